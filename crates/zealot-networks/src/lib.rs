@@ -1,0 +1,10 @@
+//! Weighted undirected networks: the graph, seeded generators and file readers.
+//!
+//! This crate knows no control theory.
+
+pub mod generate;
+mod network;
+mod random;
+
+pub use network::{Link, Network, NetworkError};
+pub use random::Random;
