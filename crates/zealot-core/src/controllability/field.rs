@@ -1,0 +1,140 @@
+//! Arithmetic modulo a prime under 2³¹.
+
+use zealot_networks::Network;
+
+use crate::linalg::vectorised;
+
+/// Far from any power of 2 or 10, so that round weights meet no coincidence.
+const PRIMES: [u32; 6] =
+    [2_017_483_681, 1_873_214_593, 1_962_730_169, 2_091_356_821, 1_765_432_129, 1_918_273_697];
+
+/// Which rational an `f64` stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reading {
+    Binary,
+    /// The shortest decimal that rounds to it.
+    Decimal,
+}
+
+impl Reading {
+    /// The readings that can differ on this network.
+    pub(super) fn distinct_for(network: &Network) -> Vec<Self> {
+        let field = Field { prime: PRIMES[0] };
+        let mut weights = network.links().map(|(_, _, weight)| weight);
+        if weights.all(|weight| field.of(weight, Self::Binary) == field.of(weight, Self::Decimal)) {
+            vec![Self::Binary]
+        } else {
+            vec![Self::Binary, Self::Decimal]
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Field {
+    pub(super) prime: u32,
+}
+
+impl Field {
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        PRIMES.into_iter().map(|prime| Self { prime })
+    }
+
+    fn reduce(self, value: u64) -> u32 {
+        (value % u64::from(self.prime)) as u32
+    }
+
+    pub(super) fn add(self, a: u32, b: u32) -> u32 {
+        (a + b) % self.prime
+    }
+
+    pub(super) fn negate(self, a: u32) -> u32 {
+        (self.prime - a) % self.prime
+    }
+
+    pub(super) fn multiply(self, a: u32, b: u32) -> u32 {
+        self.reduce(u64::from(a) * u64::from(b))
+    }
+
+    /// The exponent may be negative, by Fermat's little theorem.
+    pub(super) fn power(self, mut base: u32, exponent: i64) -> u32 {
+        let mut exponent = exponent.rem_euclid(i64::from(self.prime) - 1);
+        let mut power = 1;
+        while exponent > 0 {
+            if exponent & 1 == 1 {
+                power = self.multiply(power, base);
+            }
+            base = self.multiply(base, base);
+            exponent >>= 1;
+        }
+        power
+    }
+
+    /// The residue of a positive, normal number.
+    pub(super) fn of(self, value: f64, reading: Reading) -> u32 {
+        let (digits, base, exponent) = match reading {
+            Reading::Binary => {
+                let bits = value.to_bits();
+                (bits & ((1 << 52) - 1) | 1 << 52, 2, (bits >> 52) as i64 - 1075)
+            }
+            Reading::Decimal => {
+                let text = format!("{value:e}");
+                let (mantissa, exponent) =
+                    text.split_once('e').expect("the format has an exponent");
+                let digits = mantissa.replace('.', "");
+                let exponent: i64 = exponent.parse().expect("the exponent is an integer");
+                (digits.parse().expect("17 digits fit"), 10, exponent + 1 - digits.len() as i64)
+            }
+        };
+        self.multiply(self.reduce(digits), self.power(base, exponent))
+    }
+
+    /// Σ aᵢ bᵢ
+    pub(super) fn dot(self, terms: impl Iterator<Item = (u32, u32)>) -> u32 {
+        let sum: u128 = terms.map(|(a, b)| u128::from(u64::from(a) * u64::from(b))).sum();
+        (sum % u128::from(self.prime)) as u32
+    }
+
+    /// sum += factor·term, by Shoup's multiplication, which needs no division in the loop.
+    pub(super) fn add_scaled(self, sum: &mut [u32], factor: u32, term: &[u32]) {
+        let prime = self.prime;
+        let ratio = ((u64::from(factor) << 32) / u64::from(prime)) as u32;
+        vectorised(
+            #[inline(always)]
+            move || {
+                let fold = |value: u32| value.min(value.wrapping_sub(prime));
+                for (sum, &term) in sum.iter_mut().zip(term) {
+                    let quotient = (u64::from(ratio).wrapping_mul(u64::from(term)) >> 32) as u32;
+                    let product =
+                        factor.wrapping_mul(term).wrapping_sub(quotient.wrapping_mul(prime));
+                    *sum = fold(sum.wrapping_add(fold(product)));
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_moduli_are_prime() {
+        for prime in PRIMES {
+            assert!(
+                prime < 1 << 31 && (2..=prime.isqrt()).all(|divisor| prime % divisor != 0),
+                "{prime}"
+            );
+        }
+    }
+
+    #[test]
+    fn each_reading_keeps_its_own_sums() {
+        let field = Field { prime: PRIMES[0] };
+        let sum_holds = |a, b, sum, reading| {
+            field.add(field.of(a, reading), field.of(b, reading)) == field.of(sum, reading)
+        };
+        assert!(sum_holds(0.1, 0.2, 0.3, Reading::Decimal));
+        assert!(!sum_holds(0.1, 0.2, 0.3, Reading::Binary));
+        assert!(sum_holds(0.375, 1024.0, 1024.375, Reading::Binary));
+    }
+}

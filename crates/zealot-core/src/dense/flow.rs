@@ -1,0 +1,60 @@
+//! What a stretch of time does to the state, and how two stretches make one twice as long.
+
+use crate::linalg::Matrix;
+use crate::number::{Real, Size};
+
+/// Over this stretch, x ↦ Φ x + W p + G f, for a final costate p and a constant forcing f.
+///
+/// Under both dynamics Φ, W and G have no negative entry. Doubling therefore never subtracts, and
+/// keeps even the tiniest entries accurate.
+#[derive(Debug, Clone)]
+pub(super) struct Flow<T> {
+    /// Φ, which is symmetric.
+    pub(super) transition: Matrix<T>,
+    /// W
+    pub(super) gramian: Matrix<T>,
+    /// G, or under conformity the single column G f.
+    pub(super) response: Matrix<T>,
+    /// The rounding errors that Φ has gathered, in units of one.
+    pub(super) roundings: f64,
+    /// The same, weighted by how much of Φ was left when they entered W and G.
+    pub(super) felt_roundings: f64,
+}
+
+impl<T: Real> Flow<T> {
+    /// W ← W + Φ W Φ, G ← G + Φ G, Φ ← Φ².
+    pub(super) fn double(&mut self) {
+        let left = self.transition.norm().min(Size::ONE).to_f64();
+        self.felt_roundings += self.roundings * left + 1.0;
+        self.roundings = 2.0 * self.roundings + 1.0;
+        let Self { transition, gramian, response, .. } = self;
+        let grow_gramian = || gramian.add_symmetric_product(&transition.times(gramian), transition);
+        let grow_others = || {
+            let earlier = response.clone();
+            if response.columns() == response.rows() {
+                response.add_symmetric_product(transition, &earlier);
+            } else {
+                response.add_product(transition, &earlier);
+            }
+            squared(transition)
+        };
+        *transition = rayon::join(grow_gramian, grow_others).1;
+    }
+
+    /// Whether Φ has decayed so far that no further stretch adds to W.
+    pub(super) fn gramian_is_settled(&self) -> bool {
+        let left = self.transition.norm();
+        left * left <= T::ROUNDING && {
+            let diagonal = (0..self.gramian.rows()).map(|node| self.gramian[(node, node)].size());
+            diagonal
+                .reduce(Size::min)
+                .is_some_and(|least| left * left * self.gramian.norm() <= least * T::ROUNDING)
+        }
+    }
+}
+
+pub(super) fn squared<T: Real>(symmetric: &Matrix<T>) -> Matrix<T> {
+    let mut square = Matrix::zeros(symmetric.rows(), symmetric.rows());
+    square.add_symmetric_product(symmetric, symmetric);
+    square
+}

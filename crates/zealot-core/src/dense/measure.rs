@@ -1,0 +1,212 @@
+//! What is measured along a trajectory.
+//!
+//! Following a trajectory loses only half as many digits as solving for it. So it has a ladder of
+//! its own, and mostly runs in `f64` from a costate that needed more.
+
+use rayon::prelude::*;
+
+use super::continuous::Generator;
+use super::rounds::{self, Lane};
+use super::sampling::{self, Basis, Fan};
+use super::steering::{Course, Steering};
+use super::system::{Problem, Pull};
+use crate::linalg::norm;
+use crate::number::{DoubleDouble, Estimate, Real, Setback, Size};
+use crate::{Accuracy, Belief, Dynamics, Limit};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    /// Σ ‖x(tₖ₊₁) − x(tₖ)‖
+    Length,
+    /// ∫ uᵀu dt, or Σ uᵀu.
+    SignalEnergy,
+}
+
+/// A measure as followed at one precision.
+pub(super) struct Followed<U> {
+    pub(super) value: U,
+    /// The error of the quadrature, if there is one.
+    pub(super) truncation: Size,
+}
+
+type Outcome = Result<(Vec<f64>, Accuracy), Setback>;
+
+struct Job<'a, T> {
+    steering: &'a Steering<'a, T>,
+    courses: Vec<Course<T>>,
+    outcome: Outcome,
+}
+
+/// For each steering, the measure at each belief.
+pub(super) fn measure<T: Real>(
+    problem: Problem<'_>,
+    kind: Measure,
+    steerings: &[&Steering<'_, T>],
+    beliefs: &[Belief],
+) -> Vec<Outcome> {
+    let job = |&steering| Job {
+        steering,
+        courses: beliefs.iter().map(|&belief| steering.course(belief)).collect(),
+        outcome: Err(Setback::Imprecise),
+    };
+    let mut jobs: Vec<Job<'_, T>> = steerings.par_iter().with_min_len(8).map(job).collect();
+    let continuous = matches!(problem.model.dynamics, Dynamics::Continuous { .. });
+    if continuous && kind == Measure::Length && jobs.len() >= sampling::MODAL_SETS {
+        follow::<T, f64>(problem, kind, Basis::Modes, &mut jobs);
+    }
+    follow::<T, f64>(problem, kind, Basis::Nodes, &mut jobs);
+    if T::BITS > f64::MANTISSA_DIGITS {
+        follow::<T, DoubleDouble>(problem, kind, Basis::Nodes, &mut jobs);
+    }
+    if T::BITS > DoubleDouble::BITS {
+        follow::<T, T>(problem, kind, Basis::Nodes, &mut jobs);
+    }
+    jobs.into_iter().map(|job| job.outcome).collect()
+}
+
+/// Follows the unsettled jobs at the precision of `U`.
+fn follow<T: Real, U: Real>(
+    problem: Problem<'_>,
+    kind: Measure,
+    basis: Basis,
+    jobs: &mut [Job<'_, T>],
+) {
+    let mut pending: Vec<_> =
+        jobs.iter_mut().filter(|job| matches!(job.outcome, Err(Setback::Imprecise))).collect();
+    let Some(first) = pending.first() else { return };
+    let followed: Result<Vec<Followed<U>>, Limit> = match problem.model.dynamics {
+        Dynamics::Continuous { horizon, delta } => {
+            let generator = Generator { network: problem.network, delta };
+            let unit: Vec<U> = cast(&first.steering.system.agreement.costate);
+            let fans: Vec<Fan<'_, U>> =
+                pending.iter().map(|job| fan(job.steering, &job.courses)).collect();
+            let sampler = sampling::Sampler { problem, generator, horizon, agreement: &unit };
+            match kind {
+                Measure::Length => sampler.lengths(&fans, basis),
+                Measure::SignalEnergy => sampler.signal_energies(&fans),
+            }
+        }
+        Dynamics::Conformity { rounds } => {
+            let lanes = pending
+                .iter()
+                .flat_map(|job| job.courses.iter().map(|course| lane(job.steering, course)));
+            rounds::measure(problem, rounds, kind, &lanes.collect::<Vec<_>>())
+        }
+    };
+    let followed = match followed {
+        Ok(followed) => followed,
+        Err(limit) => {
+            return pending.into_iter().for_each(|job| job.outcome = Err(limit.clone().into()));
+        }
+    };
+    let beliefs = first.courses.len();
+    for (job, followed) in pending.iter_mut().zip(followed.chunks(beliefs)) {
+        let mut certifier = problem.certifier::<T>();
+        let certify = |(course, followed): (&Course<T>, &Followed<U>)| {
+            let drift = Drift::new::<T, U>(problem, job.steering, course, basis);
+            let gramian = &job.steering.system.gramian;
+            let size = followed.value.size();
+            let (error, scale) = match kind {
+                Measure::Length => (drift.state_error(size), course.gap.gross_length),
+                Measure::SignalEnergy => (
+                    drift.signal * (size.sqrt() * 2.0 + drift.signal) + drift.relative * size,
+                    gramian.product_scale(&course.gap, &course.gap),
+                ),
+            };
+            certifier.certify(Estimate::new(&followed.value, error + followed.truncation, scale))
+        };
+        let values = job.courses.iter().zip(followed).map(certify).collect::<Result<_, _>>();
+        job.outcome = values.map(|values| (values, certifier.accuracy));
+    }
+}
+
+fn cast<T: Real, U: Real>(vector: &[T]) -> Vec<U> {
+    vector.iter().map(T::cast).collect()
+}
+
+pub(super) fn fan<'a, T: Real, U: Real>(
+    steering: &Steering<'a, T>,
+    courses: &[Course<T>],
+) -> Fan<'a, U> {
+    Fan {
+        influenced: steering.influenced,
+        response: cast(&steering.response.costate),
+        beliefs: courses.iter().map(|course| course.belief.cast()).collect(),
+    }
+}
+
+pub(super) fn lane<'a, T: Real, U: Real>(
+    steering: &Steering<'a, T>,
+    course: &Course<T>,
+) -> Lane<'a, U> {
+    let mut costate = course.gap.costate.clone();
+    if let Pull::OneSet { roots, .. } = &steering.system.pull {
+        costate.iter_mut().zip(roots).for_each(|(entry, root)| *entry = entry.clone() * root);
+    }
+    Lane {
+        influenced: steering.influenced,
+        belief: course.belief.cast(),
+        costate: cast(&costate),
+        signal_norm: norm(&course.gap.whitened),
+    }
+}
+
+/// How far a followed trajectory strays from the true one.
+pub(super) struct Drift {
+    /// The error of the signal, in the norm whose square is the energy.
+    pub(super) signal: Size,
+    /// The most that a signal of norm 1 can move the state, or add to the length of its path.
+    gain: Size,
+    /// The rounding of the steps themselves.
+    pub(super) relative: Size,
+    /// How far the zealot alone would move the state.
+    pull: Size,
+}
+
+impl Drift {
+    /// For a course solved in `T` and followed in `U`.
+    pub(super) fn new<T: Real, U: Real>(
+        problem: Problem<'_>,
+        steering: &Steering<'_, T>,
+        course: &Course<T>,
+        basis: Basis,
+    ) -> Self {
+        let gramian = &steering.system.gramian;
+        let (duration, steps, reach) = match (problem.model.dynamics, &steering.system.pull) {
+            (Dynamics::Conformity { rounds }, Pull::OneSet { roots, .. }) => {
+                let least_root = roots.iter().map(T::size).reduce(Size::min).unwrap_or(Size::ONE);
+                (rounds as f64, rounds as f64, gramian.norm.sqrt() / least_root)
+            }
+            (Dynamics::Continuous { horizon, .. }, _) => {
+                (horizon, sampling::STEP_ROUNDINGS, gramian.norm.sqrt())
+            }
+            (Dynamics::Conformity { .. }, Pull::Additive(_)) => {
+                unreachable!("conformity has one set a system")
+            }
+        };
+        let felt = gramian.flow_error / T::ROUNDING * U::ROUNDING;
+        let relative = felt + U::ROUNDING * steps;
+        let spread = match (basis, &steering.system.pull) {
+            (Basis::Nodes, Pull::OneSet { .. }) => course.gap.spread,
+            (Basis::Nodes, Pull::Additive(_)) => course.gap.gross_spread,
+            // A change of basis mixes the nodes, so the grading of W no longer helps.
+            (Basis::Modes, _) => {
+                reach
+                    * (steering.consensus.size() * norm(&steering.system.agreement.costate)
+                        + course.belief.size() * norm(&steering.response.costate))
+            }
+        };
+        Self {
+            signal: gramian.signal_error(&course.gap)
+                + (felt + U::ROUNDING * steps.sqrt()) * spread,
+            gain: Size::of(duration.sqrt()) + reach,
+            relative,
+            pull: course.gap.gross_length * reach / gramian.norm.sqrt(),
+        }
+    }
+
+    /// The error of a path's length, or of its farthest state, given that size.
+    pub(super) fn state_error(&self, size: Size) -> Size {
+        self.gain * self.signal + self.relative * (size + self.pull)
+    }
+}

@@ -1,0 +1,117 @@
+//! Why there is no answer.
+
+use crate::Settings;
+
+/// Why there is no answer.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument is impossible.
+    #[error("{name}: expected {expected}, got {got}")]
+    #[non_exhaustive]
+    Argument {
+        /// The argument's name.
+        name: &'static str,
+        /// What it may be.
+        expected: String,
+        /// What it was.
+        got: String,
+    },
+    /// Under conformity a node takes the mean of its neighbours, and this one has none.
+    #[error("node {name} is isolated, so under conformity it has no neighbours to follow")]
+    #[non_exhaustive]
+    IsolatedNode {
+        /// The node's name.
+        name: String,
+    },
+    /// The Gramian is exactly singular: no amount of energy reaches every state.
+    #[error(
+        "the system is uncontrollable: the drivers reach rank {rank} of {nodes}{}",
+        if *cut_short { " in so few rounds" } else { "" }
+    )]
+    #[non_exhaustive]
+    Uncontrollable {
+        /// The dimension of the reachable states.
+        rank: usize,
+        /// The dimension of all states.
+        nodes: usize,
+        /// Whether the rounds ran out while the rank was still growing.
+        cut_short: bool,
+    },
+    /// The answer lies beyond a stated limit.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+}
+
+/// A limit that was reached.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The tolerance was not met at the highest precision allowed.
+    #[error(
+        "the tolerance was not met within the precision limit of {bits} bits; more drivers or a \
+         longer horizon make the problem better conditioned"
+    )]
+    Precision {
+        /// The highest precision allowed.
+        bits: u32,
+    },
+    /// The next step would cost more than [`Settings::max_work`].
+    #[error(
+        "the answer needs about {needed:.1e} operations at {bits} bits, past the work limit of \
+         {allowed:.1e}; more drivers or a smaller network need less"
+    )]
+    Work {
+        /// The precision of the step that was refused.
+        bits: u32,
+        /// Its estimated cost.
+        needed: f64,
+        /// The limit.
+        allowed: f64,
+    },
+    /// The network has more than [`Settings::MAX_DENSE_NODES`] nodes, and no sparse method applies.
+    #[error(
+        "this needs a dense method, whose limit is {max} nodes, and the network has {nodes}; at \
+         this size, energies, lengths and rankings work in continuous time with all nodes as drivers",
+        max = Settings::MAX_DENSE_NODES
+    )]
+    DenseNodes {
+        /// The number of nodes.
+        nodes: usize,
+    },
+    /// The sparse method, which runs in `f64`, cannot meet the tolerance, and the network is too
+    /// large for the dense one.
+    #[error(
+        "a tolerance of {tolerance:e} is past the limit of the sparse method on this network, which \
+         is too large for the dense one; a looser tolerance or a shorter horizon would work"
+    )]
+    SparseTolerance {
+        /// The tolerance.
+        tolerance: f64,
+    },
+    /// A count is past its limit.
+    #[error("{count} {what} are past the limit of {max}")]
+    Count {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        count: u64,
+        /// The limit.
+        max: u64,
+    },
+    /// The system is controllable, but an answer does not fit in `f64`.
+    #[error("an answer lies outside the limits of f64, about 1e-300 to 1e300")]
+    Range,
+}
+
+impl Error {
+    pub(crate) fn argument(name: &'static str, expected: &str, got: impl std::fmt::Debug) -> Self {
+        Self::Argument { name, expected: expected.to_owned(), got: format!("{got:?}") }
+    }
+}
+
+impl Limit {
+    pub(crate) fn check_count(what: &'static str, count: u64, max: u64) -> Result<(), Self> {
+        if count > max { Err(Self::Count { what, count, max }) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,42 @@
+//! Least-energy control of an opinion network while a zealot pulls on some of its nodes, after
+//! Chen and Yong (doi:10.1063/5.0085222).
+//!
+//! Every number meets a relative tolerance, 1e-8 by default. The [`Solver`] starts in `f64`,
+//! estimates its own error, and raises the precision until the tolerance is met. Otherwise it
+//! returns an [`Error`] that says why not.
+//!
+//! ```
+//! use zealot_core::{Belief, Dynamics, Model, Request, Settings, Solver};
+//! use zealot_networks::generate::{Shape, Weights, generate};
+//!
+//! let chain = generate(Shape::Chain, 8, Weights::Unit, 1)?.network;
+//! let model = Model::new(Dynamics::continuous(0.1, 0.25), 5.0, vec![0]);
+//! let solver = Solver::new(&chain, model, Settings::default())?;
+//!
+//! let solution = solver.solve(&[7], &Request::default().energies([Belief::Fixed(-5.0)]))?;
+//! assert!((solution.energies[0] / 1.3905125515e32 - 1.0).abs() < 1e-8);
+//! assert!(solution.accuracy.precision_bits > 53);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! This crate reads no files and draws nothing.
+
+pub mod closed_form;
+pub mod controllability;
+mod dense;
+mod error;
+pub mod influence;
+mod linalg;
+mod model;
+mod number;
+mod settings;
+mod solution;
+mod solver;
+mod sparse;
+
+pub use dense::free_evolution;
+pub use error::{Error, Limit};
+pub use model::{Dynamics, Model};
+pub use settings::{Method, Progress, Settings};
+pub use solution::{Accuracy, Belief, Parabola, Request, Solution, Trajectory};
+pub use solver::Solver;

@@ -1,0 +1,80 @@
+//! `f64` and double-double.
+
+use super::{DoubleDouble, Real, Size};
+use crate::linalg::{Matrix, symmetric_eigen};
+
+impl Real for f64 {
+    const BITS: u32 = 53;
+    const ROUNDING: Size = Size::two_to(-53.0);
+    const TINY: Size = Size::two_to(-960.0);
+    const COST: f64 = 1.0;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn to_f64(&self) -> f64 {
+        *self
+    }
+
+    #[inline(always)]
+    fn root(&self) -> Self {
+        self.sqrt()
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self += a * b;
+    }
+
+    #[inline(always)]
+    fn matters_to(&self, sum: &Self) -> bool {
+        self.abs() > sum.abs() * (f64::EPSILON / 2.0)
+    }
+
+    fn fast_eigen(matrix: &Matrix<Self>) -> Option<(Vec<Self>, Matrix<Self>)> {
+        symmetric_eigen(matrix)
+    }
+}
+
+impl Real for DoubleDouble {
+    const BITS: u32 = 106;
+    // Double-double operations are not correctly rounded; they lose about two bits.
+    const ROUNDING: Size = Size::two_to(-104.0);
+    const TINY: Size = Size::two_to(-900.0);
+    const COST: f64 = 25.0;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        Self::from_f64(value)
+    }
+
+    #[inline(always)]
+    fn to_f64(&self) -> f64 {
+        self.0 + self.1
+    }
+
+    fn root(&self) -> Self {
+        self.sqrt()
+    }
+
+    /// Spelt out because faer's scalar operators are not inlined, which stops vectorisation.
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let product = a.0 * b.0;
+        let product_error = a.0.mul_add(b.0, -product) + (a.0 * b.1 + a.1 * b.0);
+        let sum = self.0 + product;
+        let absorbed = sum - self.0;
+        let sum_error = (self.0 - (sum - absorbed)) + (product - absorbed);
+        let low = sum_error + (self.1 + product_error);
+        self.0 = sum + low;
+        self.1 = low - (self.0 - sum);
+    }
+
+    #[inline(always)]
+    fn matters_to(&self, sum: &Self) -> bool {
+        self.0.abs() > sum.0.abs() * (f64::EPSILON * f64::EPSILON)
+    }
+}

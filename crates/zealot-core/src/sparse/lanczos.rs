@@ -1,0 +1,103 @@
+//! The Lanczos recurrence on the Laplacian, keeping two vectors.
+
+use std::f64::consts::PI;
+
+use faer::c64;
+use rayon::prelude::*;
+
+use super::quadrature::gauss_rule;
+use super::{AllDrivers, Mode, ROUNDING};
+use crate::linalg::{add_scaled, dot};
+
+/// Rows that a thread takes at once. Sums are taken block by block, so threads cannot change them.
+const BLOCK: usize = 8192;
+
+pub(super) struct Lanczos<'a> {
+    system: &'a AllDrivers<'a>,
+    /// The latest two vectors. They are not normalised, which saves a pass over them.
+    current: Vec<f64>,
+    previous: Vec<f64>,
+    diagonal: Vec<f64>,
+    /// The norm of each vector. All but the first are the off-diagonal.
+    norms: Vec<f64>,
+    /// The last pivot of T + δ − iπ/t_f, and the residual of the solve with that shift.
+    pivot: c64,
+    residual: f64,
+}
+
+impl<'a> Lanczos<'a> {
+    pub(super) fn new(system: &'a AllDrivers<'a>, start: Vec<f64>) -> Self {
+        let norm = start.chunks(BLOCK).map(|block| dot(block, block)).sum::<f64>().sqrt();
+        let previous = vec![0.0; start.len()];
+        Self {
+            system,
+            current: start,
+            previous,
+            diagonal: Vec::new(),
+            norms: vec![norm],
+            pivot: c64::ONE,
+            residual: norm,
+        }
+    }
+
+    pub(super) fn step(&mut self) {
+        let (system, current, steps) = (self.system, &self.current, self.diagonal.len());
+        let norm = self.norms[steps];
+        let back = if steps == 0 { 0.0 } else { norm / self.norms[steps - 1] };
+        let scale = norm.recip();
+        let advance = |(block, next): (usize, &mut [f64])| {
+            let first = block * BLOCK;
+            for (node, next) in (first..).zip(next.iter_mut()) {
+                let pulled: f64 =
+                    system.network.row(node).map(|(other, weight)| weight * current[other]).sum();
+                *next = (system.strengths[node] * current[node] - pulled) * scale - back * *next;
+            }
+            dot(next, &current[first..first + next.len()])
+        };
+        let parts: Vec<f64> =
+            self.previous.par_chunks_mut(BLOCK).enumerate().with_max_len(1).map(advance).collect();
+        let alpha = parts.iter().sum::<f64>() * scale;
+        let orthogonalise = |(next, current): (&mut [f64], &[f64])| {
+            add_scaled(next, &(-alpha * scale), current);
+            dot(next, next)
+        };
+        let parts: Vec<f64> = self
+            .previous
+            .par_chunks_mut(BLOCK)
+            .zip(current.par_chunks(BLOCK))
+            .map(orthogonalise)
+            .collect();
+        let beta = parts.iter().sum::<f64>().sqrt();
+        std::mem::swap(&mut self.current, &mut self.previous);
+
+        let coupling = if steps == 0 { 0.0 } else { norm * norm };
+        self.pivot = c64::new(alpha + system.delta, -PI / system.horizon) - coupling / self.pivot;
+        self.residual *= beta / self.pivot.re.hypot(self.pivot.im);
+        self.diagonal.push(alpha);
+        self.norms.push(beta);
+    }
+
+    /// Whether the vectors so far span an invariant subspace, which makes the rule exact.
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.norms[self.diagonal.len()] <= ROUNDING * self.system.spectral_bound
+    }
+
+    /// A bound on the rule's error for f(μ) = Σₖ 8 / (T (μ² + ωₖ²)), ωₖ = (2k+1)π/T.
+    ///
+    /// Each term is a resolvent, whose error is at most its squared residual over ωₖ. The first has
+    /// the largest residual, and Σₖ 8 / (T ωₖ²) = T.
+    pub(super) fn truncation_bound(&self) -> f64 {
+        if self.is_exhausted() { 0.0 } else { self.residual * self.residual * self.system.horizon }
+    }
+
+    /// Modes and weights such that Σ weight·f(mode) approximates the quadratic form of any f.
+    pub(super) fn rule(&self) -> Option<Vec<(Mode, f64)>> {
+        let rule = gauss_rule(&self.diagonal, &self.norms[1..self.diagonal.len()])?;
+        let mass = self.norms[0] * self.norms[0];
+        Some(
+            rule.into_iter()
+                .map(|(eigenvalue, weight)| (self.system.mode(eigenvalue), weight * mass))
+                .collect(),
+        )
+    }
+}
