@@ -184,8 +184,11 @@ impl Drift {
                 unreachable!("conformity has one set a system")
             }
         };
+        // Computed eigenvectors are off by about √N roundings, and every step repeats that.
+        let nodes = problem.network.node_count() as f64;
+        let rounding = U::ROUNDING * if basis == Basis::Modes { 3.0 * nodes.sqrt() } else { 1.0 };
         let felt = gramian.flow_error / T::ROUNDING * U::ROUNDING;
-        let relative = felt + U::ROUNDING * steps;
+        let relative = felt + rounding * steps;
         let spread = match (basis, &steering.system.pull) {
             (Basis::Nodes, Pull::OneSet { .. }) => course.gap.spread,
             (Basis::Nodes, Pull::Additive(_)) => course.gap.gross_spread,
@@ -198,7 +201,7 @@ impl Drift {
         };
         Self {
             signal: gramian.signal_error(&course.gap)
-                + (felt + U::ROUNDING * steps.sqrt()) * spread,
+                + (felt + rounding * steps.sqrt()) * spread,
             gain: Size::of(duration.sqrt()) + reach,
             relative,
             pull: course.gap.gross_length * reach / gramian.norm.sqrt(),

@@ -1,0 +1,11 @@
+//! The engine against exact answers, closed forms, invariants and itself.
+
+mod closed_forms;
+mod controllability;
+mod estimates;
+mod influence;
+mod invariants;
+mod limits;
+mod problems;
+mod reference;
+mod sparse;

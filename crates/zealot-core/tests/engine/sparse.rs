@@ -1,0 +1,39 @@
+//! The sparse method against the dense one.
+
+use zealot_core::{Dynamics, Method, Model, Request, Solver};
+use zealot_networks::Network;
+use zealot_networks::generate::Shape;
+
+use crate::problems::*;
+
+#[test]
+fn sparse_and_dense_agree_within_their_estimates() {
+    let pieces = Network::new(6, &[(0, 1, 1.0), (2, 3, 40.0), (3, 4, 0.01)]).unwrap();
+    for network in [weighted(ER, 80), plain(SF, 80), plain(Shape::Star, 30), plain(Shape::Chain, 60), pieces] {
+        let sets = [vec![], vec![0], vec![1, 3, 5], all(&network)];
+        for (horizon, delta) in [(20.0, 0.25), (0.01, 0.25), (300.0, 0.0), (5.0, -0.2)] {
+            let sweep = |tolerance, method| {
+                let model = Model::new(Dynamics::continuous(horizon, delta), 5.0, all(&network));
+                let solver = Solver::new(&network, model, settings(tolerance, method)).unwrap();
+                solver.sweep(&sets, &Request::default().energies(BELIEFS).lengths(BELIEFS)).unwrap()
+            };
+            for (sparse, dense) in sweep(1e-8, Method::Sparse).iter().zip(sweep(1e-12, Method::Dense)) {
+                let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
+                for (got, expected) in numbers(sparse).into_iter().zip(numbers(&dense)) {
+                    assert_close(got, expected, allowed);
+                }
+            }
+        }
+    }
+}
+
+/// Away from its ends a chain does not feel its length, so e2 differs only through the mean mode.
+#[test]
+fn a_network_past_the_dense_limit_is_answered() {
+    let e2 = |nodes: usize| {
+        let chain = plain(Shape::Chain, nodes);
+        let solver = solver(&chain, Dynamics::continuous(20.0, 0.25), all(&chain));
+        solver.solve(&[nodes / 2], &Request::default()).unwrap().parabola.e2
+    };
+    assert_close(e2(50_000), e2(200), 2e-8);
+}
