@@ -5,6 +5,7 @@
 pub mod generate;
 mod network;
 mod random;
+pub mod read;
 
 pub use network::{Link, Network, NetworkError};
 pub use random::Random;

@@ -49,7 +49,7 @@ pub struct Network {
 
 impl Network {
     /// The most nodes that a network may have.
-    pub const MAX_NODES: usize = 50_000_000;
+    pub const MAX_NODES: usize = 20_000_000;
 
     /// A network of `nodes` numbered nodes, with each link given once.
     pub fn new(nodes: usize, links: &[Link]) -> Result<Self, NetworkError> {

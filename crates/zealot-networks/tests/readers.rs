@@ -1,0 +1,223 @@
+//! The readers, on small files with the quirks of real ones.
+
+use std::io::Write;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use zealot_networks::read::{Format, Loaded, Merge, Options, read};
+
+fn with(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+fn load(file: impl AsRef<[u8]>, options: &Options) -> Loaded {
+    read(file.as_ref(), options).unwrap_or_else(|error| panic!("{error}: {}", file.as_ref().escape_ascii()))
+}
+
+/// The links as "a-b:weight", whatever the order of the nodes.
+fn links(loaded: &Loaded) -> String {
+    let link = |(a, b, weight)| {
+        let [a, b] = [a, b].map(|node| loaded.network.name(node));
+        format!("{}-{}:{weight}", a.clone().min(b.clone()), a.max(b))
+    };
+    let mut links: Vec<String> = loaded.network.links().map(link).collect();
+    links.sort();
+    links.join(" ")
+}
+
+#[track_caller]
+fn assert_links(file: impl AsRef<[u8]>, expected: &str) {
+    assert_eq!(links(&load(&file, &Options::default())), expected, "{}", file.as_ref().escape_ascii());
+}
+
+const NAMED_LINKS: &str = "Ada-Zoë:0.5 Bo-Zoë:2";
+const NAMED: [&str; 20] = [
+    "Ada Zoë 0.5\nZoë Bo 2\n",
+    "Ada Zoë 0,5\nZoë Bo 2 # strong\n",
+    "Ada Zoë\t0.5\nZoë  Bo\t2",
+    "Ada Zoë {'weight': 0.5, 'kind': 'x'}\nZoë Bo {'weight': np.float64(2.0)}\n",
+    "Source,Target,Type,Id,Label,Weight\nAda,Zoë,Undirected,0,,0.5\nZoë,Bo,Undirected,1,\"a, b\",2\n",
+    "sep=;\nWEIGHT;to;From\n0,5;Ada;Zoë\n;;\n2;Bo;Zoë\n",
+    "Friends, 2024\n\n source , target , weight \n\"Ada\", \"Zoë\",\"0,5\"\nZoe\u{308},Bo,2\n",
+    "Wer\tWen\tWie oft\nAda\tZoë\t0.5\nZoë\tBo\t2\n",
+    ",source,target,weight,note\n0,Ada,Zoë,0.5,\"two\nlines\"\n1,Zoë,Bo,2,\n",
+    "source,target,weight\nAda,Zoë,0.5\nsource,target,weight\nZoë,Bo,2\n",
+    "\"NAME\",\"Ada\",\"Zoë\",\"Bo\"\n\"Ada\",0,0.5,0\n\"Zoë\",0.5,0,2\n\"Bo\",0,2,0\n",
+    "Ties\n;Ada;Zoë;Bo\nBo;;2;\nAda;;0,5;\nZoë;0,5;;2\n",
+    "Ada Zoë Bo\nAda 0 0.5 0\nZoë 0.5 0 2\nBo 0 2 0\n",
+    "Ada,Zoë,Bo\n0,0.5,0\n0.5,0,2\n0,2,0\n",
+    "Ada,0,0.5,0\nZoë,0.5,0,2\nBo,0,2,0\n",
+    "Creator \"x\"\ngraph\n[\n node [ id 0 label \"Ada\" value \"n\" ]\n node [ id 1 label \"Zo&#235;\" graphics [ x 1 ] ]\n node [ id 2 label \"Bo\" ]\n edge [ source 0 target 1 value 0.5 ]\n edge [ source 1 target 2 value 2 ]\n]\n",
+    "<?xml version=\"1.0\"?><graphml><key id=\"d0\" for=\"edge\" attr.name=\"weight\"><default>2</default></key><key id=\"d1\" for=\"node\" attr.name=\"label\"/>\n<graph><edge source=\"Ada\" target=\"n1\"><data key=\"d0\">0.5</data></edge><node id=\"Ada\"/><node id=\"n1\"><data key=\"d1\">Zo&#xeb;</data></node><node id=\"Bo\"/><edge source=\"n1\" target=\"Bo\"/></graph></graphml>",
+    "*Network x\n*Vertices 3\n1 \"Ada\" 0.1 0.2\n2 Zoë\n3 \"Bo\"\n*Arcs\n*Edges\n1 2 0.5 c Blue\n2 3 2\n*Partition p\n*Vertices 3\n1\n1\n2\n",
+    "*vertices 3\n1 Ada\n2 Zoë\n3 Bo\n*matrix\n0 0.5 0\n0.5 0 2\n0 2 0\n",
+    "Ada|Zoë|0.5\nZoë|Bo|2\n",
+];
+const NUMBERED: [&str; 11] = [
+    "1 2 0.5\n2 3 2\n",
+    "% sym posweighted\n% 2 3 3\n1 2 .5 1200000000\n2 3 2 1200000001\n",
+    "# Directed graph\n\n# FromNodeId\tToNodeId\tWeight\n1\t2\t0.5\n2\t1\t0.5\n3\t2\t2\n3\t3\t1\n",
+    "My network\n1 2 0.5\n2 3 2\n",
+    "1.000e+00 2.000e+00 5.000e-01\n2.000e+00 3.000e+00 2.000e+00\n",
+    "0 0.5 0\n0.5 0 2\n0 2 0\n",
+    ",1,2,3\n1,0,0.5,0\n2,0.5,0,2\n3,0,2,0\n",
+    "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 2\n2 1 0.5\n3 2 2\n",
+    "%%MatrixMarket matrix coordinate real general\n3 3 4\n2 1 0.5\n1 2 0.5\n3 2 2\n2 3 2\n",
+    "%%MatrixMarket matrix array real symmetric\n3 3\n0\n0.5\n0\n0\n2\n0\n",
+    "graph [ edge [ source 1 target 2 weight 0.5 ] edge [ source 2 target 3 weight 2 ] node [ id 1 ] node [ id 2 ] node [ id 3 ] ]",
+];
+
+#[test]
+fn every_format_gives_the_same_network() {
+    NAMED.iter().for_each(|file| assert_links(file, NAMED_LINKS));
+    NUMBERED.iter().for_each(|file| assert_links(file, "1-2:0.5 2-3:2"));
+}
+
+#[test]
+fn every_encoding_and_line_end_gives_the_same_network() {
+    for file in NAMED {
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let marked = format!("\u{feff}{file}");
+        let mut zipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        zipped.write_all(file.as_bytes()).unwrap();
+        for bytes in [
+            file.replace('\n', "\r\n").into_bytes(),
+            file.replace('\n', "\r").into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(file, u16::to_le_bytes),
+            encoding_rs::WINDOWS_1252.encode(&file.replace("e\u{308}", "ë")).0.into_owned(),
+            zipped.finish().unwrap(),
+            marked.into_bytes(),
+        ] {
+            assert_links(bytes, NAMED_LINKS);
+        }
+    }
+    let polish = load(b"\xa3ukasz,Ada\nAda,Bo\n", &with(|options| options.encoding = Some("windows-1250".into())));
+    assert_eq!(polish.network.name(0), "Łukasz");
+}
+
+#[test]
+fn tables_that_look_like_something_else_are_read_as_they_are() {
+    for (file, expected) in [
+        ("1 2 1\n2 3 1\n1 3 1\n", "1-2:1 1-3:1 2-3:1"),
+        ("1 2\n2 3\n", "1-2:1 2-3:1"),
+        ("node1 node2\nnode2 node3\n", "node1-node2:1 node2-node3:1"),
+        ("a b\nb u\nu v\n", "a-b:1 b-u:1 u-v:1"),
+        ("Ann Lee\tBo Ek\nBo Ek\tCy\n", "Ann Lee-Bo Ek:1 Bo Ek-Cy:1"),
+        ("Lee, Ann;Ek, Bo\nEk, Bo;Cy\n", "Cy-Ek, Bo:1 Ek, Bo-Lee, Ann:1"),
+        ("source,target\n#a,#b\nc,#a\n", "#a-#b:1 #a-c:1"),
+        ("a;b;1.250\nb;c;0,5\n", "a-b:1250 b-c:0.5"),
+        ("a;b;1,250\nb;c;2\n", "a-b:1.25 b-c:2"),
+        ("% bip unweighted\n1 1\n1 2\n", "L1-R1:1 L1-R2:1"),
+        ("*Vertices 3\n*Edgeslist\n1 2 3\n", "1-2:1 1-3:1"),
+    ] {
+        assert_links(file, expected);
+    }
+}
+
+#[test]
+fn what_is_dropped_gets_one_notice_with_counts() {
+    let loaded = load("source,target,type\na,b,Directed\nb,a,Directed\nc,c,Directed\n", &Options::default());
+    assert_eq!(loaded.network.node_count(), 3);
+    assert_eq!(loaded.notices, ["1 self-link dropped, 2 arcs read as undirected, 1 duplicate link merged"]);
+    assert!(load(NAMED[10], &Options::default()).notices.is_empty());
+}
+
+#[test]
+fn what_is_assumed_gets_a_notice() {
+    for (file, notice) in [
+        ("who,whom\na,b\nb,c\n", "--header yes"),
+        ("source,target,years\na,b,3\n", "--weight"),
+        ("Ann,Bo\nann,Bo\n", "look alike"),
+        ("1 2 1200000000\n", "timestamps"),
+        ("source,target\na,b\n#c,a\n", "skipped as comments"),
+        ("% sym unweighted\n% 9 2 2\n1 2\n", "declares 9"),
+        ("graph [ node [ id 1 label \"x\" ] node [ id 2 label \"x\" ] ]", "named by their ids"),
+    ] {
+        let notices = load(file, &Options::default()).notices;
+        assert!(notices.iter().any(|given| given.contains(notice)), "{file}: {notices:?}");
+    }
+}
+
+#[test]
+fn options_settle_what_is_ambiguous() {
+    let twice = "a b 1\nb a 3\n";
+    for (merge, weight) in [(Merge::Sum, 4), (Merge::Mean, 2), (Merge::Max, 3), (Merge::Min, 1), (Merge::First, 1), (Merge::Last, 3)] {
+        assert_eq!(links(&load(twice, &with(|options| options.merge = Some(merge)))), format!("a-b:{weight}"));
+    }
+    let columns = with(|options| (options.columns, options.weight) = (Some(["y".into(), "3".into()]), Some("X".into())));
+    for (file, options, expected) in [
+        (twice, with(|options| options.unweighted = true), "a-b:1"),
+        ("a b 1,250\n", with(|options| options.decimal = Some('.')), "a-b:1250"),
+        ("x,y,z\n7,a,b\n", columns, "a-b:7"),
+        ("who,whom\na,b\n", with(|options| options.header = Some(true)), "a-b:1"),
+        ("1 1 0\n1 1 1\n0 1 1\n", with(|options| options.format = Some(Format::Matrix)), "1-2:1 2-3:1"),
+        ("0 2\n2 0\n", with(|options| (options.format, options.merge) = (Some(Format::Matrix), Some(Merge::Sum))), "1-2:2"),
+    ] {
+        assert_eq!(links(&load(file, &options)), expected);
+    }
+}
+
+#[test]
+fn bad_files_are_refused_with_line_and_cause() {
+    let deep = format!("graph [ {}", "a [ ".repeat(500));
+    for (file, message) in [
+        ("", "the file is empty"),
+        ("1 2 1\n2 3 -1\n", "line 2: expected a weight that is not negative"),
+        ("1 2 nan\n", "line 1: expected a finite weight"),
+        ("1 2 1e-999\n", "line 1: expected a weight within"),
+        ("1 2 heavy\n2 3 1\n", "line 1: expected a weight"),
+        ("1 2 1\n2 3\n", "line 2: expected a weight, got nothing"),
+        ("1 2\n\n3\n", "line 3: expected two nodes"),
+        ("a\t\t3\nb\tc\t1\n", "line 1: expected two nodes"),
+        ("1 2 1\n2 1 3\n", "line 2: the pair \"1\", \"2\" has the weight 3 here and 1 on line 1"),
+        ("source,target,weight\na,b,0,5\n", "line 2: this row has 4 fields"),
+        ("source,target,weight,Weight\na,b,1,2\n", "two columns are named"),
+        ("source,target,note\na,b,\"x\nb,c,y\n", "line 2: a quote is never closed"),
+        ("a b 1,250\n", "line 1: the weight may be 1.25 or 1250"),
+        ("1 1 0\n1 1 1\n0 1 1\n", "line 1: this is ambiguous"),
+        ("0 1 0 0 1\n1 0 1 0 0\n0 1 0 1 0\n", "line 1: these rows have 5 numbers"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\n", "the matrix has 3 columns and 2 rows"),
+        ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", "line 1: this may be a link"),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n", "line 2: this declares 2 entries"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n2 1\n", "line 2: the matrix is not square"),
+        ("*Vertices 2\n*Edges\n1 3\n", "line 3: expected a node from 1 to 2"),
+        ("*Vertices 99999999999999999999999\n", "line 1: \"99999999999999999999999\" nodes are past the limit"),
+        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "line 3: no node has the id \"2\""),
+        ("graph [ node [ id 1 ]", "line 1: the file ends inside"),
+        (&deep, "line 1: the nesting is past the limit"),
+        ("<graphml><graph>\n<node id=\"a\"/>", "line 2: the file ends inside"),
+        ("<!DOCTYPE x [<!ENTITY e \"x\">]><graphml><graph><node id=\"&e;\"/></graph></graphml>", "line 1: the XML is malformed"),
+        ("<?xml version=\"1.0\"?><gexf/>", "line 1: expected GraphML"),
+        ("graph G {\na -- b\n}", "this is a Graphviz file"),
+        ("PK\x03\x04", "the file is a zip archive"),
+    ] {
+        let error = read(file.as_bytes(), &Options::default()).map(|loaded| links(&loaded)).expect_err(file);
+        assert!(error.to_string().starts_with(message), "{file}: {error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_damage_makes_a_reader_panic(
+        file in prop::sample::select([&NAMED[..], &NUMBERED[..]].concat()),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..12_usize, prop::sample::select(b"\n\n\t  ,;\"[]<>#%*-.01e\xc3\xff".to_vec())), 0..5),
+        format in prop::option::of(prop::sample::select(vec![Format::Csv, Format::Matrix, Format::MatrixMarket, Format::Gml, Format::GraphMl, Format::Pajek])),
+        header in any::<Option<bool>>(),
+    ) {
+        let mut bytes = file.as_bytes().to_vec();
+        for (at, removed, inserted) in edits {
+            let at = at.index(bytes.len());
+            bytes.splice(at..bytes.len().min(at + removed), [inserted]);
+        }
+        match read(&bytes[..], &with(|options| (options.format, options.header) = (format, header))) {
+            Ok(loaded) => prop_assert!(loaded.network.links().all(|(a, b, weight)| a != b && weight > 0.0 && weight.is_finite())),
+            Err(error) => prop_assert!(!error.cause.is_empty()),
+        }
+    }
+}
