@@ -1,0 +1,135 @@
+//! A page of lettered panels.
+
+use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, SMALL_SIZE, document};
+use crate::legend::Legend;
+use crate::{Axes, Key, Sketch, SpacePath};
+
+/// Seven inches, the width of a figure across two columns.
+const WIDTH: f64 = 504.0;
+const TITLE_ROOM: f64 = 16.0;
+const BOTTOM_ROOM: f64 = 26.0;
+const RIGHT_ROOM: f64 = 9.0;
+
+#[derive(Debug, Clone)]
+enum Content {
+    Axes(Axes),
+    Sketch(Sketch),
+    Space(SpacePath),
+}
+
+/// One cell of a [`Sheet`]. Make it from [`Axes`], a [`Sketch`] or a [`SpacePath`].
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Panel {
+    content: Content,
+    title: String,
+}
+
+macro_rules! panel_from {
+    ($($kind:ident => $variant:ident),*) => {$(
+        impl From<$kind> for Panel {
+            fn from(content: $kind) -> Self {
+                Self { content: Content::$variant(content), title: String::new() }
+            }
+        }
+
+        impl $kind {
+            /// The panel, with a title after its letter.
+            pub fn titled(self, title: impl Into<String>) -> Panel {
+                Panel { title: title.into(), ..self.into() }
+            }
+        }
+    )*};
+}
+panel_from!(Axes => Axes, Sketch => Sketch, SpacePath => Space);
+
+/// Rows of panels under one legend. If there are several, they are lettered in reading order.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Sheet {
+    rows: Vec<Vec<Panel>>,
+    legend: Legend,
+    note: Option<String>,
+}
+
+impl Sheet {
+    /// An empty sheet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a row, whose panels share the width equally.
+    pub fn row(mut self, panels: impl IntoIterator<Item = Panel>) -> Self {
+        self.rows.push(panels.into_iter().collect());
+        self
+    }
+
+    /// Adds entries to the legend, on one line if they fit.
+    pub fn legend<L: Into<String>>(mut self, entries: impl IntoIterator<Item = (Key, L)>) -> Self {
+        self.legend.0.push(entries.into_iter().map(|(key, label)| (key, label.into())).collect());
+        self
+    }
+
+    /// Sets a line of text under the panels.
+    pub fn note(self, note: impl Into<String>) -> Self {
+        Self { note: Some(note.into()), ..self }
+    }
+
+    /// The SVG document. Screen readers announce its `title`.
+    pub fn to_svg(&self, title: &str) -> String {
+        let legend_room = WIDTH - 12.0;
+        let top = self.legend.height(legend_room) + 3.0;
+        let widest_row = self.rows.iter().map(Vec::len).max().unwrap_or(1);
+        let row_height = match widest_row {
+            ..=1 => 230.0,
+            2 => 186.0,
+            _ => 146.0,
+        };
+        let bottom = top + row_height * self.rows.len() as f64;
+        let cells = self.rows.iter().enumerate().flat_map(|(row, panels)| {
+            let (top, width) = (top + row as f64 * row_height, WIDTH / panels.len() as f64);
+            let cell = move |(column, panel)| (panel, Rect::new(column as f64 * width, top, width, row_height));
+            panels.iter().enumerate().map(cell)
+        });
+        let cells: Vec<(&Panel, Rect)> = cells.collect();
+        // One margin for all keeps the frames in line.
+        let margin = cells.iter().map(|(panel, cell)| panel.left_room(*cell)).fold(28.0, f64::max) + 2.0;
+        let page = Rect::new(0.0, 0.0, WIDTH, bottom + if self.note.is_some() { 16.0 } else { 2.0 });
+        document(title, page, |canvas| {
+            self.legend.draw(canvas, WIDTH / 2.0, legend_room);
+            for (letter, (panel, cell)) in ('a'..).zip(&cells) {
+                let letter = if cells.len() > 1 { format!("({letter}) ") } else { String::new() };
+                let at = (cell.left + margin, cell.top + TITLE_ROOM - 7.0);
+                canvas.text(&(letter + &panel.title), at, LABEL_SIZE, Align::Left);
+                panel.draw(canvas, *cell, margin);
+            }
+            if let Some(note) = &self.note {
+                canvas.text(note, (WIDTH / 2.0, bottom + 7.0), SMALL_SIZE, Align::Center);
+            }
+        })
+    }
+}
+
+fn frame(cell: Rect, margin: f64) -> Rect {
+    Rect {
+        left: cell.left + margin,
+        top: cell.top + TITLE_ROOM,
+        right: cell.right - RIGHT_ROOM,
+        bottom: cell.bottom - BOTTOM_ROOM,
+    }
+}
+
+impl Panel {
+    fn left_room(&self, cell: Rect) -> f64 {
+        if let Content::Axes(axes) = &self.content { axes.left_room(frame(cell, 36.0)) } else { 0.0 }
+    }
+
+    fn draw(&self, canvas: &Canvas<'_>, cell: Rect, margin: f64) {
+        let unframed = Rect { top: cell.top + TITLE_ROOM, ..cell };
+        match &self.content {
+            Content::Axes(axes) => axes.draw(canvas, frame(cell, margin)),
+            Content::Sketch(sketch) => sketch.draw(canvas, Rect { bottom: cell.bottom - 10.0, ..frame(cell, 14.0) }),
+            Content::Space(path) => path.draw(canvas, unframed),
+        }
+    }
+}
