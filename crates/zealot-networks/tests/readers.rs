@@ -13,7 +13,8 @@ fn with(change: impl FnOnce(&mut Options)) -> Options {
 }
 
 fn load(file: impl AsRef<[u8]>, options: &Options) -> Loaded {
-    read(file.as_ref(), options).unwrap_or_else(|error| panic!("{error}: {}", file.as_ref().escape_ascii()))
+    read(file.as_ref(), options)
+        .unwrap_or_else(|error| panic!("{error}: {}", file.as_ref().escape_ascii()))
 }
 
 /// The links as "a-b:weight", whatever the order of the nodes.
@@ -29,7 +30,12 @@ fn links(loaded: &Loaded) -> String {
 
 #[track_caller]
 fn assert_links(file: impl AsRef<[u8]>, expected: &str) {
-    assert_eq!(links(&load(&file, &Options::default())), expected, "{}", file.as_ref().escape_ascii());
+    assert_eq!(
+        links(&load(&file, &Options::default())),
+        expected,
+        "{}",
+        file.as_ref().escape_ascii()
+    );
 }
 
 const NAMED_LINKS: &str = "Ada-Zoë:0.5 Bo-Zoë:2";
@@ -78,7 +84,9 @@ fn every_format_gives_the_same_network() {
 #[test]
 fn every_encoding_and_line_end_gives_the_same_network() {
     for file in NAMED {
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
         let marked = format!("\u{feff}{file}");
         let mut zipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         zipped.write_all(file.as_bytes()).unwrap();
@@ -95,7 +103,10 @@ fn every_encoding_and_line_end_gives_the_same_network() {
             assert_links(bytes, NAMED_LINKS);
         }
     }
-    let polish = load(b"\xa3ukasz,Ada\nAda,Bo\n", &with(|options| options.encoding = Some("windows-1250".into())));
+    let polish = load(
+        b"\xa3ukasz,Ada\nAda,Bo\n",
+        &with(|options| options.encoding = Some("windows-1250".into())),
+    );
     assert_eq!(polish.network.name(0), "Łukasz");
 }
 
@@ -120,9 +131,13 @@ fn tables_that_look_like_something_else_are_read_as_they_are() {
 
 #[test]
 fn what_is_dropped_gets_one_notice_with_counts() {
-    let loaded = load("source,target,type\na,b,Directed\nb,a,Directed\nc,c,Directed\n", &Options::default());
+    let loaded =
+        load("source,target,type\na,b,Directed\nb,a,Directed\nc,c,Directed\n", &Options::default());
     assert_eq!(loaded.network.node_count(), 3);
-    assert_eq!(loaded.notices, ["1 self-link dropped, 2 arcs read as undirected, 1 duplicate link merged"]);
+    assert_eq!(
+        loaded.notices,
+        ["1 self-link dropped, 2 arcs read as undirected, 1 duplicate link merged"]
+    );
     assert!(load(NAMED[10], &Options::default()).notices.is_empty());
 }
 
@@ -145,17 +160,39 @@ fn what_is_assumed_gets_a_notice() {
 #[test]
 fn options_settle_what_is_ambiguous() {
     let twice = "a b 1\nb a 3\n";
-    for (merge, weight) in [(Merge::Sum, 4), (Merge::Mean, 2), (Merge::Max, 3), (Merge::Min, 1), (Merge::First, 1), (Merge::Last, 3)] {
-        assert_eq!(links(&load(twice, &with(|options| options.merge = Some(merge)))), format!("a-b:{weight}"));
+    for (merge, weight) in [
+        (Merge::Sum, 4),
+        (Merge::Mean, 2),
+        (Merge::Max, 3),
+        (Merge::Min, 1),
+        (Merge::First, 1),
+        (Merge::Last, 3),
+    ] {
+        assert_eq!(
+            links(&load(twice, &with(|options| options.merge = Some(merge)))),
+            format!("a-b:{weight}")
+        );
     }
-    let columns = with(|options| (options.columns, options.weight) = (Some(["y".into(), "3".into()]), Some("X".into())));
+    let columns = with(|options| {
+        (options.columns, options.weight) = (Some(["y".into(), "3".into()]), Some("X".into()))
+    });
     for (file, options, expected) in [
         (twice, with(|options| options.unweighted = true), "a-b:1"),
         ("a b 1,250\n", with(|options| options.decimal = Some('.')), "a-b:1250"),
         ("x,y,z\n7,a,b\n", columns, "a-b:7"),
         ("who,whom\na,b\n", with(|options| options.header = Some(true)), "a-b:1"),
-        ("1 1 0\n1 1 1\n0 1 1\n", with(|options| options.format = Some(Format::Matrix)), "1-2:1 2-3:1"),
-        ("0 2\n2 0\n", with(|options| (options.format, options.merge) = (Some(Format::Matrix), Some(Merge::Sum))), "1-2:2"),
+        (
+            "1 1 0\n1 1 1\n0 1 1\n",
+            with(|options| options.format = Some(Format::Matrix)),
+            "1-2:1 2-3:1",
+        ),
+        (
+            "0 2\n2 0\n",
+            with(|options| {
+                (options.format, options.merge) = (Some(Format::Matrix), Some(Merge::Sum))
+            }),
+            "1-2:2",
+        ),
     ] {
         assert_eq!(links(&load(file, &options)), expected);
     }
@@ -182,20 +219,37 @@ fn bad_files_are_refused_with_line_and_cause() {
         ("0 1 0 0 1\n1 0 1 0 0\n0 1 0 1 0\n", "line 1: these rows have 5 numbers"),
         (",a,b,c\na,0,1,0\nb,1,0,1\n", "the matrix has 3 columns and 2 rows"),
         ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", "line 1: this may be a link"),
-        ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n", "line 2: this declares 2 entries"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n2 1\n", "line 2: the matrix is not square"),
+        (
+            "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n",
+            "line 2: this declares 2 entries",
+        ),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n3 4 1\n2 1\n",
+            "line 2: the matrix is not square",
+        ),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: expected a node from 1 to 2"),
-        ("*Vertices 99999999999999999999999\n", "line 1: \"99999999999999999999999\" nodes are past the limit"),
-        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "line 3: no node has the id \"2\""),
+        (
+            "*Vertices 99999999999999999999999\n",
+            "line 1: \"99999999999999999999999\" nodes are past the limit",
+        ),
+        (
+            "graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]",
+            "line 3: no node has the id \"2\"",
+        ),
         ("graph [ node [ id 1 ]", "line 1: the file ends inside"),
         (&deep, "line 1: the nesting is past the limit"),
         ("<graphml><graph>\n<node id=\"a\"/>", "line 2: the file ends inside"),
-        ("<!DOCTYPE x [<!ENTITY e \"x\">]><graphml><graph><node id=\"&e;\"/></graph></graphml>", "line 1: the XML is malformed"),
+        (
+            "<!DOCTYPE x [<!ENTITY e \"x\">]><graphml><graph><node id=\"&e;\"/></graph></graphml>",
+            "line 1: the XML is malformed",
+        ),
         ("<?xml version=\"1.0\"?><gexf/>", "line 1: expected GraphML"),
         ("graph G {\na -- b\n}", "this is a Graphviz file"),
         ("PK\x03\x04", "the file is a zip archive"),
     ] {
-        let error = read(file.as_bytes(), &Options::default()).map(|loaded| links(&loaded)).expect_err(file);
+        let error = read(file.as_bytes(), &Options::default())
+            .map(|loaded| links(&loaded))
+            .expect_err(file);
         assert!(error.to_string().starts_with(message), "{file}: {error}");
     }
 }

@@ -54,7 +54,11 @@ impl<'a> Svg<'a> {
             let _ = match paint {
                 Paint::Fill(colour) => write!(self.body, r#"<path fill="{}" d=""#, hex(colour)),
                 Paint::Stroke(colour, width) => {
-                    write!(self.body, r#"<path fill="none" stroke="{}" stroke-width="{width}" d=""#, hex(colour))
+                    write!(
+                        self.body,
+                        r#"<path fill="none" stroke="{}" stroke-width="{width}" d=""#,
+                        hex(colour)
+                    )
                 }
             };
             self.open_path = Some(paint);
@@ -103,15 +107,29 @@ impl DrawingBackend for Svg<'_> {
         self.fill_polygon([(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1)], &colour)
     }
 
-    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, path: I, style: &S) -> Drawn {
+    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        path: I,
+        style: &S,
+    ) -> Drawn {
         self.polyline(path, Paint::new(style, false))
     }
 
-    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, corners: I, style: &S) -> Drawn {
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        corners: I,
+        style: &S,
+    ) -> Drawn {
         self.polyline(corners, Paint::new(style, true))
     }
 
-    fn draw_circle<S: BackendStyle>(&mut self, (x, y): BackendCoord, radius: u32, style: &S, fill: bool) -> Drawn {
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        (x, y): BackendCoord,
+        radius: u32,
+        style: &S,
+        fill: bool,
+    ) -> Drawn {
         self.move_to((x - radius as i32, y), Paint::new(style, fill));
         let (arc, across) = (format!("a{radius} {radius} 0 0 0"), 2 * radius);
         let _ = write!(self.body, "{arc} {across} 0{arc} -{across} 0z");
@@ -119,7 +137,12 @@ impl DrawingBackend for Svg<'_> {
     }
 
     /// The position is on the baseline.
-    fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, (x, y): BackendCoord) -> Drawn {
+    fn draw_text<S: BackendTextStyle>(
+        &mut self,
+        text: &str,
+        style: &S,
+        (x, y): BackendCoord,
+    ) -> Drawn {
         self.close_path();
         let anchor = match style.anchor().h_pos {
             HPos::Left => "start",

@@ -94,7 +94,9 @@ impl Canvas<'_> {
         let style = stroke.colour.0.stroke_width(pixels(stroke.width) as u32);
         let points: Vec<_> = points.iter().copied().map(pixel).collect();
         let _ = match stroke.dashes {
-            Some((dash, gap)) => self.0.draw(&DashedPathElement::new(points, pixels(dash), pixels(gap), style)),
+            Some((dash, gap)) => {
+                self.0.draw(&DashedPathElement::new(points, pixels(dash), pixels(gap), style))
+            }
             None => self.0.draw(&PathElement::new(points, style)),
         };
     }
@@ -121,7 +123,8 @@ impl Canvas<'_> {
             _ => {}
         }
         for outline in marker.outlines() {
-            let corners: Vec<_> = outline.iter().map(|&(dx, dy)| (x + dx * radius, y + dy * radius)).collect();
+            let corners: Vec<_> =
+                outline.iter().map(|&(dx, dy)| (x + dx * radius, y + dy * radius)).collect();
             self.line(&corners, stroke);
         }
     }
@@ -131,7 +134,14 @@ impl Canvas<'_> {
         self.coloured_text(label, at, size, align, Colour::BLACK);
     }
 
-    pub(crate) fn coloured_text(&self, label: &str, (x, y): Point, size: f64, align: Align, colour: Colour) {
+    pub(crate) fn coloured_text(
+        &self,
+        label: &str,
+        (x, y): Point,
+        size: f64,
+        align: Align,
+        colour: Colour,
+    ) {
         let style = font(size, align).color(&colour.0);
         let _ = self.0.draw_text(label, &style, pixel((x, y + 0.33 * size)));
     }

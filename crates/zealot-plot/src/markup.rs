@@ -55,7 +55,12 @@ fn parse(markup: &str) -> Vec<(char, Face)> {
     glyphs
 }
 
-fn formula(source: &mut Peekable<Chars<'_>>, end: char, face: Face, glyphs: &mut Vec<(char, Face)>) {
+fn formula(
+    source: &mut Peekable<Chars<'_>>,
+    end: char,
+    face: Face,
+    glyphs: &mut Vec<(char, Face)>,
+) {
     while source.next_if_eq(&end).is_none() && source.peek().is_some() {
         atom(source, face, glyphs);
     }
@@ -94,7 +99,11 @@ pub(crate) fn to_spans(markup: &str, size: f64) -> String {
         if shift != 0.0 {
             let _ = write!(attributes, r#" dy="{:.0}""#, size * shift);
         }
-        spans += &if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") };
+        spans += &if attributes.is_empty() {
+            text
+        } else {
+            format!("<tspan{attributes}>{text}</tspan>")
+        };
     }
     spans
 }
@@ -111,7 +120,10 @@ pub(crate) fn width(markup: &str, size: f64) -> f64 {
         '\u{2e80}'.. => 1.0,
         _ => 0.5,
     };
-    parse(markup).into_iter().map(|(character, face)| advance(character) * face.scale() * size).sum()
+    parse(markup)
+        .into_iter()
+        .map(|(character, face)| advance(character) * face.scale() * size)
+        .sum()
 }
 
 #[cfg(test)]

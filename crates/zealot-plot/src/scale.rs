@@ -13,7 +13,8 @@ impl Span {
     /// The range of the finite values, widened if they are all but equal.
     pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let finite = values.into_iter().filter(|value| value.is_finite());
-        let (low, high) = finite.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = finite
+            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
         let size = low.abs().max(high.abs());
         if low > high || size < 1e-290 {
             Self { low: -1.0, high: 1.0 }
@@ -42,14 +43,17 @@ impl Span {
         let power = if (-3..5).contains(&magnitude) { 0 } else { magnitude };
         let coarsest = (self.high - self.low).log10().floor().clamp(-300.0, 307.0) as i32;
         let mut best = Ticks { marks: Vec::new(), power };
-        for (decade, multiple) in (coarsest - 2..=coarsest).rev().flat_map(|decade| [5, 2, 1].map(|m| (decade, m))) {
+        for (decade, multiple) in
+            (coarsest - 2..=coarsest).rev().flat_map(|decade| [5, 2, 1].map(|m| (decade, m)))
+        {
             let step = f64::from(multiple) * 10_f64.powi(decade);
             let decimals = (power - decade).max(0) as usize;
             let mark = |count: i64| {
                 let shown = (count * i64::from(multiple)) as f64 * 10_f64.powi(decade - power);
                 (count as f64 * step, format!("{shown:.decimals$}").replace('-', "−"))
             };
-            let counts = (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
+            let counts =
+                (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
             let marks: Vec<_> = counts.take(1000).map(mark).collect();
             let spacing = length * step / (self.high - self.low);
             if best.marks.len() >= 2 && marks.iter().any(|(_, label)| room(label) > spacing) {
@@ -95,12 +99,17 @@ mod tests {
     #[test]
     fn ticks_are_round_and_short() {
         assert_eq!(labels([-0.1, 0.3]).0, ["−0.1", "0.0", "0.1", "0.2", "0.3"]);
-        assert_eq!(labels([1e32, 4.2e32]), (["1", "2", "3", "4"].map(String::from).into(), "y / $10^{32}$".into()));
+        assert_eq!(
+            labels([1e32, 4.2e32]),
+            (["1", "2", "3", "4"].map(String::from).into(), "y / $10^{32}$".into())
+        );
     }
 
     #[test]
     fn any_values_give_two_ticks_or_more() {
-        for values in [[0.0, 0.0], [7.0, 7.0], [f64::NAN, f64::INFINITY], [1e-280, 2e-280], [-1e300, 1e300]] {
+        for values in
+            [[0.0, 0.0], [7.0, 7.0], [f64::NAN, f64::INFINITY], [1e-280, 2e-280], [-1e300, 1e300]]
+        {
             assert!(labels(values).0.len() >= 2, "{values:?}");
         }
     }

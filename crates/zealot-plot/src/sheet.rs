@@ -88,13 +88,17 @@ impl Sheet {
         let bottom = top + row_height * self.rows.len() as f64;
         let cells = self.rows.iter().enumerate().flat_map(|(row, panels)| {
             let (top, width) = (top + row as f64 * row_height, WIDTH / panels.len() as f64);
-            let cell = move |(column, panel)| (panel, Rect::new(column as f64 * width, top, width, row_height));
+            let cell = move |(column, panel)| {
+                (panel, Rect::new(column as f64 * width, top, width, row_height))
+            };
             panels.iter().enumerate().map(cell)
         });
         let cells: Vec<(&Panel, Rect)> = cells.collect();
         // One margin for all keeps the frames in line.
-        let margin = cells.iter().map(|(panel, cell)| panel.left_room(*cell)).fold(28.0, f64::max) + 2.0;
-        let page = Rect::new(0.0, 0.0, WIDTH, bottom + if self.note.is_some() { 16.0 } else { 2.0 });
+        let margin =
+            cells.iter().map(|(panel, cell)| panel.left_room(*cell)).fold(28.0, f64::max) + 2.0;
+        let page =
+            Rect::new(0.0, 0.0, WIDTH, bottom + if self.note.is_some() { 16.0 } else { 2.0 });
         document(title, page, |canvas| {
             self.legend.draw(canvas, WIDTH / 2.0, legend_room);
             for (letter, (panel, cell)) in ('a'..).zip(&cells) {
@@ -121,14 +125,20 @@ fn frame(cell: Rect, margin: f64) -> Rect {
 
 impl Panel {
     fn left_room(&self, cell: Rect) -> f64 {
-        if let Content::Axes(axes) = &self.content { axes.left_room(frame(cell, 36.0)) } else { 0.0 }
+        if let Content::Axes(axes) = &self.content {
+            axes.left_room(frame(cell, 36.0))
+        } else {
+            0.0
+        }
     }
 
     fn draw(&self, canvas: &Canvas<'_>, cell: Rect, margin: f64) {
         let unframed = Rect { top: cell.top + TITLE_ROOM, ..cell };
         match &self.content {
             Content::Axes(axes) => axes.draw(canvas, frame(cell, margin)),
-            Content::Sketch(sketch) => sketch.draw(canvas, Rect { bottom: cell.bottom - 10.0, ..frame(cell, 14.0) }),
+            Content::Sketch(sketch) => {
+                sketch.draw(canvas, Rect { bottom: cell.bottom - 10.0, ..frame(cell, 14.0) })
+            }
             Content::Space(path) => path.draw(canvas, unframed),
         }
     }

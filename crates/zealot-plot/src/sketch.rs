@@ -61,12 +61,20 @@ impl Sketch {
         };
         let (across, up) = (extent(|node| node.at.0), extent(|node| node.at.1));
         let room = area.grown(-MAX_RADIUS);
-        let scale = MAX_SCALE.min(room.width() / (across.1 - across.0)).min(room.height() / (up.1 - up.0));
+        let scale =
+            MAX_SCALE.min(room.width() / (across.1 - across.0)).min(room.height() / (up.1 - up.0));
         let place = |(x, y): Point| {
             let (middle_x, middle_y) = room.centre();
-            (middle_x + scale * (x - (across.0 + across.1) / 2.0), middle_y - scale * (y - (up.0 + up.1) / 2.0))
+            (
+                middle_x + scale * (x - (across.0 + across.1) / 2.0),
+                middle_y - scale * (y - (up.0 + up.1) / 2.0),
+            )
         };
-        let gaps = self.nodes.iter().enumerate().flat_map(|(index, a)| self.nodes[..index].iter().map(|b| distance(a.at, b.at)));
+        let gaps = self
+            .nodes
+            .iter()
+            .enumerate()
+            .flat_map(|(index, a)| self.nodes[..index].iter().map(|b| distance(a.at, b.at)));
         let radius = gaps.map(|gap| 0.34 * scale * gap).fold(MAX_RADIUS, f64::min);
 
         for &(a, b, weight) in &self.links {
@@ -77,8 +85,14 @@ impl Sketch {
             let short_of_tip = |length: f64| between(to, from, length / distance(from, to));
             let (tip, base) = (short_of_tip(radius + 0.5), short_of_tip(radius + 5.0));
             let side = ((tip.1 - base.1) * 0.42, (base.0 - tip.0) * 0.42);
-            canvas.line(&[short_of_tip(distance(from, to) - radius.max(6.0)), base], Stroke::solid(colour));
-            canvas.fill(&[tip, (base.0 + side.0, base.1 + side.1), (base.0 - side.0, base.1 - side.1)], colour);
+            canvas.line(
+                &[short_of_tip(distance(from, to) - radius.max(6.0)), base],
+                Stroke::solid(colour),
+            );
+            canvas.fill(
+                &[tip, (base.0 + side.0, base.1 + side.1), (base.0 - side.0, base.1 - side.1)],
+                colour,
+            );
         }
         for Node { at, label, fill } in &self.nodes {
             let Some(fill) = *fill else {
@@ -88,7 +102,13 @@ impl Sketch {
             canvas.disc(place(*at), radius, fill);
             canvas.ring(place(*at), radius, Stroke::FRAME);
             let ink = if fill == Colour::WHITE { Colour::BLACK } else { Colour::WHITE };
-            canvas.coloured_text(label, place(*at), LABEL_SIZE.min(1.35 * radius), Align::Center, ink);
+            canvas.coloured_text(
+                label,
+                place(*at),
+                LABEL_SIZE.min(1.35 * radius),
+                Align::Center,
+                ink,
+            );
         }
     }
 }

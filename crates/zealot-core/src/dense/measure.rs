@@ -187,7 +187,7 @@ impl Drift {
         // Computed eigenvectors are off by about √N roundings, and every step repeats that.
         let nodes = problem.network.node_count() as f64;
         let rounding = U::ROUNDING * if basis == Basis::Modes { 3.0 * nodes.sqrt() } else { 1.0 };
-        let felt = gramian.flow_error / T::ROUNDING * U::ROUNDING;
+        let felt = gramian.flow_error / T::ROUNDING * rounding;
         let relative = felt + rounding * steps;
         let spread = match (basis, &steering.system.pull) {
             (Basis::Nodes, Pull::OneSet { .. }) => course.gap.spread,
@@ -200,8 +200,7 @@ impl Drift {
             }
         };
         Self {
-            signal: gramian.signal_error(&course.gap)
-                + (felt + rounding * steps.sqrt()) * spread,
+            signal: gramian.signal_error(&course.gap) + (felt + rounding * steps.sqrt()) * spread,
             gain: Size::of(duration.sqrt()) + reach,
             relative,
             pull: course.gap.gross_length * reach / gramian.norm.sqrt(),

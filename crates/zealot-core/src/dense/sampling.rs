@@ -12,6 +12,7 @@ use super::measure::Followed;
 use super::system::{Problem, sum_columns};
 use crate::linalg::{Matrix, combine, dot, vectorised};
 use crate::number::{Real, Size};
+use crate::sparse::saturation;
 use crate::{Limit, Request};
 
 /// From this many sets on, an eigendecomposition pays for itself.
@@ -90,28 +91,54 @@ impl<U: Real> Sampler<'_, U> {
     pub(super) fn stepper(&self, steps: usize, basis: Basis) -> Result<Stepper<U>, Limit> {
         let (settings, nodes) = (self.problem.settings, self.agreement.len());
         settings.afford(U::BITS, 6.0 * (steps * nodes * nodes) as f64 * U::COST)?;
+        if let Some(stepper) = (basis == Basis::Modes).then(|| self.modal_stepper(steps)).flatten()
+        {
+            return Ok(stepper);
+        }
         let step = U::of(self.horizon) / U::of(steps as f64);
         let Flow { transition, gramian, response, .. } =
             self.generator.flow(&step, &self.problem.driver_matrix(), settings)?;
-        let Some((values, vectors)) =
-            (basis == Basis::Modes).then(|| U::fast_eigen(&transition)).flatten()
-        else {
-            let (transition, gramian) = (Operator::Dense(transition), Operator::Dense(gramian));
-            return Ok(Stepper { steps, transition, gramian, response, rotation: None });
-        };
-        let rotation = vectors.transposed();
-        let (gramian, response) =
-            rayon::join(|| rotation.times(&gramian).times(&vectors), || rotation.times(&response));
-        let gramian = if self.problem.model.drivers.len() == nodes {
-            Operator::Diagonal((0..nodes).map(|mode| gramian[(mode, mode)].clone()).collect())
+        let (transition, gramian) = (Operator::Dense(transition), Operator::Dense(gramian));
+        Ok(Stepper { steps, transition, gramian, response, rotation: None })
+    }
+
+    /// The eigenvectors are those of A. Those of Φ would not do: on a stiff network many of its
+    /// eigenvalues round to 0, and their vectors mix.
+    fn modal_stepper(&self, steps: usize) -> Option<Stepper<U>> {
+        let (Generator { network, delta }, drivers) = (self.generator, &self.problem.model.drivers);
+        let (nodes, step) = (network.node_count(), self.horizon / steps as f64);
+        let mut laplacian = Matrix::zeros(nodes, nodes);
+        for node in 0..nodes {
+            laplacian[(node, node)] = U::of(network.strength(node));
+            network.row(node).for_each(|(other, weight)| laplacian[(other, node)] = U::of(-weight));
+        }
+        let (values, vectors) = U::fast_eigen(&laplacian)?;
+        let rates: Vec<f64> = values.iter().map(|value| value.to_f64() + delta).collect();
+        let gathered = |rate: f64| U::of(saturation(rate, step));
+        let gramian = if drivers.len() == nodes {
+            Operator::Diagonal(rates.iter().map(|rate| gathered(2.0 * rate)).collect())
         } else {
+            let inputs = Matrix::from_fn(drivers.len(), nodes, |row, mode| {
+                vectors[(drivers[row], mode)].clone()
+            });
+            let mut gramian = inputs.transposed().times(&inputs);
+            for j in 0..nodes {
+                for i in j..nodes {
+                    gramian[(i, j)] = gathered(rates[i] + rates[j]) * &gramian[(i, j)];
+                }
+            }
+            gramian.for_each_mirrored(|lower, upper| *upper = lower.clone());
             Operator::Dense(gramian)
         };
-        Ok(Stepper {
+        let rotation = vectors.transposed();
+        Some(Stepper {
             steps,
-            transition: Operator::Diagonal(values),
+            transition: Operator::Diagonal(
+                rates.iter().map(|rate| U::of((-rate * step).exp())).collect(),
+            ),
             gramian,
-            response,
+            response: Operator::Diagonal(rates.into_iter().map(gathered).collect())
+                .image(&rotation),
             rotation: Some(rotation),
         })
     }
@@ -225,7 +252,9 @@ impl<U: Real> Sampler<'_, U> {
             }
             let integrals: Vec<_> =
                 powers.iter().map(|powers| romberg(powers, self.horizon)).collect();
-            let errors = integrals.iter().map(|integral| (integral.truncation / integral.value.size()).to_f64());
+            let errors = integrals
+                .iter()
+                .map(|integral| (integral.truncation / integral.value.size()).to_f64());
             let worst = errors.fold(0.0, f64::max);
             // Where a finer grid does not help, the samples are noise, which only precision cures.
             let stalled = worst > std::mem::replace(&mut earlier, worst) / 4.0;

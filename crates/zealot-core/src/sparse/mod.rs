@@ -14,6 +14,7 @@ use zealot_networks::Network;
 pub(crate) use self::filter::Filter;
 use self::lanczos::Lanczos;
 use self::mode::Mode;
+pub(crate) use self::mode::saturation;
 use crate::number::{Certifier, Estimate, Setback, Size};
 use crate::{Belief, Limit, Parabola, Request, Settings, Solution};
 

@@ -8,7 +8,7 @@ pub(super) struct Mode {
 }
 
 /// (1 − e^(−μt)) / μ, with its limit at μ = 0.
-fn saturation(rate: f64, time: f64) -> f64 {
+pub(crate) fn saturation(rate: f64, time: f64) -> f64 {
     if rate * time == 0.0 { time } else { -(-rate * time).exp_m1() / rate }
 }
 

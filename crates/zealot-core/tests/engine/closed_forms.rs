@@ -10,8 +10,15 @@ use crate::problems::*;
 const SET: [usize; 2] = [2, 5];
 
 #[track_caller]
-fn check(formula: Parabola, network: &Network, dynamics: Dynamics, drivers: Vec<usize>, tolerance: f64) {
-    let solved = solver(network, dynamics, drivers).solve(&SET, &Request::default()).unwrap().parabola;
+fn check(
+    formula: Parabola,
+    network: &Network,
+    dynamics: Dynamics,
+    drivers: Vec<usize>,
+    tolerance: f64,
+) {
+    let solved =
+        solver(network, dynamics, drivers).solve(&SET, &Request::default()).unwrap().parabola;
     assert_close(formula.e0, solved.e0, tolerance);
     assert_close(formula.e1, solved.e1, tolerance);
     assert_close(formula.e2, solved.e2, tolerance);
@@ -35,7 +42,9 @@ fn all_drivers_at_a_short_horizon_are_right_to_first_order() {
 
 #[test]
 fn one_driver_at_a_long_horizon() {
-    for (network, driver) in [(plain(Shape::Chain, 8), 0), (plain(Shape::Chain, 8), 3), (weighted(Shape::Star, 8), 0)] {
+    for (network, driver) in
+        [(plain(Shape::Chain, 8), 0), (plain(Shape::Chain, 8), 3), (weighted(Shape::Star, 8), 0)]
+    {
         let formula = one_driver_long_horizon(&network, driver, &SET, 5.0, 0.25).unwrap();
         check(formula, &network, Dynamics::continuous(400.0, 0.25), vec![driver], 1e-8);
     }

@@ -13,11 +13,18 @@ fn continuous() -> Dynamics {
 
 #[test]
 fn unweighted_stars_and_rings_are_refused_with_their_rank() {
-    for (shape, nodes, driver, expected) in
-        [(Shape::Star, 8, 0, 2), (Shape::Star, 8, 1, 3), (Shape::Ring, 8, 0, 5), (Shape::Ring, 9, 0, 5), (Shape::Chain, 7, 3, 4)]
-    {
+    for (shape, nodes, driver, expected) in [
+        (Shape::Star, 8, 0, 2),
+        (Shape::Star, 8, 1, 3),
+        (Shape::Ring, 8, 0, 5),
+        (Shape::Ring, 9, 0, 5),
+        (Shape::Chain, 7, 3, 4),
+    ] {
         let outcome = solver(&plain(shape, nodes), continuous(), vec![driver]).without_zealot();
-        assert!(matches!(outcome, Err(Error::Uncontrollable { rank, .. }) if rank == expected), "{outcome:?}");
+        assert!(
+            matches!(outcome, Err(Error::Uncontrollable { rank, .. }) if rank == expected),
+            "{outcome:?}"
+        );
     }
 }
 
@@ -30,7 +37,8 @@ fn nearly_symmetric_is_expensive_but_not_uncontrollable() {
 
 #[test]
 fn too_few_rounds_are_told_apart() {
-    let outcome = solver(&plain(Shape::Chain, 8), Dynamics::conformity(5), vec![0]).without_zealot();
+    let outcome =
+        solver(&plain(Shape::Chain, 8), Dynamics::conformity(5), vec![0]).without_zealot();
     assert!(matches!(outcome, Err(Error::Uncontrollable { rank: 5, cut_short: true, .. })));
 }
 
@@ -39,10 +47,14 @@ fn found_drivers_work_and_none_is_spare() {
     for network in [plain(Shape::Star, 9), plain(Shape::Ring, 12), plain(SF, 60)] {
         for dynamics in [continuous(), Dynamics::conformity(4), Dynamics::conformity(500)] {
             let found = find_drivers(&network, dynamics, &[], &[]).unwrap();
-            let works = |drivers: &[usize]| reach(&network, dynamics, drivers, &[]).unwrap().rank == network.node_count();
+            let works = |drivers: &[usize]| {
+                reach(&network, dynamics, drivers, &[]).unwrap().rank == network.node_count()
+            };
             assert!(works(&found.drivers) && found.lower_bound <= found.drivers.len());
             for dropped in 0..found.drivers.len() {
-                assert!(!works(&[&found.drivers[..dropped], &found.drivers[dropped + 1..]].concat()));
+                assert!(!works(
+                    &[&found.drivers[..dropped], &found.drivers[dropped + 1..]].concat()
+                ));
             }
         }
     }

@@ -1,7 +1,8 @@
 //! An error estimate must not understate the error.
 
 use proptest::prelude::*;
-use zealot_core::{Method, Request, Solver};
+use zealot_core::{Dynamics, Method, Request, Solver};
+use zealot_networks::Network;
 
 use crate::problems::*;
 
@@ -26,4 +27,20 @@ proptest! {
             }
         }
     }
+}
+
+/// One step's transition rounds to 0 on most modes here, so its eigenvectors are no use.
+#[test]
+fn a_large_sweep_on_a_stiff_network_has_the_lengths_of_a_single_set() {
+    let network =
+        Network::new(4, &[(0, 1, 900.0), (1, 2, 0.01), (2, 3, 70.0), (0, 2, 20.0)]).unwrap();
+    let solver = solver(&network, Dynamics::continuous(250.0, 1.0), all(&network));
+    let request = Request::default().lengths(BELIEFS);
+    let (single, many) =
+        (solver.solve(&[1], &request).unwrap(), solver.sweep(&[[1]; 50], &request).unwrap());
+    single
+        .lengths
+        .iter()
+        .zip(&many[0].lengths)
+        .for_each(|(&single, &many)| assert_close(many, single, 2e-8));
 }

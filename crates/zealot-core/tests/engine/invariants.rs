@@ -99,7 +99,9 @@ fn the_signal_drives_the_stated_dynamics() {
 #[test]
 fn free_opinions_follow_their_exact_solutions() {
     let pair = plain(Shape::Chain, 2);
-    for (time, state) in free_evolution(&pair, Dynamics::continuous(3.0, 0.25), &[1.0, 0.0], 7).unwrap() {
+    for (time, state) in
+        free_evolution(&pair, Dynamics::continuous(3.0, 0.25), &[1.0, 0.0], 7).unwrap()
+    {
         assert_close(state[0], ((-0.25 * time).exp() + (-2.25 * time).exp()) / 2.0, 1e-14);
     }
     // Conformity keeps the mean weighted by strength, and ends on it.

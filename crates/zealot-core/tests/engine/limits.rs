@@ -7,7 +7,9 @@ use zealot_networks::generate::Shape;
 use crate::problems::*;
 
 fn refusal(network: &Network, model: Model, settings: Settings) -> Error {
-    Solver::new(network, model, settings).and_then(|solver| solver.solve(&[1], &Request::default())).unwrap_err()
+    Solver::new(network, model, settings)
+        .and_then(|solver| solver.solve(&[1], &Request::default()))
+        .unwrap_err()
 }
 
 #[test]
@@ -39,7 +41,10 @@ fn each_limit_has_its_error() {
     assert!(matches!(refusal(&chain, short(0.1), little_work), Error::Limit(Limit::Work { .. })));
     assert_eq!(refusal(&chain, short(1e-40), Settings::default()), Limit::Range.into());
     let long_chain = plain(Shape::Chain, Settings::MAX_DENSE_NODES + 1);
-    assert!(matches!(refusal(&long_chain, short(1.0), Settings::default()), Error::Limit(Limit::DenseNodes { .. })));
+    assert!(matches!(
+        refusal(&long_chain, short(1.0), Settings::default()),
+        Error::Limit(Limit::DenseNodes { .. })
+    ));
 }
 
 #[test]

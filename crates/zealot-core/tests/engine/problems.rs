@@ -66,15 +66,17 @@ pub(crate) fn problems() -> impl Strategy<Value = Problem> {
     let continuous = (-1.5..1.5_f64, prop::sample::select(vec![0.25, 0.0, 1.0]))
         .prop_map(|(power, delta)| Dynamics::continuous(10_f64.powf(power), delta));
     let dynamics = prop_oneof![continuous, (9..200_u64).prop_map(Dynamics::conformity)];
-    (3..9_usize, any::<bool>(), dynamics, any::<u64>()).prop_map(|(nodes, chain, dynamics, seed)| {
-        // A complete network has no twin leaves, which conformity could not tell apart.
-        let complete = Shape::ErdosRenyi { degree: nodes as f64 - 1.0 };
-        let shape = if chain { Shape::Chain } else { complete };
-        let network = generate(shape, nodes, Weights::Uniform, seed).unwrap().network;
-        let mut random = Random::new(seed, "sets");
-        let [extra, members] = [0, 1].map(|least| least + random.below(nodes - 1));
-        let others = random.subset(nodes - 1, extra).into_iter().map(|node| node + 1);
-        let model = Model::new(dynamics, 5.0, others.chain([0]).collect());
-        Problem { network, model, influenced: random.subset(nodes, members) }
-    })
+    (3..9_usize, any::<bool>(), dynamics, any::<u64>()).prop_map(
+        |(nodes, chain, dynamics, seed)| {
+            // A complete network has no twin leaves, which conformity could not tell apart.
+            let complete = Shape::ErdosRenyi { degree: nodes as f64 - 1.0 };
+            let shape = if chain { Shape::Chain } else { complete };
+            let network = generate(shape, nodes, Weights::Uniform, seed).unwrap().network;
+            let mut random = Random::new(seed, "sets");
+            let [extra, members] = [0, 1].map(|least| least + random.below(nodes - 1));
+            let others = random.subset(nodes - 1, extra).into_iter().map(|node| node + 1);
+            let model = Model::new(dynamics, 5.0, others.chain([0]).collect());
+            Problem { network, model, influenced: random.subset(nodes, members) }
+        },
+    )
 }

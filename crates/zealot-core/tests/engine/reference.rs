@@ -41,7 +41,8 @@ fn check(case: &Value) {
         let outcome = solver.solve(&nodes("influenced"), &Request::default());
         return assert!(matches!(outcome, Err(Error::Uncontrollable { .. })), "{outcome:?}");
     };
-    let beliefs = rows.iter().map(|row| row["belief"].as_f64().map_or(Belief::Optimal, Belief::Fixed));
+    let beliefs =
+        rows.iter().map(|row| row["belief"].as_f64().map_or(Belief::Optimal, Belief::Fixed));
     let request = Request::default().energies(beliefs.clone()).lengths(beliefs);
     let got = solver.solve(&nodes("influenced"), &request).unwrap();
 

@@ -9,7 +9,9 @@ use crate::problems::*;
 #[test]
 fn sparse_and_dense_agree_within_their_estimates() {
     let pieces = Network::new(6, &[(0, 1, 1.0), (2, 3, 40.0), (3, 4, 0.01)]).unwrap();
-    for network in [weighted(ER, 80), plain(SF, 80), plain(Shape::Star, 30), plain(Shape::Chain, 60), pieces] {
+    for network in
+        [weighted(ER, 80), plain(SF, 80), plain(Shape::Star, 30), plain(Shape::Chain, 60), pieces]
+    {
         let sets = [vec![], vec![0], vec![1, 3, 5], all(&network)];
         for (horizon, delta) in [(20.0, 0.25), (0.01, 0.25), (300.0, 0.0), (5.0, -0.2)] {
             let sweep = |tolerance, method| {
@@ -17,7 +19,9 @@ fn sparse_and_dense_agree_within_their_estimates() {
                 let solver = Solver::new(&network, model, settings(tolerance, method)).unwrap();
                 solver.sweep(&sets, &Request::default().energies(BELIEFS).lengths(BELIEFS)).unwrap()
             };
-            for (sparse, dense) in sweep(1e-8, Method::Sparse).iter().zip(sweep(1e-12, Method::Dense)) {
+            for (sparse, dense) in
+                sweep(1e-8, Method::Sparse).iter().zip(sweep(1e-12, Method::Dense))
+            {
                 let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
                 for (got, expected) in numbers(sparse).into_iter().zip(numbers(&dense)) {
                     assert_close(got, expected, allowed);

@@ -65,7 +65,9 @@ impl<'a> Rows<'a> {
     fn quoted_field(&mut self) -> Result<Cow<'a, str>> {
         let (inside, mut end) = (&self.rest[1..], 0);
         loop {
-            end += inside[end..].find('"').ok_or_else(|| ReadError::at(self.line, "a quote is never closed"))?;
+            end += inside[end..]
+                .find('"')
+                .ok_or_else(|| ReadError::at(self.line, "a quote is never closed"))?;
             if !inside[end + 1..].starts_with('"') {
                 break;
             }
@@ -80,7 +82,11 @@ impl<'a> Rows<'a> {
             return Err(ReadError::at(self.line, "text follows a closing quote"));
         }
         self.line += field.matches('\n').count();
-        Ok(if field.contains('"') { field.trim().replace("\"\"", "\"").into() } else { field.trim().into() })
+        Ok(if field.contains('"') {
+            field.trim().replace("\"\"", "\"").into()
+        } else {
+            field.trim().into()
+        })
     }
 
     fn row(&mut self) -> Result<Row<'a>> {
@@ -88,14 +94,24 @@ impl<'a> Rows<'a> {
         loop {
             self.skip_blanks();
             let may_be_comment = row.fields.is_empty() || self.delimiter == BLANKS;
-            let is_hashtag = || self.rest.strip_prefix('#').is_some_and(|tag| tag.starts_with(char::is_alphanumeric));
-            if may_be_comment && self.rest.starts_with(['#', '%', '/']) && is_comment(self.rest) && !(self.has_hashtags && is_hashtag()) {
+            let is_hashtag = || {
+                self.rest
+                    .strip_prefix('#')
+                    .is_some_and(|tag| tag.starts_with(char::is_alphanumeric))
+            };
+            if may_be_comment
+                && self.rest.starts_with(['#', '%', '/'])
+                && is_comment(self.rest)
+                && !(self.has_hashtags && is_hashtag())
+            {
                 self.skip_to_line_end();
             }
             if self.rest.starts_with('"') {
                 row.fields.push(self.quoted_field()?);
             } else {
-                let (field, rest) = self.rest.split_at(self.rest.find(|c| self.ends_field(c)).unwrap_or(self.rest.len()));
+                let (field, rest) = self
+                    .rest
+                    .split_at(self.rest.find(|c| self.ends_field(c)).unwrap_or(self.rest.len()));
                 row.fields.push(field.trim_end().into());
                 self.rest = rest;
             }

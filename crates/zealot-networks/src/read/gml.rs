@@ -35,12 +35,18 @@ impl<'a> Tokens<'a> {
         }
         Ok(match self.rest.chars().next() {
             None => None,
-            Some('[' | ']') => Some(if self.take(Some(1)) == "[" { Token::Open } else { Token::Close }),
+            Some('[' | ']') => {
+                Some(if self.take(Some(1)) == "[" { Token::Open } else { Token::Close })
+            }
             Some('"') => {
-                let end = self.rest[1..].find('"').ok_or(ReadError::at(self.line, "a quote is never closed"))?;
+                let end = self.rest[1..]
+                    .find('"')
+                    .ok_or(ReadError::at(self.line, "a quote is never closed"))?;
                 Some(Token::Quoted(&self.take(Some(end + 2))[1..=end]))
             }
-            Some(_) => Some(Token::Word(self.take(self.rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c))))),
+            Some(_) => Some(Token::Word(
+                self.take(self.rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c))),
+            )),
         })
     }
 }
@@ -51,38 +57,57 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
     while let Some(token) = tokens.next()? {
         let line = tokens.line;
         let key = match token {
-            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key.to_lowercase(),
+            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+                key.to_lowercase()
+            }
             Token::Close => {
-                match (path.pop().ok_or(ReadError::at(line, "this ] closes nothing"))?.as_str(), path.len()) {
+                match (
+                    path.pop().ok_or(ReadError::at(line, "this ] closes nothing"))?.as_str(),
+                    path.len(),
+                ) {
                     ("node", 1) => graph.nodes.push(std::mem::take(&mut element)),
                     ("edge", 1) => graph.edges.push(std::mem::take(&mut element)),
                     _ => {}
                 }
                 continue;
             }
-            Token::Word(text) | Token::Quoted(text) => return Err(ReadError::at(line, format!("expected a key, got {}", quoted(text)))),
+            Token::Word(text) | Token::Quoted(text) => {
+                return Err(ReadError::at(line, format!("expected a key, got {}", quoted(text))));
+            }
             Token::Open => return Err(ReadError::at(line, "expected a key before [")),
         };
         let value = match tokens.next()? {
             Some(Token::Word(word)) => word.to_owned(),
             // A bare ampersand is not legal, but it is common.
-            Some(Token::Quoted(text)) => normalise(&unescape(text).unwrap_or(text.into())).into_owned(),
+            Some(Token::Quoted(text)) => {
+                normalise(&unescape(text).unwrap_or(text.into())).into_owned()
+            }
             Some(Token::Open) => {
                 graphs += usize::from(key == "graph");
                 let is_element = key == "node" || key == "edge";
                 if path.len() == MAX_DEPTH {
                     return Err(ReadError::too_deep(line));
                 } else if graphs > 1 {
-                    return Err(ReadError::at(line, "a second graph starts here; keep one graph in a file"));
+                    return Err(ReadError::at(
+                        line,
+                        "a second graph starts here; keep one graph in a file",
+                    ));
                 } else if is_element && path != ["graph"] {
-                    return Err(ReadError::at(line, format!("this {key} is not directly inside the graph; is a bracket missing?")));
+                    return Err(ReadError::at(
+                        line,
+                        format!(
+                            "this {key} is not directly inside the graph; is a bracket missing?"
+                        ),
+                    ));
                 } else if is_element {
                     element = Element { line, ..Element::default() };
                 }
                 path.push(key);
                 continue;
             }
-            Some(Token::Close) | None => return Err(ReadError::at(line, format!("the key {} has no value", quoted(&key)))),
+            Some(Token::Close) | None => {
+                return Err(ReadError::at(line, format!("the key {} has no value", quoted(&key))));
+            }
         };
         match path.len() {
             1 if key == "directed" => graph.is_directed = value == "1",
@@ -91,7 +116,10 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
         }
     }
     match path.last() {
-        Some(open) => Err(ReadError::at(tokens.line, format!("the file ends inside {}; is it cut short?", quoted(open)))),
+        Some(open) => Err(ReadError::at(
+            tokens.line,
+            format!("the file ends inside {}; is it cut short?", quoted(open)),
+        )),
         None => graph.into_listing(Format::Gml, options),
     }
 }

@@ -22,7 +22,8 @@ impl Open {
         let mut element = Element { line, ..Element::default() };
         for attribute in start.attributes() {
             let attribute = attribute?;
-            let value = normalise(&attribute.normalized_value(XmlVersion::Implicit1_0)?).into_owned();
+            let value =
+                normalise(&attribute.normalized_value(XmlVersion::Implicit1_0)?).into_owned();
             element.attributes.push((attribute.key.as_ref().to_owned(), value));
         }
         Ok(Self { tag: start.local_name().as_ref().to_owned(), element, text: String::new() })
@@ -47,10 +48,17 @@ impl Document {
         let refuse = |cause: String| Err(ReadError::at(open.element.line, cause));
         match (open.tag.as_str(), self.open.len()) {
             (_, MAX_DEPTH) => return Err(ReadError::too_deep(open.element.line)),
-            (root, 0) if root != "graphml" => return refuse(format!("expected GraphML, got XML whose root is {}", quoted(root))),
+            (root, 0) if root != "graphml" => {
+                return refuse(format!("expected GraphML, got XML whose root is {}", quoted(root)));
+            }
             ("hyperedge", _) => return refuse("the model has no hyperedges".into()),
-            ("graph", 1) if self.graphs > 0 => return refuse("a second graph starts here; keep one graph in a file".into()),
-            ("graph", 1) => (self.graphs, self.graph.is_directed) = (1, open.get("edgedefault") == Some("directed")),
+            ("graph", 1) if self.graphs > 0 => {
+                return refuse("a second graph starts here; keep one graph in a file".into());
+            }
+            ("graph", 1) => {
+                (self.graphs, self.graph.is_directed) =
+                    (1, open.get("edgedefault") == Some("directed"))
+            }
             ("key", 1) => {
                 let id = open.get("id").unwrap_or_default();
                 self.key_names.insert(id.into(), open.get("attr.name").unwrap_or(id).into());
@@ -64,7 +72,9 @@ impl Document {
     fn end(&mut self) {
         let Some(mut closed) = self.open.pop() else { return };
         let text = normalise(&closed.text).into_owned();
-        let name = |id: Option<&str>| id.map(|id| self.key_names.get(id).map_or(id, String::as_str).to_owned());
+        let name = |id: Option<&str>| {
+            id.map(|id| self.key_names.get(id).map_or(id, String::as_str).to_owned())
+        };
         let Some(parent) = self.open.last_mut() else { return };
         match (closed.tag.as_str(), parent.tag.as_str()) {
             ("node", "graph") => self.graph.nodes.push(closed.element),
@@ -72,9 +82,16 @@ impl Document {
                 closed.element.is_arc = closed.get("directed").map(|directed| directed == "true");
                 self.graph.edges.push(closed.element);
             }
-            ("data", _) => parent.element.attributes.extend(name(closed.get("key")).map(|name| (name, text))),
-            ("default", "key") if parent.get("for").is_none_or(|domain| domain == "edge" || domain == "all") => {
-                self.graph.edge_defaults.attributes.extend(name(parent.get("id")).map(|name| (name, text)));
+            ("data", _) => {
+                parent.element.attributes.extend(name(closed.get("key")).map(|name| (name, text)))
+            }
+            ("default", "key")
+                if parent.get("for").is_none_or(|domain| domain == "edge" || domain == "all") =>
+            {
+                self.graph
+                    .edge_defaults
+                    .attributes
+                    .extend(name(parent.get("id")).map(|name| (name, text)));
             }
             // Where yEd keeps a label.
             ("NodeLabel", _) => {
@@ -101,7 +118,8 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
         let position = (reader.buffer_position() as usize).clamp(counted_to, text.len());
         line += text.as_bytes()[counted_to..position].iter().filter(|&&byte| byte == b'\n').count();
         counted_to = position;
-        let malformed = |error: quick_xml::Error| ReadError::at(line, format!("the XML is malformed: {error}"));
+        let malformed =
+            |error: quick_xml::Error| ReadError::at(line, format!("the XML is malformed: {error}"));
         match reader.read_event().map_err(malformed)? {
             Event::Start(start) => document.start(Open::new(&start, line).map_err(malformed)?)?,
             Event::End(_) => document.end(),
@@ -116,7 +134,10 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
         }
     }
     match document.open.last() {
-        Some(open) => Err(ReadError::at(line, format!("the file ends inside {}; is it cut short?", quoted(&open.tag)))),
+        Some(open) => Err(ReadError::at(
+            line,
+            format!("the file ends inside {}; is it cut short?", quoted(&open.tag)),
+        )),
         None => document.graph.into_listing(Format::GraphMl, options),
     }
 }

@@ -52,8 +52,14 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 pub(super) fn declared_size(field: &str, line: usize) -> Result<usize> {
     match field.parse() {
         Ok(size @ 1..=Network::MAX_NODES) => Ok(size),
-        _ if field.bytes().all(|byte| byte.is_ascii_digit()) && field.contains(|digit| digit != '0') => {
-            Err(ReadError::at(line, format!("{} nodes are past the limit of {}", quoted(field), Network::MAX_NODES)).limit())
+        _ if field.bytes().all(|byte| byte.is_ascii_digit())
+            && field.contains(|digit| digit != '0') =>
+        {
+            Err(ReadError::at(
+                line,
+                format!("{} nodes are past the limit of {}", quoted(field), Network::MAX_NODES),
+            )
+            .limit())
         }
         _ => Err(ReadError::at(line, format!("expected a number of nodes, got {}", quoted(field)))),
     }
@@ -82,11 +88,17 @@ impl Listing {
 
     /// Names the nodes by their labels, unless two share one. An empty label stands for the id.
     pub(super) fn label_nodes(&mut self, ids: Vec<String>, mut labels: Vec<String>) {
-        labels.iter_mut().zip(&ids).filter(|(label, _)| label.is_empty()).for_each(|(label, id)| label.clone_from(id));
+        labels
+            .iter_mut()
+            .zip(&ids)
+            .filter(|(label, _)| label.is_empty())
+            .for_each(|(label, id)| label.clone_from(id));
         let mut seen = std::collections::HashSet::new();
         let shared = labels.iter().find(|label| !seen.insert(*label)).map(|label| quoted(label));
         let (names, aliases) = if shared.is_some() { (ids, labels) } else { (labels, ids) };
-        self.notices.extend(shared.map(|label| format!("several nodes have the label {label}, so nodes are named by their ids")));
+        self.notices.extend(shared.map(|label| {
+            format!("several nodes have the label {label}, so nodes are named by their ids")
+        }));
         self.aliases = if aliases == names { Vec::new() } else { aliases };
         self.name_nodes(names);
     }
@@ -94,12 +106,18 @@ impl Listing {
     /// The index of a node that is numbered from 1.
     pub(super) fn numbered(&self, field: &str, line: usize) -> Result<usize> {
         let index = field.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let cause = || format!("expected a node from 1 to {}, got {}", self.node_count, quoted(field));
+        let cause =
+            || format!("expected a node from 1 to {}, got {}", self.node_count, quoted(field));
         index.filter(|&index| index < self.node_count).ok_or_else(|| ReadError::at(line, cause()))
     }
 
     /// Adds a link. With no weight, it has the weight 1.
-    pub(super) fn add(&mut self, ends: [usize; 2], weight: Option<&str>, line: usize) -> Result<()> {
+    pub(super) fn add(
+        &mut self,
+        ends: [usize; 2],
+        weight: Option<&str>,
+        line: usize,
+    ) -> Result<()> {
         let weight = match weight.map(|field| weights::checked(field, line)).transpose()? {
             None => 1.0,
             Some(Spelling::Clear(weight, mark)) => {
@@ -111,17 +129,35 @@ impl Listing {
                 fraction
             }
         };
-        self.entries.push(Entry { ends: ends.map(|end| end as u32), weight, line: line as u32, is_arc: self.are_arcs });
+        self.entries.push(Entry {
+            ends: ends.map(|end| end as u32),
+            weight,
+            line: line as u32,
+            is_arc: self.are_arcs,
+        });
         Ok(())
     }
 
     /// Adds a matrix's entry, which is no link if it is 0 or empty.
-    pub(super) fn add_cell(&mut self, ends: [usize; 2], cell: &str, line: usize, options: &Options) -> Result<()> {
+    pub(super) fn add_cell(
+        &mut self,
+        ends: [usize; 2],
+        cell: &str,
+        line: usize,
+        options: &Options,
+    ) -> Result<()> {
         let is_blank = cell.is_empty() || ends[0] == ends[1] && !weights::is_number(cell);
-        if is_blank || cell.chars().take_while(|c| !matches!(c, 'e' | 'E')).all(|c| "0.,+-".contains(c)) && weights::is_number(cell) {
+        if is_blank
+            || cell.chars().take_while(|c| !matches!(c, 'e' | 'E')).all(|c| "0.,+-".contains(c))
+                && weights::is_number(cell)
+        {
             return Ok(());
         }
-        self.add(ends, Some(cell).filter(|cell| !(options.unweighted && weights::is_number(cell))), line)
+        self.add(
+            ends,
+            Some(cell).filter(|cell| !(options.unweighted && weights::is_number(cell))),
+            line,
+        )
     }
 
     fn settle_decimal_mark(&mut self, options: &Options) -> Result<()> {
@@ -133,7 +169,12 @@ impl Listing {
                 [false, false] if self.has_semicolons == (mark == ',') => Some(mark),
                 _ => None,
             });
-            let cause = || format!("the weight may be {} or {whole}; --decimal point or --decimal comma settles it", entry.weight);
+            let cause = || {
+                format!(
+                    "the weight may be {} or {whole}; --decimal point or --decimal comma settles it",
+                    entry.weight
+                )
+            };
             if decimal.ok_or_else(|| ReadError::at(entry.line as usize, cause()))? != mark {
                 entry.weight = whole;
             }
@@ -151,8 +192,12 @@ impl Listing {
             Some(Merge::First) => first.weight,
             Some(Merge::Last) => group[group.len() - 1].weight,
             None => {
-                let Some(other) = group.iter().find(|entry| entry.weight != first.weight) else { return Ok(first.weight) };
-                let [a, b] = first.ends.map(|end| self.names.get(end as usize).map_or((end + 1).to_string(), |name| quoted(name)));
+                let Some(other) = group.iter().find(|entry| entry.weight != first.weight) else {
+                    return Ok(first.weight);
+                };
+                let [a, b] = first.ends.map(|end| {
+                    self.names.get(end as usize).map_or((end + 1).to_string(), |name| quoted(name))
+                });
                 let cause = format!(
                     "the pair {a}, {b} has the weight {} here and {} on line {}; say how to combine them with \
                      --merge sum, mean, max, min, first or last, or pass --unweighted",
@@ -172,16 +217,22 @@ impl Listing {
         let self_links = entries.extract_if(.., |entry| entry.ends[0] == entry.ends[1]).count();
         entries.sort_unstable_by_key(|entry| (entry.pair(), entry.line));
         let groups = || entries.chunk_by(|a, b| a.pair() == b.pair());
-        let is_mirrored = |group: &[Entry]| matches!(group, [a, b] if a.ends != b.ends && a.weight == b.weight);
+        let is_mirrored =
+            |group: &[Entry]| matches!(group, [a, b] if a.ends != b.ends && a.weight == b.weight);
         let is_symmetric = self.is_matrix && groups().all(is_mirrored);
         let (mut links, mut repeats, mut arcs, mut weightless) = (Vec::<Link>::new(), 0, 0, 0);
         for group in groups() {
             let group = if is_symmetric { &group[..1] } else { group };
             repeats += group.len() - 1;
-            arcs += group.iter().filter(|entry| (entry.is_arc || self.is_matrix) && !is_symmetric).count();
+            arcs += group
+                .iter()
+                .filter(|entry| (entry.is_arc || self.is_matrix) && !is_symmetric)
+                .count();
             match self.merged(group, options.merge.filter(|_| !options.unweighted))? {
                 0.0 => weightless += 1,
-                weight => links.push((group[0].ends[0] as usize, group[0].ends[1] as usize, weight)),
+                weight => {
+                    links.push((group[0].ends[0] as usize, group[0].ends[1] as usize, weight))
+                }
             }
         }
         drop(entries);
@@ -192,10 +243,18 @@ impl Listing {
             (repeats, "duplicate link", "merged"),
         ];
         let changes = changes.into_iter().filter(|change| change.0 > 0);
-        let changes: Vec<_> = changes.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect();
+        let changes: Vec<_> =
+            changes.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect();
         self.notices.extend((!changes.is_empty()).then(|| changes.join(", ")));
-        let network = if self.names.is_empty() { Network::new(self.node_count, &links) } else { Network::named(self.names, &links) };
-        let network = network.map_err(|error| ReadError { is_limit: self.node_count > Network::MAX_NODES, ..ReadError::new(error.to_string()) })?;
+        let network = if self.names.is_empty() {
+            Network::new(self.node_count, &links)
+        } else {
+            Network::named(self.names, &links)
+        };
+        let network = network.map_err(|error| ReadError {
+            is_limit: self.node_count > Network::MAX_NODES,
+            ..ReadError::new(error.to_string())
+        })?;
         Ok(Loaded { network, aliases: self.aliases, format: self.format, notices: self.notices })
     }
 }

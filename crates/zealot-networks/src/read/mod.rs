@@ -88,13 +88,16 @@ fn quoted(piece: &str) -> String {
 /// Reads a network from the bytes of a file, gzipped or not.
 pub fn read(input: impl std::io::Read, options: &Options) -> Result<Loaded> {
     let Text { text, notice } = decode(input, options.encoding.as_deref())?;
-    let mut listing = match options.format.map_or_else(|| detect(&text), |format| Ok(Some(format)))? {
-        Some(Format::MatrixMarket) => market::read(&text, options)?,
-        Some(Format::Gml) => gml::read(&text, options)?,
-        Some(Format::GraphMl) => graphml::read(&text, options)?,
-        Some(Format::Pajek) => pajek::read(&text, options)?,
-        Some(Format::EdgeList | Format::Csv | Format::Matrix) | None => table::read(&text, options)?,
-    };
+    let mut listing =
+        match options.format.map_or_else(|| detect(&text), |format| Ok(Some(format)))? {
+            Some(Format::MatrixMarket) => market::read(&text, options)?,
+            Some(Format::Gml) => gml::read(&text, options)?,
+            Some(Format::GraphMl) => graphml::read(&text, options)?,
+            Some(Format::Pajek) => pajek::read(&text, options)?,
+            Some(Format::EdgeList | Format::Csv | Format::Matrix) | None => {
+                table::read(&text, options)?
+            }
+        };
     drop(text);
     listing.notices.extend(notice);
     listing.assemble(options)
@@ -105,14 +108,17 @@ fn detect(text: &str) -> Result<Option<Format>> {
     let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
     let start = |line: &str| line.chars().take(40).collect::<String>().to_lowercase();
     let first = start(lines().next().ok_or_else(|| ReadError::new("the file is empty"))?);
-    let head: Vec<String> = lines().filter(|line| !line.starts_with(['#', '%'])).take(20).map(start).collect();
+    let head: Vec<String> =
+        lines().filter(|line| !line.starts_with(['#', '%'])).take(20).map(start).collect();
     let opens = |line: &String, words: &[&str]| words.iter().any(|word| line.starts_with(word));
     let joined = head.join(" ").replace('[', " [ ");
     let words: Vec<&str> = joined.split_whitespace().collect();
     let is_dot = words.iter().take(4).any(|word| word.contains('{'))
         && matches!(words[0].trim_end_matches('{'), "graph" | "digraph" | "strict");
     let unsupported = |what: &str| {
-        Err(ReadError::new(format!("this is {what}, which is not read; save it as GraphML, GML or an edge table")))
+        Err(ReadError::new(format!(
+            "this is {what}, which is not read; save it as GraphML, GML or an edge table"
+        )))
     };
     if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
         Ok(Some(Format::MatrixMarket))

@@ -25,17 +25,24 @@ pub struct Text {
 fn within_limit(size: io::Result<u64>, failure: &str) -> Result<usize> {
     match size.map_err(|error| ReadError::new(format!("{failure}: {error}")))? {
         size @ ..=MAX_BYTES => Ok(size as usize),
-        _ => Err(ReadError::new(format!("the file is past the limit of {MAX_BYTES} bytes")).limit()),
+        _ => {
+            Err(ReadError::new(format!("the file is past the limit of {MAX_BYTES} bytes")).limit())
+        }
     }
 }
 
 fn unpacked(input: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    within_limit(input.take(MAX_BYTES + 1).read_to_end(&mut bytes).map(|size| size as u64), "cannot read")?;
+    within_limit(
+        input.take(MAX_BYTES + 1).read_to_end(&mut bytes).map(|size| size as u64),
+        "cannot read",
+    )?;
     if bytes.starts_with(b"\x1f\x8b") {
-        let (unzipped, failure) = (|| MultiGzDecoder::new(&bytes[..]).take(MAX_BYTES + 1), "the gzip data are damaged");
+        let (unzipped, failure) =
+            (|| MultiGzDecoder::new(&bytes[..]).take(MAX_BYTES + 1), "the gzip data are damaged");
         // Counting first refuses an oversized file before any memory is spent on it.
-        let mut plain = Vec::with_capacity(within_limit(io::copy(&mut unzipped(), &mut io::sink()), failure)?);
+        let mut plain =
+            Vec::with_capacity(within_limit(io::copy(&mut unzipped(), &mut io::sink()), failure)?);
         within_limit(io::copy(&mut unzipped(), &mut plain), failure)?;
         bytes = plain;
     }
@@ -61,7 +68,8 @@ fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
         (false, true) => Some(UTF_16LE),
         _ => {
             let head = String::from_utf8_lossy(head.strip_prefix(b"<?xml")?);
-            let label = head.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+            let label =
+                head.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
             // Editors save again as UTF-8 and leave the declaration as it was.
             let declared = Encoding::for_label(label.as_bytes())?.output_encoding();
             (declared != UTF_8 && str::from_utf8(bytes).is_err()).then_some(declared)
@@ -85,30 +93,44 @@ pub fn normalise(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
-    text.chars().filter(|character| !matches!(character, '\u{feff}' | '\u{200b}' | '\u{2060}')).nfc().collect()
+    text.chars()
+        .filter(|character| !matches!(character, '\u{feff}' | '\u{200b}' | '\u{2060}'))
+        .nfc()
+        .collect()
 }
 
 /// The text of a file, gzipped or not. A byte-order mark overrides `encoding`. With neither, text
 /// that is not UTF-8 or UTF-16 is taken for Windows-1252.
 pub fn decode(input: impl Read, encoding: Option<&str>) -> Result<Text> {
     let named = |label: &str| {
-        let cause = format!("--encoding: expected a name such as windows-1250, got {}", quoted(label));
+        let cause =
+            format!("--encoding: expected a name such as windows-1250, got {}", quoted(label));
         Encoding::for_label_no_replacement(label.as_bytes()).ok_or(ReadError::new(cause))
     };
     let (encoding, bytes) = (encoding.map(named).transpose()?, unpacked(input)?);
-    let known = Encoding::for_bom(&bytes).map(|(marked, _)| marked).or(encoding).or_else(|| evident_encoding(&bytes));
+    let known = Encoding::for_bom(&bytes)
+        .map(|(marked, _)| marked)
+        .or(encoding)
+        .or_else(|| evident_encoding(&bytes));
     let mut notice = None;
     let mut text = match (from_utf32(&bytes), known) {
         (Some(text), _) => text,
         (None, Some(encoding)) => match encoding.decode(&bytes) {
             (text, _, false) => text.into_owned(),
             (text, ..) => {
-                let line = 1 + text.chars().take_while(|&c| c != char::REPLACEMENT_CHARACTER).filter(|&c| c == '\n').count();
+                let line = 1 + text
+                    .chars()
+                    .take_while(|&c| c != char::REPLACEMENT_CHARACTER)
+                    .filter(|&c| c == '\n')
+                    .count();
                 return Err(ReadError::at(line, format!("this is not valid {}", encoding.name())));
             }
         },
         (None, None) => String::from_utf8(bytes).unwrap_or_else(|error| {
-            notice = Some("the file is not UTF-8, and was read as Windows-1252; --encoding names another".into());
+            notice = Some(
+                "the file is not UTF-8, and was read as Windows-1252; --encoding names another"
+                    .into(),
+            );
             WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
         }),
     };

@@ -18,12 +18,15 @@ struct Sizes {
     padding: f64,
 }
 
-const MAIN: Sizes = Sizes { ticks: SMALL_SIZE, labels: LABEL_SIZE, marks: MARK_RADIUS, padding: 0.05 };
+const MAIN: Sizes =
+    Sizes { ticks: SMALL_SIZE, labels: LABEL_SIZE, marks: MARK_RADIUS, padding: 0.05 };
 const INSET: Sizes = Sizes { ticks: 6.0, labels: 6.0, marks: 1.3, padding: 0.09 };
 
 impl Sizes {
     fn x_ticks(self, span: Span, width: f64) -> Ticks {
-        span.ticks(width, |label| (markup::width(label, self.ticks) + 0.8 * self.ticks).max(2.0 * self.ticks))
+        span.ticks(width, |label| {
+            (markup::width(label, self.ticks) + 0.8 * self.ticks).max(2.0 * self.ticks)
+        })
     }
 
     fn y_ticks(self, span: Span, height: f64) -> Ticks {
@@ -42,15 +45,21 @@ impl Axes {
     pub(crate) fn draw(&self, canvas: &Canvas<'_>, mut area: Rect) {
         if let Some(label) = &self.colour_label {
             area.right -= BAR_ROOM;
-            self.draw_colour_bar(canvas, Rect::new(area.right + 4.0, area.top, 5.0, area.height()), label);
+            self.draw_colour_bar(
+                canvas,
+                Rect::new(area.right + 4.0, area.top, 5.0, area.height()),
+                label,
+            );
         }
         let (view, place) = self.arrange(area);
         self.draw_view(canvas, view, MAIN, place);
         if let Some((inset, place)) = self.inset.as_ref().zip(place) {
             let mut view = inset.view(place, INSET);
             let x_title = INSET.x_ticks(view.x, place.width()).title(&inset.x_label);
-            view.area.bottom -= INSET.ticks + if x_title.is_empty() { 1.5 } else { 2.5 + INSET.labels };
-            view.area.left += INSET.left_room(&INSET.y_ticks(view.y, view.area.height()), &inset.y_label);
+            view.area.bottom -=
+                INSET.ticks + if x_title.is_empty() { 1.5 } else { 2.5 + INSET.labels };
+            view.area.left +=
+                INSET.left_room(&INSET.y_ticks(view.y, view.area.height()), &inset.y_label);
             view.area.right -= 2.0;
             view.area.top += 1.0;
             inset.draw_view(canvas, view, INSET, None);
@@ -80,7 +89,8 @@ impl Axes {
         self.layers.iter().for_each(|layer| layer.draw(canvas, view, sizes.marks, shades, inset));
 
         let (area, tick) = (view.area, 0.3 * sizes.ticks);
-        let (x_ticks, y_ticks) = (sizes.x_ticks(view.x, area.width()), sizes.y_ticks(view.y, area.height()));
+        let (x_ticks, y_ticks) =
+            (sizes.x_ticks(view.x, area.width()), sizes.y_ticks(view.y, area.height()));
         let xs: Vec<f64> = x_ticks.marks.iter().map(|mark| view.place((mark.0, 0.0)).0).collect();
         let ys: Vec<f64> = y_ticks.marks.iter().map(|mark| view.place((0.0, mark.0)).1).collect();
         canvas.line(&area.outline(), Stroke::FRAME);
@@ -115,7 +125,10 @@ impl Axes {
         for band in 0..BANDS {
             // Each band runs on under the later ones, so that no seam shows.
             let bottom = bar.bottom - bar.height() * f64::from(band) / f64::from(BANDS);
-            canvas.fill(&Rect { bottom, ..bar }.outline(), Colour::shade(f64::from(band) / f64::from(BANDS - 1)));
+            canvas.fill(
+                &Rect { bottom, ..bar }.outline(),
+                Colour::shade(f64::from(band) / f64::from(BANDS - 1)),
+            );
         }
         canvas.line(&bar.outline(), Stroke::FRAME);
         let span = self.colour_span();
@@ -125,6 +138,11 @@ impl Axes {
             canvas.line(&[(bar.right, y), (bar.right + 1.5, y)], Stroke::FRAME);
             canvas.text(label, (bar.right + 2.5, y), 7.0, Align::Left);
         }
-        canvas.text(&ticks.title(label), (bar.centre().0, bar.top - 7.0), LABEL_SIZE, Align::Center);
+        canvas.text(
+            &ticks.title(label),
+            (bar.centre().0, bar.top - 7.0),
+            LABEL_SIZE,
+            Align::Center,
+        );
     }
 }

@@ -15,16 +15,24 @@ impl Axes {
         let area = view.area;
         let (width, height) = (SHARE.0 * area.width(), SHARE.1 * area.height());
         let place = |across: f64, top: f64| {
-            Rect::new(area.left + GAP + across * (area.width() - width - 2.0 * GAP), top, width, height)
+            Rect::new(
+                area.left + GAP + across * (area.width() - width - 2.0 * GAP),
+                top,
+                width,
+                height,
+            )
         };
         let (top, bottom) = (area.top + GAP, area.bottom - GAP - height);
         let grown = |below, above| View { y: view.y.padded(below, above), ..view };
         let options = (0..40).map(|step| f64::from(step) * 0.04).flat_map(|growth| {
-            let above = [0.0, 1.0, 0.5, 0.35, 0.65].map(|across| (grown(0.0, growth), place(across, top)));
+            let above =
+                [0.0, 1.0, 0.5, 0.35, 0.65].map(|across| (grown(0.0, growth), place(across, top)));
             let below = [1.0, 0.0].map(|across| (grown(growth, 0.0), place(across, bottom)));
             above.into_iter().chain(below)
         });
-        let is_free = |&(view, place): &(View, Rect)| !self.layers.iter().any(|layer| layer.touches(view, place.grown(3.0)));
+        let is_free = |&(view, place): &(View, Rect)| {
+            !self.layers.iter().any(|layer| layer.touches(view, place.grown(3.0)))
+        };
         { options }.find(is_free).unwrap_or((grown(0.0, 1.6), place(0.0, top)))
     }
 }
@@ -38,11 +46,14 @@ mod tests {
     fn the_range_grows_only_where_the_data_leave_no_room() {
         let room = |axes: Axes| {
             let (x, y) = axes.spans();
-            let (view, place) = axes.make_room(View { area: Rect::new(0.0, 0.0, 120.0, 100.0), x, y });
+            let (view, place) =
+                axes.make_room(View { area: Rect::new(0.0, 0.0, 120.0, 100.0), x, y });
             assert!(!axes.layers[0].touches(view, place));
             view.y != y
         };
-        let curve = |function: fn(f64) -> f64| Axes::default().curve((0.0, 1.0), function, Stroke::solid(Colour::RED));
+        let curve = |function: fn(f64) -> f64| {
+            Axes::default().curve((0.0, 1.0), function, Stroke::solid(Colour::RED))
+        };
         assert!(!room(curve(|x| x.powi(4))));
         assert!(room(curve(|x| (30.0 * x).sin())));
     }

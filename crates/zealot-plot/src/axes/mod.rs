@@ -42,7 +42,12 @@ impl Axes {
     }
 
     /// Adds a smooth curve of `function` between the two ends.
-    pub fn curve(self, (from, to): (f64, f64), function: impl Fn(f64) -> f64, stroke: Stroke) -> Self {
+    pub fn curve(
+        self,
+        (from, to): (f64, f64),
+        function: impl Fn(f64) -> f64,
+        stroke: Stroke,
+    ) -> Self {
         let xs = (0..=120).map(|step| from + (to - from) * f64::from(step) / 120.0);
         self.line(xs.map(|x| (x, function(x))), stroke)
     }
@@ -53,14 +58,26 @@ impl Axes {
     }
 
     /// Adds markers that are coloured by a value, and a colour bar with this label.
-    pub fn shaded_markers(self, points: impl IntoIterator<Item = (Point, f64)>, marker: Marker, label: &str) -> Self {
+    pub fn shaded_markers(
+        self,
+        points: impl IntoIterator<Item = (Point, f64)>,
+        marker: Marker,
+        label: &str,
+    ) -> Self {
         let points = points.into_iter().filter(|((x, y), _)| x.is_finite() && y.is_finite());
-        Self { colour_label: Some(label.to_owned()), ..self }.with(Layer::Shaded(points.collect(), marker))
+        Self { colour_label: Some(label.to_owned()), ..self }
+            .with(Layer::Shaded(points.collect(), marker))
     }
 
     /// Adds a bar from y − spread to y + spread at each point.
-    pub fn error_bars(self, points: impl IntoIterator<Item = (Point, f64)>, colour: Colour) -> Self {
-        let bars = points.into_iter().filter(|((x, y), spread)| (x + y + spread).is_finite() && *spread > 0.0);
+    pub fn error_bars(
+        self,
+        points: impl IntoIterator<Item = (Point, f64)>,
+        colour: Colour,
+    ) -> Self {
+        let bars = points
+            .into_iter()
+            .filter(|((x, y), spread)| (x + y + spread).is_finite() && *spread > 0.0);
         let ends = bars.flat_map(|((x, y), spread)| [(x, y - spread), (x, y + spread)]);
         self.with(Layer::Bars(ends.collect(), colour))
     }

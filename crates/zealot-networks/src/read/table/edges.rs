@@ -9,7 +9,10 @@ use crate::read::weights::plain_name;
 use crate::read::{Format, Result, quoted};
 
 fn konect_kind(line: &str) -> Option<&str> {
-    line.strip_prefix('%')?.split_whitespace().next().filter(|kind| ["sym", "asym", "bip"].contains(kind))
+    line.strip_prefix('%')?
+        .split_whitespace()
+        .next()
+        .filter(|kind| ["sym", "asym", "bip"].contains(kind))
 }
 
 pub(super) fn is_konect(line: &str) -> bool {
@@ -29,9 +32,17 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
     let mut listing = table.listing(if is_list { Format::EdgeList } else { Format::Csv });
     listing.notices = notices;
     let kind = table.preamble().find_map(konect_kind);
-    listing.are_arcs = kind == Some("asym") || table.preamble().any(|line| line.starts_with("# Directed"));
+    listing.are_arcs =
+        kind == Some("asym") || table.preamble().any(|line| line.starts_with("# Directed"));
     let type_column = header.iter().position(|name| plain_name(name) == "type");
-    let width = header.len().max(table.sample[first_row..].iter().map(|row| row.fields.len()).filter(|&width| width > 1).min().unwrap_or(0));
+    let width = header.len().max(
+        table.sample[first_row..]
+            .iter()
+            .map(|row| row.fields.len())
+            .filter(|&width| width > 1)
+            .min()
+            .unwrap_or(0),
+    );
     let mut names = Names::default();
     for row in table.rows_from(first_row) {
         let row = row?;
@@ -48,8 +59,12 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
             )));
         }
         let mut end = |side: usize| match row.get(ends[side]) {
-            "" => Err(row.error(format!("expected two nodes, got {}", quoted(&row.fields.join(" "))))),
-            name if name.contains('\n') => Err(row.error("a name runs over a line end; is a quote not closed?")),
+            "" => {
+                Err(row.error(format!("expected two nodes, got {}", quoted(&row.fields.join(" ")))))
+            }
+            name if name.contains('\n') => {
+                Err(row.error("a name runs over a line end; is a quote not closed?"))
+            }
             name if kind == Some("bip") => Ok(names.index(&format!("{}{name}", ["L", "R"][side]))),
             name => Ok(names.index(name)),
         };
@@ -58,7 +73,9 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
             listing.are_arcs = row.get(column).eq_ignore_ascii_case("directed");
         }
         match weight {
-            Some(_) if has_attributes => listing.add(pair, networkx_weight(&row).as_deref(), row.line)?,
+            Some(_) if has_attributes => {
+                listing.add(pair, networkx_weight(&row).as_deref(), row.line)?
+            }
             _ => listing.add(pair, weight.map(|column| row.get(column)), row.line)?,
         }
     }
@@ -66,16 +83,24 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
     refuse_counts(table, &listing)?;
     add_doubts(table, &mut listing, width);
     if kind == Some("bip") {
-        listing.notices.push("the network is bipartite, so its two sides are named L1, L2, … and R1, R2, …".into());
+        listing.notices.push(
+            "the network is bipartite, so its two sides are named L1, L2, … and R1, R2, …".into(),
+        );
     }
     Ok(listing)
 }
 
 /// Some programs put the numbers of nodes and of links on the first line.
 fn refuse_counts(table: &Table<'_>, listing: &Listing) -> Result<()> {
-    let (top, Some((first, rest))) = (&table.sample[0], listing.entries.split_first()) else { return Ok(()) };
+    let (top, Some((first, rest))) = (&table.sample[0], listing.entries.split_first()) else {
+        return Ok(());
+    };
     let has_counts = top.fields == [(listing.node_count - 1).to_string(), rest.len().to_string()];
-    if has_counts && table.options.header.is_none() && rest.len() > 3 && !rest.iter().any(|link| link.ends.contains(&first.ends[1])) {
+    if has_counts
+        && table.options.header.is_none()
+        && rest.len() > 3
+        && !rest.iter().any(|link| link.ends.contains(&first.ends[1]))
+    {
         return Err(top.error("this may be a link, or the numbers of nodes and links; --header no or --header yes settles it"));
     }
     Ok(())
@@ -83,20 +108,37 @@ fn refuse_counts(table: &Table<'_>, listing: &Listing) -> Result<()> {
 
 fn add_doubts(table: &Table<'_>, listing: &mut Listing, width: usize) {
     let links = listing.entries.len();
-    if links > 0 && listing.entries.iter().all(|link| link.weight.fract() == 0.0 && (5e8..3e9).contains(&link.weight)) {
+    if links > 0
+        && listing
+            .entries
+            .iter()
+            .all(|link| link.weight.fract() == 0.0 && (5e8..3e9).contains(&link.weight))
+    {
         listing.notices.push("the weights look like timestamps; --unweighted ignores them".into());
     }
     let declared = table.preamble().skip_while(|line| !is_konect(line)).nth(1);
-    let declared = declared.and_then(|line| line[1..].split_whitespace().next()?.parse::<usize>().ok());
+    let declared =
+        declared.and_then(|line| line[1..].split_whitespace().next()?.parse::<usize>().ok());
     if let Some(declared) = declared.filter(|&declared| declared != links) {
-        listing.notices.push(format!("the header declares {declared} links, and the file lists {links}"));
+        listing
+            .notices
+            .push(format!("the header declares {declared} links, and the file lists {links}"));
     }
     if table.delimiter != BLANKS && !table.rows.has_hashtags {
         let is_like_a_row = |line: &&str| {
-            let row = line.strip_prefix(['#', '%']).filter(|rest| rest.starts_with(char::is_alphanumeric));
-            row.and_then(|row| Rows::new(row, table.delimiter).next()?.ok()).is_some_and(|row| row.fields.len() == width)
+            let row = line
+                .strip_prefix(['#', '%'])
+                .filter(|rest| rest.starts_with(char::is_alphanumeric));
+            row.and_then(|row| Rows::new(row, table.delimiter).next()?.ok())
+                .is_some_and(|row| row.fields.len() == width)
         };
-        let skipped = table.text.lines().filter(|line| is_comment(line)).filter(is_like_a_row).count();
-        listing.notices.extend((skipped > 0).then(|| format!("{} starting with # or % skipped as comments; quote a name that starts so", counted(skipped, "row"))));
+        let skipped =
+            table.text.lines().filter(|line| is_comment(line)).filter(is_like_a_row).count();
+        listing.notices.extend((skipped > 0).then(|| {
+            format!(
+                "{} starting with # or % skipped as comments; quote a name that starts so",
+                counted(skipped, "row")
+            )
+        }));
     }
 }

@@ -43,18 +43,29 @@ impl<'a> Table<'a> {
 pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
     // Excel names the delimiter on a line of its own.
     let first_line = text.lines().next().unwrap_or_default();
-    let named = first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
+    let named =
+        first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
     let text = if named.is_some() { &text[first_line.len()..] } else { text };
     let delimiter = options.delimiter.or(named).unwrap_or_else(|| delimiter::detect(text));
     let mut rows = Rows::new(text, delimiter);
-    let has_tag = |row: Row<'_>| row.fields.iter().skip(1).take(2).any(|field| field.starts_with('#') && !field.contains(' '));
-    rows.has_hashtags = delimiter != BLANKS && text.contains(&format!("{delimiter}#")) && rows.clone().flatten().any(has_tag);
+    let has_tag = |row: Row<'_>| {
+        row.fields
+            .iter()
+            .skip(1)
+            .take(2)
+            .any(|field| field.starts_with('#') && !field.contains(' '))
+    };
+    rows.has_hashtags = delimiter != BLANKS
+        && text.contains(&format!("{delimiter}#"))
+        && rows.clone().flatten().any(has_tag);
     let sample: Vec<Row<'_>> = rows.clone().take(SAMPLE).collect::<Result<_>>()?;
     if sample.is_empty() {
         return Err(ReadError::new("the file has no links"));
     }
     let table = Table { text, delimiter, rows, sample, options };
-    let is_edges = options.columns.is_some() || table.preamble().any(edges::is_konect) || columns::named_header(&table).is_some();
+    let is_edges = options.columns.is_some()
+        || table.preamble().any(edges::is_konect)
+        || columns::named_header(&table).is_some();
     let layout = match options.format {
         Some(Format::Matrix) => Some(matrix::assumed_layout(&table)?),
         None if !is_edges => matrix::evident_layout(&table)?,
