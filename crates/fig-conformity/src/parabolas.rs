@@ -1,0 +1,95 @@
+//! What the three figures share: the mean parabola of each size.
+
+use fig_common::marks::{NO_ZEALOT, TURNING_POINT, by_size};
+use fig_common::panels::no_zealot;
+use fig_common::sets::Set;
+use fig_common::statistics::{deviation, extent, mean};
+use fig_common::{Experiment, evenly};
+use zealot_core::{Belief, Request, Solution};
+use zealot_pipeline::{Cell, Result, Tables};
+use zealot_plot::{Axes, Stroke};
+
+pub(crate) const FINITE_ROUNDS: &str = "The paper's E = (c − z)² Σ W⁻¹ holds as T_f → ∞. The markers are for the finite T_f, where z* is only near c.";
+pub(crate) const FINITE_GRAMIAN: &str = "The lines take Σ W⁻¹ from the Gramian at that T_f.";
+
+/// One of the three experiments.
+pub(crate) struct Sweep<'a> {
+    pub(crate) sets: &'a [Set],
+    pub(crate) consensus: f64,
+    /// The ends of the range of beliefs.
+    pub(crate) beliefs: &'a [f64],
+    /// The belief at which to measure every set's length, if any.
+    pub(crate) contrarian: Option<f64>,
+}
+
+impl Sweep<'_> {
+    /// Writes the tables `sets` and `validation`. `formula` gives a set's energy at z = 0, which
+    /// fixes the paper's parabola.
+    pub(crate) fn run(&self, experiment: &mut Experiment<'_>, formula: impl Fn(&Set, &Solution) -> Result<f64>) -> Result<()> {
+        let beliefs = evenly((self.beliefs[0], self.beliefs[1]), 7);
+        let contrarian = self.contrarian.map(Belief::Fixed);
+        let request = Request::default().energies(contrarian).lengths(contrarian).signal_energies(beliefs.iter().copied().map(Belief::Fixed));
+        let solutions = experiment.sweep(self.sets, &request)?;
+        let distances = experiment.mean_distances(self.sets);
+        let mut results = Vec::new();
+        for ((set, solution), distance) in self.sets.iter().zip(solutions).zip(distances) {
+            let curvature = formula(set, &solution)? / self.consensus.powi(2);
+            let (r, cell) = (set.nodes.len(), set.cell());
+            let mut row: Vec<(&str, &dyn Cell)> = vec![
+                ("network", &experiment.name),
+                ("size", &set.size),
+                ("r", &r),
+                ("mean_distance", &distance),
+                ("formula_curvature", &curvature),
+                ("belief_optimal", &solution.optimal_belief),
+                ("energy_optimal", &solution.minimum_energy),
+            ];
+            if let Some(belief) = &self.contrarian {
+                row.extend([("belief_contrarian", belief as &dyn Cell), ("energy_contrarian", &solution.energies[0]), ("length_contrarian", &solution.lengths[0])]);
+            }
+            row.push(("influenced", &cell));
+            experiment.tables.entry("sets").push(&row);
+            results.push((set, curvature, solution.signal_energies));
+        }
+        for group in results.chunk_by(|a, b| a.0.size == b.0.size) {
+            let curvature = mean(&group.iter().map(|result| result.1).collect::<Vec<_>>());
+            for (index, belief) in beliefs.iter().enumerate() {
+                let energies: Vec<f64> = group.iter().map(|result| result.2[index]).collect();
+                experiment.tables.entry("validation").push(&[
+                    ("network", &experiment.name),
+                    ("size", &group[0].0.size),
+                    ("belief", belief),
+                    ("formula", &(curvature * (self.consensus - belief).powi(2))),
+                    ("numerical", &mean(&energies)),
+                    ("deviation", &deviation(&energies)),
+                ]);
+            }
+        }
+        // Near z = c an energy may be too small to have a relative error, and is then given as 0.
+        let floor = 1e-12 * self.consensus.powi(2);
+        for (table, column) in [("sets", "energy_optimal"), ("validation", "numerical"), ("validation", "deviation")] {
+            experiment.tables.entry(table).set_floor(column, floor);
+        }
+        Ok(())
+    }
+}
+
+/// Adds each size's mean parabola over a range of beliefs.
+pub(crate) fn lines(axes: Axes, tables: &Tables, network: &str, range: (f64, f64)) -> Result<Axes> {
+    let consensus = tables.rows("baseline")?.number("consensus")?;
+    let axes = axes.upright(consensus, TURNING_POINT);
+    by_size(&tables.rows("sets")?.having("network", network)?)?.iter().try_fold(axes, |axes, (mark, rows)| {
+        let curvature = mean(&rows.numbers("formula_curvature")?);
+        Ok(axes.curve(range, |z| curvature * (consensus - z).powi(2), Stroke::solid(mark.1).width(0.6)))
+    })
+}
+
+/// The formula as lines, and the mean and deviation of Σ uᵀu as markers.
+pub(crate) fn panel(tables: &Tables, network: &str) -> Result<Axes> {
+    let samples = tables.rows("validation")?.having("network", network)?;
+    let axes = lines(Axes::new("$z$", "$E(z)$"), tables, network, extent(&samples.numbers("belief")?))?;
+    by_size(&samples)?.iter().try_fold(axes.level(no_zealot(tables, network)?, NO_ZEALOT), |axes, (mark, rows)| {
+        let points = rows.pairs("belief", "numerical")?;
+        Ok(axes.error_bars(points.iter().copied().zip(rows.numbers("deviation")?), mark.1).markers(points, *mark))
+    })
+}

@@ -1,0 +1,23 @@
+//! What a figure is: parameters → tables → panels and claims.
+//!
+//! Tables are the only seam. They are what is cached, exported, compared with golden data and
+//! tested for the paper's claims. This crate knows no particular figure.
+
+mod cache;
+mod claim;
+mod compare;
+mod error;
+mod figure;
+pub mod files;
+mod lab;
+mod parameters;
+mod table;
+
+pub use cache::Cache;
+pub use claim::{Claim, Criterion, Verdict};
+pub use compare::{TOLERANCE, differences};
+pub use error::{Error, Result, nearest};
+pub use figure::{Figure, Recipe, Setup};
+pub use lab::{Computed, Lab};
+pub use parameters::{Overrides, Parameters};
+pub use table::{Cell, Rows, Table, Tables};
