@@ -30,7 +30,7 @@ pub struct Experiment<'a> {
 }
 
 impl<'a> Experiment<'a> {
-    /// Sets up the solver, and records the no-zealot energy and any list of drivers.
+    /// Sets up the solver, and records the no-zealot energy.
     pub fn new(lab: &'a Lab<'a>, name: &'a str, network: &'a Network, model: Model) -> Result<Self> {
         let horizon = match model.dynamics {
             Dynamics::Conformity { rounds, .. } => rounds as f64,
@@ -47,11 +47,14 @@ impl<'a> Experiment<'a> {
             ("consensus", &solver.model().consensus),
             ("no_zealot_energy", &baseline.minimum_energy),
         ]);
-        let drivers = &solver.model().drivers;
-        if (2..network.node_count()).contains(&drivers.len()) {
-            drivers.iter().for_each(|driver| tables.entry("drivers").push(&[("network", &name), ("node", &(driver + 1))]));
-        }
         Ok(Self { name, network, tables, lab, solver })
+    }
+
+    /// Writes the table `drivers`, with nodes counted from 1.
+    pub fn record_drivers(&mut self) {
+        for driver in &self.solver.model().drivers {
+            self.tables.entry("drivers").push(&[("network", &self.name), ("node", &(driver + 1))]);
+        }
     }
 
     /// A solution for each set.

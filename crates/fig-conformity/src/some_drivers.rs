@@ -54,6 +54,7 @@ impl Recipe for SomeDrivers {
         let sets: Vec<Set> = self.sizes()?.iter().flat_map(|size| size.random(self.nodes, self.repeats, self.seed)).collect();
         let sweep = Sweep { sets: &sets, consensus: self.consensus, beliefs: &self.beliefs, contrarian: Some(self.contrarian) };
         sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
+        experiment.record_drivers();
         Ok(experiment.tables)
     }
 

@@ -69,6 +69,7 @@ impl Recipe for SomeDrivers {
         };
         let example = (1..sets.len()).fold(0, |best, index| if order(index) < order(best) { index } else { best });
         experiment.validate(&sets[example], None, None)?;
+        experiment.record_drivers();
         Ok(experiment.tables)
     }
 

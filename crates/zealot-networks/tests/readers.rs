@@ -212,6 +212,7 @@ fn bad_files_are_refused_with_line_and_cause() {
         ("a\t\t3\nb\tc\t1\n", "line 1: expected two nodes"),
         ("1 2 1\n2 1 3\n", "line 2: the pair \"1\", \"2\" has the weight 3 here and 1 on line 1"),
         ("source,target,weight\na,b,0,5\n", "line 2: this row has 4 fields"),
+        ("from to weight\n1 5 6 2\n2 6 7 3\n", "line 2: this row has 4 fields"),
         ("source,target,weight,Weight\na,b,1,2\n", "two columns are named"),
         ("source,target,note\na,b,\"x\nb,c,y\n", "line 2: a quote is never closed"),
         ("a b 1,250\n", "line 1: the weight may be 1.25 or 1250"),

@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::names::Names;
 use crate::read::fields::{BLANKS, Row, Rows, is_comment};
 use crate::read::listing::{Listing, counted};
-use crate::read::weights::plain_name;
+use crate::read::weights::{is_number, plain_name};
 use crate::read::{Format, Result, quoted};
 
 fn konect_kind(line: &str) -> Option<&str> {
@@ -35,14 +35,8 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
     listing.are_arcs =
         kind == Some("asym") || table.preamble().any(|line| line.starts_with("# Directed"));
     let type_column = header.iter().position(|name| plain_name(name) == "type");
-    let width = header.len().max(
-        table.sample[first_row..]
-            .iter()
-            .map(|row| row.fields.len())
-            .filter(|&width| width > 1)
-            .min()
-            .unwrap_or(0),
-    );
+    let widths = table.sample[first_row..].iter().map(|row| row.fields.len());
+    let width = if header.is_empty() { widths.filter(|&width| width > 1).min().unwrap_or(2) } else { header.len() };
     let mut names = Names::default();
     for row in table.rows_from(first_row) {
         let row = row?;
@@ -50,7 +44,9 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
             continue;
         }
         let has_attributes = header.is_empty() && row.get(2).starts_with('{');
-        let is_too_wide = row.fields.len() > width && (table.delimiter == ',' || weight.is_none());
+        // A field too many may be a split name, half a decimal number, or due to R's row names.
+        let is_shifted = !header.is_empty() && is_number(row.get(width));
+        let is_too_wide = !row.get(width).is_empty() && (table.delimiter == ',' || weight.is_none() || is_shifted);
         if is_too_wide && !has_attributes && !(table.options.unweighted && header.is_empty()) {
             let found = row.fields.len();
             return Err(row.error(format!(

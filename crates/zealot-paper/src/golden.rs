@@ -1,0 +1,159 @@
+//! The commands `check` and `bless`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use zealot_pipeline::{Cache, Setup, TOLERANCE, Table, Tables, differences, files};
+
+use crate::choice::Choice;
+use crate::console::say;
+use crate::draws::{self, Draws};
+use crate::figures::drawn_files;
+use crate::run::{self, Places};
+use crate::{findings, report};
+
+/// The most differences that are printed for one figure.
+const SHOWN: usize = 20;
+
+#[derive(Debug, Clone, clap::Args)]
+struct Stored {
+    /// Figures such as 6 or fig06 [default: all]
+    #[arg(value_name = "FIGURE")]
+    figures: Vec<String>,
+    /// The folder of golden data [default: data/golden]
+    #[arg(long, value_name = "DIR")]
+    golden: Option<PathBuf>,
+    /// Also recompute the report's 20 other draws, which takes 20 times as long
+    #[arg(long, conflicts_with = "figures")]
+    draws: bool,
+}
+
+/// Recompute the figures, and compare them with the golden data
+#[derive(Debug, Clone, clap::Args)]
+pub struct CheckCommand {
+    #[command(flatten)]
+    stored: Stored,
+    /// Also check that the SVGs, tables and report in figures/ are up to date
+    #[arg(long, conflicts_with = "figures")]
+    gallery: bool,
+}
+
+/// Rewrite the golden data, and say what changed
+#[derive(Debug, Clone, clap::Args)]
+pub struct BlessCommand {
+    #[command(flatten)]
+    stored: Stored,
+}
+
+impl Stored {
+    fn folder(&self, places: &Places, setup: &Setup) -> PathBuf {
+        self.golden.clone().unwrap_or(places.root.join("data/golden")).join(setup.figure.name())
+    }
+
+    fn compute(&self) -> Result<(Vec<Setup>, Vec<Tables>)> {
+        let setups = Choice::of(&self.figures).set_up()?;
+        let tables = run::each(&setups, &Cache::none(), |_, tables| Ok(tables))?;
+        Ok((setups, tables))
+    }
+}
+
+/// What is golden: the tables that are the same on any CPU, and the verdicts.
+fn golden_part(setup: &Setup, tables: &Tables) -> Result<Tables> {
+    let mut golden = tables.portable();
+    for finding in findings::test(&setup.figure, tables, &Draws::default())? {
+        golden.entry("verdicts").push(&[("claim", &finding.claim.id), ("verdict", &finding.verdict.to_string())]);
+    }
+    Ok(golden)
+}
+
+/// A folder that cannot be read is a difference like any other.
+fn compare(folder: &Path, fresh: &Tables) -> Vec<String> {
+    files::read_tables(folder).map_or_else(|error| vec![error.to_string()], |stored| differences(&stored, fresh))
+}
+
+/// The report's draws, and how they differ from the stored ones.
+fn redraw(setups: &[Setup]) -> Result<(Table, Vec<String>)> {
+    let fresh = Draws::compute(setups, draws::REPORTED, &Cache::none())?.0;
+    let [stored, computed] = [Draws::stored()?.0, fresh.clone()].map(|table| {
+        let mut tables = Tables::default();
+        *tables.entry("draws") = table;
+        tables
+    });
+    Ok((fresh, differences(&stored, &computed)))
+}
+
+/// Prints the differences, and gives their number.
+fn show(subject: &str, found: &[String]) -> Result<usize> {
+    found.iter().take(SHOWN).try_for_each(|difference| say(format_args!("{subject}: {difference}")))?;
+    if found.len() > SHOWN {
+        say(format_args!("{subject}: and {} more", found.len() - SHOWN))?;
+    }
+    Ok(found.len())
+}
+
+impl CheckCommand {
+    /// Runs the command, which writes no file. A difference is an error.
+    pub fn run(&self, places: &Places) -> Result<()> {
+        let (setups, tables) = self.stored.compute()?;
+        let mut count = 0;
+        for (setup, tables) in setups.iter().zip(&tables) {
+            count += show(&setup.figure.name(), &compare(&self.stored.folder(places, setup), &golden_part(setup, tables)?))?;
+        }
+        ensure!(count == 0, "differences from the golden data: {count}; if the new values are right, run `cargo xtask bless` and say why in the commit");
+        say(format_args!("The tables and verdicts match the golden data to {TOLERANCE:e} (figures checked: {})", setups.len()))?;
+        if self.gallery {
+            let stale = stale_files(&places.root.join("figures"), &setups, &tables)?;
+            ensure!(show("figures", &stale)? == 0, "the gallery is out of date; run `cargo xtask figures`");
+            say("The gallery is up to date")?;
+        }
+        if self.stored.draws {
+            ensure!(show(draws::STORED_PATH, &redraw(&setups)?.1)? == 0, "the stored draws are out of date; run `cargo xtask bless --draws`");
+            say("The stored draws are up to date")?;
+        }
+        Ok(())
+    }
+}
+
+/// The last digits may differ between CPUs. So the committed tables must be near the fresh ones, and
+/// all else must be exactly what the committed tables give.
+fn stale_files(folder: &Path, setups: &[Setup], fresh: &[Tables]) -> Result<Vec<String>> {
+    let committed = setups.iter().map(|setup| files::read_tables(&folder.join(setup.figure.name()))).collect::<Result<Vec<_>, _>>()?;
+    let mut stale = Vec::new();
+    for ((setup, committed), fresh) in setups.iter().zip(&committed).zip(fresh) {
+        let found = differences(&committed.portable(), &fresh.portable());
+        stale.extend(found.into_iter().map(|difference| format!("{}: {difference}", setup.figure.name())));
+    }
+    if stale.is_empty() {
+        let mut texts = report::pages(setups, &committed)?;
+        for (setup, tables) in setups.iter().zip(&committed) {
+            texts.extend(drawn_files(setup, tables)?);
+        }
+        texts.retain(|(path, text)| !std::fs::read(folder.join(path)).is_ok_and(|found| found == text.as_bytes()));
+        stale.extend(texts.into_iter().map(|(path, _)| format!("{path} is not what the code draws")));
+    }
+    Ok(stale)
+}
+
+impl BlessCommand {
+    /// Runs the command. What is within the tolerance stays as it is.
+    pub fn run(&self, places: &Places) -> Result<()> {
+        let (setups, tables) = self.stored.compute()?;
+        for (setup, tables) in setups.iter().zip(&tables) {
+            let (name, folder, fresh) = (setup.figure.name(), self.stored.folder(places, setup), golden_part(setup, tables)?);
+            let changes = show(&name, &compare(&folder, &fresh))?;
+            if changes > 0 {
+                files::write_tables(&folder, &fresh)?;
+                files::remove_other_tables(&folder, &fresh)?;
+            }
+            say(format_args!("{name}: {}", if changes > 0 { "rewritten" } else { "unchanged" }))?;
+        }
+        if self.stored.draws {
+            let (fresh, changes) = redraw(&setups)?;
+            if show(draws::STORED_PATH, &changes)? > 0 {
+                files::write(&places.root.join(draws::STORED_PATH), fresh.to_csv())?;
+                say("Rewrote the draws; run `cargo xtask figures` to bring the report up to date")?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,19 @@
+//! The paper's figures, and the commands that run over them.
+//!
+//! `cargo xtask` and the installed `zealot` both parse their arguments into these types.
+
+mod choice;
+mod claims;
+pub mod console;
+mod draws;
+mod figures;
+mod findings;
+mod golden;
+mod list;
+mod report;
+mod run;
+
+pub use claims::ClaimsCommand;
+pub use figures::FiguresCommand;
+pub use golden::{BlessCommand, CheckCommand};
+pub use run::Places;

@@ -1,0 +1,42 @@
+//! `cargo xtask`: the project's own commands.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+use zealot_paper::{BlessCommand, CheckCommand, ClaimsCommand, FiguresCommand, Places, console};
+
+/// Reproduce Chen and Yong (doi:10.1063/5.0085222)
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    Figures(FiguresCommand),
+    Check(CheckCommand),
+    Bless(BlessCommand),
+    Claims(ClaimsCommand),
+}
+
+/// The workspace. Cargo names it at run time, which stays right if the folder has been moved.
+fn root() -> PathBuf {
+    let own = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    let root = Path::new(&own).parent().unwrap_or(Path::new(""));
+    root.strip_prefix(std::env::current_dir().unwrap_or_default()).unwrap_or(root).into()
+}
+
+fn main() -> ExitCode {
+    let root = root();
+    let places = Places::new(root.clone(), root.join("target/zealot-cache"));
+    let outcome = match Command::parse() {
+        Command::Figures(command) => command.run(&places),
+        Command::Check(command) => command.run(&places),
+        Command::Bless(command) => command.run(&places),
+        Command::Claims(command) => command.run(&places),
+    };
+    outcome.map_or_else(
+        |error| {
+            console::tell(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
