@@ -2,7 +2,10 @@
 
 use fig_common::STANCES;
 use fig_common::criteria::{ALL, FALLS, MOST, RISES, ROUGHLY, SCALES, about};
-use fig_common::measures::{CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, OPTIMUM_ALWAYS_HELPS, cost_ratios, per_network, share_lowered, trends_with_size, trends_within_sizes};
+use fig_common::measures::{
+    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, OPTIMUM_ALWAYS_HELPS, cost_ratios, per_network,
+    share_lowered, trends_with_size, trends_within_sizes,
+};
 use fig_common::panels::lengths_and_energies;
 use fig_common::statistics::{correlation, greatest, least, rank_correlation, share};
 use zealot_pipeline::{Claim, Criterion, Result, Rows, Tables};
@@ -18,7 +21,9 @@ pub(crate) const LONG: &[Claim] = &[
         paper: "falls",
         statistic: "greatest rank correlation, over sizes and networks",
         criterion: FALLS,
-        measure: |tables| Ok(greatest(trends_within_sizes(tables, "belief_optimal", "energy_optimal")?)),
+        measure: |tables| {
+            Ok(greatest(trends_within_sizes(tables, "belief_optimal", "energy_optimal")?))
+        },
     },
     Claim {
         id: "degree-and-belief",
@@ -26,7 +31,13 @@ pub(crate) const LONG: &[Claim] = &[
         paper: "at all sizes",
         statistic: "share of the sizes, on both networks, with a rank correlation of 0.5 or more",
         criterion: ALL,
-        measure: |tables| Ok(share(trends_within_sizes(tables, "mean_degree", "belief_optimal")?.iter().map(|&trend| trend >= 0.5))),
+        measure: |tables| {
+            Ok(share(
+                trends_within_sizes(tables, "mean_degree", "belief_optimal")?
+                    .iter()
+                    .map(|&trend| trend >= 0.5),
+            ))
+        },
     },
     Claim {
         id: "size",
@@ -36,8 +47,11 @@ pub(crate) const LONG: &[Claim] = &[
         criterion: RISES,
         measure: |tables| {
             let mut trends = Vec::new();
-            for (column, sign) in [("belief_optimal", -1.0), ("energy_optimal", -1.0), ("e2", 1.0)] {
-                trends.extend(trends_with_size(tables, "sets", column)?.iter().map(|trend| sign * trend));
+            for (column, sign) in [("belief_optimal", -1.0), ("energy_optimal", -1.0), ("e2", 1.0)]
+            {
+                trends.extend(
+                    trends_with_size(tables, "sets", column)?.iter().map(|trend| sign * trend),
+                );
             }
             Ok(least(trends))
         },
@@ -49,7 +63,11 @@ pub(crate) const LONG: &[Claim] = &[
         statistic: "ratio of the highest z*, SF to ER",
         criterion: Criterion::AtLeast(1.0, 1.0),
         measure: |tables| {
-            let highest = |name: &str| -> Result<f64> { Ok(greatest(tables.rows("sets")?.having("network", name)?.numbers("belief_optimal")?)) };
+            let highest = |name: &str| -> Result<f64> {
+                Ok(greatest(
+                    tables.rows("sets")?.having("network", name)?.numbers("belief_optimal")?,
+                ))
+            };
             Ok(highest("SF")? / highest("ER")?)
         },
     },
@@ -60,7 +78,11 @@ pub(crate) const LONG: &[Claim] = &[
         statistic: "least correlation of E with l",
         criterion: SCALES,
         measure: |tables| {
-            let weakest = |rows: &Rows<'_>| STANCES[..2].iter().try_fold(f64::NAN, |low, stance| Ok(low.min(correlation(&lengths_and_energies(rows, stance)?))));
+            let weakest = |rows: &Rows<'_>| {
+                STANCES[..2].iter().try_fold(f64::NAN, |low, stance| {
+                    Ok(low.min(correlation(&lengths_and_energies(rows, stance)?)))
+                })
+            };
             Ok(least(per_network(tables, "sets", weakest)?))
         },
     },
@@ -88,7 +110,8 @@ pub(crate) const LONG: &[Claim] = &[
         statistic: "share of those sets that do",
         criterion: ALL,
         measure: |tables| {
-            let ratios = cost_ratios(tables, &tables.rows("sets")?.having("size", "60%")?, &["supporter"])?;
+            let ratios =
+                cost_ratios(tables, &tables.rows("sets")?.having("size", "60%")?, &["supporter"])?;
             Ok(share(ratios.iter().map(|&ratio| ratio > 1.0)))
         },
     },
@@ -102,13 +125,34 @@ pub(crate) const SHORT: &[Claim] = &[
         paper: "validated",
         statistic: "largest gap between line and marker, as a share of the marker",
         criterion: ROUGHLY,
-        measure: |tables| Ok(greatest(tables.rows("validation")?.pairs("formula", "numerical")?.iter().map(|(line, marker)| (line / marker - 1.0).abs()))),
+        measure: |tables| {
+            Ok(greatest(
+                tables
+                    .rows("validation")?
+                    .pairs("formula", "numerical")?
+                    .iter()
+                    .map(|(line, marker)| (line / marker - 1.0).abs()),
+            ))
+        },
     },
     Claim {
         id: "turning-point",
-        statement: "At t_f = 0.1, z* is about c/t_f whatever the set.",
+        statement: "At t_f = 0.1, z* is about c/t_f whatever the size.",
         paper: "50",
-        statistic: "the z* furthest from 50, over windows of every size on both networks",
+        statistic: "the z* furthest from 50, over the sets drawn",
+        criterion: about(50.0),
+        measure: |tables| {
+            Ok(furthest(
+                tables.rows("curves")?.having("regime", "short")?.numbers("belief_optimal")?,
+                50.0,
+            ))
+        },
+    },
+    Claim {
+        id: "turning-point-any-set",
+        statement: "At t_f = 0.1, z* is about c/t_f whichever nodes are influenced, hubs too.",
+        paper: "50",
+        statistic: "the z* furthest from 50, over windows down the order of degree",
         criterion: about(50.0),
         measure: |tables| furthest_belief(tables, "short", 50.0),
     },
@@ -116,7 +160,7 @@ pub(crate) const SHORT: &[Claim] = &[
         id: "turning-point-shorter",
         statement: "At t_f = 0.01, z* is about c/t_f whatever the set.",
         paper: "500",
-        statistic: "the z* furthest from 500, over the same sets",
+        statistic: "the z* furthest from 500, over the same windows",
         criterion: about(500.0),
         measure: |tables| furthest_belief(tables, "shorter", 500.0),
     },
@@ -127,8 +171,20 @@ pub(crate) const SHORT: &[Claim] = &[
         statistic: "largest relative spread of the minimum within one size, over both networks",
         criterion: ROUGHLY,
         measure: |tables| {
-            let spread = |(_, rows): &(&str, Rows<'_>)| Ok(1.0 - least(rows.numbers("least_minimum")?) / greatest(rows.numbers("greatest_minimum")?));
-            Ok(greatest(tables.rows("spread")?.having("regime", "short")?.groups("size")?.iter().map(spread).collect::<Result<Vec<_>>>()?))
+            let spread = |(_, rows): &(&str, Rows<'_>)| {
+                Ok(1.0
+                    - least(rows.numbers("least_minimum")?)
+                        / greatest(rows.numbers("greatest_minimum")?))
+            };
+            Ok(greatest(
+                tables
+                    .rows("spread")?
+                    .having("regime", "short")?
+                    .groups("size")?
+                    .iter()
+                    .map(spread)
+                    .collect::<Result<Vec<_>>>()?,
+            ))
         },
     },
     Claim {
@@ -137,7 +193,9 @@ pub(crate) const SHORT: &[Claim] = &[
         paper: "rises",
         statistic: "least rank correlation of E with l",
         criterion: RISES,
-        measure: |tables| Ok(least([length_trends(tables, "low")?, length_trends(tables, "high")?].concat())),
+        measure: |tables| {
+            Ok(least([length_trends(tables, "low")?, length_trends(tables, "high")?].concat()))
+        },
     },
     Claim {
         id: "helpful-beliefs",
@@ -150,7 +208,10 @@ pub(crate) const SHORT: &[Claim] = &[
 ];
 
 fn furthest(values: Vec<f64>, from: f64) -> f64 {
-    values.into_iter().max_by(|a, b| (a - from).abs().total_cmp(&(b - from).abs())).unwrap_or(f64::NAN)
+    values
+        .into_iter()
+        .max_by(|a, b| (a - from).abs().total_cmp(&(b - from).abs()))
+        .unwrap_or(f64::NAN)
 }
 
 fn furthest_belief(tables: &Tables, regime: &str, from: f64) -> Result<f64> {
@@ -159,5 +220,7 @@ fn furthest_belief(tables: &Tables, regime: &str, from: f64) -> Result<f64> {
 }
 
 fn length_trends(tables: &Tables, range: &str) -> Result<Vec<f64>> {
-    per_network(tables, "lengths", |rows| Ok(rank_correlation(&rows.having("range", range)?.pairs("length", "energy")?)))
+    per_network(tables, "lengths", |rows| {
+        Ok(rank_correlation(&rows.having("range", range)?.pairs("length", "energy")?))
+    })
 }

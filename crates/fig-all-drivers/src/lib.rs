@@ -7,6 +7,16 @@ mod short;
 use zealot_pipeline::Figure;
 
 /// Fig. 2.
-pub const FIG02: Figure = Figure::new::<long::LongHorizon>(2, "All drivers, long horizon", include_str!("../params/fig02.toml"), claims::LONG);
+pub const FIG02: Figure = Figure::new::<long::LongHorizon>(
+    2,
+    "All drivers, long horizon",
+    include_str!("../params/fig02.toml"),
+    claims::LONG,
+);
 /// Fig. 3.
-pub const FIG03: Figure = Figure::new::<short::ShortHorizon>(3, "All drivers, short horizon", include_str!("../params/fig03.toml"), claims::SHORT);
+pub const FIG03: Figure = Figure::new::<short::ShortHorizon>(
+    3,
+    "All drivers, short horizon",
+    include_str!("../params/fig03.toml"),
+    claims::SHORT,
+);

@@ -35,13 +35,18 @@ impl LongHorizon {
     }
 
     fn run(&self, lab: &Lab<'_>, name: &str, network: &Network) -> Result<Tables> {
-        let model = Model::new(Dynamics::continuous(self.horizon, self.delta), self.consensus, (0..self.nodes).collect());
+        let model = Model::new(
+            Dynamics::continuous(self.horizon, self.delta),
+            self.consensus,
+            (0..self.nodes).collect(),
+        );
         let mut experiment = Experiment::new(lab, name, network, model)?;
         let sets: Vec<Set> = self.sizes()?.iter().flat_map(|size| size.windows(network)).collect();
         experiment.survey(&sets, self.contrarian, self.supporter)?;
 
         let example = sets.iter().find(|set| set.size.ends_with('%')).unwrap_or(&sets[0]);
-        let formula = all_drivers_long_horizon(network, &example.nodes, self.consensus, self.delta)?;
+        let formula =
+            all_drivers_long_horizon(network, &example.nodes, self.consensus, self.delta)?;
         experiment.validate(example, Some(formula), Some((self.beliefs[0], self.beliefs[1])))?;
 
         let mut tables = experiment.tables;
@@ -64,17 +69,26 @@ impl Recipe for LongHorizon {
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        on_both_families(lab, (self.nodes, self.degree, self.exponent), self.seed, |name, network| self.run(lab, name, network))
+        on_both_families(
+            lab,
+            (self.nodes, self.degree, self.exponent),
+            self.seed,
+            |name, network| self.run(lab, name, network),
+        )
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let all = tables.rows("sets")?;
-        let mut sheet = Sheet::new().legend(size_keys(&all)?).legend(LINE_KEYS).legend([(Key::Line(FIT), "fit $E$ = $l^p$")]);
+        let mut sheet = Sheet::new()
+            .legend(size_keys(&all)?)
+            .legend(LINE_KEYS)
+            .legend([(Key::Line(FIT), "fit $E$ = $l^p$")]);
         for (name, sets) in all.groups("network")? {
             let minima = Axes::new("$z*$", "$E(z*)$").level(no_zealot(tables, name)?, NO_ZEALOT);
             sheet = sheet.row([
                 validation(tables, name)?.titled(name),
-                scatter(minima, &sets, |rows| rows.pairs("belief_optimal", "energy_optimal"))?.titled(name),
+                scatter(minima, &sets, |rows| rows.pairs("belief_optimal", "energy_optimal"))?
+                    .titled(name),
                 degrees(&sets)?.titled(name),
             ]);
             let lengths = STANCES.iter().map(|stance| lengths(tables, name, &sets, stance));
@@ -110,7 +124,11 @@ fn degrees(sets: &Rows<'_>) -> Result<Axes> {
     let points = |rows: &Rows<'_>| rows.pairs("mean_degree", "belief_optimal");
     let mut fits = Axes::default();
     for (mark, rows) in by_size(sets)? {
-        fits = fits.curve(extent(&rows.numbers("mean_degree")?), line_fit(&points(&rows)?), Stroke::solid(mark.1).width(0.7));
+        fits = fits.curve(
+            extent(&rows.numbers("mean_degree")?),
+            line_fit(&points(&rows)?),
+            Stroke::solid(mark.1).width(0.7),
+        );
     }
     Ok(scatter(Axes::new("mean degree of the set", "$z*$"), sets, points)?.inset(fits))
 }
@@ -122,11 +140,19 @@ fn lengths(tables: &Tables, name: &str, sets: &Rows<'_>, stance: &str) -> Result
     let mut title = format!("{name}, {}", stance_title(sets, stance)?);
     let exponent = tables.rows("power_fit")?.having("network", name)?.number("exponent")?;
     if stance == "contrarian" && exponent.is_finite() {
-        axes = axes.curve(extent(&sets.numbers("length_contrarian")?), |length| length.powf(exponent), FIT);
+        axes = axes.curve(
+            extent(&sets.numbers("length_contrarian")?),
+            |length| length.powf(exponent),
+            FIT,
+        );
         title += &format!(", $p$ = {exponent:.2}");
     }
     if stance != "optimal" {
-        axes = axes.inset(scatter(Axes::default().level(baseline, NO_ZEALOT), &small_sizes(sets)?, points)?);
+        axes = axes.inset(scatter(
+            Axes::default().level(baseline, NO_ZEALOT),
+            &small_sizes(sets)?,
+            points,
+        )?);
     }
     Ok(axes.titled(title))
 }

@@ -1,6 +1,8 @@
 //! Fig. 3: in a short time, only the number of influenced nodes matters.
 
-use fig_common::marks::{LINE_KEYS, NO_ZEALOT, TURNING_POINT, by_size, signed, size_keys, small_sizes};
+use fig_common::marks::{
+    LINE_KEYS, NO_ZEALOT, TURNING_POINT, by_size, signed, size_keys, small_sizes,
+};
 use fig_common::networks::{EXPONENT_NOTE, on_both_families};
 use fig_common::panels::{no_zealot, parabola, scatter, shaded_lengths};
 use fig_common::sets::{Set, Size, sizes};
@@ -45,9 +47,14 @@ impl ShortHorizon {
     }
 
     fn run(&self, lab: &Lab<'_>, name: &str, network: &Network) -> Result<Tables> {
-        let sets: Vec<Set> = self.sizes()?.iter().flat_map(|size| size.random(self.nodes, 1, self.seed)).collect();
+        let sets: Vec<Set> =
+            self.sizes()?.iter().flat_map(|size| size.random(self.nodes, 1, self.seed)).collect();
         let at_horizon = |(regime, horizon): (&str, f64)| {
-            let model = Model::new(Dynamics::continuous(horizon, self.delta), self.consensus, (0..self.nodes).collect());
+            let model = Model::new(
+                Dynamics::continuous(horizon, self.delta),
+                self.consensus,
+                (0..self.nodes).collect(),
+            );
             let mut experiment = Experiment::new(lab, name, network, model)?;
             self.parabolas(&mut experiment, &sets, regime, horizon)?;
             self.spread(&mut experiment, regime)?;
@@ -62,12 +69,22 @@ impl ShortHorizon {
     }
 
     /// The tables `curves` and `validation`: the closed form beside the general solver.
-    fn parabolas(&self, experiment: &mut Experiment<'_>, sets: &[Set], regime: &str, horizon: f64) -> Result<()> {
+    fn parabolas(
+        &self,
+        experiment: &mut Experiment<'_>,
+        sets: &[Set],
+        regime: &str,
+        horizon: f64,
+    ) -> Result<()> {
         let turn = self.consensus / horizon;
         let beliefs = evenly((-0.5 * turn, 2.5 * turn), 7);
-        let solutions = experiment.sweep(sets, &Request::default().energies(beliefs.iter().copied().map(Belief::Fixed)))?;
+        let solutions = experiment.sweep(
+            sets,
+            &Request::default().energies(beliefs.iter().copied().map(Belief::Fixed)),
+        )?;
         for (set, solution) in sets.iter().zip(solutions) {
-            let Parabola { e0, e1, e2 } = all_drivers_short_horizon(self.nodes, set.nodes.len(), self.consensus, horizon);
+            let Parabola { e0, e1, e2 } =
+                all_drivers_short_horizon(self.nodes, set.nodes.len(), self.consensus, horizon);
             let formula = |z: f64| e0 + z * (e1 + z * e2);
             experiment.tables.entry("curves").push(&[
                 ("network", &experiment.name),
@@ -100,9 +117,12 @@ impl ShortHorizon {
     /// The table `spread`: how much the choice of nodes matters, over the windows of Fig. 2.
     fn spread(&self, experiment: &mut Experiment<'_>, regime: &str) -> Result<()> {
         for size in self.sizes()? {
-            let solutions = experiment.sweep(&size.windows(experiment.network), &Request::default())?;
-            let extent = |of: fn(&Solution) -> f64| extent(&solutions.iter().map(of).collect::<Vec<_>>());
-            let (beliefs, minima) = (extent(|one| one.optimal_belief), extent(|one| one.minimum_energy));
+            let solutions =
+                experiment.sweep(&size.windows(experiment.network), &Request::default())?;
+            let extent =
+                |of: fn(&Solution) -> f64| extent(&solutions.iter().map(of).collect::<Vec<_>>());
+            let (beliefs, minima) =
+                (extent(|one| one.optimal_belief), extent(|one| one.minimum_energy));
             experiment.tables.entry("spread").push(&[
                 ("network", &experiment.name),
                 ("regime", &regime),
@@ -124,39 +144,64 @@ impl Recipe for ShortHorizon {
         require::positive("shorter_horizon", self.shorter_horizon)?;
         require::consensus(self.consensus)?;
         require::finite("delta", self.delta)?;
-        self.ranges().try_for_each(|(range, ends)| require::range(&format!("{range}_beliefs"), ends))?;
+        self.ranges()
+            .try_for_each(|(range, ends)| require::range(&format!("{range}_beliefs"), ends))?;
         self.sizes().map(drop)
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        on_both_families(lab, (self.nodes, self.degree, self.exponent), self.seed, |name, network| self.run(lab, name, network))
+        on_both_families(
+            lab,
+            (self.nodes, self.degree, self.exponent),
+            self.seed,
+            |name, network| self.run(lab, name, network),
+        )
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let all = tables.rows("curves")?;
-        let mut sheet = Sheet::new().legend(size_keys(&all)?).legend(LINE_KEYS).legend([(Key::Mark(FORMULA_MINIMUM), "formula's minimum")]);
+        let mut sheet = Sheet::new()
+            .legend(size_keys(&all)?)
+            .legend(LINE_KEYS)
+            .legend([(Key::Mark(FORMULA_MINIMUM), "formula's minimum")]);
         for (name, curves) in all.groups("network")? {
-            let baselines = tables.rows("baseline")?.having("network", name)?.pairs("horizon", "no_zealot_energy")?;
+            let baselines = tables
+                .rows("baseline")?
+                .having("network", name)?
+                .pairs("horizon", "no_zealot_energy")?;
             let mut row = Vec::new();
             for (regime, (horizon, baseline)) in HORIZONS.into_iter().zip(baselines) {
-                let samples = tables.rows("validation")?.having("network", name)?.having("regime", regime)?;
-                row.push(parabolas(&curves.having("regime", regime)?, &samples, baseline)?.titled(format!("{name}, $t_f$ = {}", signed(horizon))));
+                let samples =
+                    tables.rows("validation")?.having("network", name)?.having("regime", regime)?;
+                row.push(
+                    parabolas(&curves.having("regime", regime)?, &samples, baseline)?
+                        .titled(format!("{name}, $t_f$ = {}", signed(horizon))),
+                );
             }
-            let (curves, baseline) = (curves.having("regime", HORIZONS[0])?, no_zealot(tables, name)?);
+            let (curves, baseline) =
+                (curves.having("regime", HORIZONS[0])?, no_zealot(tables, name)?);
             let inset = minima(Axes::default(), &small_sizes(&curves)?)?;
             let axes = minima(Axes::new("$z*$", "$E(z*)$").level(baseline, NO_ZEALOT), &curves)?;
             row.push(axes.inset(inset).titled(format!("{name}, $t_f$ = {}", signed(self.horizon))));
             let lengths = |range: &str| -> Result<Panel> {
-                let rows = tables.rows("lengths")?.having("network", name)?.having("range", range)?;
-                Ok(shaded_lengths(Axes::new("$l$", "$E$").level(baseline, NO_ZEALOT), &rows, |energy| energy)?.titled(name))
+                let rows =
+                    tables.rows("lengths")?.having("network", name)?.having("range", range)?;
+                Ok(shaded_lengths(
+                    Axes::new("$l$", "$E$").level(baseline, NO_ZEALOT),
+                    &rows,
+                    |energy| energy,
+                )?
+                .titled(name))
             };
-            sheet = sheet.row(row).row(RANGES.into_iter().map(lengths).collect::<Result<Vec<_>>>()?);
+            sheet =
+                sheet.row(row).row(RANGES.into_iter().map(lengths).collect::<Result<Vec<_>>>()?);
         }
         Ok(sheet)
     }
 
     fn caption(&self) -> String {
-        let [low, middle, high] = [&self.low_beliefs, &self.middle_beliefs, &self.high_beliefs].map(|ends| format!("{} to {}", signed(ends[0]), signed(ends[1])));
+        let [low, middle, high] = [&self.low_beliefs, &self.middle_beliefs, &self.high_beliefs]
+            .map(|ends| format!("{} to {}", signed(ends[0]), signed(ends[1])));
         format!(
             "Every node is a driver, and time is short. Panels (a–f) are for an ER network of {} nodes and (g–l) for an SF one, with \
              one random set of each size. (a, g) The energy at t_f = {horizon} and (b, h) at {}: lines are the first-order closed form, \
@@ -169,7 +214,10 @@ impl Recipe for ShortHorizon {
     }
 
     fn departures(&self) -> Vec<&'static str> {
-        vec![EXPONENT_NOTE, "The paper's formula is first order in t_f, so the markers lie above its lines by a share of about δ t_f."]
+        vec![
+            EXPONENT_NOTE,
+            "The paper's formula is first order in t_f, so the markers lie above its lines by a share of about δ t_f.",
+        ]
     }
 }
 
@@ -177,10 +225,13 @@ fn parabolas(curves: &Rows<'_>, samples: &Rows<'_>, baseline: f64) -> Result<Axe
     let range = extent(&samples.numbers("belief")?);
     let lines = |axes: Axes, curves: &Rows<'_>| -> Result<Axes> {
         let axes = axes.upright(curves.number("formula_belief")?, TURNING_POINT);
-        by_size(curves)?.iter().try_fold(axes, |axes, (mark, rows)| Ok(axes.curve(range, parabola(rows)?, Stroke::solid(mark.1).width(0.6))))
+        by_size(curves)?.iter().try_fold(axes, |axes, (mark, rows)| {
+            Ok(axes.curve(range, parabola(rows, "")?, Stroke::solid(mark.1).width(0.6)))
+        })
     };
     let axes = lines(Axes::new("$z$", "$E(z)$"), curves)?.level(baseline, NO_ZEALOT);
-    Ok(scatter(axes, samples, |rows| rows.pairs("belief", "numerical"))?.inset(lines(Axes::default(), &small_sizes(curves)?)?))
+    Ok(scatter(axes, samples, |rows| rows.pairs("belief", "numerical"))?
+        .inset(lines(Axes::default(), &small_sizes(curves)?)?))
 }
 
 fn minima(axes: Axes, curves: &Rows<'_>) -> Result<Axes> {

@@ -31,7 +31,12 @@ pub struct Experiment<'a> {
 
 impl<'a> Experiment<'a> {
     /// Sets up the solver, and records the no-zealot energy.
-    pub fn new(lab: &'a Lab<'a>, name: &'a str, network: &'a Network, model: Model) -> Result<Self> {
+    pub fn new(
+        lab: &'a Lab<'a>,
+        name: &'a str,
+        network: &'a Network,
+        model: Model,
+    ) -> Result<Self> {
         let horizon = match model.dynamics {
             Dynamics::Conformity { rounds, .. } => rounds as f64,
             Dynamics::Continuous { horizon, .. } => horizon,
@@ -67,14 +72,23 @@ impl<'a> Experiment<'a> {
     /// For each set, the mean number of links from its nodes to the nearest driver.
     pub fn mean_distances(&self, sets: &[Set]) -> Vec<f64> {
         let distances = self.network.distances(&self.solver.model().drivers);
-        sets.iter().map(|set| set.mean(|node| distances[node].map_or(f64::NAN, |links| links as f64))).collect()
+        sets.iter()
+            .map(|set| set.mean(|node| distances[node].map_or(f64::NAN, |links| links as f64)))
+            .collect()
     }
 
     /// Writes the table `sets`: each set's parabola, and its energy and length at each stance.
-    pub fn survey(&mut self, sets: &[Set], contrarian: f64, supporter: f64) -> Result<Vec<Solution>> {
+    pub fn survey(
+        &mut self,
+        sets: &[Set],
+        contrarian: f64,
+        supporter: f64,
+    ) -> Result<Vec<Solution>> {
         let beliefs = [Belief::Fixed(contrarian), Belief::Fixed(supporter), Belief::Optimal];
         let solutions = self.sweep(sets, &Request::default().energies(beliefs).lengths(beliefs))?;
-        for ((set, solution), distance) in sets.iter().zip(&solutions).zip(self.mean_distances(sets)) {
+        for ((set, solution), distance) in
+            sets.iter().zip(&solutions).zip(self.mean_distances(sets))
+        {
             self.tables.entry("sets").push(&[
                 ("network", &self.name),
                 ("size", &set.size),
@@ -119,9 +133,14 @@ impl<'a> Experiment<'a> {
         Ok(())
     }
 
-    /// Writes the tables `example`, with the coefficients of `formula`, and `validation`, which
+    /// Writes the tables `example`, with the coefficients of `formula` and of the solver, and `validation`, which
     /// sets it beside uᵀu along the optimal signal. With no range, the beliefs lie about z*.
-    pub fn validate(&mut self, set: &Set, formula: Option<Parabola>, range: Option<(f64, f64)>) -> Result<()> {
+    pub fn validate(
+        &mut self,
+        set: &Set,
+        formula: Option<Parabola>,
+        range: Option<(f64, f64)>,
+    ) -> Result<()> {
         let sets = std::slice::from_ref(set);
         let solution = self.sweep(sets, &Request::default())?.remove(0);
         let Parabola { e0, e1, e2 } = formula.unwrap_or(solution.parabola);
@@ -129,7 +148,8 @@ impl<'a> Experiment<'a> {
         let turn: f64 = format!("{:.2e}", solution.optimal_belief).parse().unwrap_or(0.0);
         let reach = if turn == 0.0 { 1.0 } else { 2.0 * turn.abs() };
         let beliefs = evenly(range.unwrap_or((turn - reach, turn + reach)), 14);
-        let request = Request::default().signal_energies(beliefs.iter().copied().map(Belief::Fixed));
+        let request =
+            Request::default().signal_energies(beliefs.iter().copied().map(Belief::Fixed));
         let signals = self.sweep(sets, &request)?.remove(0).signal_energies;
         self.tables.entry("example").push(&[
             ("network", &self.name),
@@ -137,7 +157,10 @@ impl<'a> Experiment<'a> {
             ("e0", &e0),
             ("e1", &e1),
             ("e2", &e2),
-            ("belief_optimal", &(-e1 / (2.0 * e2))),
+            ("finite_e0", &solution.parabola.e0),
+            ("finite_e1", &solution.parabola.e1),
+            ("finite_e2", &solution.parabola.e2),
+            ("belief_optimal", &solution.optimal_belief),
             ("influenced", &set.cell()),
         ]);
         for (z, signal) in beliefs.into_iter().zip(signals) {

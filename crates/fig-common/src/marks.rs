@@ -39,8 +39,11 @@ pub const LINE_KEYS: [(Key, &str); 3] = [
 ];
 
 /// The legend of a sketch.
-pub const NODE_KEYS: [(Key, &str); 3] =
-    [(Key::Node(DRIVER), "driver"), (Key::Node(INFLUENCED), "influenced"), (Key::Node(ZEALOT), "zealot")];
+pub const NODE_KEYS: [(Key, &str); 3] = [
+    (Key::Node(DRIVER), "driver"),
+    (Key::Node(INFLUENCED), "influenced"),
+    (Key::Node(ZEALOT), "zealot"),
+];
 
 /// The label of an axis with the logarithm of `quantity`.
 pub fn log_label(quantity: &str) -> String {
@@ -54,7 +57,11 @@ pub fn signed(value: f64) -> String {
 
 /// The rows of each size, with its mark.
 pub fn by_size<'a>(rows: &Rows<'a>) -> Result<Vec<(Mark, Rows<'a>)>> {
-    Ok(SIZE_MARKS.into_iter().zip(rows.groups("size")?).map(|(mark, (_, rows))| (mark, rows)).collect())
+    Ok(SIZE_MARKS
+        .into_iter()
+        .zip(rows.groups("size")?)
+        .map(|(mark, (_, rows))| (mark, rows))
+        .collect())
 }
 
 /// The rows whose size is a count, not a percentage. They keep their marks, as they come first.

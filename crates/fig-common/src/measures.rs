@@ -2,13 +2,19 @@
 
 use zealot_pipeline::{Claim, Result, Rows, Tables};
 
+use crate::STANCES;
 use crate::criteria::{ALL, SCALES, SOME, VALIDATES};
 use crate::panels::{lengths_and_energies, no_zealot};
-use crate::statistics::{correlation, extent, greatest, least, log_log, mean, rank_correlation, share};
-use crate::STANCES;
+use crate::statistics::{
+    correlation, extent, greatest, least, log_log, mean, rank_correlation, share,
+};
 
 /// A statistic of each network's rows in a table.
-pub fn per_network(tables: &Tables, table: &str, statistic: impl Fn(&Rows<'_>) -> Result<f64>) -> Result<Vec<f64>> {
+pub fn per_network(
+    tables: &Tables,
+    table: &str,
+    statistic: impl Fn(&Rows<'_>) -> Result<f64>,
+) -> Result<Vec<f64>> {
     tables.rows(table)?.groups("network")?.iter().map(|(_, rows)| statistic(rows)).collect()
 }
 
@@ -27,7 +33,8 @@ pub fn trends_within_sizes(tables: &Tables, x: &str, y: &str) -> Result<Vec<f64>
 /// On each network, the rank correlation of r with the mean of a column over the sets of that size.
 pub fn trends_with_size(tables: &Tables, table: &str, column: &str) -> Result<Vec<f64>> {
     per_network(tables, table, |rows| {
-        let point = |(_, rows): &(&str, Rows<'_>)| Ok((rows.number("r")?, mean(&rows.numbers(column)?)));
+        let point =
+            |(_, rows): &(&str, Rows<'_>)| Ok((rows.number("r")?, mean(&rows.numbers(column)?)));
         Ok(rank_correlation(&rows.groups("size")?.iter().map(point).collect::<Result<Vec<_>>>()?))
     })
 }
@@ -43,7 +50,9 @@ pub fn cost_ratios(tables: &Tables, rows: &Rows<'_>, stances: &[&str]) -> Result
     for (network, rows) in rows.groups("network")? {
         let baseline = no_zealot(tables, network)?;
         for stance in stances {
-            ratios.extend(rows.numbers(&format!("energy_{stance}"))?.iter().map(|energy| energy / baseline));
+            ratios.extend(
+                rows.numbers(&format!("energy_{stance}"))?.iter().map(|energy| energy / baseline),
+            );
         }
     }
     Ok(ratios)
@@ -74,7 +83,9 @@ pub fn weakest_scaling(tables: &Tables, stances: &[&str]) -> Result<f64> {
 /// The largest gap between formula and markers, as a share of the markers' range.
 pub fn validation_gap(rows: &Rows<'_>) -> Result<f64> {
     let (low, high) = extent(&rows.numbers("numerical")?);
-    Ok(greatest(rows.pairs("formula", "numerical")?.iter().map(|(line, marker)| (line - marker).abs())) / (high - low))
+    Ok(greatest(
+        rows.pairs("formula", "numerical")?.iter().map(|(line, marker)| (line - marker).abs()),
+    ) / (high - low))
 }
 
 /// The paper's formula gives the energy.
@@ -104,7 +115,14 @@ pub const CONTRARIAN_CAN_HELP: Claim = Claim {
     paper: "some sets",
     statistic: "number of sets with z* < 0",
     criterion: SOME,
-    measure: |tables| Ok(tables.rows("sets")?.numbers("belief_optimal")?.iter().filter(|&&belief| belief < 0.0).count() as f64),
+    measure: |tables| {
+        Ok(tables
+            .rows("sets")?
+            .numbers("belief_optimal")?
+            .iter()
+            .filter(|&&belief| belief < 0.0)
+            .count() as f64)
+    },
 };
 
 /// At z* every set helps.

@@ -34,7 +34,9 @@ pub fn small(shape: Shape, nodes: usize, weighting: Weighting, seed: u64) -> Res
 pub fn random(lab: &Lab<'_>, shape: Shape, nodes: usize, seed: u64) -> Result<Network> {
     let family = match shape {
         Shape::ErdosRenyi { degree } => format!("ER network (degree {degree}"),
-        Shape::ScaleFree { degree, exponent } => format!("SF network (degree {degree}, exponent {exponent}"),
+        Shape::ScaleFree { degree, exponent } => {
+            format!("SF network (degree {degree}, exponent {exponent}")
+        }
         other => format!("network ({other:?}"),
     };
     let table = lab.intermediate(&format!("the {family}, {nodes} nodes, seed {seed})"), || {
@@ -61,13 +63,21 @@ pub fn on_both_families(
     run: impl Fn(&str, &Network) -> Result<Tables> + Sync,
 ) -> Result<Tables> {
     let run = |name, shape| run(name, &random(lab, shape, nodes, seed)?);
-    let (er, sf) = rayon::join(|| run("ER", Shape::ErdosRenyi { degree }), || run("SF", Shape::ScaleFree { degree, exponent }));
+    let (er, sf) = rayon::join(
+        || run("ER", Shape::ErdosRenyi { degree }),
+        || run("SF", Shape::ScaleFree { degree, exponent }),
+    );
     [er, sf].into_iter().collect()
 }
 
 /// `count` random drivers, drawn again until they control the network. If no draw does, the last
 /// one is returned, and the solver gives its rank.
-pub fn controlling_drivers(network: &Network, dynamics: Dynamics, count: usize, seed: u64) -> Result<Vec<usize>> {
+pub fn controlling_drivers(
+    network: &Network,
+    dynamics: Dynamics,
+    count: usize,
+    seed: u64,
+) -> Result<Vec<usize>> {
     let (nodes, mut random) = (network.node_count(), Random::new(seed, "drivers"));
     for _ in 1..DRIVER_DRAWS {
         let drivers = random.subset(nodes, count);
@@ -81,6 +91,10 @@ pub fn controlling_drivers(network: &Network, dynamics: Dynamics, count: usize, 
 /// Writes the table `links`, with nodes counted from 1.
 pub fn record_links(tables: &mut Tables, network: &Network) {
     for (a, b, weight) in network.links() {
-        tables.entry("links").push(&[("source", &(a + 1)), ("target", &(b + 1)), ("weight", &weight)]);
+        tables.entry("links").push(&[
+            ("source", &(a + 1)),
+            ("target", &(b + 1)),
+            ("weight", &weight),
+        ]);
     }
 }

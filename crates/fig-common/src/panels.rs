@@ -1,7 +1,7 @@
 //! Panels that several figures have.
 
 use zealot_pipeline::{Result, Rows, Tables};
-use zealot_plot::{Axes, Mark, Marker, Panel, Point};
+use zealot_plot::{Axes, Colour, Mark, Marker, Panel, Point};
 
 use crate::STANCES;
 use crate::marks::{FORMULA, NO_ZEALOT, SIZE_MARKS, TURNING_POINT, by_size, log_label, signed};
@@ -13,13 +13,20 @@ pub fn no_zealot(tables: &Tables, network: &str) -> Result<f64> {
 }
 
 /// Adds the points of each size in its own mark.
-pub fn scatter(axes: Axes, rows: &Rows<'_>, points: impl Fn(&Rows<'_>) -> Result<Vec<Point>>) -> Result<Axes> {
-    by_size(rows)?.iter().try_fold(axes, |axes, (mark, rows)| Ok(axes.markers(points(rows)?, *mark)))
+pub fn scatter(
+    axes: Axes,
+    rows: &Rows<'_>,
+    points: impl Fn(&Rows<'_>) -> Result<Vec<Point>>,
+) -> Result<Axes> {
+    by_size(rows)?
+        .iter()
+        .try_fold(axes, |axes, (mark, rows)| Ok(axes.markers(points(rows)?, *mark)))
 }
 
-/// The parabola in the first row's columns `e0`, `e1` and `e2`.
-pub fn parabola(rows: &Rows<'_>) -> Result<impl Fn(f64) -> f64 + use<>> {
-    let (e0, e1, e2) = (rows.number("e0")?, rows.number("e1")?, rows.number("e2")?);
+/// The parabola in the first row's columns `e0`, `e1` and `e2`, whose names start with `prefix`.
+pub fn parabola(rows: &Rows<'_>, prefix: &str) -> Result<impl Fn(f64) -> f64 + use<>> {
+    let coefficient = |power: u8| rows.number(&format!("{prefix}e{power}"));
+    let (e0, e1, e2) = (coefficient(0)?, coefficient(1)?, coefficient(2)?);
     Ok(move |z: f64| e0 + z * (e1 + z * e2))
 }
 
@@ -28,12 +35,13 @@ pub fn validation(tables: &Tables, network: &str) -> Result<Axes> {
     let example = tables.rows("example")?.having("network", network)?;
     let samples = tables.rows("validation")?.having("network", network)?;
     let size = example.texts("size")?;
-    let place = tables.rows("sets")?.groups("size")?.iter().position(|group| size.contains(&group.0));
-    let mark = place.map_or(Mark(Marker::Dot, zealot_plot::Colour::BLACK), |place| SIZE_MARKS[place]);
+    let place =
+        tables.rows("sets")?.groups("size")?.iter().position(|group| size.contains(&group.0));
+    let mark = place.map_or(Mark(Marker::Dot, Colour::BLACK), |place| SIZE_MARKS[place]);
     Ok(Axes::new("$z$", "$E(z)$")
         .level(no_zealot(tables, network)?, NO_ZEALOT)
         .upright(example.number("belief_optimal")?, TURNING_POINT)
-        .curve(extent(&samples.numbers("belief")?), parabola(&example)?, FORMULA)
+        .curve(extent(&samples.numbers("belief")?), parabola(&example, "")?, FORMULA)
         .markers(samples.pairs("belief", "numerical")?, mark))
 }
 
@@ -42,7 +50,8 @@ pub fn turning_points(sets: &Rows<'_>, no_zealot: f64) -> Result<Panel> {
     let axes = Axes::new(log_label("|z*|"), log_label("E(z*)")).level(no_zealot.log10(), NO_ZEALOT);
     let beliefs = sets.numbers("belief_optimal")?;
     let negative = beliefs.iter().filter(|&&belief| belief < 0.0).count();
-    let axes = scatter(axes, sets, |rows| Ok(log_log(rows.pairs("belief_optimal", "energy_optimal")?)))?;
+    let axes =
+        scatter(axes, sets, |rows| Ok(log_log(rows.pairs("belief_optimal", "energy_optimal")?)))?;
     Ok(axes.titled(format!("$z*$ < 0 in {negative} of {} sets", beliefs.len())))
 }
 
@@ -72,7 +81,10 @@ pub fn scaling_row(sets: &Rows<'_>, no_zealot: f64) -> Result<Vec<Panel>> {
 /// Adds rows of the table `lengths`, shaped by size and coloured by belief. `height` scales the energy.
 pub fn shaded_lengths(axes: Axes, rows: &Rows<'_>, height: fn(f64) -> f64) -> Result<Axes> {
     by_size(rows)?.iter().try_fold(axes, |axes, (mark, rows)| {
-        let points = rows.pairs("length", "energy")?.into_iter().map(|(length, energy)| (length, height(energy)));
+        let points = rows
+            .pairs("length", "energy")?
+            .into_iter()
+            .map(|(length, energy)| (length, height(energy)));
         Ok(axes.shaded_markers(points.zip(rows.numbers("belief")?), mark.0, "$z$"))
     })
 }
@@ -83,7 +95,8 @@ pub fn against_distance(mut axes: Axes, sets: &Rows<'_>, column: &str) -> Result
     for (index, (mark, rows)) in by_size(sets)?.into_iter().enumerate() {
         let mut summaries = Vec::new();
         for (_, rows) in rows.groups("mean_distance")? {
-            let logs: Vec<f64> = rows.numbers(column)?.iter().map(|value| value.abs().log10()).collect();
+            let logs: Vec<f64> =
+                rows.numbers(column)?.iter().map(|value| value.abs().log10()).collect();
             summaries.push(((rows.number("mean_distance")?, mean(&logs)), deviation(&logs)));
         }
         if index == 1 {

@@ -12,7 +12,11 @@ pub fn that(holds: bool, key: &str, expected: &str, value: impl Debug) -> Result
 }
 
 /// Requires a value in the range.
-pub fn within<T: PartialOrd + Debug + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Result<()> {
+pub fn within<T: PartialOrd + Debug + Display>(
+    key: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<()> {
     that(range.contains(&value), key, &format!("{} to {}", range.start(), range.end()), value)
 }
 
@@ -32,12 +36,22 @@ pub fn positive(key: &str, value: f64) -> Result<()> {
 
 /// Requires a number of either sign, such as a belief.
 pub fn finite(key: &str, value: f64) -> Result<()> {
-    that(value == 0.0 || is_drawable(value.abs()), key, "0 or a number of size 1e-30 to 1e30", value)
+    that(
+        value == 0.0 || is_drawable(value.abs()),
+        key,
+        "0 or a number of size 1e-30 to 1e30",
+        value,
+    )
 }
 
 /// Requires a consensus other than 0, where every turning point and minimum would be 0.
 pub fn consensus(value: f64) -> Result<()> {
-    that(is_drawable(value.abs()), "consensus", "a number other than 0, of size 1e-30 to 1e30", value)
+    that(
+        is_drawable(value.abs()),
+        "consensus",
+        "a number other than 0, of size 1e-30 to 1e30",
+        value,
+    )
 }
 
 /// Requires the two ends of a range, the lower first.
@@ -55,7 +69,8 @@ pub fn rounds(horizon: f64) -> Result<()> {
 
 /// Requires the numbers of some distinct nodes, counted from 1.
 pub fn node_set(key: &str, set: &[usize], nodes: usize) -> Result<()> {
-    let is_new = |(index, node): (usize, &usize)| (1..=nodes).contains(node) && !set[..index].contains(node);
+    let is_new =
+        |(index, node): (usize, &usize)| (1..=nodes).contains(node) && !set[..index].contains(node);
     let expected = format!("one or more distinct nodes, each 1 to {nodes}");
     that(!set.is_empty() && set.iter().enumerate().all(is_new), key, &expected, set)
 }

@@ -37,7 +37,10 @@ impl AsRef<[usize]> for Set {
 impl Set {
     /// The set of these nodes, which are counted from 1.
     pub fn numbered(numbers: &[usize]) -> Self {
-        Self { size: numbers.len().to_string(), nodes: numbers.iter().map(|number| number - 1).sorted().collect() }
+        Self {
+            size: numbers.len().to_string(),
+            nodes: numbers.iter().map(|number| number - 1).sorted().collect(),
+        }
     }
 
     /// The nodes' numbers, counted from 1, as one cell.
@@ -56,21 +59,32 @@ pub fn sizes(nodes: usize, counts: &[usize], percents: &[f64]) -> Result<Vec<Siz
     let most = SIZE_MARKS.len();
     let fits = (1..=most).contains(&(counts.len() + percents.len()));
     require::that(fits, "sizes", &format!("1 to {most} sizes, with any percents"), counts)?;
-    let rising = counts.is_sorted_by(|a, b| a < b) && counts.iter().all(|count| (1..=nodes).contains(count));
+    let rising =
+        counts.is_sorted_by(|a, b| a < b) && counts.iter().all(|count| (1..=nodes).contains(count));
     require::that(rising, "sizes", &format!("rising numbers, each 1 to nodes = {nodes}"), counts)?;
-    let rising = percents.is_sorted_by(|a, b| a < b) && percents.iter().all(|&percent| percent > 0.0 && percent <= 100.0);
+    let rising = percents.is_sorted_by(|a, b| a < b)
+        && percents.iter().all(|&percent| percent > 0.0 && percent <= 100.0);
     require::that(rising, "percents", "rising numbers, each above 0 and up to 100", percents)?;
     let counted = counts.iter().map(|&count| Size { label: count.to_string(), count });
-    let shares = percents.iter().map(|&percent| Size { label: format!("{percent}%"), count: share(nodes, percent) });
+    let shares = percents
+        .iter()
+        .map(|&percent| Size { label: format!("{percent}%"), count: share(nodes, percent) });
     Ok(counted.chain(shares).collect())
 }
 
 /// The same, for figures that take every set of each size.
 pub fn exhaustive_sizes(nodes: usize, counts: &[usize]) -> Result<Vec<Size>> {
     let sizes = sizes(nodes, counts, &[])?;
-    let sets = |count: usize| (0..count.min(nodes - count)).map(|k| (nodes - k) as f64 / (k + 1) as f64).product::<f64>();
+    let sets = |count: usize| {
+        (0..count.min(nodes - count)).map(|k| (nodes - k) as f64 / (k + 1) as f64).product::<f64>()
+    };
     let expected = format!("at most {MAX_SETS} sets of each size among nodes = {nodes}");
-    require::that(counts.iter().all(|&count| sets(count) <= MAX_SETS as f64), "sizes", &expected, counts)?;
+    require::that(
+        counts.iter().all(|&count| sets(count) <= MAX_SETS as f64),
+        "sizes",
+        &expected,
+        counts,
+    )?;
     Ok(sizes)
 }
 
@@ -99,7 +113,12 @@ impl Size {
     pub fn windows(&self, network: &Network) -> Vec<Set> {
         let stride = self.count.min(share(network.node_count(), 10.0));
         let order = network.by_falling_degree();
-        self.sets(order.windows(self.count).step_by(stride).map(|window| window.iter().copied().sorted().collect()))
+        self.sets(
+            order
+                .windows(self.count)
+                .step_by(stride)
+                .map(|window| window.iter().copied().sorted().collect()),
+        )
     }
 }
 

@@ -15,9 +15,16 @@ pub struct Outside<'a> {
 }
 
 /// The network in the table `links`, with each node at its `place`.
-pub fn network(tables: &Tables, nodes: usize, place: impl Fn(usize) -> Point, outside: Outside<'_>) -> Result<Sketch> {
+pub fn network(
+    tables: &Tables,
+    nodes: usize,
+    place: impl Fn(usize) -> Point,
+    outside: Outside<'_>,
+) -> Result<Sketch> {
     let (links, mut sketch) = (tables.rows("links")?, Sketch::default());
-    for ((a, b), weight) in links.pairs("source", "target")?.into_iter().zip(links.numbers("weight")?) {
+    for ((a, b), weight) in
+        links.pairs("source", "target")?.into_iter().zip(links.numbers("weight")?)
+    {
         sketch = sketch.link(place(a as usize), place(b as usize), weight);
     }
     let mut fills = vec![Colour::WHITE; nodes];
@@ -32,5 +39,7 @@ pub fn network(tables: &Tables, nodes: usize, place: impl Fn(usize) -> Point, ou
         sketch = sketch.label(at, format!("$u_{{{driver}}}$")).arrow(at, place(driver), DRIVER);
         fills[driver - 1] = DRIVER;
     }
-    Ok((1..).zip(fills).fold(sketch, |sketch, (node, fill)| sketch.node(place(node), node.to_string(), fill)))
+    Ok((1..)
+        .zip(fills)
+        .fold(sketch, |sketch, (node, fill)| sketch.node(place(node), node.to_string(), fill)))
 }

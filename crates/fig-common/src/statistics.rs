@@ -10,7 +10,8 @@ pub fn mean(values: &[f64]) -> f64 {
 
 /// The sample standard deviation, or 0 for one value.
 pub fn deviation(values: &[f64]) -> f64 {
-    let (mean, scale) = (mean(values), greatest(values.iter().map(|value| value.abs())).max(f64::MIN_POSITIVE));
+    let (mean, scale) =
+        (mean(values), greatest(values.iter().map(|value| value.abs())).max(f64::MIN_POSITIVE));
     let squares: f64 = values.iter().map(|value| ((value - mean) / scale).powi(2)).sum();
     scale * (squares / (values.len().max(2) - 1) as f64).sqrt()
 }
@@ -58,7 +59,10 @@ pub fn correlation(points: &[Point]) -> f64 {
 pub fn rank_correlation(points: &[Point]) -> f64 {
     let ranks = |values: Vec<f64>| {
         let sorted = values.iter().copied().sorted_by(f64::total_cmp).collect_vec();
-        let rank = move |value| sorted.partition_point(|&other| other < value) + sorted.partition_point(|&other| other <= value);
+        let rank = move |value| {
+            sorted.partition_point(|&other| other < value)
+                + sorted.partition_point(|&other| other <= value)
+        };
         values.into_iter().map(move |value| rank(value) as f64)
     };
     let (xs, ys) = points.iter().copied().unzip();
@@ -77,7 +81,9 @@ pub fn power_fit(points: &[Point]) -> f64 {
     let mut power = highest.map_or(f64::NAN, |(x, y)| y.ln() / x.ln());
     for _ in 0..200 {
         let terms = points.iter().map(|&(x, y)| (x.powf(power) * x.ln(), y - x.powf(power)));
-        let (pull, weight) = terms.fold((0.0, 0.0), |(pull, weight), (slope, gap)| (pull + slope * gap, weight + slope * slope));
+        let (pull, weight) = terms.fold((0.0, 0.0), |(pull, weight), (slope, gap)| {
+            (pull + slope * gap, weight + slope * slope)
+        });
         power += pull / weight;
         if (pull / weight).abs() < 1e-12 {
             return power;

@@ -33,7 +33,11 @@ impl AllDrivers {
     }
 
     fn sets(&self, repeats: usize) -> Result<Vec<Set>> {
-        Ok(self.sizes()?.iter().flat_map(|size| size.random(self.nodes, repeats, self.seed)).collect())
+        Ok(self
+            .sizes()?
+            .iter()
+            .flat_map(|size| size.random(self.nodes, repeats, self.seed))
+            .collect())
     }
 }
 
@@ -49,28 +53,59 @@ impl Recipe for AllDrivers {
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        on_both_families(lab, (self.nodes, self.degree, self.exponent), self.seed, |name, network| {
-            let model = Model::new(Dynamics::conformity(self.horizon as u64), self.consensus, (0..self.nodes).collect());
-            let mut experiment = Experiment::new(lab, name, network, model)?;
-            let sweep = Sweep { sets: &self.sets(self.repeats)?, consensus: self.consensus, beliefs: &self.beliefs, contrarian: None };
-            sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
-            experiment.lengths(&self.sets(1)?, "contrarian", &evenly((self.length_beliefs[0], self.length_beliefs[1]), 8))?;
-            Ok(experiment.tables)
-        })
+        on_both_families(
+            lab,
+            (self.nodes, self.degree, self.exponent),
+            self.seed,
+            |name, network| {
+                let model = Model::new(
+                    Dynamics::conformity(self.horizon as u64),
+                    self.consensus,
+                    (0..self.nodes).collect(),
+                );
+                let mut experiment = Experiment::new(lab, name, network, model)?;
+                let sweep = Sweep {
+                    sets: &self.sets(self.repeats)?,
+                    consensus: self.consensus,
+                    beliefs: &self.beliefs,
+                    contrarian: None,
+                };
+                sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
+                experiment.lengths(
+                    &self.sets(1)?,
+                    "contrarian",
+                    &evenly((self.length_beliefs[0], self.length_beliefs[1]), 8),
+                )?;
+                Ok(experiment.tables)
+            },
+        )
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let all = tables.rows("sets")?;
         let mut sheet = Sheet::new().legend(size_keys(&all)?).legend(LINE_KEYS);
         for (name, sets) in all.groups("network")? {
-            let (baseline, mut parabolas) = (no_zealot(tables, name)?, parabolas::panel(tables, name)?);
+            let (baseline, mut parabolas) =
+                (no_zealot(tables, name)?, parabolas::panel(tables, name)?);
             if name == "SF" {
                 let reach = 0.05 * self.consensus.abs();
-                let close_up = parabolas::lines(Axes::default(), tables, name, (self.consensus - reach, self.consensus + reach))?;
-                parabolas = parabolas.inset(scatter(close_up.level(baseline, NO_ZEALOT), &sets, |rows| rows.pairs("belief_optimal", "energy_optimal"))?);
+                let close_up = parabolas::lines(
+                    Axes::default(),
+                    tables,
+                    name,
+                    (self.consensus - reach, self.consensus + reach),
+                )?;
+                parabolas =
+                    parabolas.inset(scatter(close_up.level(baseline, NO_ZEALOT), &sets, |rows| {
+                        rows.pairs("belief_optimal", "energy_optimal")
+                    })?);
             }
             let lengths = Axes::new("$l$", log_label("E")).level(baseline.log10(), NO_ZEALOT);
-            let lengths = shaded_lengths(lengths, &tables.rows("lengths")?.having("network", name)?, f64::log10)?;
+            let lengths = shaded_lengths(
+                lengths,
+                &tables.rows("lengths")?.having("network", name)?,
+                f64::log10,
+            )?;
             sheet = sheet.row([parabolas.titled(name), lengths.titled(name)]);
         }
         Ok(sheet)
@@ -91,6 +126,11 @@ impl Recipe for AllDrivers {
     }
 
     fn departures(&self) -> Vec<&'static str> {
-        vec![EXPONENT_NOTE, FINITE_ROUNDS, FINITE_GRAMIAN, "The paper's text gives no range of beliefs for these panels; ours are in the parameters."]
+        vec![
+            EXPONENT_NOTE,
+            FINITE_ROUNDS,
+            FINITE_GRAMIAN,
+            "The paper's text gives no range of beliefs for these panels; ours are in the parameters.",
+        ]
     }
 }

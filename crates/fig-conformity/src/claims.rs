@@ -1,7 +1,10 @@
 //! What the paper says of Figs. 9–11.
 
 use fig_common::criteria::{RISES, SCALES, VALIDATES, about};
-use fig_common::measures::{CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, cost_ratios, per_network, trends_with_size, trends_within_sizes, weakest_scaling};
+use fig_common::measures::{
+    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, cost_ratios, per_network, trends_with_size,
+    trends_within_sizes, weakest_scaling,
+};
 use fig_common::panels::no_zealot;
 use fig_common::statistics::{correlation, greatest, least};
 use zealot_pipeline::{Claim, Criterion, Rows};
@@ -14,7 +17,13 @@ const TURNING_POINT_IS_CONSENSUS: Claim = Claim {
     criterion: VALIDATES,
     measure: |tables| {
         let consensus = tables.rows("baseline")?.number("consensus")?;
-        Ok(greatest(tables.rows("sets")?.numbers("belief_optimal")?.iter().map(|belief| (belief / consensus - 1.0).abs())))
+        Ok(greatest(
+            tables
+                .rows("sets")?
+                .numbers("belief_optimal")?
+                .iter()
+                .map(|belief| (belief / consensus - 1.0).abs()),
+        ))
     },
 };
 
@@ -75,7 +84,15 @@ pub(crate) const ALL_DRIVERS: &[Claim] = &[
         statistic: "lesser correlation of the two networks",
         criterion: SCALES,
         measure: |tables| {
-            let logs = |rows: &Rows<'_>| Ok(correlation(&rows.pairs("length", "energy")?.iter().map(|&(l, energy)| (l, energy.log10())).collect::<Vec<_>>()));
+            let logs = |rows: &Rows<'_>| {
+                Ok(correlation(
+                    &rows
+                        .pairs("length", "energy")?
+                        .iter()
+                        .map(|&(l, energy)| (l, energy.log10()))
+                        .collect::<Vec<_>>(),
+                ))
+            };
             Ok(least(per_network(tables, "lengths", logs)?))
         },
     },
@@ -98,7 +115,9 @@ pub(crate) const ONE_DRIVER: &[Claim] = &[
         paper: "rises",
         statistic: "least rank correlation within a size",
         criterion: RISES,
-        measure: |tables| Ok(least(trends_within_sizes(tables, "mean_distance", "energy_contrarian")?)),
+        measure: |tables| {
+            Ok(least(trends_within_sizes(tables, "mean_distance", "energy_contrarian")?))
+        },
     },
     ENERGY_RISES_WITH_SIZE,
     ENERGY_SCALES_WITH_LENGTH,
@@ -114,5 +133,8 @@ pub(crate) const SOME_DRIVERS: &[Claim] = &[
         ..NO_ZEALOT_ENERGY
     },
     ENERGY_SCALES_WITH_LENGTH,
-    Claim { statement: "Under conformity a contrarian always hinders: at z = −25 every set costs more than no zealot.", ..CONTRARIAN_ALWAYS_HINDERS },
+    Claim {
+        statement: "Under conformity a contrarian always hinders: at z = −25 every set costs more than no zealot.",
+        ..CONTRARIAN_ALWAYS_HINDERS
+    },
 ];

@@ -41,21 +41,35 @@ impl Recipe for OneDriver {
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        let (chain, driver) = (networks::small(Shape::Chain, self.nodes, Weighting::Unit, 0)?, self.driver - 1);
-        let model = Model::new(Dynamics::conformity(self.horizon as u64), self.consensus, vec![driver]);
+        let (chain, driver) =
+            (networks::small(Shape::Chain, self.nodes, Weighting::Unit, 0)?, self.driver - 1);
+        let model =
+            Model::new(Dynamics::conformity(self.horizon as u64), self.consensus, vec![driver]);
         let mut experiment = Experiment::new(lab, "chain", &chain, model)?;
-        let sets: Vec<Set> = exhaustive_sizes(self.nodes, &self.sizes)?.iter().flat_map(|size| size.all(self.nodes)).collect();
-        let sweep = Sweep { sets: &sets, consensus: self.consensus, beliefs: &self.beliefs, contrarian: Some(self.contrarian) };
-        sweep.run(&mut experiment, |set, _| Ok(conformity_one_driver(&chain, driver, &set.nodes, self.consensus)?.e0))?;
+        let sets: Vec<Set> = exhaustive_sizes(self.nodes, &self.sizes)?
+            .iter()
+            .flat_map(|size| size.all(self.nodes))
+            .collect();
+        let sweep = Sweep {
+            sets: &sets,
+            consensus: self.consensus,
+            beliefs: &self.beliefs,
+            contrarian: Some(self.contrarian),
+        };
+        sweep.run(&mut experiment, |set, _| {
+            Ok(conformity_one_driver(&chain, driver, &set.nodes, self.consensus)?.e0)
+        })?;
         Ok(experiment.tables)
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let (sets, baseline) = (tables.rows("sets")?, no_zealot(tables, "chain")?);
-        let distances = Axes::new("mean distance from the driver", log_label("E")).level(baseline.log10(), NO_ZEALOT);
+        let distances = Axes::new("mean distance from the driver", log_label("E"))
+            .level(baseline.log10(), NO_ZEALOT);
         Ok(Sheet::new().legend(size_keys(&sets)?).legend(LINE_KEYS).row([
             parabolas::panel(tables, "chain")?.into(),
-            against_distance(distances, &sets, "energy_contrarian")?.titled(stance_title(&sets, "contrarian")?),
+            against_distance(distances, &sets, "energy_contrarian")?
+                .titled(stance_title(&sets, "contrarian")?),
             scaling(&sets, "contrarian", baseline)?,
         ]))
     }

@@ -25,10 +25,17 @@ pub(crate) struct Sweep<'a> {
 impl Sweep<'_> {
     /// Writes the tables `sets` and `validation`. `formula` gives a set's energy at z = 0, which
     /// fixes the paper's parabola.
-    pub(crate) fn run(&self, experiment: &mut Experiment<'_>, formula: impl Fn(&Set, &Solution) -> Result<f64>) -> Result<()> {
+    pub(crate) fn run(
+        &self,
+        experiment: &mut Experiment<'_>,
+        formula: impl Fn(&Set, &Solution) -> Result<f64>,
+    ) -> Result<()> {
         let beliefs = evenly((self.beliefs[0], self.beliefs[1]), 7);
         let contrarian = self.contrarian.map(Belief::Fixed);
-        let request = Request::default().energies(contrarian).lengths(contrarian).signal_energies(beliefs.iter().copied().map(Belief::Fixed));
+        let request = Request::default()
+            .energies(contrarian)
+            .lengths(contrarian)
+            .signal_energies(beliefs.iter().copied().map(Belief::Fixed));
         let solutions = experiment.sweep(self.sets, &request)?;
         let distances = experiment.mean_distances(self.sets);
         let mut results = Vec::new();
@@ -45,7 +52,11 @@ impl Sweep<'_> {
                 ("energy_optimal", &solution.minimum_energy),
             ];
             if let Some(belief) = &self.contrarian {
-                row.extend([("belief_contrarian", belief as &dyn Cell), ("energy_contrarian", &solution.energies[0]), ("length_contrarian", &solution.lengths[0])]);
+                row.extend([
+                    ("belief_contrarian", belief as &dyn Cell),
+                    ("energy_contrarian", &solution.energies[0]),
+                    ("length_contrarian", &solution.lengths[0]),
+                ]);
             }
             row.push(("influenced", &cell));
             experiment.tables.entry("sets").push(&row);
@@ -67,7 +78,9 @@ impl Sweep<'_> {
         }
         // Near z = c an energy may be too small to have a relative error, and is then given as 0.
         let floor = 1e-12 * self.consensus.powi(2);
-        for (table, column) in [("sets", "energy_optimal"), ("validation", "numerical"), ("validation", "deviation")] {
+        for (table, column) in
+            [("sets", "energy_optimal"), ("validation", "numerical"), ("validation", "deviation")]
+        {
             experiment.tables.entry(table).set_floor(column, floor);
         }
         Ok(())
@@ -78,18 +91,31 @@ impl Sweep<'_> {
 pub(crate) fn lines(axes: Axes, tables: &Tables, network: &str, range: (f64, f64)) -> Result<Axes> {
     let consensus = tables.rows("baseline")?.number("consensus")?;
     let axes = axes.upright(consensus, TURNING_POINT);
-    by_size(&tables.rows("sets")?.having("network", network)?)?.iter().try_fold(axes, |axes, (mark, rows)| {
-        let curvature = mean(&rows.numbers("formula_curvature")?);
-        Ok(axes.curve(range, |z| curvature * (consensus - z).powi(2), Stroke::solid(mark.1).width(0.6)))
-    })
+    by_size(&tables.rows("sets")?.having("network", network)?)?.iter().try_fold(
+        axes,
+        |axes, (mark, rows)| {
+            let curvature = mean(&rows.numbers("formula_curvature")?);
+            Ok(axes.curve(
+                range,
+                |z| curvature * (consensus - z).powi(2),
+                Stroke::solid(mark.1).width(0.6),
+            ))
+        },
+    )
 }
 
 /// The formula as lines, and the mean and deviation of Σ uᵀu as markers.
 pub(crate) fn panel(tables: &Tables, network: &str) -> Result<Axes> {
     let samples = tables.rows("validation")?.having("network", network)?;
-    let axes = lines(Axes::new("$z$", "$E(z)$"), tables, network, extent(&samples.numbers("belief")?))?;
-    by_size(&samples)?.iter().try_fold(axes.level(no_zealot(tables, network)?, NO_ZEALOT), |axes, (mark, rows)| {
-        let points = rows.pairs("belief", "numerical")?;
-        Ok(axes.error_bars(points.iter().copied().zip(rows.numbers("deviation")?), mark.1).markers(points, *mark))
-    })
+    let axes =
+        lines(Axes::new("$z$", "$E(z)$"), tables, network, extent(&samples.numbers("belief")?))?;
+    by_size(&samples)?.iter().try_fold(
+        axes.level(no_zealot(tables, network)?, NO_ZEALOT),
+        |axes, (mark, rows)| {
+            let points = rows.pairs("belief", "numerical")?;
+            Ok(axes
+                .error_bars(points.iter().copied().zip(rows.numbers("deviation")?), mark.1)
+                .markers(points, *mark))
+        },
+    )
 }

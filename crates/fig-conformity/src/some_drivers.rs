@@ -47,12 +47,27 @@ impl Recipe for SomeDrivers {
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        let network = networks::random(lab, Shape::ErdosRenyi { degree: self.degree }, self.nodes, self.seed)?;
+        let network = networks::random(
+            lab,
+            Shape::ErdosRenyi { degree: self.degree },
+            self.nodes,
+            self.seed,
+        )?;
         let dynamics = Dynamics::conformity(self.horizon as u64);
         let drivers = controlling_drivers(&network, dynamics, self.drivers, self.seed)?;
-        let mut experiment = Experiment::new(lab, "ER", &network, Model::new(dynamics, self.consensus, drivers))?;
-        let sets: Vec<Set> = self.sizes()?.iter().flat_map(|size| size.random(self.nodes, self.repeats, self.seed)).collect();
-        let sweep = Sweep { sets: &sets, consensus: self.consensus, beliefs: &self.beliefs, contrarian: Some(self.contrarian) };
+        let mut experiment =
+            Experiment::new(lab, "ER", &network, Model::new(dynamics, self.consensus, drivers))?;
+        let sets: Vec<Set> = self
+            .sizes()?
+            .iter()
+            .flat_map(|size| size.random(self.nodes, self.repeats, self.seed))
+            .collect();
+        let sweep = Sweep {
+            sets: &sets,
+            consensus: self.consensus,
+            beliefs: &self.beliefs,
+            contrarian: Some(self.contrarian),
+        };
         sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
         experiment.record_drivers();
         Ok(experiment.tables)
@@ -60,7 +75,10 @@ impl Recipe for SomeDrivers {
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let sets = tables.rows("sets")?;
-        let panels = [parabolas::panel(tables, "ER")?.into(), scaling(&sets, "contrarian", no_zealot(tables, "ER")?)?];
+        let panels = [
+            parabolas::panel(tables, "ER")?.into(),
+            scaling(&sets, "contrarian", no_zealot(tables, "ER")?)?,
+        ];
         Ok(Sheet::new().legend(size_keys(&sets)?).legend(LINE_KEYS).row(panels))
     }
 

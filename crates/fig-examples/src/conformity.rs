@@ -33,18 +33,24 @@ impl Recipe for Triangle {
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
         let Self { seed, consensus, belief, .. } = *self;
-        let scenes = Scenes { dynamics: Dynamics::conformity(self.horizon as u64), consensus, belief, seed };
+        let scenes =
+            Scenes { dynamics: Dynamics::conformity(self.horizon as u64), consensus, belief, seed };
         scenes.compute(lab, &networks::small(Shape::Ring, 3, self.weights, seed)?)
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
         let Self { consensus, belief, .. } = *self;
         let nodes = &[(0.0, 0.0), (1.1, 0.0), (0.55, -0.9)];
-        Layout { nodes, signal: (0.0, 0.8), zealot: (1.1, 0.8), in_rounds: true, consensus, belief }.draw(tables)
+        Layout { nodes, signal: (0.0, 0.8), zealot: (1.1, 0.8), in_rounds: true, consensus, belief }
+            .draw(tables)
     }
 
     fn caption(&self) -> String {
-        format!("Three nodes under conformity, for T_f = {} rounds. {}", self.horizon, describe(self.consensus, self.belief))
+        format!(
+            "Three nodes under conformity, for T_f = {} rounds. {}",
+            self.horizon,
+            describe(self.consensus, self.belief)
+        )
     }
 
     fn departures(&self) -> Vec<&'static str> {

@@ -25,7 +25,11 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn draw(&self, tables: &Tables) -> Result<Sheet> {
-        let opinions = COLOURS.into_iter().zip(LABELS).take(self.nodes.len()).map(|(colour, label)| (Key::Line(Stroke::solid(colour)), label));
+        let opinions = COLOURS
+            .into_iter()
+            .zip(LABELS)
+            .take(self.nodes.len())
+            .map(|(colour, label)| (Key::Line(Stroke::solid(colour)), label));
         let mut sheet = Sheet::new().legend(NODE_KEYS).legend(opinions).legend([
             (Key::Line(Stroke::solid(ZEALOT)), "$z$"),
             (Key::Line(TARGET), "$c$"),
@@ -33,20 +37,33 @@ impl Layout {
             (Key::Mark(ENDS[1]), "end"),
         ]);
         for (scene, states) in tables.rows("states")?.groups("scene")? {
-            let outside = Outside { signal: (scene != "free").then_some((1, self.signal)), zealot: (scene == "zealot").then_some((&[2], self.zealot)) };
+            let outside = Outside {
+                signal: (scene != "free").then_some((1, self.signal)),
+                zealot: (scene == "zealot").then_some((&[2], self.zealot)),
+            };
             let costs = tables.rows("costs")?.having("scene", scene)?;
             let cost = |symbol: &str, column: &str| -> Result<String> {
-                let rounded: f64 = format!("{:.2e}", costs.number(column)?).parse().unwrap_or(f64::NAN);
-                Ok(if rounded.is_nan() { String::new() } else { format!("${symbol}$ = {}", signed(rounded)) })
+                let rounded: f64 =
+                    format!("{:.2e}", costs.number(column)?).parse().unwrap_or(f64::NAN);
+                Ok(if rounded.is_nan() {
+                    String::new()
+                } else {
+                    format!("${symbol}$ = {}", signed(rounded))
+                })
             };
             let title = match scene {
                 "free" => "left alone".into(),
                 "steered" => format!("steered to $c$ = {}", signed(self.consensus)),
                 _ => format!("with a zealot, $z$ = {}", signed(self.belief)),
             };
-            let path = if self.nodes.len() == 2 { plane_path(&states)?.titled(cost("l", "length")?) } else { space_path(&states)?.titled(cost("l", "length")?) };
+            let path = if self.nodes.len() == 2 {
+                plane_path(&states)?.titled(cost("l", "length")?)
+            } else {
+                space_path(&states)?.titled(cost("l", "length")?)
+            };
             sheet = sheet.row([
-                sketch::network(tables, self.nodes.len(), |node| self.nodes[node - 1], outside)?.titled(title),
+                sketch::network(tables, self.nodes.len(), |node| self.nodes[node - 1], outside)?
+                    .titled(title),
                 self.opinions(&states, outside)?.titled(cost("E", "energy")?),
                 path,
             ]);
@@ -65,7 +82,8 @@ impl Layout {
         for (column, colour) in COLUMNS.into_iter().zip(COLOURS).take(self.nodes.len()) {
             let points = states.pairs("time", column)?;
             let dots = if self.in_rounds { points.clone() } else { Vec::new() };
-            axes = axes.line(points, Stroke::solid(colour)).markers(dots, Mark(Marker::Dot, colour));
+            axes =
+                axes.line(points, Stroke::solid(colour)).markers(dots, Mark(Marker::Dot, colour));
         }
         Ok(axes)
     }
@@ -74,7 +92,10 @@ impl Layout {
 fn plane_path(states: &Rows<'_>) -> Result<Axes> {
     let points = states.pairs(COLUMNS[0], COLUMNS[1])?;
     let (first, last) = (points.first().copied(), points.last().copied());
-    Ok(Axes::new(LABELS[0], LABELS[1]).line(points, Stroke::solid(PATH)).markers(first, ENDS[0]).markers(last, ENDS[1]))
+    Ok(Axes::new(LABELS[0], LABELS[1])
+        .line(points, Stroke::solid(PATH))
+        .markers(first, ENDS[0])
+        .markers(last, ENDS[1]))
 }
 
 fn space_path(states: &Rows<'_>) -> Result<SpacePath> {

@@ -8,9 +8,19 @@ mod scenes;
 use zealot_pipeline::{Claim, Criterion, Figure};
 
 /// Fig. 1.
-pub const FIG01: Figure = Figure::new::<continuous::Pair>(1, "Continuous time on two nodes", include_str!("../params/fig01.toml"), CLAIMS);
+pub const FIG01: Figure = Figure::new::<continuous::Pair>(
+    1,
+    "Continuous time on two nodes",
+    include_str!("../params/fig01.toml"),
+    CLAIMS,
+);
 /// Fig. 8.
-pub const FIG08: Figure = Figure::new::<conformity::Triangle>(8, "Conformity on three nodes", include_str!("../params/fig08.toml"), CLAIMS);
+pub const FIG08: Figure = Figure::new::<conformity::Triangle>(
+    8,
+    "Conformity on three nodes",
+    include_str!("../params/fig08.toml"),
+    CLAIMS,
+);
 
 const CLAIMS: &[Claim] = &[Claim {
     id: "longer-path",

@@ -27,19 +27,32 @@ impl Scenes {
         let start: Vec<f64> = (0..network.node_count()).map(|_| random.unit()).collect();
         self.record(&mut tables, "free", free_evolution(network, self.dynamics, &start, SAMPLES)?);
 
-        let solver = Solver::new(network, Model::new(self.dynamics, self.consensus, vec![0]), Settings::default())?;
+        let solver = Solver::new(
+            network,
+            Model::new(self.dynamics, self.consensus, vec![0]),
+            Settings::default(),
+        )?;
         let belief = Belief::Fixed(self.belief);
         for (scene, influenced) in [("steered", &[][..]), ("zealot", &[1])] {
             let path = solver.trajectory(influenced, belief, SAMPLES)?;
             let solution = solver.solve(influenced, &Request::default().lengths([belief]))?;
             lab.record(path.accuracy.worst(solution.accuracy));
-            tables.entry("costs").push(&[("scene", &scene), ("energy", &path.energy), ("length", &solution.lengths[0])]);
+            tables.entry("costs").push(&[
+                ("scene", &scene),
+                ("energy", &path.energy),
+                ("length", &solution.lengths[0]),
+            ]);
             self.record(&mut tables, scene, path.times.into_iter().zip(path.states));
         }
         Ok(tables)
     }
 
-    fn record(&self, tables: &mut Tables, scene: &str, path: impl IntoIterator<Item = (f64, Vec<f64>)>) {
+    fn record(
+        &self,
+        tables: &mut Tables,
+        scene: &str,
+        path: impl IntoIterator<Item = (f64, Vec<f64>)>,
+    ) {
         let table = tables.entry("states");
         for (time, state) in path {
             let mut row: Vec<(&str, &dyn Cell)> = vec![("scene", &scene), ("time", &time)];

@@ -1,7 +1,10 @@
 //! What the paper says of the figures with one driver.
 
 use fig_common::criteria::{ALL, ALMOST_ALL, FALLS, MOST, RISES, SOME, UNRELATED};
-use fig_common::measures::{CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT, OPTIMUM_ALWAYS_HELPS, cost_ratios, orders_saved, share_raised, trend};
+use fig_common::measures::{
+    CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT,
+    OPTIMUM_ALWAYS_HELPS, cost_ratios, orders_saved, share_raised, trend,
+};
 use fig_common::statistics::{greatest, least, share};
 use zealot_pipeline::{Claim, Criterion};
 
@@ -41,8 +44,13 @@ const MOST_SETS_HINDER: Claim = Claim {
     measure: |tables| share_raised(tables, &["contrarian", "supporter"]),
 };
 
+const LIMIT_IS_REACHED: Claim = Claim {
+    statement: "At t_f = 20 the energy is the parabola that the long-horizon closed form gives.",
+    ..FORMULA_IS_RIGHT
+};
+
 pub(crate) const END_LONG: &[Claim] = &[
-    FORMULA_IS_RIGHT,
+    LIMIT_IS_REACHED,
     CONTRARIAN_CAN_HELP,
     SMALL_BELIEF_SAVES_MOST,
     BELIEF_FALLS_WITH_DISTANCE,
@@ -57,8 +65,13 @@ pub(crate) const END_LONG: &[Claim] = &[
     OPTIMUM_ALWAYS_HELPS,
 ];
 
-pub(crate) const END_SHORT: &[Claim] =
-    &[FORMULA_IS_RIGHT, CONTRARIAN_CAN_HELP, BELIEF_FALLS_WITH_DISTANCE, MINIMUM_FALLS_WITH_DISTANCE, ENERGY_SCALES_WITH_LENGTH];
+pub(crate) const END_SHORT: &[Claim] = &[
+    FORMULA_IS_RIGHT,
+    CONTRARIAN_CAN_HELP,
+    BELIEF_FALLS_WITH_DISTANCE,
+    MINIMUM_FALLS_WITH_DISTANCE,
+    ENERGY_SCALES_WITH_LENGTH,
+];
 
 pub(crate) const CONFORMITY: &[Claim] = &[
     FORMULA_IS_RIGHT,
@@ -79,7 +92,11 @@ pub(crate) const CONFORMITY: &[Claim] = &[
         paper: "all sets",
         statistic: "share of the sets with z* > 0",
         criterion: ALL,
-        measure: |tables| Ok(share(tables.rows("sets")?.numbers("belief_optimal")?.iter().map(|&belief| belief > 0.0))),
+        measure: |tables| {
+            Ok(share(
+                tables.rows("sets")?.numbers("belief_optimal")?.iter().map(|&belief| belief > 0.0),
+            ))
+        },
     },
     SMALL_BELIEF_SAVES_MOST,
     BELIEF_FALLS_WITH_DISTANCE,
@@ -100,13 +117,18 @@ pub(crate) const CONFORMITY: &[Claim] = &[
         paper: "some sets",
         statistic: "number of sets that do",
         criterion: SOME,
-        measure: |tables| Ok(cost_ratios(tables, &tables.rows("sets")?, &["supporter"])?.iter().filter(|&&ratio| ratio < 1.0).count() as f64),
+        measure: |tables| {
+            Ok(cost_ratios(tables, &tables.rows("sets")?, &["supporter"])?
+                .iter()
+                .filter(|&&ratio| ratio < 1.0)
+                .count() as f64)
+        },
     },
     OPTIMUM_ALWAYS_HELPS,
 ];
 
 pub(crate) const INSIDE_LONG: &[Claim] = &[
-    FORMULA_IS_RIGHT,
+    LIMIT_IS_REACHED,
     Claim {
         id: "no-predictor",
         statement: "Neither distance from the driver nor degree predicts |z*| or the minimum.",
@@ -116,7 +138,10 @@ pub(crate) const INSIDE_LONG: &[Claim] = &[
         measure: |tables| {
             let mut trends = Vec::new();
             for property in ["mean_distance", "mean_degree"] {
-                trends.extend([trend(tables, property, "belief_optimal")?, trend(tables, property, "energy_optimal")?]);
+                trends.extend([
+                    trend(tables, property, "belief_optimal")?,
+                    trend(tables, property, "energy_optimal")?,
+                ]);
             }
             Ok(greatest(trends.into_iter().map(f64::abs)))
         },
@@ -132,13 +157,19 @@ pub(crate) const SYMMETRIC_LONG: &[Claim] = &[
         paper: "assumed",
         statistic: "exact rank, as a share of N",
         criterion: Criterion::AtLeast(1.0, 1.0),
-        measure: |tables| Ok(tables.rows("ranks")?.number("unweighted_rank")? / tables.rows("ranks")?.number("nodes")?),
+        measure: |tables| {
+            Ok(tables.rows("ranks")?.number("unweighted_rank")?
+                / tables.rows("ranks")?.number("nodes")?)
+        },
     },
-    FORMULA_IS_RIGHT,
+    Claim {
+        statement: "At t_f = 20 the long-horizon closed form gives the energy (tested with our weights).",
+        ..FORMULA_IS_RIGHT
+    },
     ENERGY_SCALES_WITH_LENGTH,
     Claim {
         id: "saving",
-        statement: "The best sets save 3 to 4 orders of magnitude.",
+        statement: "The best sets save 3 to 4 orders of magnitude (tested with our weights).",
         paper: "3 to 4 orders",
         statistic: "orders of magnitude that the best set saves",
         criterion: Criterion::Near(3.5, 0.5, 1.5),

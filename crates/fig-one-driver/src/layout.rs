@@ -2,23 +2,42 @@
 
 use std::f64::consts::TAU;
 
-use fig_common::marks::{LINE_KEYS, NO_ZEALOT, NODE_KEYS, log_label, size_keys};
-use fig_common::panels::{against_distance, no_zealot, scaling_row, turning_points, validation};
+use fig_common::marks::{FORMULA, LINE_KEYS, NO_ZEALOT, NODE_KEYS, log_label, size_keys};
+use fig_common::panels::{
+    against_distance, no_zealot, parabola, scaling_row, turning_points, validation,
+};
 use fig_common::sketch::{self, Outside};
+use fig_common::statistics::extent;
 use zealot_pipeline::{Recipe, Result, Tables};
-use zealot_plot::{Axes, Panel, Point, Sheet, Sketch};
+use zealot_plot::{Axes, Colour, Key, Panel, Point, Sheet, Sketch, Stroke};
 
 use crate::recipe::{OneDriver, Topology};
+
+const FINITE_HORIZON: Stroke = Stroke::solid(Colour::BLACK).width(0.35);
 
 pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
     let name = figure.shape.name();
     let (sets, baseline) = (tables.rows("sets")?, no_zealot(tables, name)?);
-    let example = tables.rows("example")?.texts("influenced")?.concat().replace(' ', ", ");
-    let mut first = vec![network(figure, tables)?.into(), validation(tables, name)?.titled(format!("set {{{example}}}"))];
-    let mut sheet = Sheet::new().legend(size_keys(&sets)?).legend(LINE_KEYS).legend(NODE_KEYS);
+    let (example, mut parabolas) = (tables.rows("example")?, validation(tables, name)?);
+    let mut sheet = Sheet::new().legend(size_keys(&sets)?).legend(NODE_KEYS);
+    if figure.closed_form {
+        let range = extent(&tables.rows("validation")?.numbers("belief")?);
+        parabolas = parabolas.curve(range, parabola(&example, "finite_")?, FINITE_HORIZON);
+        let formulas = [
+            (Key::Line(FORMULA), "formula, endless horizon"),
+            (Key::Line(FINITE_HORIZON), "formula, this horizon"),
+        ];
+        sheet = sheet.legend(formulas.into_iter().chain(LINE_KEYS.into_iter().skip(1)));
+    } else {
+        sheet = sheet.legend(LINE_KEYS);
+    }
+    let members = example.texts("influenced")?.concat().replace(' ', ", ");
+    let mut first =
+        vec![network(figure, tables)?.into(), parabolas.titled(format!("set {{{members}}}"))];
     if figure.distance_panels {
         let distance = |column: &str, label: &str, level: f64| -> Result<Panel> {
-            let axes = Axes::new("mean distance from the driver", log_label(label)).level(level, NO_ZEALOT);
+            let axes = Axes::new("mean distance from the driver", log_label(label))
+                .level(level, NO_ZEALOT);
             Ok(against_distance(axes, &sets, column)?.into())
         };
         sheet = sheet.row(first).row([
@@ -31,7 +50,9 @@ pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
         sheet = sheet.row(first);
     }
     let ranks = tables.rows("ranks")?.numbers("unweighted_rank")?;
-    if let Some(rank) = ranks.last().filter(|&&rank| figure.is_random() && rank < figure.nodes as f64) {
+    if let Some(rank) =
+        ranks.last().filter(|&&rank| figure.is_random() && rank < figure.nodes as f64)
+    {
         sheet = sheet.note(format!(
             "With equal weights this {name} is uncontrollable (rank {rank} of {}). It has seeded weights on (0, 1] here, shown as link widths in (a).",
             figure.nodes
@@ -42,7 +63,8 @@ pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
 
 fn network(figure: &OneDriver, tables: &Tables) -> Result<Sketch> {
     let OneDriver { nodes, driver, .. } = *figure;
-    let on_circle = |turns: f64, radius: f64| (radius * (TAU * turns).cos(), radius * (TAU * turns).sin());
+    let on_circle =
+        |turns: f64, radius: f64| (radius * (TAU * turns).cos(), radius * (TAU * turns).sin());
     let leaves = (nodes - 1) as f64;
     let place = |node: usize| -> Point {
         let step = (node - 1) as f64;
@@ -61,5 +83,10 @@ fn network(figure: &OneDriver, tables: &Tables) -> Result<Sketch> {
         Topology::Star if driver == 1 => ((-0.8, 0.0), (2.2, 0.35)),
         Topology::Star => ((1.7 * x, 1.7 * y), (2.2, 0.35)),
     };
-    sketch::network(tables, nodes, place, Outside { signal: Some((driver, signal)), zealot: Some((&figure.example_set, zealot)) })
+    sketch::network(
+        tables,
+        nodes,
+        place,
+        Outside { signal: Some((driver, signal)), zealot: Some((&figure.example_set, zealot)) },
+    )
 }

@@ -53,7 +53,7 @@ pub(crate) struct OneDriver {
     contrarian: f64,
     supporter: f64,
     pub(crate) example_set: Vec<usize>,
-    closed_form: bool,
+    pub(crate) closed_form: bool,
     pub(crate) distance_panels: bool,
 }
 
@@ -76,8 +76,16 @@ impl OneDriver {
 
     fn long_horizon_formula(&self, network: &Network, set: &Set) -> Result<Parabola> {
         Ok(match self.dynamics {
-            Rule::Continuous => one_driver_long_horizon(network, self.driver - 1, &set.nodes, self.consensus, self.delta)?,
-            Rule::Conformity => conformity_one_driver(network, self.driver - 1, &set.nodes, self.consensus)?,
+            Rule::Continuous => one_driver_long_horizon(
+                network,
+                self.driver - 1,
+                &set.nodes,
+                self.consensus,
+                self.delta,
+            )?,
+            Rule::Conformity => {
+                conformity_one_driver(network, self.driver - 1, &set.nodes, self.consensus)?
+            }
         })
     }
 
@@ -86,11 +94,17 @@ impl OneDriver {
         let unweighted = self.network(Weighting::Unit)?;
         let horizons = match self.dynamics {
             Rule::Continuous => vec![(self.horizon, self.dynamics())],
-            Rule::Conformity => (self.nodes - 1..=self.nodes + 1).map(|rounds| (rounds as f64, Dynamics::conformity(rounds as u64))).collect(),
+            Rule::Conformity => (self.nodes - 1..=self.nodes + 1)
+                .map(|rounds| (rounds as f64, Dynamics::conformity(rounds as u64)))
+                .collect(),
         };
         for (horizon, dynamics) in horizons {
             let rank = reach(&unweighted, dynamics, &[self.driver - 1], &[])?.rank;
-            tables.entry("ranks").push(&[("horizon", &horizon), ("nodes", &self.nodes), ("unweighted_rank", &rank)]);
+            tables.entry("ranks").push(&[
+                ("horizon", &horizon),
+                ("nodes", &self.nodes),
+                ("unweighted_rank", &rank),
+            ]);
         }
         Ok(())
     }
@@ -107,7 +121,12 @@ impl Recipe for OneDriver {
         require::consensus(self.consensus)?;
         require::finite("delta", self.delta)?;
         let has_limit = !self.closed_form || self.dynamics == Rule::Conformity || self.delta > 0.0;
-        require::that(has_limit, "delta", "a positive number while closed_form = true", self.delta)?;
+        require::that(
+            has_limit,
+            "delta",
+            "a positive number while closed_form = true",
+            self.delta,
+        )?;
         require::finite("contrarian", self.contrarian)?;
         require::finite("supporter", self.supporter)?;
         require::node_set("example_set", &self.example_set, self.nodes)?;
@@ -122,10 +141,14 @@ impl Recipe for OneDriver {
         let network = self.network(self.weights)?;
         let model = Model::new(self.dynamics(), self.consensus, vec![self.driver - 1]);
         let mut experiment = Experiment::new(lab, self.shape.name(), &network, model)?;
-        let sets: Vec<Set> = exhaustive_sizes(self.nodes, &self.sizes)?.iter().flat_map(|size| size.all(self.nodes)).collect();
+        let sets: Vec<Set> = exhaustive_sizes(self.nodes, &self.sizes)?
+            .iter()
+            .flat_map(|size| size.all(self.nodes))
+            .collect();
         experiment.survey(&sets, self.contrarian, self.supporter)?;
         let example = Set::numbered(&self.example_set);
-        let formula = self.closed_form.then(|| self.long_horizon_formula(&network, &example)).transpose()?;
+        let formula =
+            self.closed_form.then(|| self.long_horizon_formula(&network, &example)).transpose()?;
         experiment.validate(&example, formula, None)?;
         let mut tables = experiment.tables;
         networks::record_links(&mut tables, &network);
@@ -143,7 +166,11 @@ impl Recipe for OneDriver {
             Rule::Conformity => format!("under conformity for T_f = {} rounds", self.horizon),
         };
         let (line, markers) = (
-            if self.closed_form { "is the long-horizon closed form" } else { "comes from the Gramian" },
+            if self.closed_form {
+                "is the closed form for an endless horizon (the thin one comes from the Gramian at this horizon)"
+            } else {
+                "comes from the Gramian"
+            },
             if self.dynamics == Rule::Conformity { "sum" } else { "integrate" },
         );
         let last_panels = if self.distance_panels {
@@ -170,6 +197,7 @@ impl Recipe for OneDriver {
             (is_symmetric && self.is_random(), "With equal weights, as the paper has them, one driver cannot control a star or a ring: their eigenvalues repeat. We use seeded weights on (0, 1], shown as the widths of the links."),
             (is_continuous, "The paper gives no N here. We take 8, as in its Figs. 10 and 12; a chain of 7 is uncontrollable from node 4."),
             (is_continuous && self.horizon <= 0.1, "The paper says only that t_f ≤ 0.1. We take 0.1, as in Fig. 7."),
+            (self.closed_form, "The closed form is the limit of an endless horizon, which an ill-conditioned Gramian nears slowly. Panel (b) therefore has the parabola at the finite horizon too."),
             (!is_continuous, "The no-zealot line is that of another system, with no link from the zealot, so it misses the parabola at z = 0."),
         ]
         .into_iter()

@@ -1,7 +1,10 @@
 //! What the paper says of Figs. 6 and 7.
 
 use fig_common::criteria::{ALL, UNRELATED};
-use fig_common::measures::{CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT, orders_saved, share_raised, trend};
+use fig_common::measures::{
+    CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT,
+    orders_saved, share_raised, trend,
+};
 use fig_common::panels::no_zealot;
 use fig_common::statistics::share;
 use zealot_pipeline::{Claim, Criterion};
@@ -50,7 +53,10 @@ pub(crate) const SHORT: &[Claim] = &[
         statistic: "share of the sets that do; none can, as E(5) + E(−5) > 2 E(0)",
         criterion: ALL,
         measure: |tables| {
-            let (baseline, energies) = (no_zealot(tables, "ER")?, tables.rows("sets")?.pairs("energy_contrarian", "energy_supporter")?);
+            let (baseline, energies) = (
+                no_zealot(tables, "ER")?,
+                tables.rows("sets")?.pairs("energy_contrarian", "energy_supporter")?,
+            );
             Ok(share(energies.iter().map(|&(one, other)| one.max(other) < baseline)))
         },
     },

@@ -55,19 +55,36 @@ impl Recipe for SomeDrivers {
     }
 
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        let network = networks::random(lab, Shape::ErdosRenyi { degree: self.degree }, self.nodes, self.seed)?;
+        let network = networks::random(
+            lab,
+            Shape::ErdosRenyi { degree: self.degree },
+            self.nodes,
+            self.seed,
+        )?;
         let dynamics = Dynamics::continuous(self.horizon, self.delta);
         let drivers = controlling_drivers(&network, dynamics, self.drivers, self.seed)?;
-        let mut experiment = Experiment::new(lab, "ER", &network, Model::new(dynamics, self.consensus, drivers))?;
-        let of_size = |size: &Size| if size.count == 1 { size.all(self.nodes) } else { size.random(self.nodes, self.repeats, self.seed) };
+        let mut experiment =
+            Experiment::new(lab, "ER", &network, Model::new(dynamics, self.consensus, drivers))?;
+        let of_size = |size: &Size| {
+            if size.count == 1 {
+                size.all(self.nodes)
+            } else {
+                size.random(self.nodes, self.repeats, self.seed)
+            }
+        };
         let sets: Vec<Set> = self.sizes()?.iter().flat_map(of_size).collect();
         let solutions = experiment.survey(&sets, self.contrarian, self.supporter)?;
 
         let order = |index: usize| {
-            let side = if solutions[index].optimal_belief * self.consensus < 0.0 { Side::Contrarian } else { Side::Supporter };
+            let side = if solutions[index].optimal_belief * self.consensus < 0.0 {
+                Side::Contrarian
+            } else {
+                Side::Supporter
+            };
             (side != self.example, solutions[index].minimum_energy)
         };
-        let example = (1..sets.len()).fold(0, |best, index| if order(index) < order(best) { index } else { best });
+        let example = (1..sets.len())
+            .fold(0, |best, index| if order(index) < order(best) { index } else { best });
         experiment.validate(&sets[example], None, None)?;
         experiment.record_drivers();
         Ok(experiment.tables)
@@ -79,7 +96,10 @@ impl Recipe for SomeDrivers {
         Ok(Sheet::new()
             .legend(size_keys(&sets)?)
             .legend(LINE_KEYS)
-            .row([validation(tables, "ER")?.titled(format!("one set, {}", size_label(&example))), turning_points(&sets, baseline)?])
+            .row([
+                validation(tables, "ER")?.titled(format!("one set, {}", size_label(&example))),
+                turning_points(&sets, baseline)?,
+            ])
             .row(scaling_row(&sets, baseline)?))
     }
 
@@ -100,7 +120,9 @@ impl Recipe for SomeDrivers {
     }
 
     fn departures(&self) -> Vec<&'static str> {
-        let mut notes = vec!["The paper does not say how its drivers are chosen. Ours are random, and drawn again until they control the network."];
+        let mut notes = vec![
+            "The paper does not say how its drivers are chosen. Ours are random, and drawn again until they control the network.",
+        ];
         if self.horizon <= 0.1 {
             notes.push("The paper says only that t_f ≤ 0.1. We take 0.1: at 0.01 the no-zealot energy is far above the one that it prints.");
             notes.push("The paper leaves the no-zealot line out of (c–e). We draw it.");

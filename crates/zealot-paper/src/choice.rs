@@ -33,19 +33,28 @@ impl Choice {
 
     pub(crate) fn set_up(&self) -> Result<Vec<Setup>> {
         let figures = select(&self.figures)?;
-        let mut named: Vec<_> = figures.iter().map(|figure| (figure.name(), figure.parameters())).collect();
+        let mut named: Vec<_> =
+            figures.iter().map(|figure| (figure.name(), figure.parameters())).collect();
         if let Some(path) = &self.params {
-            read(path).and_then(|file| Ok(file.apply(&mut named)?)).with_context(|| path.display().to_string())?;
+            read(path)
+                .and_then(|file| Ok(file.apply(&mut named)?))
+                .with_context(|| path.display().to_string())?;
         }
         let mut overrides = Overrides::default();
         self.set.iter().try_for_each(|assignment| overrides.add_assignment(assignment))?;
         match self.seed {
-            Some(seed) if named.iter().any(|(_, parameters)| parameters.has("seed")) => overrides.add_assignment(&format!("seed={seed}"))?,
+            Some(seed) if named.iter().any(|(_, parameters)| parameters.has("seed")) => {
+                overrides.add_assignment(&format!("seed={seed}"))?
+            }
             Some(_) => tell("note: nothing here is random, so --seed changes nothing"),
             None => {}
         }
         overrides.apply(&mut named)?;
-        figures.into_iter().zip(named).map(|(figure, (name, parameters))| figure.set_up(parameters).context(name)).collect()
+        figures
+            .into_iter()
+            .zip(named)
+            .map(|(figure, (name, parameters))| figure.set_up(parameters).context(name))
+            .collect()
     }
 }
 

@@ -35,17 +35,31 @@ impl ClaimsCommand {
     pub fn run(&self, places: &Places) -> Result<()> {
         let (setups, cache) = (self.choice.set_up()?, self.cache.open(places));
         let draws = Draws::compute(&setups, self.seeds.into(), &cache)?;
-        let findings = run::each(&setups, &cache, |setup, tables| findings::test(&setup.figure, &tables, &draws))?;
+        let findings = run::each(&setups, &cache, |setup, tables| {
+            findings::test(&setup.figure, &tables, &draws)
+        })?;
         if let Format::Json = self.format {
-            return say(format_args!("{:#}", Value::from_iter(findings.iter().flatten().map(to_json))));
+            return say(format_args!(
+                "{:#}",
+                Value::from_iter(findings.iter().flatten().map(to_json))
+            ));
         }
         stream(|out| {
             for (setup, findings) in setups.iter().zip(&findings) {
                 writeln!(out, "Fig. {}: {}", setup.figure.number, setup.figure.title)?;
                 for finding @ Finding { claim, .. } in findings {
                     writeln!(out, "  {:<13}  {}", finding.verdict, claim.statement)?;
-                    let test = format!("paper: {}; measured: {} ({}; {})", claim.paper, brief(finding.measured), claim.statistic, claim.criterion);
-                    [test].into_iter().chain(finding.over_draws()).try_for_each(|line| writeln!(out, "{:17}{line}", ""))?;
+                    let test = format!(
+                        "paper: {}; measured: {} ({}; {})",
+                        claim.paper,
+                        brief(finding.measured),
+                        claim.statistic,
+                        claim.criterion
+                    );
+                    [test]
+                        .into_iter()
+                        .chain(finding.over_draws())
+                        .try_for_each(|line| writeln!(out, "{:17}{line}", ""))?;
                 }
                 writeln!(out)?;
             }

@@ -29,7 +29,9 @@ pub fn tell(line: impl Display) {
 /// A progress bar, if standard error is a terminal that can show one.
 pub fn bar(steps: usize) -> Option<ProgressBar> {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}").ok()?;
-    let bar = ProgressBar::new(steps as u64).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    let bar = ProgressBar::new(steps as u64)
+        .with_style(style)
+        .with_finish(indicatif::ProgressFinish::AndClear);
     let is_shown = io::stderr().is_terminal() && !bar.is_hidden();
     is_shown.then_some(bar).inspect(|bar| bar.enable_steady_tick(Duration::from_millis(200)))
 }

@@ -39,18 +39,33 @@ impl Draws {
             for step in 1..=count as i64 {
                 let mut named = [(setup.figure.name(), setup.parameters.clone())];
                 let mut overrides = Overrides::default();
-                overrides.add_assignment(&format!("seed={}", seed(setup)?.wrapping_add(step) & i64::MAX))?;
+                overrides.add_assignment(&format!(
+                    "seed={}",
+                    seed(setup)?.wrapping_add(step) & i64::MAX
+                ))?;
                 overrides.apply(&mut named)?;
                 let [(_, parameters)] = named;
                 repeats.push(setup.figure.set_up(parameters)?);
             }
         }
-        let measure = |setup: &Setup, tables: Tables| setup.figure.claims.iter().map(|claim| Ok((claim.measure)(&tables)?)).collect::<Result<Vec<f64>>>();
+        let measure = |setup: &Setup, tables: Tables| {
+            setup
+                .figure
+                .claims
+                .iter()
+                .map(|claim| Ok((claim.measure)(&tables)?))
+                .collect::<Result<Vec<f64>>>()
+        };
         let mut table = Table::default();
         for (setup, statistics) in repeats.iter().zip(run::each(&repeats, cache, measure)?) {
             let (name, seed) = (setup.figure.name(), seed(setup)?.to_string());
             for (claim, statistic) in setup.figure.claims.iter().zip(statistics) {
-                table.push(&[("figure", &name), ("claim", &claim.id), ("seed", &seed), ("statistic", &statistic)]);
+                table.push(&[
+                    ("figure", &name),
+                    ("claim", &claim.id),
+                    ("seed", &seed),
+                    ("statistic", &statistic),
+                ]);
             }
         }
         // Some statistics are the gap between two right answers, which is rounding alone.
@@ -60,24 +75,35 @@ impl Draws {
 
     /// The claim's spread, if it was tested on other draws.
     pub(crate) fn spread(&self, figure: &str, claim: &Claim) -> Option<Spread> {
-        let rows = self.0.rows().having("figure", figure).and_then(|rows| rows.having("claim", claim.id));
+        let rows =
+            self.0.rows().having("figure", figure).and_then(|rows| rows.having("claim", claim.id));
         let mut values = rows.and_then(|rows| rows.numbers("statistic")).ok()?;
         values.retain(|value| value.is_finite());
         values.sort_by(f64::total_cmp);
         let count = values.len();
         Some(Spread {
             count,
-            holding: values.iter().filter(|&&value| claim.criterion.judge(value) == Verdict::Holds).count(),
+            holding: values
+                .iter()
+                .filter(|&&value| claim.criterion.judge(value) == Verdict::Holds)
+                .count(),
             least: *values.first()?,
             median: values[(count - 1) / 2].midpoint(values[count / 2]),
             greatest: values[count - 1],
-            below_paper: claim.criterion.printed().map(|printed| values.partition_point(|&value| value < printed)),
+            below_paper: claim
+                .criterion
+                .printed()
+                .map(|printed| values.partition_point(|&value| value < printed)),
         })
     }
 }
 
 fn seed(setup: &Setup) -> Result<i64> {
-    let (_, seed) = setup.parameters.values().find(|(key, _)| *key == "seed").context("a random figure has no seed")?;
+    let (_, seed) = setup
+        .parameters
+        .values()
+        .find(|(key, _)| *key == "seed")
+        .context("a random figure has no seed")?;
     Ok(seed.parse()?)
 }
 
@@ -91,7 +117,14 @@ mod tests {
     fn a_spread_counts_only_its_own_claim() {
         let csv = "figure,claim,seed,statistic\nf,a,2,13\nf,a,3,9.5\nf,a,4,7\nf,a,5,10.5\nf,b,2,99\ng,a,2,99\n";
         let draws = Draws(Table::from_csv(csv.as_bytes()).unwrap());
-        let claim = Claim { id: "a", statement: "", paper: "", statistic: "", criterion: Criterion::Near(10.0, 1.0, 2.0), measure: |_| Ok(0.0) };
+        let claim = Claim {
+            id: "a",
+            statement: "",
+            paper: "",
+            statistic: "",
+            criterion: Criterion::Near(10.0, 1.0, 2.0),
+            measure: |_| Ok(0.0),
+        };
         let spread = draws.spread("f", &claim).unwrap();
         assert_eq!((spread.count, spread.holding, spread.below_paper), (4, 2, Some(2)));
         assert_eq!([spread.least, spread.median, spread.greatest], [7.0, 10.0, 13.0]);

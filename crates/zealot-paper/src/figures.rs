@@ -10,8 +10,8 @@ use zealot_pipeline::{Setup, Tables, files};
 use crate::choice::Choice;
 use crate::console::say;
 use crate::list::FIGURES;
-use crate::run::{self, CacheChoice, Places};
 use crate::report;
+use crate::run::{self, CacheChoice, Places};
 
 /// A folder with this file takes only figures with the paper's parameters.
 const COMMITTED: &str = ".committed";
@@ -53,14 +53,19 @@ impl FiguresCommand {
             write_all(&out, report::pages(&setups, &tables)?)?;
             written += " and index.html";
         }
-        say(format_args!("Wrote {written} to {} in {:.1} s", out.display(), start.elapsed().as_secs_f64()))
+        say(format_args!(
+            "Wrote {written} to {} in {:.1} s",
+            out.display(),
+            start.elapsed().as_secs_f64()
+        ))
     }
 
     fn folder(&self, places: &Places, is_changed: bool) -> Result<PathBuf> {
         let default = places.root.join(if is_changed { "figures/custom" } else { "figures" });
         let out = self.out.clone().unwrap_or(default);
         // Until the folder is there, a path such as new/../figures leads nowhere.
-        std::fs::create_dir_all(&out).map_err(|error| anyhow::anyhow!("{}: {error}", out.display()))?;
+        std::fs::create_dir_all(&out)
+            .map_err(|error| anyhow::anyhow!("{}: {error}", out.display()))?;
         ensure!(
             !(is_changed && out.join(COMMITTED).exists()),
             "{} holds the committed figures, which changed parameters must not overwrite; choose another folder, or leave out --out",
@@ -73,7 +78,10 @@ impl FiguresCommand {
 /// A figure's files but for its tables, as paths within the output folder and their content.
 pub(crate) fn drawn_files(setup: &Setup, tables: &Tables) -> Result<Vec<(String, String)>> {
     let name = setup.figure.name();
-    Ok(vec![(format!("{name}.svg"), setup.render(tables)?), (format!("{name}/params.toml"), setup.parameters.to_toml())])
+    Ok(vec![
+        (format!("{name}.svg"), setup.render(tables)?),
+        (format!("{name}/params.toml"), setup.parameters.to_toml()),
+    ])
 }
 
 fn write_all(folder: &Path, texts: Vec<(String, String)>) -> Result<()> {
@@ -83,6 +91,9 @@ fn write_all(folder: &Path, texts: Vec<(String, String)>) -> Result<()> {
 fn parameter_file(setups: &[Setup]) -> String {
     match setups {
         [one] => one.parameters.to_toml(),
-        many => many.iter().map(|setup| format!("[{}]\n{}", setup.figure.name(), setup.parameters.to_toml())).join("\n"),
+        many => many
+            .iter()
+            .map(|setup| format!("[{}]\n{}", setup.figure.name(), setup.parameters.to_toml()))
+            .join("\n"),
     }
 }

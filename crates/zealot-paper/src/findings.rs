@@ -18,7 +18,8 @@ pub(crate) struct Finding {
 pub(crate) fn test(figure: &Figure, tables: &Tables, draws: &Draws) -> Result<Vec<Finding>> {
     let finding = |claim: &'static Claim| {
         let measured = (claim.measure)(tables)?;
-        let (verdict, spread) = (claim.criterion.judge(measured), draws.spread(&figure.name(), claim));
+        let (verdict, spread) =
+            (claim.criterion.judge(measured), draws.spread(&figure.name(), claim));
         Ok(Finding { figure: figure.number, claim, measured, verdict, spread })
     };
     figure.claims.iter().map(finding).collect()
@@ -36,10 +37,17 @@ pub(crate) fn brief(value: f64) -> String {
 impl Finding {
     /// How the claim fares on other draws, as a sentence.
     pub(crate) fn over_draws(&self) -> Option<String> {
-        let Spread { count, holding, least, median, greatest, below_paper } = *self.spread.as_ref()?;
+        let Spread { count, holding, least, median, greatest, below_paper } =
+            *self.spread.as_ref()?;
         let [least, median, greatest] = [least, median, greatest].map(brief);
-        let range = if least == greatest { format!("always {least}") } else { format!("{least} to {greatest}, median {median}") };
-        let paper = below_paper.map_or(String::new(), |below| format!("; the paper's number is above {below} of them"));
+        let range = if least == greatest {
+            format!("always {least}")
+        } else {
+            format!("{least} to {greatest}, median {median}")
+        };
+        let paper = below_paper.map_or(String::new(), |below| {
+            format!("; the paper's number is above {below} of them")
+        });
         Some(format!("holds in {holding} of {count} other draws ({range}{paper})"))
     }
 }
@@ -55,8 +63,15 @@ pub(crate) fn summary<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> St
     let phrase = |&(count, verdict): &(usize, Verdict)| match verdict {
         Verdict::Untested => format!("{count} untested"),
         _ if count == 1 => format!("1 {verdict}"),
-        _ => format!("{count} {}", verdict.to_string().replace("holds", "hold").replace("does", "do")),
+        _ => format!(
+            "{count} {}",
+            verdict.to_string().replace("holds", "hold").replace("does", "do")
+        ),
     };
     let total: usize = tally.iter().map(|entry| entry.0).sum();
-    format!("{total} claim{}: {}.", if total == 1 { "" } else { "s" }, tally.iter().map(phrase).join(", "))
+    format!(
+        "{total} claim{}: {}.",
+        if total == 1 { "" } else { "s" },
+        tally.iter().map(phrase).join(", ")
+    )
 }

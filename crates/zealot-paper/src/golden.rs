@@ -61,14 +61,17 @@ impl Stored {
 fn golden_part(setup: &Setup, tables: &Tables) -> Result<Tables> {
     let mut golden = tables.portable();
     for finding in findings::test(&setup.figure, tables, &Draws::default())? {
-        golden.entry("verdicts").push(&[("claim", &finding.claim.id), ("verdict", &finding.verdict.to_string())]);
+        golden
+            .entry("verdicts")
+            .push(&[("claim", &finding.claim.id), ("verdict", &finding.verdict.to_string())]);
     }
     Ok(golden)
 }
 
 /// A folder that cannot be read is a difference like any other.
 fn compare(folder: &Path, fresh: &Tables) -> Vec<String> {
-    files::read_tables(folder).map_or_else(|error| vec![error.to_string()], |stored| differences(&stored, fresh))
+    files::read_tables(folder)
+        .map_or_else(|error| vec![error.to_string()], |stored| differences(&stored, fresh))
 }
 
 /// The report's draws, and how they differ from the stored ones.
@@ -84,7 +87,10 @@ fn redraw(setups: &[Setup]) -> Result<(Table, Vec<String>)> {
 
 /// Prints the differences, and gives their number.
 fn show(subject: &str, found: &[String]) -> Result<usize> {
-    found.iter().take(SHOWN).try_for_each(|difference| say(format_args!("{subject}: {difference}")))?;
+    found
+        .iter()
+        .take(SHOWN)
+        .try_for_each(|difference| say(format_args!("{subject}: {difference}")))?;
     if found.len() > SHOWN {
         say(format_args!("{subject}: and {} more", found.len() - SHOWN))?;
     }
@@ -97,17 +103,32 @@ impl CheckCommand {
         let (setups, tables) = self.stored.compute()?;
         let mut count = 0;
         for (setup, tables) in setups.iter().zip(&tables) {
-            count += show(&setup.figure.name(), &compare(&self.stored.folder(places, setup), &golden_part(setup, tables)?))?;
+            count += show(
+                &setup.figure.name(),
+                &compare(&self.stored.folder(places, setup), &golden_part(setup, tables)?),
+            )?;
         }
-        ensure!(count == 0, "differences from the golden data: {count}; if the new values are right, run `cargo xtask bless` and say why in the commit");
-        say(format_args!("The tables and verdicts match the golden data to {TOLERANCE:e} (figures checked: {})", setups.len()))?;
+        ensure!(
+            count == 0,
+            "differences from the golden data: {count}; if the new values are right, run `cargo xtask bless` and say why in the commit"
+        );
+        say(format_args!(
+            "The tables and verdicts match the golden data to {TOLERANCE:e} (figures checked: {})",
+            setups.len()
+        ))?;
         if self.gallery {
             let stale = stale_files(&places.root.join("figures"), &setups, &tables)?;
-            ensure!(show("figures", &stale)? == 0, "the gallery is out of date; run `cargo xtask figures`");
+            ensure!(
+                show("figures", &stale)? == 0,
+                "the gallery is out of date; run `cargo xtask figures`"
+            );
             say("The gallery is up to date")?;
         }
         if self.stored.draws {
-            ensure!(show(draws::STORED_PATH, &redraw(&setups)?.1)? == 0, "the stored draws are out of date; run `cargo xtask bless --draws`");
+            ensure!(
+                show(draws::STORED_PATH, &redraw(&setups)?.1)? == 0,
+                "the stored draws are out of date; run `cargo xtask bless --draws`"
+            );
             say("The stored draws are up to date")?;
         }
         Ok(())
@@ -117,19 +138,28 @@ impl CheckCommand {
 /// The last digits may differ between CPUs. So the committed tables must be near the fresh ones, and
 /// all else must be exactly what the committed tables give.
 fn stale_files(folder: &Path, setups: &[Setup], fresh: &[Tables]) -> Result<Vec<String>> {
-    let committed = setups.iter().map(|setup| files::read_tables(&folder.join(setup.figure.name()))).collect::<Result<Vec<_>, _>>()?;
+    let committed = setups
+        .iter()
+        .map(|setup| files::read_tables(&folder.join(setup.figure.name())))
+        .collect::<Result<Vec<_>, _>>()?;
     let mut stale = Vec::new();
     for ((setup, committed), fresh) in setups.iter().zip(&committed).zip(fresh) {
         let found = differences(&committed.portable(), &fresh.portable());
-        stale.extend(found.into_iter().map(|difference| format!("{}: {difference}", setup.figure.name())));
+        stale.extend(
+            found.into_iter().map(|difference| format!("{}: {difference}", setup.figure.name())),
+        );
     }
     if stale.is_empty() {
         let mut texts = report::pages(setups, &committed)?;
         for (setup, tables) in setups.iter().zip(&committed) {
             texts.extend(drawn_files(setup, tables)?);
         }
-        texts.retain(|(path, text)| !std::fs::read(folder.join(path)).is_ok_and(|found| found == text.as_bytes()));
-        stale.extend(texts.into_iter().map(|(path, _)| format!("{path} is not what the code draws")));
+        texts.retain(|(path, text)| {
+            !std::fs::read(folder.join(path)).is_ok_and(|found| found == text.as_bytes())
+        });
+        stale.extend(
+            texts.into_iter().map(|(path, _)| format!("{path} is not what the code draws")),
+        );
     }
     Ok(stale)
 }
@@ -139,7 +169,11 @@ impl BlessCommand {
     pub fn run(&self, places: &Places) -> Result<()> {
         let (setups, tables) = self.stored.compute()?;
         for (setup, tables) in setups.iter().zip(&tables) {
-            let (name, folder, fresh) = (setup.figure.name(), self.stored.folder(places, setup), golden_part(setup, tables)?);
+            let (name, folder, fresh) = (
+                setup.figure.name(),
+                self.stored.folder(places, setup),
+                golden_part(setup, tables)?,
+            );
             let changes = show(&name, &compare(&folder, &fresh))?;
             if changes > 0 {
                 files::write_tables(&folder, &fresh)?;

@@ -30,10 +30,19 @@ pub(crate) fn select(names: &[String]) -> Result<Vec<Figure>> {
     let number = |name: &String| {
         let lower = name.to_lowercase();
         let number = lower.strip_prefix("fig").unwrap_or(&lower).parse::<u32>().ok();
-        number.filter(|&number| FIGURES.iter().any(|figure| figure.number == number)).with_context(|| {
-            format!("unknown figure {name:?}; the known ones are {} (or just the number)", FIGURES.iter().map(Figure::name).join(", "))
-        })
+        number.filter(|&number| FIGURES.iter().any(|figure| figure.number == number)).with_context(
+            || {
+                format!(
+                    "unknown figure {name:?}; the known ones are {} (or just the number)",
+                    FIGURES.iter().map(Figure::name).join(", ")
+                )
+            },
+        )
     };
     let numbers: Vec<u32> = names.iter().map(number).try_collect()?;
-    Ok(FIGURES.iter().filter(|figure| names.is_empty() || numbers.contains(&figure.number)).copied().collect())
+    Ok(FIGURES
+        .iter()
+        .filter(|figure| names.is_empty() || numbers.contains(&figure.number))
+        .copied()
+        .collect())
 }

@@ -37,13 +37,21 @@ pub(crate) struct CacheChoice {
 
 impl CacheChoice {
     pub(crate) fn open(&self, places: &Places) -> Cache {
-        if self.no_cache { Cache::none() } else { Cache::in_folder(self.cache_dir.as_ref().unwrap_or(&places.cache).clone()) }
+        if self.no_cache {
+            Cache::none()
+        } else {
+            Cache::in_folder(self.cache_dir.as_ref().unwrap_or(&places.cache).clone())
+        }
     }
 }
 
 /// Computes each figure's tables in parallel, and hands them to `finish`. One figure's failure does
 /// not stop the others.
-pub(crate) fn each<T: Send>(setups: &[Setup], cache: &Cache, finish: impl Fn(&Setup, Tables) -> Result<T> + Sync) -> Result<Vec<T>> {
+pub(crate) fn each<T: Send>(
+    setups: &[Setup],
+    cache: &Cache,
+    finish: impl Fn(&Setup, Tables) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let bar = console::bar(setups.len());
     let run = |setup: &Setup| {
         let name = match setup.parameters.changes().find(|(key, _)| *key == "seed") {

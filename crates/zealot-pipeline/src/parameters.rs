@@ -16,7 +16,9 @@ pub struct Parameters {
 /// Whether they are the same, even if one is written 20 and the other 20.0.
 fn is_same(a: &Value, b: &Value) -> bool {
     match (a, b) {
-        (Value::Integer(a), Value::Float(b)) | (Value::Float(b), Value::Integer(a)) => *a as f64 == *b,
+        (Value::Integer(a), Value::Float(b)) | (Value::Float(b), Value::Integer(a)) => {
+            *a as f64 == *b
+        }
         (Value::Array(a), Value::Array(b)) => {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
         }

@@ -82,6 +82,13 @@ impl Ticks {
         }
     }
 
+    /// Keeps the ticks at 1, 2, 3, ….
+    pub(crate) fn keep_counts(&mut self) {
+        self.marks.retain(|(value, _)| *value > 0.5 && (value - value.round()).abs() < 1e-9);
+        self.marks.iter_mut().for_each(|(value, label)| *label = format!("{value:.0}"));
+        self.power = 0;
+    }
+
     pub(crate) fn widest(&self, size: f64) -> f64 {
         self.marks.iter().map(|(_, label)| markup::width(label, size)).fold(0.0, f64::max)
     }

@@ -103,7 +103,7 @@ impl Sheet {
             self.legend.draw(canvas, WIDTH / 2.0, legend_room);
             for (letter, (panel, cell)) in ('a'..).zip(&cells) {
                 let letter = if cells.len() > 1 { format!("({letter}) ") } else { String::new() };
-                let at = (cell.left + margin, cell.top + TITLE_ROOM - 7.0);
+                let at = (cell.left + margin, cell.top + TITLE_ROOM - 8.0);
                 canvas.text(&(letter + &panel.title), at, LABEL_SIZE, Align::Left);
                 panel.draw(canvas, *cell, margin);
             }

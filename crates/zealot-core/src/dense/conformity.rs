@@ -59,9 +59,13 @@ pub(super) fn horizon<T: Real>(
     }
     let advance =
         |state: &[T]| round.after(&Matrix::from_entries(1, state.to_vec())).entries().to_vec();
-    let add_round = |flow: &mut Flow<T>| {
-        flow.transition = round.after(&flow.transition);
-        flow.gramian = round.after(&round.after(&flow.gramian).transposed());
+    let mut spare = Matrix::zeros(size, size);
+    let mut add_round = |flow: &mut Flow<T>| {
+        round.multiply_into(&mut spare, &flow.transition);
+        std::mem::swap(&mut spare, &mut flow.transition);
+        round.multiply_into(&mut spare, &flow.gramian);
+        spare.for_each_mirrored(std::mem::swap);
+        round.multiply_into(&mut flow.gramian, &spare);
         for &node in drivers {
             flow.gramian[(node, node)] = strengths[node].clone() + &flow.gramian[(node, node)];
         }

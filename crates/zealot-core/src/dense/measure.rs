@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::continuous::Generator;
 use super::rounds::{self, Lane};
-use super::sampling::{self, Basis, Fan};
+use super::sampling::{self, Fan};
 use super::steering::{Course, Steering};
 use super::system::{Problem, Pull};
 use crate::linalg::norm;
@@ -20,6 +20,16 @@ pub(super) enum Measure {
     Length,
     /// ∫ uᵀu dt, or Σ uᵀu.
     SignalEnergy,
+}
+
+/// What a path is followed in. The first is the most accurate, and the others are quicker.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Basis {
+    Nodes,
+    /// In continuous time, the eigenvectors: there Φ is diagonal, and lengths are the same.
+    Modes,
+    /// Under conformity, the signal at z = c and its change with z, which serve every belief.
+    Parts,
 }
 
 /// A measure as followed at one precision.
@@ -54,6 +64,14 @@ pub(super) fn measure<T: Real>(
     if continuous && kind == Measure::Length && jobs.len() >= sampling::MODAL_SETS {
         follow::<T, f64>(problem, kind, Basis::Modes, &mut jobs);
     }
+    // z* may be too near c for their difference to survive rounding.
+    if !continuous
+        && kind == Measure::SignalEnergy
+        && beliefs.len() > 2
+        && !beliefs.contains(&Belief::Optimal)
+    {
+        follow::<T, f64>(problem, kind, Basis::Parts, &mut jobs);
+    }
     follow::<T, f64>(problem, kind, Basis::Nodes, &mut jobs);
     if T::BITS > f64::MANTISSA_DIGITS {
         follow::<T, DoubleDouble>(problem, kind, Basis::Nodes, &mut jobs);
@@ -85,6 +103,9 @@ fn follow<T: Real, U: Real>(
                 Measure::Length => sampler.lengths(&fans, basis),
                 Measure::SignalEnergy => sampler.signal_energies(&fans),
             }
+        }
+        Dynamics::Conformity { rounds } if basis == Basis::Parts => {
+            signal_energies_by_parts(problem, rounds, &pending)
         }
         Dynamics::Conformity { rounds } => {
             let lanes = pending
@@ -118,6 +139,34 @@ fn follow<T: Real, U: Real>(
         let values = job.courses.iter().zip(followed).map(certify).collect::<Result<_, _>>();
         job.outcome = values.map(|values| (values, certifier.accuracy));
     }
+}
+
+/// Σ uᵀu, where u = a + (c − z) b.
+fn signal_energies_by_parts<T: Real, U: Real>(
+    problem: Problem<'_>,
+    rounds: u64,
+    jobs: &[&mut Job<'_, T>],
+) -> Result<Vec<Followed<U>>, Limit> {
+    let parts = jobs.iter().flat_map(|Job { steering, .. }| {
+        let slope = Course { belief: T::zero(), gap: steering.response.clone() };
+        [
+            lane(steering, &steering.course(Belief::Fixed(problem.model.consensus))),
+            lane(steering, &slope),
+        ]
+    });
+    let products = rounds::pair_products::<U>(problem, rounds, &parts.collect::<Vec<_>>())?;
+    let mut followed = Vec::new();
+    for (job, [aa, ab, bb]) in jobs.iter().zip(products) {
+        for course in &job.courses {
+            let offset: U = (job.steering.consensus.clone() - &course.belief).cast();
+            let value = (offset.clone() * &bb + U::of(2.0) * &ab) * &offset + &aa;
+            // The three sums may cancel.
+            let gross = aa.size().sqrt() + offset.size() * bb.size().sqrt();
+            let rounding = U::ROUNDING * (rounds as f64 + problem.model.drivers.len() as f64 + 8.0);
+            followed.push(Followed { value, truncation: rounding * gross * gross });
+        }
+    }
+    Ok(followed)
 }
 
 fn cast<T: Real, U: Real>(vector: &[T]) -> Vec<U> {
@@ -189,9 +238,17 @@ impl Drift {
         let rounding = U::ROUNDING * if basis == Basis::Modes { 3.0 * nodes.sqrt() } else { 1.0 };
         let felt = gramian.flow_error / T::ROUNDING * rounding;
         let relative = felt + rounding * steps;
+        let mut solving = gramian.signal_error(&course.gap);
         let spread = match (basis, &steering.system.pull) {
             (Basis::Nodes, Pull::OneSet { .. }) => course.gap.spread,
             (Basis::Nodes, Pull::Additive(_)) => course.gap.gross_spread,
+            (Basis::Parts, _) => {
+                let agreeing = steering.course(Belief::Fixed(problem.model.consensus));
+                let offset = (steering.consensus.clone() - &course.belief).size();
+                solving = gramian.signal_error(&agreeing.gap)
+                    + offset * gramian.signal_error(&steering.response);
+                agreeing.gap.spread + offset * steering.response.spread
+            }
             // A change of basis mixes the nodes, so the grading of W no longer helps.
             (Basis::Modes, _) => {
                 reach
@@ -200,7 +257,7 @@ impl Drift {
             }
         };
         Self {
-            signal: gramian.signal_error(&course.gap) + (felt + rounding * steps.sqrt()) * spread,
+            signal: solving + (felt + rounding * steps.sqrt()) * spread,
             gain: Size::of(duration.sqrt()) + reach,
             relative,
             pull: course.gap.gross_length * reach / gramian.norm.sqrt(),

@@ -1,7 +1,8 @@
 //! Following trajectories under conformity, round by round.
 //!
-//! Influenced sets differ only in their strengths, so several trajectories share each pass over
-//! the links, one in each vector lane. Matrices here have a row for each lane.
+//! Influenced sets differ only in their strengths S, so several trajectories share each pass over
+//! the links, one in each vector lane. The state runs forward, x ← S⁻¹(A x + z b) + B u. The costate
+//! p runs back as q = S⁻¹p, which takes the same step, q ← S⁻¹A q, and the signal is u = BᵀS q.
 
 use rayon::prelude::*;
 
@@ -9,7 +10,7 @@ use super::conformity::strengths;
 use super::measure::{Followed, Measure};
 use super::system::Problem;
 use crate::Limit;
-use crate::linalg::{Matrix, Sparse, add_scaled, vectorised};
+use crate::linalg::{Pack, Sparse, vectorised};
 use crate::number::{Real, Size};
 
 const LANES: usize = 8;
@@ -29,82 +30,70 @@ pub(super) fn measure<U: Real>(
     kind: Measure,
     lanes: &[Lane<'_, U>],
 ) -> Result<Vec<Followed<U>>, Limit> {
+    // Spare lanes are free only in hardware numbers.
+    if U::BITS == f64::MANTISSA_DIGITS || U::BITS <= 106 && lanes.len() >= LANES / 2 {
+        measure_in_bundles::<U, LANES>(problem, rounds, kind, lanes)
+    } else {
+        measure_in_bundles::<U, 1>(problem, rounds, kind, lanes)
+    }
+}
+
+fn measure_in_bundles<U: Real, const WIDTH: usize>(
+    problem: Problem<'_>,
+    rounds: u64,
+    kind: Measure,
+    lanes: &[Lane<'_, U>],
+) -> Result<Vec<Followed<U>>, Limit> {
     let measure_bundle = |lanes: &[Lane<'_, U>]| {
-        let bundle = Bundle::new(problem, rounds, lanes)?;
-        let mut totals = vec![U::zero(); lanes.len()];
-        match kind {
-            Measure::SignalEnergy => bundle.run_back(|_, costates| {
-                add_squares(&mut totals, costates, problem.model.drivers.iter().copied());
-            }),
-            Measure::Length => {
-                let mut moves = bundle.forcing.clone();
-                bundle.run_forward(|before, after, _| {
-                    let ends = after.entries().iter().zip(before.entries());
-                    for (step, (after, before)) in moves.entries_mut().iter_mut().zip(ends) {
-                        *step = after.clone() - before;
-                    }
-                    let mut squares = vec![U::zero(); lanes.len()];
-                    add_squares(&mut squares, &moves, 0..moves.columns());
-                    totals
-                        .iter_mut()
-                        .zip(squares)
-                        .for_each(|(total, square)| *total = square.root() + &*total);
-                });
-            }
-        }
-        Ok(totals)
+        let bundle = Bundle::<U, WIDTH>::new(problem, rounds, lanes)?;
+        let totals = match kind {
+            Measure::SignalEnergy => bundle.signal_products().0,
+            Measure::Length => bundle.lengths(),
+        };
+        Ok(totals
+            .0
+            .into_iter()
+            .take(lanes.len())
+            .map(|value| Followed { value, truncation: Size::ZERO }))
     };
     let totals: Result<Vec<_>, Limit> =
+        lanes.par_chunks(WIDTH).with_max_len(1).map(measure_bundle).collect();
+    Ok(totals?.into_iter().flatten().collect())
+}
+
+/// Σ aᵀa, Σ aᵀb and Σ bᵀb for the signals a and b of each two lanes.
+pub(super) fn pair_products<U: Real>(
+    problem: Problem<'_>,
+    rounds: u64,
+    lanes: &[Lane<'_, U>],
+) -> Result<Vec<[U; 3]>, Limit> {
+    let measure_bundle = |lanes: &[Lane<'_, U>]| {
+        let (squares, crossed) = Bundle::<U, LANES>::new(problem, rounds, lanes)?.signal_products();
+        let pair = move |first: usize| {
+            [&squares.0[first], &crossed.0[first], &squares.0[first + 1]].map(U::clone)
+        };
+        Ok((0..lanes.len()).step_by(2).map(pair))
+    };
+    let products: Result<Vec<_>, Limit> =
         lanes.par_chunks(LANES).with_max_len(1).map(measure_bundle).collect();
-    Ok(totals?
-        .into_iter()
-        .flatten()
-        .map(|value| Followed { value, truncation: Size::ZERO })
-        .collect())
+    Ok(products?.into_iter().flatten().collect())
 }
 
-/// Adds the squares of the given columns to each lane's total.
-fn add_squares<U: Real>(
-    totals: &mut [U],
-    matrix: &Matrix<U>,
-    columns: impl Iterator<Item = usize>,
-) {
-    vectorised(
-        #[inline(always)]
-        || {
-            // A fixed width keeps the sums in registers.
-            let mut sums: [U; LANES] = std::array::from_fn(|_| U::zero());
-            for column in columns {
-                let entries = matrix.column(column);
-                if let Some(entries) = entries.first_chunk::<LANES>() {
-                    (0..LANES)
-                        .for_each(|lane| sums[lane].add_product(&entries[lane], &entries[lane]));
-                } else {
-                    sums.iter_mut()
-                        .zip(entries)
-                        .for_each(|(sum, entry)| sum.add_product(entry, entry));
-                }
-            }
-            add_scaled(totals, &U::one(), &sums);
-        },
-    );
-}
-
-/// Up to [`LANES`] trajectories.
-pub(super) struct Bundle<'a, U> {
+/// Up to `WIDTH` trajectories. Its vectors have a pack for each node.
+pub(super) struct Bundle<'a, U, const WIDTH: usize> {
     lanes: &'a [Lane<'a, U>],
+    drivers: &'a [usize],
     rounds: u64,
     links: Sparse<U>,
-    /// 1 at the drivers, else 0.
-    is_driver: Matrix<U>,
-    inverse_strengths: Matrix<U>,
-    /// z b / s
-    forcing: Matrix<U>,
+    strengths: Vec<Pack<U, WIDTH>>,
+    inverse_strengths: Vec<Pack<U, WIDTH>>,
+    /// z b
+    pulls: Vec<Pack<U, WIDTH>>,
 }
 
-impl<'a, U: Real> Bundle<'a, U> {
+impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
     pub(super) fn new(
-        problem: Problem<'_>,
+        problem: Problem<'a>,
         rounds: u64,
         lanes: &'a [Lane<'a, U>],
     ) -> Result<Self, Limit> {
@@ -112,45 +101,74 @@ impl<'a, U: Real> Bundle<'a, U> {
         let round_work =
             (lanes.len() * 8 * (network.link_count() + nodes)) as f64 * (U::COST + 4.0);
         problem.settings.afford(U::BITS, rounds as f64 * round_work)?;
-        let mut inverse_strengths = Matrix::zeros(lanes.len(), nodes);
-        let (mut forcing, mut is_driver) = (inverse_strengths.clone(), inverse_strengths.clone());
-        for (row, lane) in lanes.iter().enumerate() {
+        let mut bundle = Self {
+            lanes,
+            drivers: &problem.model.drivers,
+            rounds,
+            links: Sparse::new(network, |_| None, |_, _, weight| U::of(weight)),
+            strengths: vec![Pack::zero(); nodes],
+            inverse_strengths: vec![Pack::zero(); nodes],
+            pulls: vec![Pack::zero(); nodes],
+        };
+        for (index, lane) in lanes.iter().enumerate() {
             for (node, strength) in strengths::<U>(network, lane.influenced).into_iter().enumerate()
             {
-                inverse_strengths[(row, node)] = U::one() / strength;
+                bundle.inverse_strengths[node].0[index] = U::one() / &strength;
+                bundle.strengths[node].0[index] = strength;
             }
-            for &node in lane.influenced {
-                forcing[(row, node)] = lane.belief.clone() * &inverse_strengths[(row, node)];
-            }
-            problem.model.drivers.iter().for_each(|&node| is_driver[(row, node)] = U::one());
+            lane.influenced
+                .iter()
+                .for_each(|&node| bundle.pulls[node].0[index] = lane.belief.clone());
         }
-        let links = Sparse::new(network, |_| None, |_, _, weight| U::of(weight));
-        Ok(Self { lanes, rounds, links, is_driver, inverse_strengths, forcing })
+        Ok(bundle)
     }
 
-    /// p ← A S⁻¹ p
-    fn step_back(&self, costates: &mut Matrix<U>, spare: &mut Matrix<U>) {
-        spare.entries_mut().fill(U::zero());
-        add_entrywise(spare, costates, &self.inverse_strengths);
-        self.links.multiply_into(costates, spare);
+    /// out = S⁻¹(A·from + start)
+    #[inline(always)]
+    fn average(
+        &self,
+        out: &mut [Pack<U, WIDTH>],
+        from: &[Pack<U, WIDTH>],
+        start: impl Fn(usize) -> Pack<U, WIDTH>,
+    ) {
+        let rows = self.links.columns().zip(&self.inverse_strengths).zip(out);
+        for (node, ((links, inverse), out)) in rows.enumerate() {
+            *out = Pack::product(&start(node).gather(links, from), inverse);
+        }
+    }
+
+    #[inline(always)]
+    fn step_back(&self, costates: &mut Vec<Pack<U, WIDTH>>, spare: &mut Vec<Pack<U, WIDTH>>) {
+        self.average(spare, costates, |_| Pack::zero());
+        std::mem::swap(costates, spare);
+    }
+
+    #[inline(always)]
+    fn signal(&self, costates: &[Pack<U, WIDTH>], driver: usize) -> Pack<U, WIDTH> {
+        Pack::product(&costates[driver], &self.strengths[driver])
     }
 
     /// The 1-norm of a costate never grows, so once it is this small no earlier round matters.
-    fn has_faded(&self, costates: &Matrix<U>) -> bool {
-        let by_lane = costates.transposed();
-        self.lanes.iter().enumerate().all(|(row, lane)| {
-            crate::linalg::absolute_sum(by_lane.column(row)) * self.rounds as f64
-                <= lane.signal_norm * U::ROUNDING
+    fn has_faded(&self, costates: &[Pack<U, WIDTH>]) -> bool {
+        self.lanes.iter().enumerate().all(|(index, lane)| {
+            let mut norm = U::zero();
+            for (costate, strength) in costates.iter().zip(&self.strengths) {
+                norm.add_product(&costate.0[index].magnitude(), &strength.0[index]);
+            }
+            norm.size() * self.rounds as f64 <= lane.signal_norm * U::ROUNDING
         })
     }
 
-    /// Calls `visit(round, costates)` from the last round back, until they have faded. The signal
-    /// of a round is its costate at the drivers.
-    fn run_back(&self, mut visit: impl FnMut(u64, &Matrix<U>)) {
-        let nodes = self.links.size();
-        let mut costates = Matrix::from_fn(self.lanes.len(), nodes, |row, node| {
-            self.lanes[row].costate[node].clone()
-        });
+    /// Calls `visit(round, costates)` from the last round back, until they have faded.
+    #[inline(always)]
+    fn run_back(&self, mut visit: impl FnMut(u64, &[Pack<U, WIDTH>])) {
+        let last = |(node, inverse)| {
+            let costate = Pack::from_fn(|index| {
+                self.lanes.get(index).map_or(U::zero(), |lane| U::clone(&lane.costate[node]))
+            });
+            Pack::product(&costate, inverse)
+        };
+        let mut costates: Vec<_> = (0_usize..).zip(&self.inverse_strengths).map(last).collect();
         let mut spare = costates.clone();
         for round in (0..self.rounds).rev() {
             visit(round, &costates);
@@ -161,52 +179,96 @@ impl<'a, U: Real> Bundle<'a, U> {
         }
     }
 
-    /// Calls `visit(states before, states after, costates)` for each round.
-    pub(super) fn run_forward(&self, mut visit: impl FnMut(&Matrix<U>, &Matrix<U>, &Matrix<U>)) {
+    /// Calls `visit(states before, states after, signals)` for each round, with a signal for each
+    /// driver.
+    #[inline(always)]
+    pub(super) fn run_forward(
+        &self,
+        mut visit: impl FnMut(&[Pack<U, WIDTH>], &[Pack<U, WIDTH>], &[Pack<U, WIDTH>]),
+    ) {
         // Costates are needed in the order opposite to that in which they arise. Keeping one for
         // each stretch of √T rounds, and redoing the stretch, bounds the memory.
         let stretch = self.rounds.isqrt();
         let mut checkpoints = Vec::new();
-        self.run_back(|round, costates| {
-            if (round + 1) % stretch == 0 || round + 1 == self.rounds {
-                checkpoints.push(costates.clone());
-            }
-        });
-        let mut states = Matrix::zeros(self.lanes.len(), self.links.size());
-        let (mut next, mut spare) = (states.clone(), states.clone());
-        let mut costates = vec![states.clone(); stretch as usize];
-        let stretches = self.rounds.div_ceil(stretch);
+        self.run_back(
+            #[inline(always)]
+            |round, costates| {
+                if (round + 1) % stretch == 0 || round + 1 == self.rounds {
+                    checkpoints.push(costates.to_vec());
+                }
+            },
+        );
+        let mut states = vec![Pack::zero(); self.links.size()];
+        let mut next = states.clone();
+        let mut signals = vec![vec![Pack::zero(); self.drivers.len()]; stretch as usize];
+        let (stretches, one) = (self.rounds.div_ceil(stretch), Pack::from_fn(|_| U::one()));
         for index in 0..stretches {
-            let costates = &mut costates[..stretch.min(self.rounds - index * stretch) as usize];
-            if let Some(checkpoint) = checkpoints.get((stretches - 1 - index) as usize) {
-                next.entries_mut().clone_from_slice(checkpoint.entries());
-                for slot in costates.iter_mut().rev() {
-                    slot.entries_mut().clone_from_slice(next.entries());
-                    self.step_back(&mut next, &mut spare);
+            let signals = &mut signals[..stretch.min(self.rounds - index * stretch) as usize];
+            if let Some(costates) = checkpoints.get_mut((stretches - 1 - index) as usize) {
+                for signals in signals.iter_mut().rev() {
+                    for (signal, &driver) in signals.iter_mut().zip(self.drivers) {
+                        *signal = self.signal(costates, driver);
+                    }
+                    self.step_back(costates, &mut next);
                 }
             }
-            for costate in &*costates {
-                self.links.multiply_into(&mut spare, &states);
-                next.entries_mut().clone_from_slice(self.forcing.entries());
-                add_entrywise(&mut next, &spare, &self.inverse_strengths);
-                add_entrywise(&mut next, costate, &self.is_driver);
-                visit(&states, &next, costate);
+            for signals in &*signals {
+                self.average(&mut next, &states, |node| self.pulls[node].clone());
+                for (signal, &driver) in signals.iter().zip(self.drivers) {
+                    next[driver].add_product(signal, &one);
+                }
+                visit(&states, &next, signals);
                 std::mem::swap(&mut states, &mut next);
             }
         }
     }
-}
 
-/// out += a ∘ b
-fn add_entrywise<U: Real>(out: &mut Matrix<U>, a: &Matrix<U>, b: &Matrix<U>) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for (out, (a, b)) in
-                out.entries_mut().iter_mut().zip(a.entries().iter().zip(b.entries()))
-            {
-                out.add_product(a, b);
-            }
-        },
-    );
+    /// Σ uᵀu for each lane, and the same sum with the signal of the other lane in its pair.
+    fn signal_products(&self) -> (Pack<U, WIDTH>, Pack<U, WIDTH>) {
+        let (mut totals, one) = ((Pack::zero(), Pack::zero()), Pack::from_fn(|_| U::one()));
+        vectorised(
+            #[inline(always)]
+            || {
+                self.run_back(
+                    #[inline(always)]
+                    |_, costates| {
+                        let (mut squares, mut crossed) = (Pack::zero(), Pack::zero());
+                        for &driver in self.drivers {
+                            let signal = self.signal(costates, driver);
+                            squares.add_product(&signal, &signal);
+                            crossed.add_product(
+                                &signal,
+                                &Pack::from_fn(|lane| signal.0[(lane ^ 1) % WIDTH].clone()),
+                            );
+                        }
+                        totals.0.add_product(&squares, &one);
+                        totals.1.add_product(&crossed, &one);
+                    },
+                )
+            },
+        );
+        totals
+    }
+
+    fn lengths(&self) -> Pack<U, WIDTH> {
+        let (mut totals, minus_one) = (Pack::<U, WIDTH>::zero(), Pack::from_fn(|_| -U::one()));
+        vectorised(
+            #[inline(always)]
+            || {
+                self.run_forward(
+                    #[inline(always)]
+                    |before, after, _| {
+                        let mut squares = Pack::zero();
+                        for (before, after) in before.iter().zip(after) {
+                            let mut step = after.clone();
+                            step.add_product(before, &minus_one);
+                            squares.add_product(&step, &step);
+                        }
+                        totals = Pack::from_fn(|index| squares.0[index].root() + &totals.0[index]);
+                    },
+                )
+            },
+        );
+        totals
+    }
 }

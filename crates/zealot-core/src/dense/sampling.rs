@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::continuous::Generator;
 use super::flow::Flow;
-use super::measure::Followed;
+use super::measure::{Basis, Followed};
 use super::system::{Problem, sum_columns};
 use crate::linalg::{Matrix, combine, dot, vectorised};
 use crate::number::{Real, Size};
@@ -21,14 +21,6 @@ pub(super) const MODAL_SETS: usize = 48;
 pub(super) const STEP_ROUNDINGS: f64 = 2.0 * Request::LENGTH_SAMPLES as f64;
 /// Sets that are followed as one matrix.
 const BLOCK: usize = 23;
-
-/// The coordinates in which a path is followed. Its length is the same in both.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Basis {
-    Nodes,
-    /// The eigenvectors, where Φ is diagonal: a third of the work, but less accurate.
-    Modes,
-}
 
 /// One set, at several beliefs.
 pub(super) struct Fan<'a, U> {

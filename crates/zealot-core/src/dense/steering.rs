@@ -49,7 +49,9 @@ impl<T: Real> Steering<'_, T> {
             };
             let gap =
                 self.system.gramian.combine(&self.consensus, base, &-offset.clone(), response);
-            Course { belief: pivot + offset, gap }
+            let belief =
+                if let Belief::Fixed(belief) = belief { T::of(belief) } else { pivot + offset };
+            Course { belief, gap }
         });
         let mut course = courses
             .reduce(

@@ -1,9 +1,9 @@
 //! One trajectory in full: states, signals and each driver's energy.
 
 use super::continuous::Generator;
-use super::measure::{Drift, fan, lane};
+use super::measure::{Basis, Drift, fan, lane};
 use super::rounds::Bundle;
-use super::sampling::{Basis, Sampler};
+use super::sampling::Sampler;
 use super::steering::{Course, Steering};
 use super::system::Problem;
 use crate::linalg::{Matrix, combine};
@@ -165,18 +165,16 @@ impl Tracer<'_> {
     ) -> Result<Samples, Limit> {
         let nodes = self.problem.network.node_count();
         let mut samples = Samples { states: vec![vec![0.0; nodes]], ..Samples::default() };
-        let mut spent = vec![T::zero(); nodes];
-        Bundle::new(self.problem, rounds, &[lane::<T, T>(steering, course)])?.run_forward(
-            |_, states, costates| {
-                samples.states.push(states.entries().iter().map(T::to_f64).collect());
-                samples.signals.push(self.at_drivers(costates.entries()));
-                spent
-                    .iter_mut()
-                    .zip(costates.entries())
-                    .for_each(|(sum, signal)| sum.add_product(signal, signal));
-            },
-        );
-        samples.driver_energies = self.at_drivers(&spent);
+        let mut spent = vec![T::zero(); self.problem.model.drivers.len()];
+        let lanes = [lane::<T, T>(steering, course)];
+        Bundle::<T, 1>::new(self.problem, rounds, &lanes)?.run_forward(|_, states, signals| {
+            samples.states.push(states.iter().map(|state| state.0[0].to_f64()).collect());
+            samples.signals.push(signals.iter().map(|signal| signal.0[0].to_f64()).collect());
+            for (sum, signal) in spent.iter_mut().zip(signals) {
+                sum.add_product(&signal.0[0], &signal.0[0]);
+            }
+        });
+        samples.driver_energies = spent.iter().map(T::to_f64).collect();
         Ok(samples)
     }
 }

@@ -3,11 +3,13 @@
 mod eigen;
 mod kernels;
 mod matrix;
+mod pack;
 mod sparse;
 
 pub(crate) use eigen::{jacobi_eigen, symmetric_eigen};
 pub(crate) use kernels::Kernels;
 pub(crate) use matrix::Matrix;
+pub(crate) use pack::Pack;
 pub(crate) use sparse::Sparse;
 
 use crate::number::{Real, Size};
@@ -66,5 +68,11 @@ pub(crate) fn norm<T: Real>(vector: &[T]) -> Size {
 
 /// The sum of the magnitudes.
 pub(crate) fn absolute_sum<T: Real>(vector: &[T]) -> Size {
-    vector.iter().fold(T::zero(), |sum, entry| sum + entry.magnitude()).size()
+    let (blocks, rest) = vector.as_chunks::<8>();
+    let mut sums = Pack::<T, 8>::zero();
+    for block in blocks {
+        sums = Pack::from_fn(|lane| block[lane].magnitude() + &sums.0[lane]);
+    }
+    let parts = sums.0.iter().take(8 * blocks.len()).chain(rest);
+    parts.fold(T::zero(), |sum, entry| sum + entry.magnitude()).size()
 }

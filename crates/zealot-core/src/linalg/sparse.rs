@@ -61,6 +61,12 @@ impl<T: Real> Sparse<T> {
         });
     }
 
+    /// The entries of each column, with their rows.
+    #[inline(always)]
+    pub(crate) fn columns(&self) -> impl Iterator<Item = &[(usize, T)]> {
+        self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
+    }
+
     #[inline(always)]
     fn column(&self, node: usize) -> &[(usize, T)] {
         &self.entries[self.starts[node]..self.starts[node + 1]]

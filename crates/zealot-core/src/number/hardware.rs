@@ -34,6 +34,11 @@ impl Real for f64 {
         self.abs() > sum.abs() * (f64::EPSILON / 2.0)
     }
 
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        self.abs()
+    }
+
     fn fast_eigen(matrix: &Matrix<Self>) -> Option<(Vec<Self>, Matrix<Self>)> {
         symmetric_eigen(matrix)
     }

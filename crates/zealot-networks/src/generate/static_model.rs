@@ -2,7 +2,7 @@
 //!
 //! A skew of 0 is the Erdős–Rényi model with a fixed number of links.
 
-use std::collections::HashSet;
+use foldhash::{HashSet, HashSetExt};
 
 use super::forest::Forest;
 use super::{GenerateError, MAX_LINKS, argument};
@@ -39,6 +39,10 @@ pub(super) fn connected(
     let mut seen = HashSet::with_capacity(links as usize);
     loop {
         let mut pairs = ends.draw_pairs(links as usize, &mut seen, &mut random);
+        if tries_left > 0 && has_isolated_node(nodes, &pairs) {
+            tries_left -= 1;
+            continue;
+        }
         let mut forest = Forest::new(nodes);
         let on_cycles: Vec<usize> = (0..pairs.len())
             .filter(|&index| !forest.join(pairs[index].0, pairs[index].1))
@@ -57,6 +61,13 @@ pub(super) fn connected(
         }
         return Ok((pairs, strays));
     }
+}
+
+/// Most draws fail this way, which is quicker to see than their components.
+fn has_isolated_node(nodes: usize, pairs: &Pairs) -> bool {
+    let mut is_isolated = vec![true; nodes];
+    pairs.iter().for_each(|&(a, b)| (is_isolated[a], is_isolated[b]) = (false, false));
+    is_isolated.contains(&true)
 }
 
 /// The distribution of a link's end, sampled in constant time by Walker's alias method.

@@ -7,9 +7,9 @@
 //! ```
 //! use zealot_networks::read::{Options, read};
 //!
-//! let file = "Weight;Source;Target\n0,5;Ada;Bo\n2;Bo;Cy\n";
+//! let file = "Weight;Source;Target\n0,5;Ash;Elm\n2;Elm;Oak\n";
 //! let network = read(file.as_bytes(), &Options::default())?.network;
-//! assert_eq!((network.name(1).as_ref(), network.strength(1)), ("Bo", 2.5));
+//! assert_eq!((network.name(1).as_ref(), network.strength(1)), ("Elm", 2.5));
 //! # Ok::<(), zealot_networks::read::ReadError>(())
 //! ```
 

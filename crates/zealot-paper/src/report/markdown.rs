@@ -14,7 +14,11 @@ fn inert(text: &str) -> String {
 }
 
 fn code(text: &str) -> String {
-    if text.contains(['`', '<', '\n']) { format!("<code>{}</code>", inert(text)) } else { format!("`{text}`") }
+    if text.contains(['`', '<', '\n']) {
+        format!("<code>{}</code>", inert(text))
+    } else {
+        format!("`{text}`")
+    }
 }
 
 pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
@@ -26,7 +30,10 @@ pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
     );
     for Section { name, number, title, findings, .. } in &report.sections {
         let count = |verdict| findings.iter().filter(|finding| finding.verdict == verdict).count();
-        let counts = [Verdict::Holds, Verdict::PartlyHolds, Verdict::DoesNotHold].map(count).iter().join(" | ");
+        let counts = [Verdict::Holds, Verdict::PartlyHolds, Verdict::DoesNotHold]
+            .map(count)
+            .iter()
+            .join(" | ");
         writeln!(out, "| [Fig. {number}](#{name}) | {title} | {counts} |")?;
     }
     writeln!(out, "\n{}\n\n{}", inert(MODEL), inert(&report.method))?;
@@ -36,15 +43,27 @@ pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
 
 fn figure(out: &mut String, section: &Section) -> fmt::Result {
     let Section { name, number, title, .. } = section;
-    writeln!(out, "\n<a id=\"{name}\"></a>\n\n## Fig. {number}. {title}\n\n![Fig. {number}: {title}]({name}.svg)\n\n{}\n", inert(&section.caption))?;
+    writeln!(
+        out,
+        "\n<a id=\"{name}\"></a>\n\n## Fig. {number}. {title}\n\n![Fig. {number}: {title}]({name}.svg)\n\n{}\n",
+        inert(&section.caption)
+    )?;
     writeln!(out, "| Verdict | Claim | Paper | Measured | Other draws |\n|---|---|---|---|---|")?;
     for finding @ Finding { claim, .. } in &section.findings {
-        let measured = format!("{} ({}; {})", brief(finding.measured), claim.statistic, claim.criterion);
-        let cells = [claim.statement, claim.paper, &measured, &finding.over_draws().unwrap_or("–".into())].map(inert);
+        let measured =
+            format!("{} ({}; {})", brief(finding.measured), claim.statistic, claim.criterion);
+        let cells =
+            [claim.statement, claim.paper, &measured, &finding.over_draws().unwrap_or("–".into())]
+                .map(inert);
         writeln!(out, "| **{}** | {} |", finding.verdict, cells.join(" | "))?;
     }
     writeln!(out, "\n- **Departures.** {}", inert(&section.departures.join(" ")))?;
-    writeln!(out, "- **Parameters.** {}\n- **Precision.** {}", code(&section.parameters), section.precision)?;
+    writeln!(
+        out,
+        "- **Parameters.** {}\n- **Precision.** {}",
+        code(&section.parameters),
+        section.precision
+    )?;
     let links = section.tables.iter().map(|file| format!("[{file}]({name}/{file})")).join(", ");
     writeln!(out, "- **Tables.** {links}\n- **Redraw.** {}", code(&section.command))
 }

@@ -40,22 +40,41 @@ struct Report {
 pub(crate) fn pages(setups: &[Setup], tables: &[Tables]) -> Result<Vec<(String, String)>> {
     let is_changed = setups.iter().any(Setup::is_changed);
     let draws = if is_changed { Draws::default() } else { Draws::stored()? };
-    let sections: Vec<Section> = setups.iter().zip(tables).map(|(setup, tables)| Section::new(setup, tables, &draws)).try_collect()?;
+    let sections: Vec<Section> = setups
+        .iter()
+        .zip(tables)
+        .map(|(setup, tables)| Section::new(setup, tables, &draws))
+        .try_collect()?;
     let settings = if is_changed {
-        "This run has changed parameters, so its verdicts are not on the paper's own experiments.".into()
+        "This run has changed parameters, so its verdicts are not on the paper's own experiments."
+            .into()
     } else {
-        format!("A verdict is for the draw shown, which has seed 1 in every figure and was not picked. Where chance plays a part, the claim is also tested on the next {} seeds.", draws::REPORTED)
+        format!(
+            "A verdict is for the draw shown, which has seed 1 in every figure and was not picked. Where chance plays a part, the claim is also tested on the next {} seeds.",
+            draws::REPORTED
+        )
     };
-    let method = format!("Each claim is a statistic of a figure's tables, with a criterion set from the paper's wording. {settings}");
-    let report = Report { summary: summary(sections.iter().flat_map(|section| &section.findings)), method, sections };
-    Ok(vec![("index.html".into(), html::page(&report)?), ("README.md".into(), markdown::page(&report)?)])
+    let method = format!(
+        "Each claim is a statistic of a figure's tables, with a criterion set from the paper's wording. {settings}"
+    );
+    let report = Report {
+        summary: summary(sections.iter().flat_map(|section| &section.findings)),
+        method,
+        sections,
+    };
+    Ok(vec![
+        ("index.html".into(), html::page(&report)?),
+        ("README.md".into(), markdown::page(&report)?),
+    ])
 }
 
 impl Section {
     fn new(setup: &Setup, tables: &Tables, draws: &Draws) -> Result<Self> {
         let accuracy = tables.rows(Computed::ACCURACY)?;
-        let (bits, error) = (accuracy.number("precision_bits")?, accuracy.texts("relative_error")?.concat());
-        let changes = setup.parameters.changes().map(|(key, value)| format!(" --set '{key}={value}'"));
+        let (bits, error) =
+            (accuracy.number("precision_bits")?, accuracy.texts("relative_error")?.concat());
+        let changes =
+            setup.parameters.changes().map(|(key, value)| format!(" --set '{key}={value}'"));
         Ok(Self {
             number: setup.figure.number,
             name: setup.figure.name(),
@@ -63,10 +82,21 @@ impl Section {
             caption: setup.recipe.caption(),
             findings: findings::test(&setup.figure, tables, draws)?,
             departures: setup.recipe.departures(),
-            parameters: setup.parameters.values().map(|(key, value)| format!("{key} = {value}")).join(", "),
-            precision: format!("{bits} bits at most; the largest estimate of a relative error is {}.", error.replace('-', "−")),
+            parameters: setup
+                .parameters
+                .values()
+                .map(|(key, value)| format!("{key} = {value}"))
+                .join(", "),
+            precision: format!(
+                "{bits} bits at most; the largest estimate of a relative error is {}.",
+                error.replace('-', "−")
+            ),
             tables: tables.iter().map(|(name, _)| format!("{name}.csv")).collect(),
-            command: format!("cargo xtask figures {}{}", setup.figure.number, changes.collect::<String>()),
+            command: format!(
+                "cargo xtask figures {}{}",
+                setup.figure.number,
+                changes.collect::<String>()
+            ),
         })
     }
 }
@@ -95,7 +125,8 @@ mod tests {
             tables: Vec::new(),
             command: hostile,
         };
-        let report = Report { summary: String::new(), method: String::new(), sections: vec![section] };
+        let report =
+            Report { summary: String::new(), method: String::new(), sections: vec![section] };
         for page in [html::page(&report).unwrap(), markdown::page(&report).unwrap()] {
             assert!(!page.contains("<script>"));
             assert_eq!(page.matches("&lt;script&gt;").count(), 3);

@@ -30,7 +30,7 @@ impl Sizes {
     }
 
     fn y_ticks(self, span: Span, height: f64) -> Ticks {
-        span.ticks(height, |_| 1.6 * self.ticks)
+        span.ticks(height, |_| 1.85 * self.ticks)
     }
 
     /// The room left of the frame for the ticks' labels and the title.
@@ -89,8 +89,11 @@ impl Axes {
         self.layers.iter().for_each(|layer| layer.draw(canvas, view, sizes.marks, shades, inset));
 
         let (area, tick) = (view.area, 0.3 * sizes.ticks);
-        let (x_ticks, y_ticks) =
+        let (mut x_ticks, y_ticks) =
             (sizes.x_ticks(view.x, area.width()), sizes.y_ticks(view.y, area.height()));
+        if self.is_counting {
+            x_ticks.keep_counts();
+        }
         let xs: Vec<f64> = x_ticks.marks.iter().map(|mark| view.place((mark.0, 0.0)).0).collect();
         let ys: Vec<f64> = y_ticks.marks.iter().map(|mark| view.place((0.0, mark.0)).1).collect();
         canvas.line(&area.outline(), Stroke::FRAME);

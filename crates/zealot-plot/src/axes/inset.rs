@@ -10,7 +10,7 @@ const SHARE: (f64, f64) = (0.56, 0.47);
 const GAP: f64 = 4.5;
 
 impl Axes {
-    /// The view with the least growth of the y range that leaves a place free, and that place.
+    /// The view with the least growth of a range that leaves a place free, and that place.
     pub(super) fn make_room(&self, view: View) -> (View, Rect) {
         let area = view.area;
         let (width, height) = (SHARE.0 * area.width(), SHARE.1 * area.height());
@@ -28,7 +28,11 @@ impl Axes {
             let above =
                 [0.0, 1.0, 0.5, 0.35, 0.65].map(|across| (grown(0.0, growth), place(across, top)));
             let below = [1.0, 0.0].map(|across| (grown(growth, 0.0), place(across, bottom)));
-            above.into_iter().chain(below)
+            let beside = (View { x: view.x.padded(0.0, 1.5 * growth), ..view }, place(1.0, bottom));
+            // An axis of energies must not reach below 0.
+            let below =
+                below.into_iter().filter(move |(grown, _)| grown.y.low >= view.y.low.min(0.0));
+            above.into_iter().chain(below).chain([beside])
         });
         let is_free = |&(view, place): &(View, Rect)| {
             !self.layers.iter().any(|layer| layer.touches(view, place.grown(3.0)))

@@ -19,6 +19,7 @@ pub struct Axes {
     layers: Vec<Layer>,
     inset: Option<Box<Axes>>,
     colour_label: Option<String>,
+    is_counting: bool,
 }
 
 fn finite(points: impl IntoIterator<Item = Point>) -> Vec<Point> {
@@ -34,6 +35,11 @@ impl Axes {
     fn with(mut self, layer: Layer) -> Self {
         self.layers.push(layer);
         self
+    }
+
+    /// Makes x count things: its ticks are whole numbers, with room for a bar at each end.
+    pub fn counting(self) -> Self {
+        Self { is_counting: true, ..self }
     }
 
     /// Adds a line through the points.
@@ -92,14 +98,18 @@ impl Axes {
         if x.is_finite() { self.with(Layer::Upright(x, stroke)) } else { self }
     }
 
-    /// Adds small axes where they cover no data. The y range grows if there is no such place.
+    /// Adds small axes where they cover no data. A range grows if there is no such place.
     pub fn inset(self, inset: Axes) -> Self {
         Self { inset: Some(Box::new(inset)), ..self }
     }
 
     fn spans(&self) -> (Span, Span) {
         let points = || self.layers.iter().flat_map(Layer::points);
-        (Span::of(points().map(|point| point.0)), Span::of(points().map(|point| point.1)))
+        let margin = if self.is_counting { 0.5 } else { 0.0 };
+        (
+            Span::of(points().flat_map(|point| [point.0 - margin, point.0 + margin])),
+            Span::of(points().map(|point| point.1)),
+        )
     }
 
     fn colour_span(&self) -> Span {

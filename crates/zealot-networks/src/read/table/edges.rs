@@ -36,7 +36,11 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
         kind == Some("asym") || table.preamble().any(|line| line.starts_with("# Directed"));
     let type_column = header.iter().position(|name| plain_name(name) == "type");
     let widths = table.sample[first_row..].iter().map(|row| row.fields.len());
-    let width = if header.is_empty() { widths.filter(|&width| width > 1).min().unwrap_or(2) } else { header.len() };
+    let width = if header.is_empty() {
+        widths.filter(|&width| width > 1).min().unwrap_or(2)
+    } else {
+        header.len()
+    };
     let mut names = Names::default();
     for row in table.rows_from(first_row) {
         let row = row?;
@@ -46,7 +50,8 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
         let has_attributes = header.is_empty() && row.get(2).starts_with('{');
         // A field too many may be a split name, half a decimal number, or due to R's row names.
         let is_shifted = !header.is_empty() && is_number(row.get(width));
-        let is_too_wide = !row.get(width).is_empty() && (table.delimiter == ',' || weight.is_none() || is_shifted);
+        let is_too_wide = !row.get(width).is_empty()
+            && (table.delimiter == ',' || weight.is_none() || is_shifted);
         if is_too_wide && !has_attributes && !(table.options.unweighted && header.is_empty()) {
             let found = row.fields.len();
             return Err(row.error(format!(

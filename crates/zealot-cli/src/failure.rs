@@ -1,0 +1,50 @@
+//! From an error to a message, a way out, and an exit status.
+
+use std::process::ExitCode;
+
+use zealot_core::{Error, Limit};
+use zealot_networks::generate::GenerateError;
+use zealot_networks::read::ReadError;
+use zealot_paper::console::tell;
+
+const BAD_INPUT: u8 = 2;
+const UNCONTROLLABLE: u8 = 3;
+const LIMIT: u8 = 4;
+
+/// A limit that the command itself checks.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct PastLimit(pub(crate) String);
+
+pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
+    let of_figure = match error.downcast_ref() {
+        Some(zealot_pipeline::Error::Engine(engine)) => Some(engine),
+        _ => None,
+    };
+    let is_limit = error.is::<PastLimit>()
+        || error.downcast_ref::<ReadError>().is_some_and(|error| error.is_limit)
+        || matches!(error.downcast_ref(), Some(GenerateError::TooLarge));
+    let (status, way_out) = match error.downcast_ref::<Error>().or(of_figure) {
+        Some(Error::Uncontrollable { cut_short: true, .. }) => {
+            (UNCONTROLLABLE, "; try a longer horizon, or run `zealot drivers` for a set that works")
+        }
+        Some(Error::Uncontrollable { .. }) => {
+            (UNCONTROLLABLE, "; run `zealot drivers` for a set that works")
+        }
+        Some(Error::Limit(Limit::Work { .. })) if of_figure.is_none() => {
+            (LIMIT, ", and --max-work raises the limit")
+        }
+        Some(Error::Limit(_)) => (LIMIT, ""),
+        Some(Error::IsolatedNode { .. }) => (BAD_INPUT, "; --largest-component leaves it out"),
+        _ => (if is_limit { LIMIT } else { BAD_INPUT }, ""),
+    };
+    // The libraries' arguments have the names of our options.
+    let names_option = matches!(error.downcast_ref(), Some(Error::Argument { name, .. }) if !name.starts_with("weight"))
+        || matches!(error.downcast_ref(), Some(GenerateError::Argument { name, .. }) if *name != "nodes");
+    let message = format!("{}{error:#}{way_out}", if names_option { "--" } else { "" });
+    tell(format_args!(
+        "error: {}",
+        message.lines().map(crate::output::printable).collect::<Vec<_>>().join("\n")
+    ));
+    ExitCode::from(status)
+}

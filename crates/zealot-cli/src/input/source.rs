@@ -1,0 +1,181 @@
+//! The network: from a file, standard input or a generator.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use zealot_networks::Network;
+use zealot_networks::generate::{GenerateError, Shape, Weights, generate};
+use zealot_networks::read::{MAX_BYTES, read};
+
+use super::reading::{Reading, one_of};
+use crate::failure::PastLimit;
+use crate::output::notice;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Source {
+    /// A file, - for standard input, or a generator: chain:8, ring:8, star:8, er:200, sf:300
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    network: PathBuf,
+    /// Give every link the weight 1
+    #[arg(long, help_heading = "The network", conflicts_with_all = ["weight", "weights"])]
+    unweighted: bool,
+    /// Keep only the largest connected component
+    #[arg(long, help_heading = "The network")]
+    largest_component: bool,
+    /// The seed of generators, and of random:K
+    #[arg(
+        long,
+        help_heading = "The network",
+        value_name = "N",
+        default_value_t = 1,
+        allow_hyphen_values = true
+    )]
+    seed: u64,
+    /// The mean degree of er and sf [default: 6]
+    #[arg(long, help_heading = "The network", value_name = "K", allow_hyphen_values = true)]
+    degree: Option<f64>,
+    /// The exponent of the degrees of sf [default: 2.5]
+    #[arg(long, help_heading = "The network", value_name = "GAMMA", allow_hyphen_values = true)]
+    exponent: Option<f64>,
+    /// A generator's weights: 1, or uniform on (0, 1] [default: uniform for er and sf, else unit]
+    #[arg(long, help_heading = "The network", value_name = "KIND", value_parser = one_of([("unit", Weights::Unit), ("uniform", Weights::Uniform)]))]
+    weights: Option<Weights>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// A network, and what its nodes go by.
+pub(crate) struct Input {
+    pub(crate) network: Network,
+    /// The format that was read, or "generated".
+    pub(crate) format: &'static str,
+    pub(super) aliases: Vec<String>,
+    pub(super) seed: u64,
+    /// Whether smaller components were left out.
+    pub(super) is_part: bool,
+}
+
+impl Input {
+    pub(crate) fn names<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = Cow<'a, str>> {
+        nodes.iter().map(|&node| self.network.name(node))
+    }
+
+    fn keep_largest_component(&mut self) -> Result<()> {
+        let components = self.network.components();
+        if let [largest, next, ..] = &components[..] {
+            let tie = if largest.len() == next.len() {
+                "; another is as large, and the first was taken"
+            } else {
+                ""
+            };
+            notice(format_args!(
+                "kept the largest of {} components, with {} of {} nodes{tie}",
+                components.len(),
+                largest.len(),
+                self.network.node_count()
+            ));
+            self.aliases =
+                largest.iter().filter_map(|&node| self.aliases.get(node).cloned()).collect();
+            (self.network, self.is_part) = (self.network.subnetwork(largest)?, true);
+        }
+        Ok(())
+    }
+}
+
+impl Source {
+    pub(crate) fn load(&self) -> Result<Input> {
+        let generator = self
+            .network
+            .to_str()
+            .and_then(|text| text.split_once(':'))
+            .filter(|_| !self.network.exists());
+        let mut input = match generator {
+            // One letter is a drive.
+            Some((family, size)) if family.len() > 1 && family.chars().all(char::is_alphabetic) => {
+                self.generate(family, size)?
+            }
+            _ => self.read()?,
+        };
+        if self.largest_component {
+            input.keep_largest_component()?;
+        }
+        Ok(input)
+    }
+
+    fn input(&self, network: Network, format: &'static str, aliases: Vec<String>) -> Input {
+        Input { network, format, aliases, seed: self.seed, is_part: false }
+    }
+
+    fn read(&self) -> Result<Input> {
+        let is_plain = self.degree.is_none() && self.exponent.is_none() && self.weights.is_none();
+        ensure!(
+            is_plain,
+            "--degree, --exponent and --weights are for generators such as er:200, not for files"
+        );
+        let options = self.reading.options(self.unweighted);
+        let loaded = if self.network == Path::new("-") {
+            read(std::io::stdin().lock(), &options).context("standard input")?
+        } else {
+            open(&self.network)
+                .and_then(|file| Ok(read(file, &options)?))
+                .with_context(|| self.network.display().to_string())?
+        };
+        loaded.notices.iter().for_each(notice);
+        Ok(self.input(loaded.network, loaded.format.name(), loaded.aliases))
+    }
+
+    fn generate(&self, family: &str, size: &str) -> Result<Input> {
+        let (degree, exponent) = (self.degree.unwrap_or(6.0), self.exponent.unwrap_or(2.5));
+        let shape = match family {
+            "chain" => Shape::Chain,
+            "ring" => Shape::Ring,
+            "star" => Shape::Star,
+            "er" => Shape::ErdosRenyi { degree },
+            "sf" => Shape::ScaleFree { degree, exponent },
+            _ => bail!(
+                "{family}:{size} is no file, and the generators are chain, ring, star, er and sf"
+            ),
+        };
+        let is_random = matches!(family, "er" | "sf");
+        ensure!(
+            self.reading == Reading::default(),
+            "{family}:{size} is generated, so the options for reading a file do not apply"
+        );
+        ensure!(is_random || self.degree.is_none(), "--degree is for er and sf, not for {family}");
+        ensure!(
+            family == "sf" || self.exponent.is_none(),
+            "--exponent is for sf, not for {family}"
+        );
+        let nodes = match size.parse::<usize>() {
+            Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => {
+                bail!(GenerateError::TooLarge)
+            }
+            nodes => nodes.ok().with_context(|| {
+                format!("{family}: expected a number of nodes after the colon, got {size:?}")
+            })?,
+        };
+        let usual = if is_random && !self.unweighted { Weights::Uniform } else { Weights::Unit };
+        let drawn = generate(shape, nodes, self.weights.unwrap_or(usual), self.seed)?;
+        if drawn.moved_links > 0 {
+            notice(format_args!(
+                "no draw of this size is connected, so links on cycles were moved to join its parts: {}",
+                drawn.moved_links
+            ));
+        }
+        Ok(self.input(drawn.network, "generated", Vec::new()))
+    }
+}
+
+/// Opens a file, unless it is too large to be read.
+pub(super) fn open(path: &Path) -> Result<File> {
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    ensure!(!metadata.is_dir(), "this is a folder, not a file");
+    ensure!(
+        metadata.len() <= MAX_BYTES,
+        PastLimit(format!("the file has {} bytes, past the limit of {MAX_BYTES}", metadata.len()))
+    );
+    Ok(file)
+}

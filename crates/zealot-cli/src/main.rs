@@ -1,0 +1,94 @@
+//! The `zealot` command.
+
+mod commands;
+mod failure;
+mod input;
+mod output;
+mod plots;
+mod progress;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use etcetera::BaseStrategy;
+use zealot_paper::{ClaimsCommand, FiguresCommand, Places, console};
+
+const EPILOGUE: &str = "\
+Examples:
+  zealot inspect network.csv
+  zealot energy er:200 --influenced top:3 --belief -5,5,optimal
+  zealot trajectory chain:8 --drivers 1 --influenced 8 --belief -5 --plot path.svg
+  zealot rank sf:300 --size 3
+  zealot drivers star:8 --drivers 1
+  zealot figures 6 --set drivers=100
+  zealot claims 10
+  zealot completions bash
+
+Exit status: 0 success, 2 bad usage or input, 3 uncontrollable, 4 a limit was reached.";
+
+/// The least energy that steers a network's opinions to a consensus while a zealot pulls on some of
+/// its nodes, after Chen and Yong (doi:10.1063/5.0085222)
+#[derive(Parser)]
+#[command(name = "zealot", version, after_help = EPILOGUE, max_term_width = 100)]
+enum Command {
+    /// Say what was read
+    #[command(after_help = "Example:\n  zealot inspect network.csv --format json")]
+    Inspect(commands::Inspect),
+    /// What control costs, and which belief helps most
+    #[command(
+        after_help = "Example:\n  zealot energy chain:8 --drivers 1 --influenced 3,6 --belief -5,5,optimal --length"
+    )]
+    Energy(commands::Energy),
+    /// The opinions and signals over time, and each driver's share of the energy
+    #[command(
+        after_help = "Example:\n  zealot trajectory chain:8 --drivers 1,8 --influenced 4 --belief -5 --format csv"
+    )]
+    Trajectory(commands::Trajectory),
+    /// Whom the zealot should influence, to help or to hinder the most
+    #[command(after_help = "Example:\n  zealot rank sf:300 --goal hinder --belief -5 --size 3")]
+    Rank(commands::Rank),
+    /// Whether these drivers control the network, and a small set that does
+    #[command(after_help = "Example:\n  zealot drivers star:8 --drivers 1")]
+    Drivers(commands::Drivers),
+    #[command(after_help = "Example:\n  zealot figures 6 --set drivers=100 --out mine")]
+    Figures(FiguresCommand),
+    #[command(after_help = "Example:\n  zealot claims 6 7 --seeds 5")]
+    Claims(ClaimsCommand),
+    /// Print a script that completes commands and options in a shell
+    #[command(
+        after_help = "Example:\n  zealot completions bash > ~/.local/share/bash-completion/completions/zealot"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn places() -> Places {
+    let cache = etcetera::choose_base_strategy()
+        .map_or(".zealot-cache".into(), |folders| folders.cache_dir().join("zealot"));
+    Places::new(PathBuf::new(), cache)
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Inspect(command) => command.run(),
+        Command::Energy(command) => command.run(),
+        Command::Trajectory(command) => command.run(),
+        Command::Rank(command) => command.run(),
+        Command::Drivers(command) => command.run(),
+        Command::Figures(command) => command.run(&places()),
+        Command::Claims(command) => command.run(&places()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "zealot", &mut script);
+            console::stream(|out| out.write_all(&script))
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    run(Command::parse()).map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
+}

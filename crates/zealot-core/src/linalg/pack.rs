@@ -1,0 +1,48 @@
+//! A few numbers that go through the same operations, in one vector register or two.
+
+use crate::number::Real;
+
+/// Aligned so that eight of `f64` fill one cache line.
+#[derive(Debug, Clone)]
+#[repr(align(64))]
+pub(crate) struct Pack<T, const WIDTH: usize>(pub(crate) [T; WIDTH]);
+
+impl<T: Real, const WIDTH: usize> Pack<T, WIDTH> {
+    #[inline(always)]
+    pub(crate) fn from_fn(lane: impl FnMut(usize) -> T) -> Self {
+        Self(std::array::from_fn(lane))
+    }
+
+    #[inline(always)]
+    pub(crate) fn zero() -> Self {
+        Self::from_fn(|_| T::zero())
+    }
+
+    /// self += a ∘ b
+    #[inline(always)]
+    pub(crate) fn add_product(&mut self, a: &Self, b: &Self) {
+        for lane in 0..WIDTH {
+            self.0[lane].add_product(&a.0[lane], &b.0[lane]);
+        }
+    }
+
+    /// a ∘ b
+    #[inline(always)]
+    pub(crate) fn product(a: &Self, b: &Self) -> Self {
+        let mut product = Self::zero();
+        product.add_product(a, b);
+        product
+    }
+
+    /// self += Σ factor·packs[index]
+    #[inline(always)]
+    pub(crate) fn gather(mut self, terms: &[(usize, T)], packs: &[Self]) -> Self {
+        for (index, factor) in terms {
+            let pack = &packs[*index];
+            for lane in 0..WIDTH {
+                self.0[lane].add_product(factor, &pack.0[lane]);
+            }
+        }
+        self
+    }
+}
