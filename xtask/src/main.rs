@@ -1,5 +1,7 @@
 //! `cargo xtask`: the project's own commands.
 
+mod bench;
+
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -14,6 +16,15 @@ enum Command {
     Check(CheckCommand),
     Bless(BlessCommand),
     Claims(ClaimsCommand),
+    Bench(bench::Bench),
+    /// Recompute data/reference in ball arithmetic with python-flint, and compare
+    Reference {
+        /// Cases whose names start so, such as 01 [default: all]
+        #[arg(value_name = "CASE")]
+        cases: Vec<String>,
+    },
+    #[command(hide = true)]
+    BenchWorker(bench::Worker),
 }
 
 /// The workspace. Cargo names it at run time, which stays right if the folder has been moved.
@@ -31,6 +42,9 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run(&places),
         Command::Bless(command) => command.run(&places),
         Command::Claims(command) => command.run(&places),
+        Command::Bench(command) => command.run(&places),
+        Command::Reference { cases } => bench::recompute_reference(&places, &cases),
+        Command::BenchWorker(command) => command.run(),
     };
     outcome.map_or_else(
         |error| {

@@ -117,7 +117,8 @@ pub(crate) fn trajectory(
     };
     let by_share = shares.iter().zip(drivers).sorted_by(|a, b| b.0.total_cmp(a.0));
     let share_axes = (1..).zip(by_share).fold(
-        Axes::new("drivers, by falling share", "share of the energy / %").counting(),
+        Axes::new("drivers in order of share (1 has the largest)", "share of the energy / %")
+            .counting(),
         |axes, (place, (share, &node))| {
             let thickness = (250.0 / drivers.len() as f64).clamp(0.3, 14.0);
             axes.line(

@@ -3,10 +3,12 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 use zealot_core::controllability::{find_drivers, reach};
-use zealot_core::{Error, Limit};
+use zealot_core::{Error, Limit, Settings};
 
 use crate::input::{Influence, ModelOptions, Source};
 use crate::output::{self, Format, Output, inert, list, notice};
+
+const SLOW_NODES: usize = 2000;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Drivers {
@@ -27,6 +29,9 @@ impl Drivers {
         let (network, dynamics, given) =
             (&task.input.network, task.model.dynamics, &task.model.drivers);
         task.solver()?;
+        if (SLOW_NODES..=Settings::MAX_DENSE_NODES).contains(&network.node_count()) {
+            notice("exact ranks cost N³ steps, so this may take a minute or more");
+        }
         let (nodes, reach) =
             (network.node_count(), reach(network, dynamics, given, &task.influenced)?);
         let search = |given: &[usize]| find_drivers(network, dynamics, given, &task.influenced);

@@ -114,7 +114,10 @@ impl Energy {
 
 impl Answer<'_> {
     fn no_zealot_energy(&self) -> Option<f64> {
-        self.baseline.as_ref().map(|baseline| baseline.parabola.e0)
+        // In continuous time it is e0, and two roundings of one number would only puzzle.
+        let source =
+            if self.task.is_in_rounds() { self.baseline.as_ref()? } else { &self.solution };
+        Some(source.parabola.e0)
     }
 
     fn no_zealot_length(&self) -> Option<f64> {

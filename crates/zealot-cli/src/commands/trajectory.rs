@@ -19,7 +19,7 @@ pub(crate) struct Trajectory {
     /// The zealot's belief: one number, or optimal
     #[arg(long, value_name = "Z", allow_hyphen_values = true, value_parser = belief)]
     belief: Option<Belief>,
-    /// The number of even times in continuous time [default: 100]
+    /// The number of even times in continuous time [default: 100, or 500 for a plot alone]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     samples: Option<usize>,
     /// Also give the length of the trajectory
@@ -54,11 +54,10 @@ impl Trajectory {
             _ => {}
         }
         let (solver, belief) = (task.solver()?, self.belief.unwrap_or(Belief::Optimal));
-        let mut path = solver.trajectory(
-            &task.influenced,
-            belief,
-            self.samples.unwrap_or(Request::LENGTH_SAMPLES),
-        )?;
+        let is_only_drawn = self.plot.is_some() && self.output.format == Format::Text;
+        let usual = if is_only_drawn { 500 } else { Request::LENGTH_SAMPLES };
+        let mut path =
+            solver.trajectory(&task.influenced, belief, self.samples.unwrap_or(usual))?;
         let measured = self
             .length
             .then(|| solver.solve(&task.influenced, &Request::default().lengths([belief])))

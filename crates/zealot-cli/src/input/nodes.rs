@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use zealot_networks::Random;
 use zealot_networks::read::{decode, normalise};
@@ -129,8 +129,7 @@ impl<'a> Directory<'a> {
         let Input { network, aliases, .. } = self.input;
         let [by_name, by_alias] = self.index.get_or_init(|| {
             // Where labels repeat they are the aliases, and a repeated one names no node.
-            let repeated: std::collections::HashSet<&String> =
-                aliases.iter().duplicates().collect();
+            let repeated: HashSet<&String> = aliases.iter().duplicates().collect();
             let aliases = aliases.iter().zip(0..).filter(|(alias, _)| !repeated.contains(alias));
             [
                 (0..network.node_count()).map(|node| (network.name(node), node)).collect(),

@@ -5,12 +5,10 @@ use std::f64::consts::PI;
 use faer::c64;
 use rayon::prelude::*;
 
+use super::band::{BAND, Band};
 use super::quadrature::gauss_rule;
 use super::{AllDrivers, Mode, ROUNDING};
 use crate::linalg::{add_scaled, dot};
-
-/// Rows that a thread takes at once. Sums are taken block by block, so threads cannot change them.
-const BLOCK: usize = 8192;
 
 pub(super) struct Lanczos<'a> {
     system: &'a AllDrivers<'a>,
@@ -27,7 +25,7 @@ pub(super) struct Lanczos<'a> {
 
 impl<'a> Lanczos<'a> {
     pub(super) fn new(system: &'a AllDrivers<'a>, start: Vec<f64>) -> Self {
-        let norm = start.chunks(BLOCK).map(|block| dot(block, block)).sum::<f64>().sqrt();
+        let norm = start.chunks(BAND).map(|block| dot(block, block)).sum::<f64>().sqrt();
         let previous = vec![0.0; start.len()];
         Self {
             system,
@@ -45,17 +43,18 @@ impl<'a> Lanczos<'a> {
         let norm = self.norms[steps];
         let back = if steps == 0 { 0.0 } else { norm / self.norms[steps - 1] };
         let scale = norm.recip();
-        let advance = |(block, next): (usize, &mut [f64])| {
-            let first = block * BLOCK;
-            for (node, next) in (first..).zip(next.iter_mut()) {
-                let pulled: f64 =
-                    system.network.row(node).map(|(other, weight)| weight * current[other]).sum();
-                *next = (system.strengths[node] * current[node] - pulled) * scale - back * *next;
+        let bands = system.bands.get_or_init(|| Band::all(system.network));
+        let advance = |(band, next): (usize, &mut [f64])| {
+            let (own, strengths) =
+                (&current[band * BAND..][..next.len()], &system.strengths[band * BAND..]);
+            for (next, (own, strength)) in next.iter_mut().zip(own.iter().zip(strengths)) {
+                *next = strength * own * scale - back * *next;
             }
-            dot(next, &current[first..first + next.len()])
+            bands[band].subtract_product(next, scale, current);
+            dot(next, own)
         };
         let parts: Vec<f64> =
-            self.previous.par_chunks_mut(BLOCK).enumerate().with_max_len(1).map(advance).collect();
+            self.previous.par_chunks_mut(BAND).enumerate().with_max_len(1).map(advance).collect();
         let alpha = parts.iter().sum::<f64>() * scale;
         let orthogonalise = |(next, current): (&mut [f64], &[f64])| {
             add_scaled(next, &(-alpha * scale), current);
@@ -63,8 +62,8 @@ impl<'a> Lanczos<'a> {
         };
         let parts: Vec<f64> = self
             .previous
-            .par_chunks_mut(BLOCK)
-            .zip(current.par_chunks(BLOCK))
+            .par_chunks_mut(BAND)
+            .zip(current.par_chunks(BAND))
             .map(orthogonalise)
             .collect();
         let beta = parts.iter().sum::<f64>().sqrt();

@@ -4,13 +4,17 @@
 //! vector 1 is an eigenvector, and carries the whole target. The rest of the influenced set,
 //! b⊥ = b − (r/N)·1, is only to be cancelled, at a cost of z² b⊥ᵀ f(−A) b⊥.
 
+mod band;
 mod filter;
 mod lanczos;
 mod mode;
 mod quadrature;
 
+use std::sync::OnceLock;
+
 use zealot_networks::Network;
 
+use self::band::Band;
 pub(crate) use self::filter::Filter;
 use self::lanczos::Lanczos;
 use self::mode::Mode;
@@ -32,6 +36,7 @@ pub(crate) struct AllDrivers<'a> {
     strengths: Vec<f64>,
     /// A bound on the Laplacian's eigenvalues.
     spectral_bound: f64,
+    bands: OnceLock<Vec<Band>>,
 }
 
 /// b⊥ᵀ f(−A) b⊥ for one influenced set.
@@ -47,7 +52,15 @@ impl<'a> AllDrivers<'a> {
         let strengths: Vec<f64> =
             (0..network.node_count()).map(|node| network.strength(node)).collect();
         let spectral_bound = 2.0 * strengths.iter().copied().fold(0.0, f64::max);
-        Self { network, horizon, delta, consensus, strengths, spectral_bound }
+        Self {
+            network,
+            horizon,
+            delta,
+            consensus,
+            strengths,
+            spectral_bound,
+            bands: OnceLock::new(),
+        }
     }
 
     /// The mode whose Laplacian eigenvalue is `eigenvalue`.

@@ -1,6 +1,6 @@
 //! The nodes of an edge table, which are known only from its links.
 
-use std::collections::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use crate::read::listing::Listing;
 use crate::read::quoted;

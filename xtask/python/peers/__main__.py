@@ -1,0 +1,48 @@
+"""`python -m peers PEER CASE.json` times one peer, and prints its answers as JSON."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from .case import CORES, Array, Case
+
+
+def timed(solve: Callable[[], Array]) -> tuple[float, Array]:
+    start = time.perf_counter()
+    values = solve()
+    return time.perf_counter() - start, values
+
+
+def main(peer: str, path: str) -> None:
+    # Only the peer that runs is loaded, so the others take none of its memory.
+    module, case = import_module(f"peers.with_{peer}"), Case.read(Path(path))
+    options, settings = {}, []
+    if hasattr(module, "least_precision"):
+        options["bits"] = module.least_precision(case)
+        settings.append(f"{options['bits']} bits")
+    solve = partial(module.solve, case, **options)
+
+    def best_time(threads: int) -> float:
+        with threadpool_limits(threads):
+            return min(timed(partial(solve, threads=threads))[0] for _ in range(2))
+
+    # The trials also warm the peer up.
+    threads = min({1, CORES}, key=best_time)
+    settings.append(f"{threads} thread{'s' * (threads > 1)}")
+    with threadpool_limits(threads):
+        runs = [timed(partial(solve, threads=threads)) for _ in range(case.runs)]
+    outcome = {
+        "seconds": [seconds for seconds, _ in runs],
+        "values": runs[-1][1].T.ravel().tolist(),
+        "setting": ", ".join(settings),
+    }
+    json.dump(outcome, sys.stdout)
+
+
+main(*sys.argv[1:])
