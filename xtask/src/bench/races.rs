@@ -1,6 +1,6 @@
 //! The same work, by us and by a peer.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Result, ensure};
@@ -59,12 +59,12 @@ const RACES: [(&str, Work, &str, &str, f64); 5] = [
     ("One parabola, 10⁶ nodes", Work::Million, "SciPy Lanczos", "lanczos", 2.0),
 ];
 
-fn prepare(work: Work, folder: &Path, runs: usize) -> Result<Case> {
+fn prepare(work: Work, links: PathBuf, runs: usize) -> Result<Case> {
     let nodes = if work == Work::Million { 1_000_000 } else { 200 };
     let network = small(Shape::ErdosRenyi { degree: 6.0 }, nodes, Weighting::Uniform, SEED)?;
     let mut case = Case {
         nodes,
-        links: folder.join("links.f64"),
+        links,
         horizon: 20.0,
         delta: Some(0.25),
         consensus: 5.0,
@@ -128,9 +128,9 @@ pub(super) fn run(python: &Python, folder: &Path, runs: usize) -> Result<()> {
         "Work", "Our time", "Memory", "Error", "Peer", "Its time", "Memory", "Error", "Ratio",
         "Target",
     ])?;
-    let file = folder.join("case.json");
     for (title, work, peer, key, target) in RACES {
-        let case = prepare(work, folder, runs)?;
+        let file = folder.join(format!("{key}.json"));
+        let case = prepare(work, file.with_extension("f64"), runs)?;
         std::fs::write(&file, serde_json::to_vec(&case)?)?;
         let (ours, our_error, _) =
             side(Command::new(std::env::current_exe()?).arg("bench-worker").arg(&file), &case)?;

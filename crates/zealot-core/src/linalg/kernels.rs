@@ -1,4 +1,4 @@
-//! The cubic kernels: faer's for the types that it knows, plain loops for the others.
+//! The cubic kernels: faer's for `f64`, compensated sums for double-double, else plain loops.
 
 use std::any::Any;
 
@@ -8,7 +8,7 @@ use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLo
 use faer::linalg::{matmul, triangular_solve};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::{Matrix, add_scaled, dot};
+use super::{Matrix, add_scaled, compensated, dot};
 use crate::number::{Big, DoubleDouble, Real};
 
 /// Single-threaded operations on whole columns of column-major matrices.
@@ -40,50 +40,65 @@ fn view_mut<T>(entries: &mut [T], rows: usize) -> MatMut<'_, T> {
     MatMut::from_column_major_slice_mut(entries, rows, columns)
 }
 
-macro_rules! faer_kernels {
-    ($($number:ty),*) => {$(
-        impl Kernels for $number {
-            fn multiply_add(out: &mut [Self], left: &Matrix<Self>, right: &[Self], diagonal: Option<usize>) {
-                let mut out = view_mut(out, left.rows());
-                let right = view(right, left.columns());
-                let left = view(left.entries(), left.rows());
-                let mut first_full_row = 0;
-                if let Some(row) = diagonal {
-                    let width = right.ncols();
-                    matmul::triangular::matmul(
-                        out.as_mut().subrows_mut(row, width), TriangularLower, Accum::Add,
-                        left.subrows(row, width), Rectangular, right, Rectangular,
-                        Self::one(), Par::Seq,
-                    );
-                    first_full_row = row + width;
-                }
-                let (out, left) = (out.get_mut(first_full_row.., ..), left.get(first_full_row.., ..));
-                matmul::matmul(out, Accum::Add, left, right, Self::one(), Par::Seq);
-            }
-
-            fn cholesky(matrix: &mut Matrix<Self>) -> bool {
-                let size = matrix.rows();
-                let scratch = factor::cholesky_in_place_scratch::<Self>(size, Par::Seq, Default::default());
-                factor::cholesky_in_place(
-                    view_mut(matrix.entries_mut(), size), Default::default(), Par::Seq,
-                    MemStack::new(&mut MemBuffer::new(scratch)), Default::default(),
-                )
-                .is_ok()
-            }
-
-            fn solve_lower(lower: &Matrix<Self>, columns: &mut [Self]) {
-                let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
-                triangular_solve::solve_lower_triangular_in_place(lower, columns, Par::Seq);
-            }
-
-            fn solve_transposed(lower: &Matrix<Self>, columns: &mut [Self]) {
-                let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
-                triangular_solve::solve_upper_triangular_in_place(lower.transpose(), columns, Par::Seq);
-            }
-        }
-    )*};
+fn faer_cholesky<T: faer::traits::ComplexField>(matrix: &mut Matrix<T>) -> bool {
+    let size = matrix.rows();
+    let scratch = factor::cholesky_in_place_scratch::<T>(size, Par::Seq, Default::default());
+    factor::cholesky_in_place(view_mut(matrix.entries_mut(), size), Default::default(), Par::Seq, MemStack::new(&mut MemBuffer::new(scratch)), Default::default()).is_ok()
 }
-faer_kernels!(f64, DoubleDouble);
+
+impl Kernels for f64 {
+    fn multiply_add(out: &mut [Self], left: &Matrix<Self>, right: &[Self], diagonal: Option<usize>) {
+        let mut out = view_mut(out, left.rows());
+        let right = view(right, left.columns());
+        let left = view(left.entries(), left.rows());
+        let mut first_full_row = 0;
+        if let Some(row) = diagonal {
+            let width = right.ncols();
+            matmul::triangular::matmul(
+                out.as_mut().subrows_mut(row, width), TriangularLower, Accum::Add,
+                left.subrows(row, width), Rectangular, right, Rectangular, 1.0, Par::Seq,
+            );
+            first_full_row = row + width;
+        }
+        let (out, left) = (out.get_mut(first_full_row.., ..), left.get(first_full_row.., ..));
+        matmul::matmul(out, Accum::Add, left, right, 1.0, Par::Seq);
+    }
+
+    fn cholesky(matrix: &mut Matrix<Self>) -> bool {
+        faer_cholesky(matrix)
+    }
+
+    fn solve_lower(lower: &Matrix<Self>, columns: &mut [Self]) {
+        let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
+        triangular_solve::solve_lower_triangular_in_place(lower, columns, Par::Seq);
+    }
+
+    fn solve_transposed(lower: &Matrix<Self>, columns: &mut [Self]) {
+        let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
+        triangular_solve::solve_upper_triangular_in_place(lower.transpose(), columns, Par::Seq);
+    }
+}
+
+impl Kernels for DoubleDouble {
+    fn multiply_add(out: &mut [Self], left: &Matrix<Self>, right: &[Self], diagonal: Option<usize>) {
+        compensated::multiply_add(out, left, right, diagonal);
+    }
+
+    fn cholesky(matrix: &mut Matrix<Self>) -> bool {
+        faer_cholesky(matrix)
+    }
+
+    fn solve_lower(lower: &Matrix<Self>, columns: &mut [Self]) {
+        compensated::substitute(lower.rows(), columns, |row| (row, lower[(row, row)], (0..row).map(move |column| lower[(row, column)])));
+    }
+
+    fn solve_transposed(lower: &Matrix<Self>, columns: &mut [Self]) {
+        compensated::substitute(lower.rows(), columns, |step| {
+            let row = lower.rows() - 1 - step;
+            (row, lower[(row, row)], lower.column(row)[row + 1..].iter().rev().copied())
+        });
+    }
+}
 
 impl<const BITS: usize> Kernels for Big<BITS> {
     fn multiply_add(

@@ -164,6 +164,7 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::linalg::Kernels;
     use crate::number::{Big, DoubleDouble};
 
     /// H = 1/(i+j+1), so that H² can be checked against a plain sum.
@@ -182,10 +183,21 @@ mod tests {
         }
     }
 
-    /// faer 0.24.4 panics here.
+    /// faer 0.24.4 panics on the double-double products inside its Cholesky factorisation.
     #[test]
-    fn double_double_products_work() {
-        check_square::<DoubleDouble>(200);
+    fn double_double_solves_undo_products() {
+        type T = DoubleDouble;
+        let size = 203;
+        check_square::<T>(size);
+        let mut matrix = Matrix::from_fn(size, size, |i, j| T::one() / T::of((i + j + 1) as f64) + T::of(f64::from(i == j)));
+        let exact = Matrix::from_fn(size, 11, |i, j| T::of((i * j) as f64).root() - T::of(7.5));
+        let mut solved = matrix.times(&exact);
+        assert!(T::cholesky(&mut matrix));
+        T::solve_lower(&matrix, solved.entries_mut());
+        T::solve_transposed(&matrix, solved.entries_mut());
+        for (solved, exact) in solved.entries().iter().zip(exact.entries()) {
+            assert!((*solved - *exact).to_f64().abs() < 1e-28);
+        }
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Dense and sparse linear algebra over any [`Real`].
 
+mod compensated;
 mod eigen;
 mod kernels;
 mod matrix;

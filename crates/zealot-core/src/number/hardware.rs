@@ -49,7 +49,7 @@ impl Real for DoubleDouble {
     // Double-double operations are not correctly rounded; they lose about two bits.
     const ROUNDING: Size = Size::two_to(-104.0);
     const TINY: Size = Size::two_to(-900.0);
-    const COST: f64 = 25.0;
+    const COST: f64 = 8.0;
 
     #[inline(always)]
     fn of(value: f64) -> Self {

@@ -5,42 +5,53 @@
 
 use zealot_networks::Network;
 
+use super::buffer::Buffer;
+
 /// The rows in a band. Sums are taken band by band, so the number of threads cannot change them.
 pub(super) const BAND: usize = 1 << 15;
 
-pub(super) struct Band {
-    rows: Vec<u16>,
-    columns: Vec<u32>,
-    weights: Vec<f64>,
+pub(super) struct Bands {
+    /// Where each band starts, and where the last one ends.
+    starts: Vec<usize>,
+    /// Counted from the band's first row.
+    rows: Buffer<u16>,
+    columns: Buffer<u32>,
+    weights: Buffer<f64>,
 }
 
-impl Band {
-    pub(super) fn all(network: &Network) -> Vec<Self> {
-        let nodes = network.node_count();
-        let with_room = |first: usize| {
-            let links = (first..nodes.min(first + BAND)).map(|node| network.degree(node)).sum();
-            Self {
-                rows: Vec::with_capacity(links),
-                columns: Vec::with_capacity(links),
-                weights: Vec::with_capacity(links),
-            }
-        };
-        let mut bands: Vec<Self> = (0..nodes).step_by(BAND).map(with_room).collect();
-        for column in 0..nodes {
-            for (row, weight) in network.row(column) {
-                let band = &mut bands[row / BAND];
-                band.rows.push((row % BAND) as u16);
-                band.columns.push(column as u32);
-                band.weights.push(weight);
-            }
+impl Bands {
+    pub(super) fn new(network: &Network) -> Self {
+        let (nodes, entries) = (network.node_count(), 2 * network.link_count());
+        let mut starts = vec![0];
+        for first in (0..nodes).step_by(BAND) {
+            let links: usize = (first..nodes.min(first + BAND)).map(|node| network.degree(node)).sum();
+            starts.push(starts[first / BAND] + links);
         }
-        bands
+        let (mut rows, mut columns, mut weights) = (Buffer::zeros(entries), Buffer::zeros(entries), Buffer::zeros(entries));
+        let (row_slots, column_slots, weight_slots) = (&mut *rows, &mut *columns, &mut *weights);
+        rayon::join(
+            || deal(network, &starts, |slot, row, column, _| (row_slots[slot], column_slots[slot]) = ((row % BAND) as u16, column as u32)),
+            || deal(network, &starts, |slot, _, _, weight| weight_slots[slot] = weight),
+        );
+        Self { starts, rows, columns, weights }
     }
 
-    /// out −= factor · (this band of the weights) · vector
-    pub(super) fn subtract_product(&self, out: &mut [f64], factor: f64, vector: &[f64]) {
-        for ((&row, &column), weight) in self.rows.iter().zip(&self.columns).zip(&self.weights) {
+    /// out −= factor · (one band of the weights) · vector
+    pub(super) fn subtract_product(&self, band: usize, out: &mut [f64], factor: f64, vector: &[f64]) {
+        let slots = || self.starts[band]..self.starts[band + 1];
+        for ((&row, &column), weight) in self.rows[slots()].iter().zip(&self.columns[slots()]).zip(&self.weights[slots()]) {
             out[usize::from(row)] -= factor * weight * vector[column as usize];
+        }
+    }
+}
+
+/// Calls `place(slot, row, column, weight)` for each entry of the matrix.
+fn deal(network: &Network, starts: &[usize], mut place: impl FnMut(usize, usize, usize, f64)) {
+    let mut next = starts.to_vec();
+    for column in 0..network.node_count() {
+        for (row, weight) in network.row(column) {
+            place(next[row / BAND], row, column, weight);
+            next[row / BAND] += 1;
         }
     }
 }

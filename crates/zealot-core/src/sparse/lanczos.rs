@@ -5,16 +5,18 @@ use std::f64::consts::PI;
 use faer::c64;
 use rayon::prelude::*;
 
-use super::band::{BAND, Band};
+use super::band::{BAND, Bands};
+use super::buffer::Buffer;
 use super::quadrature::gauss_rule;
 use super::{AllDrivers, Mode, ROUNDING};
 use crate::linalg::{add_scaled, dot};
 
 pub(super) struct Lanczos<'a> {
     system: &'a AllDrivers<'a>,
+    bands: &'a Bands,
     /// The latest two vectors. They are not normalised, which saves a pass over them.
-    current: Vec<f64>,
-    previous: Vec<f64>,
+    current: Buffer<f64>,
+    previous: Buffer<f64>,
     diagonal: Vec<f64>,
     /// The norm of each vector. All but the first are the off-diagonal.
     norms: Vec<f64>,
@@ -24,11 +26,22 @@ pub(super) struct Lanczos<'a> {
 }
 
 impl<'a> Lanczos<'a> {
-    pub(super) fn new(system: &'a AllDrivers<'a>, start: Vec<f64>) -> Self {
+    /// Starts from b⊥ for the influenced set.
+    pub(super) fn new(system: &'a AllDrivers<'a>, influenced: &[usize]) -> Self {
+        // Nothing is locked while they are built: a thread that waits on rayon may re-enter here.
+        let bands = system.bands.get().unwrap_or_else(|| {
+            let built = Bands::new(system.network);
+            system.bands.get_or_init(|| built)
+        });
+        let (members, nodes) = (influenced.len(), system.strengths.len());
+        let mut start = Buffer::zeros(nodes);
+        start.fill(-(members as f64) / nodes as f64);
+        influenced.iter().for_each(|&node| start[node] = (nodes - members) as f64 / nodes as f64);
         let norm = start.chunks(BAND).map(|block| dot(block, block)).sum::<f64>().sqrt();
-        let previous = vec![0.0; start.len()];
+        let previous = Buffer::zeros(nodes);
         Self {
             system,
+            bands,
             current: start,
             previous,
             diagonal: Vec::new(),
@@ -39,18 +52,18 @@ impl<'a> Lanczos<'a> {
     }
 
     pub(super) fn step(&mut self) {
-        let (system, current, steps) = (self.system, &self.current, self.diagonal.len());
+        let (system, current, steps) = (self.system, &*self.current, self.diagonal.len());
         let norm = self.norms[steps];
         let back = if steps == 0 { 0.0 } else { norm / self.norms[steps - 1] };
         let scale = norm.recip();
-        let bands = system.bands.get_or_init(|| Band::all(system.network));
+        let bands = self.bands;
         let advance = |(band, next): (usize, &mut [f64])| {
             let (own, strengths) =
                 (&current[band * BAND..][..next.len()], &system.strengths[band * BAND..]);
             for (next, (own, strength)) in next.iter_mut().zip(own.iter().zip(strengths)) {
                 *next = strength * own * scale - back * *next;
             }
-            bands[band].subtract_product(next, scale, current);
+            bands.subtract_product(band, next, scale, current);
             dot(next, own)
         };
         let parts: Vec<f64> =

@@ -5,6 +5,7 @@
 //! b⊥ = b − (r/N)·1, is only to be cancelled, at a cost of z² b⊥ᵀ f(−A) b⊥.
 
 mod band;
+mod buffer;
 mod filter;
 mod lanczos;
 mod mode;
@@ -14,7 +15,7 @@ use std::sync::OnceLock;
 
 use zealot_networks::Network;
 
-use self::band::Band;
+use self::band::Bands;
 pub(crate) use self::filter::Filter;
 use self::lanczos::Lanczos;
 use self::mode::Mode;
@@ -36,7 +37,7 @@ pub(crate) struct AllDrivers<'a> {
     strengths: Vec<f64>,
     /// A bound on the Laplacian's eigenvalues.
     spectral_bound: f64,
-    bands: OnceLock<Vec<Band>>,
+    bands: OnceLock<Bands>,
 }
 
 /// b⊥ᵀ f(−A) b⊥ for one influenced set.
@@ -93,9 +94,7 @@ impl<'a> AllDrivers<'a> {
             self.certify_lengths(&mut solution, &lengths, &lengths, 0.0, settings)?;
             return Ok(solution);
         }
-        let mut start = vec![-(members as f64) / nodes as f64; nodes];
-        influenced.iter().for_each(|&node| start[node] = (nodes - members) as f64 / nodes as f64);
-        let mut lanczos = Lanczos::new(self, start);
+        let mut lanczos = Lanczos::new(self, influenced);
         let mut earlier_lengths: Option<Vec<f64>> = None;
         let (mut next_check, mut target) = (8, 0.0);
         for iteration in 1..=MAX_ITERATIONS {
@@ -118,7 +117,7 @@ impl<'a> AllDrivers<'a> {
             let rounding = rounding + value * ROUNDING * (4 * iteration + nodes.isqrt()) as f64;
             // The optimal length and a length near it feel this error several times over.
             target =
-                value * settings.tolerance / if request.lengths.is_empty() { 4.0 } else { 32.0 };
+                value * settings.tolerance / if request.lengths.is_empty() { 2.0 } else { 32.0 };
             next_check = iteration + (iteration / if truncation <= target { 8 } else { 2 }).max(4);
             if truncation > target {
                 continue;
