@@ -54,7 +54,7 @@ enum Command {
     Drivers(commands::Drivers),
     #[command(after_help = "Example:\n  zealot figures 6 --set drivers=100 --out mine")]
     Figures(FiguresCommand),
-    #[command(after_help = "Example:\n  zealot claims 6 7 --seeds 5")]
+    #[command(after_help = "Example:\n  zealot claims 10 14 --seeds 3")]
     Claims(ClaimsCommand),
     /// Print a script that completes commands and options in a shell
     #[command(

@@ -39,7 +39,9 @@ fn assert_links(file: impl AsRef<[u8]>, expected: &str) {
 }
 
 const NAMED_LINKS: &str = "Ada-Zoë:0.5 Bo-Zoë:2";
-const NAMED: [&str; 20] = [
+const NAMED: [&str; 22] = [
+    "name,ada,ZOË,bo,note\nAda,0,0.5,0,x\nZoë,0.5,0,2,\nBo,0,2,0,y\n",
+    "Bo,Zoë,Ada,Name\n0,0.5,0,Ada\n2,0,0.5,Zoë\n0,2,0,Bo\n",
     "Ada Zoë 0.5\nZoë Bo 2\n",
     "Ada Zoë 0,5\nZoë Bo 2 # strong\n",
     "Ada Zoë\t0.5\nZoë  Bo\t2",
@@ -218,7 +220,11 @@ fn bad_files_are_refused_with_line_and_cause() {
         ("a b 1,250\n", "line 1: the weight may be 1.25 or 1250"),
         ("1 1 0\n1 1 1\n0 1 1\n", "line 1: this is ambiguous"),
         ("0 1 0 0 1\n1 0 1 0 0\n0 1 0 1 0\n", "line 1: these rows have 5 numbers"),
-        (",a,b,c\na,0,1,0\nb,1,0,1\n", "the matrix has 3 columns and 2 rows"),
+        (
+            ",a,b,c\na,0,1,0\nb,1,0,1\n",
+            "line 1: the matrix is not square: it has 2 rows, and the column \"c\"",
+        ),
+        (",a,b,c\na,0,n/a,0\nb,1,0,1\nc,0,1,0\n", "line 2: expected a weight, got \"n/a\""),
         ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", "line 1: this may be a link"),
         (
             "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n",

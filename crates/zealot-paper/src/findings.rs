@@ -75,3 +75,64 @@ pub(crate) fn summary<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> St
         tally.iter().map(phrase).join(", ")
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use zealot_pipeline::{Table, files};
+
+    use super::*;
+    use crate::list::FIGURES;
+
+    /// The tables with one column of one table changed, in each of a few ways.
+    fn broken(tables: &Tables) -> impl Iterator<Item = Tables> {
+        let changes: [fn(f64, usize) -> f64; 6] = [
+            |value, _| value * 1e-20,
+            |value, _| value * 1e20,
+            |value, _| value.abs() + 1.0,
+            |value, _| -value.abs().recip(),
+            |value, _| value.recip(),
+            |_, row| 10_f64.powi((row * 7 % 11) as i32),
+        ];
+        tables.iter().flat_map(move |(name, table)| {
+            let csv = String::from_utf8(table.to_csv()).unwrap();
+            let columns = csv.lines().next().unwrap().split(',').count();
+            (0..columns).cartesian_product(changes).map(move |(column, change)| {
+                let line = |(row, line): (usize, &str)| {
+                    let changed = |cell: &str| {
+                        cell.parse().map_or(cell.into(), |value| change(value, row).to_text())
+                    };
+                    line.split(',')
+                        .enumerate()
+                        .map(
+                            |(index, cell)| {
+                                if index == column { changed(cell) } else { cell.into() }
+                            },
+                        )
+                        .join(",")
+                };
+                let mut tables = tables.clone();
+                *tables.entry(name) =
+                    Table::from_csv(csv.lines().enumerate().map(line).join("\n").as_bytes())
+                        .unwrap();
+                tables
+            })
+        })
+    }
+
+    #[test]
+    fn every_claim_fails_on_some_broken_table() {
+        let golden = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../data/golden");
+        let mut unbroken = Vec::new();
+        for figure in FIGURES {
+            assert!(figure.claims.iter().map(|claim| claim.id).all_unique());
+            let mut standing = figure.claims.iter().collect_vec();
+            for tables in broken(&files::read_tables(&golden.join(figure.name())).unwrap()) {
+                standing.retain(|claim| {
+                    claim.criterion.judge((claim.measure)(&tables).unwrap()) != Verdict::DoesNotHold
+                });
+            }
+            unbroken.extend(standing.iter().map(|claim| (figure.number, claim.id)));
+        }
+        assert_eq!(unbroken, []);
+    }
+}

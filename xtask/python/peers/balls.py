@@ -38,7 +38,12 @@ def _weights(nodes: int, links: list[Link]) -> tuple[arb_mat, list[arb]]:
 
 
 def continuous_step(
-    nodes: int, links: list[Link], drivers: list[int], influenced: list[int], delta: float, time: arb
+    nodes: int,
+    links: list[Link],
+    drivers: list[int],
+    influenced: list[int],
+    delta: float,
+    time: arb,
 ) -> Flow:
     """By Van Loan's identity, from flint's own matrix exponential.
 

@@ -17,6 +17,8 @@ def solve(case: Case, threads: int) -> Array:
     # The energies at z = 0, −c and c fix each parabola.
     c, ones = case.consensus, np.ones((case.nodes, 1))
     targets = c * np.hstack([ones, ones + responses, ones - responses])
-    energies = minimum_energy_fast(generator, case.horizon, inputs, 0 * targets, targets).sum(axis=0)
+    energies = minimum_energy_fast(generator, case.horizon, inputs, 0 * targets, targets).sum(
+        axis=0
+    )
     e0, (against, along) = energies[0], energies[1:].reshape(2, -1)
     return case.energies(e0, (along - against) / (2 * c), (along + against - 2 * e0) / (2 * c * c))

@@ -2,7 +2,7 @@
 
 use zealot_networks::Random;
 
-use crate::linalg::{Matrix, absolute_sum, combine, dot, norm};
+use crate::linalg::{Matrix, absolute_sum, combine, dot, norm, vectorised};
 use crate::number::{Estimate, Real, Size};
 
 /// W = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
@@ -35,6 +35,16 @@ pub(super) struct Direction<T> {
     pub(super) gross_norm: Size,
     /// ‖d‖, summed likewise.
     pub(super) gross_length: Size,
+}
+
+impl<T: Real> Direction<T> {
+    /// xᵀ W⁻¹ y
+    pub(super) fn dot(&self, other: &Self) -> T {
+        vectorised(
+            #[inline(always)]
+            || dot(&self.whitened, &other.whitened),
+        )
+    }
 }
 
 impl<T: Real> Gramian<T> {
@@ -110,8 +120,13 @@ impl<T: Real> Gramian<T> {
     /// a·x + b·y
     pub(super) fn combine(&self, a: &T, x: &Direction<T>, b: &T, y: &Direction<T>) -> Direction<T> {
         let (mut whitened, mut costate) = (x.whitened.clone(), x.costate.clone());
-        combine(&mut whitened, a, &x.whitened, b, &y.whitened);
-        combine(&mut costate, a, &x.costate, b, &y.costate);
+        vectorised(
+            #[inline(always)]
+            || {
+                combine(&mut whitened, a, &x.whitened, b, &y.whitened);
+                combine(&mut costate, a, &x.costate, b, &y.costate);
+            },
+        );
         let (a, b) = (a.size(), b.size());
         Direction {
             spread: self.spread(&costate),
@@ -144,7 +159,7 @@ impl<T: Real> Gramian<T> {
 
     /// factor · xᵀ W⁻¹ y
     pub(super) fn product(&self, factor: &T, x: &Direction<T>, y: &Direction<T>) -> Estimate {
-        let value = dot(&x.whitened, &y.whitened) * factor;
+        let value = x.dot(y) * factor;
         let (error, scale) = (self.product_error(x, y), self.product_scale(x, y));
         Estimate::new(&value, error * factor.size(), scale * factor.size())
     }

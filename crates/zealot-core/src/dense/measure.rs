@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 
 use super::continuous::Generator;
+use super::modes;
 use super::rounds::{self, Lane};
-use super::sampling::{self, Fan};
+use super::sampling::{self, Fan, Sampler};
 use super::steering::{Course, Steering};
 use super::system::{Problem, Pull};
 use crate::linalg::norm;
@@ -61,7 +62,10 @@ pub(super) fn measure<T: Real>(
     };
     let mut jobs: Vec<Job<'_, T>> = steerings.par_iter().with_min_len(8).map(job).collect();
     let continuous = matches!(problem.model.dynamics, Dynamics::Continuous { .. });
-    if continuous && kind == Measure::Length && jobs.len() >= sampling::MODAL_SETS {
+    // Growing modes would swamp the others in the table of powers.
+    let is_stable =
+        matches!(problem.model.dynamics, Dynamics::Continuous { delta, .. } if delta >= 0.0);
+    if is_stable && kind == Measure::Length && jobs.len() >= modes::MODAL_SETS {
         follow::<T, f64>(problem, kind, Basis::Modes, &mut jobs);
     }
     // z* may be too near c for their difference to survive rounding.
@@ -93,16 +97,20 @@ fn follow<T: Real, U: Real>(
         jobs.iter_mut().filter(|job| matches!(job.outcome, Err(Setback::Imprecise))).collect();
     let Some(first) = pending.first() else { return };
     let followed: Result<Vec<Followed<U>>, Limit> = match problem.model.dynamics {
+        Dynamics::Continuous { horizon, delta } if basis == Basis::Modes => {
+            let Some(lengths) = sampled(problem, horizon, delta, &pending, modes::lengths) else {
+                return;
+            };
+            Ok(lengths
+                .into_iter()
+                .map(|length| Followed { value: U::of(length), truncation: Size::ZERO })
+                .collect())
+        }
         Dynamics::Continuous { horizon, delta } => {
-            let generator = Generator { network: problem.network, delta };
-            let unit: Vec<U> = cast(&first.steering.system.agreement.costate);
-            let fans: Vec<Fan<'_, U>> =
-                pending.iter().map(|job| fan(job.steering, &job.courses)).collect();
-            let sampler = sampling::Sampler { problem, generator, horizon, agreement: &unit };
-            match kind {
-                Measure::Length => sampler.lengths(&fans, basis),
-                Measure::SignalEnergy => sampler.signal_energies(&fans),
-            }
+            sampled(problem, horizon, delta, &pending, |sampler, fans| match kind {
+                Measure::Length => sampler.lengths(fans),
+                Measure::SignalEnergy => sampler.signal_energies(fans),
+            })
         }
         Dynamics::Conformity { rounds } if basis == Basis::Parts => {
             signal_energies_by_parts(problem, rounds, &pending)
@@ -139,6 +147,22 @@ fn follow<T: Real, U: Real>(
         let values = job.courses.iter().zip(followed).map(certify).collect::<Result<_, _>>();
         job.outcome = values.map(|values| (values, certifier.accuracy));
     }
+}
+
+/// What `run` makes of the jobs in continuous time, with their costates in `U`.
+fn sampled<T: Real, U: Real, R>(
+    problem: Problem<'_>,
+    horizon: f64,
+    delta: f64,
+    jobs: &[&mut Job<'_, T>],
+    run: impl FnOnce(&Sampler<'_, U>, &[Fan<'_, U>]) -> R,
+) -> R {
+    let (generator, agreement) = (
+        Generator { network: problem.network, delta },
+        &cast(&jobs[0].steering.system.agreement.costate),
+    );
+    let fans: Vec<Fan<'_, U>> = jobs.iter().map(|job| fan(job.steering, &job.courses)).collect();
+    run(&Sampler { problem, generator, horizon, agreement }, &fans)
 }
 
 /// Σ uᵀu, where u = a + (c − z) b.

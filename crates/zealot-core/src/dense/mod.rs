@@ -7,6 +7,8 @@ mod flow;
 mod free;
 mod gramian;
 mod measure;
+mod modes;
+mod refine;
 mod rounds;
 mod sampling;
 mod steering;

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::gramian::Direction;
 use super::system::{Pull, System};
-use crate::linalg::dot;
 use crate::number::{Certifier, Estimate, Real, Setback, Size};
 use crate::{Belief, Parabola, Request, Solution};
 
@@ -41,11 +40,7 @@ impl<T: Real> Steering<'_, T> {
             let offset = match belief {
                 Belief::Fixed(belief) => T::of(belief) - &pivot,
                 Belief::Optimal if self.influenced.is_empty() => -pivot.clone(),
-                Belief::Optimal => {
-                    dot(&base.whitened, &response.whitened)
-                        / dot(&response.whitened, &response.whitened)
-                        * &self.consensus
-                }
+                Belief::Optimal => base.dot(response) / response.dot(response) * &self.consensus,
             };
             let gap =
                 self.system.gramian.combine(&self.consensus, base, &-offset.clone(), response);
@@ -74,8 +69,8 @@ impl<T: Real> Steering<'_, T> {
         }
         let (gramian, agreement, response) =
             (&self.system.gramian, &self.system.agreement, &self.response);
-        let factor = self.consensus.clone() / dot(&response.whitened, &response.whitened);
-        let belief = dot(&agreement.whitened, &response.whitened) * &factor;
+        let factor = self.consensus.clone() / response.dot(response);
+        let belief = agreement.dot(response) * &factor;
         let error = factor.size() * gramian.product_error(agreement, response)
             + belief.size() * gramian.product_error(response, response)
                 / (response.gross_norm * response.gross_norm);

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::measure::{Measure, measure};
+use super::refine;
 use super::steering::Steering;
 use super::system::Problem;
 use crate::number::{Attempt, Real, Setback};
@@ -104,6 +105,7 @@ impl Sweep<'_> {
                 .solution(self.request, &mut self.problem.certifier::<T>())
         };
         let mut outcomes: Outcomes = steerings.par_iter().with_min_len(8).map(solve).collect();
+        refine::rescue(self.problem, steerings, self.request, &mut outcomes);
         let requested = [
             (Measure::Length, &self.request.lengths),
             (Measure::SignalEnergy, &self.request.signal_energies),

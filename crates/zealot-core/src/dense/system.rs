@@ -10,7 +10,7 @@ use super::conformity;
 use super::continuous::Generator;
 use super::gramian::{Direction, Gramian};
 use crate::controllability::require_controllable;
-use crate::linalg::{Matrix, add_scaled};
+use crate::linalg::{Matrix, add_scaled, vectorised};
 use crate::number::{Certifier, Real, Setback, Size};
 use crate::{Dynamics, Limit, Model, Settings};
 
@@ -173,8 +173,14 @@ impl<T: Real> System<T> {
 pub(super) fn sum_columns<T: Real>(matrix: &Matrix<T>, sets: &[&[usize]]) -> Matrix<T> {
     let mut sums = Matrix::zeros(matrix.rows(), sets.len());
     for (index, set) in sets.iter().enumerate() {
-        set.iter()
-            .for_each(|&node| add_scaled(sums.column_mut(index), &T::one(), matrix.column(node)));
+        vectorised(
+            #[inline(always)]
+            || {
+                for &node in *set {
+                    add_scaled(sums.column_mut(index), &T::one(), matrix.column(node));
+                }
+            },
+        );
     }
     sums
 }

@@ -138,7 +138,7 @@ impl Tracer<'_> {
             horizon,
             agreement: &steering.system.agreement.costate,
         };
-        let stepper = sampler.stepper(self.times.len() - 1, Basis::Nodes)?;
+        let stepper = sampler.stepper(self.times.len() - 1)?;
         let mix = |columns: &Matrix<T>| {
             let mut mixed = costate.clone();
             combine(

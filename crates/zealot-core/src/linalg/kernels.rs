@@ -43,11 +43,23 @@ fn view_mut<T>(entries: &mut [T], rows: usize) -> MatMut<'_, T> {
 fn faer_cholesky<T: faer::traits::ComplexField>(matrix: &mut Matrix<T>) -> bool {
     let size = matrix.rows();
     let scratch = factor::cholesky_in_place_scratch::<T>(size, Par::Seq, Default::default());
-    factor::cholesky_in_place(view_mut(matrix.entries_mut(), size), Default::default(), Par::Seq, MemStack::new(&mut MemBuffer::new(scratch)), Default::default()).is_ok()
+    factor::cholesky_in_place(
+        view_mut(matrix.entries_mut(), size),
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(scratch)),
+        Default::default(),
+    )
+    .is_ok()
 }
 
 impl Kernels for f64 {
-    fn multiply_add(out: &mut [Self], left: &Matrix<Self>, right: &[Self], diagonal: Option<usize>) {
+    fn multiply_add(
+        out: &mut [Self],
+        left: &Matrix<Self>,
+        right: &[Self],
+        diagonal: Option<usize>,
+    ) {
         let mut out = view_mut(out, left.rows());
         let right = view(right, left.columns());
         let left = view(left.entries(), left.rows());
@@ -55,8 +67,15 @@ impl Kernels for f64 {
         if let Some(row) = diagonal {
             let width = right.ncols();
             matmul::triangular::matmul(
-                out.as_mut().subrows_mut(row, width), TriangularLower, Accum::Add,
-                left.subrows(row, width), Rectangular, right, Rectangular, 1.0, Par::Seq,
+                out.as_mut().subrows_mut(row, width),
+                TriangularLower,
+                Accum::Add,
+                left.subrows(row, width),
+                Rectangular,
+                right,
+                Rectangular,
+                1.0,
+                Par::Seq,
             );
             first_full_row = row + width;
         }
@@ -69,18 +88,25 @@ impl Kernels for f64 {
     }
 
     fn solve_lower(lower: &Matrix<Self>, columns: &mut [Self]) {
-        let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
+        let (lower, columns) =
+            (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
         triangular_solve::solve_lower_triangular_in_place(lower, columns, Par::Seq);
     }
 
     fn solve_transposed(lower: &Matrix<Self>, columns: &mut [Self]) {
-        let (lower, columns) = (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
+        let (lower, columns) =
+            (view(lower.entries(), lower.rows()), view_mut(columns, lower.rows()));
         triangular_solve::solve_upper_triangular_in_place(lower.transpose(), columns, Par::Seq);
     }
 }
 
 impl Kernels for DoubleDouble {
-    fn multiply_add(out: &mut [Self], left: &Matrix<Self>, right: &[Self], diagonal: Option<usize>) {
+    fn multiply_add(
+        out: &mut [Self],
+        left: &Matrix<Self>,
+        right: &[Self],
+        diagonal: Option<usize>,
+    ) {
         compensated::multiply_add(out, left, right, diagonal);
     }
 
@@ -89,7 +115,9 @@ impl Kernels for DoubleDouble {
     }
 
     fn solve_lower(lower: &Matrix<Self>, columns: &mut [Self]) {
-        compensated::substitute(lower.rows(), columns, |row| (row, lower[(row, row)], (0..row).map(move |column| lower[(row, column)])));
+        compensated::substitute(lower.rows(), columns, |row| {
+            (row, lower[(row, row)], (0..row).map(move |column| lower[(row, column)]))
+        });
     }
 
     fn solve_transposed(lower: &Matrix<Self>, columns: &mut [Self]) {

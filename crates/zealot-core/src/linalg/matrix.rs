@@ -189,7 +189,9 @@ mod tests {
         type T = DoubleDouble;
         let size = 203;
         check_square::<T>(size);
-        let mut matrix = Matrix::from_fn(size, size, |i, j| T::one() / T::of((i + j + 1) as f64) + T::of(f64::from(i == j)));
+        let mut matrix = Matrix::from_fn(size, size, |i, j| {
+            T::one() / T::of((i + j + 1) as f64) + T::of(f64::from(i == j))
+        });
         let exact = Matrix::from_fn(size, 11, |i, j| T::of((i * j) as f64).root() - T::of(7.5));
         let mut solved = matrix.times(&exact);
         assert!(T::cholesky(&mut matrix));

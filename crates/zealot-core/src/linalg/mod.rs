@@ -3,17 +3,19 @@
 mod compensated;
 mod eigen;
 mod kernels;
+mod low_rank;
 mod matrix;
 mod pack;
 mod sparse;
 
 pub(crate) use eigen::{jacobi_eigen, symmetric_eigen};
 pub(crate) use kernels::Kernels;
+pub(crate) use low_rank::low_rank;
 pub(crate) use matrix::Matrix;
 pub(crate) use pack::Pack;
 pub(crate) use sparse::Sparse;
 
-use crate::number::{Real, Size};
+use crate::number::{DoubleDouble, Real, Size};
 
 /// Runs `work` compiled for the best vector instructions that this CPU has. Only what is inlined
 /// into it gains, hence the `#[inline(always)]` on the closures passed here.
@@ -64,16 +66,23 @@ pub(crate) fn combine<T: Real>(out: &mut [T], a: &T, x: &[T], b: &T, y: &[T]) {
 
 /// The Euclidean norm.
 pub(crate) fn norm<T: Real>(vector: &[T]) -> Size {
-    dot(vector, vector).size().sqrt()
+    vectorised(
+        #[inline(always)]
+        || dot(vector, vector),
+    )
+    .size()
+    .sqrt()
 }
 
 /// The sum of the magnitudes.
 pub(crate) fn absolute_sum<T: Real>(vector: &[T]) -> Size {
-    let (blocks, rest) = vector.as_chunks::<8>();
-    let mut sums = Pack::<T, 8>::zero();
-    for block in blocks {
-        sums = Pack::from_fn(|lane| block[lane].magnitude() + &sums.0[lane]);
+    if T::BITS > DoubleDouble::BITS {
+        return vector.iter().fold(T::zero(), |sum, entry| sum + entry.magnitude()).size();
     }
-    let parts = sums.0.iter().take(8 * blocks.len()).chain(rest);
-    parts.fold(T::zero(), |sum, entry| sum + entry.magnitude()).size()
+    // The others have the range of `f64`, and a size needs few digits.
+    let ((blocks, rest), mut sums) = (vector.as_chunks::<8>(), [0.0; 8]);
+    for block in blocks {
+        sums = std::array::from_fn(|lane| sums[lane] + block[lane].to_f64().abs());
+    }
+    Size::of(sums.into_iter().chain(rest.iter().map(|entry| entry.to_f64().abs())).sum())
 }

@@ -3,7 +3,7 @@
 use zealot_networks::Network;
 
 use super::{Matrix, vectorised};
-use crate::number::Real;
+use crate::number::{DoubleDouble, RUN, Real};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Sparse<T> {
@@ -54,6 +54,7 @@ impl<T: Real> Sparse<T> {
                         row = gather_blocks::<T, 32>(out, row, entries, left);
                         row = gather_blocks::<T, 8>(out, row, entries, left);
                         row = gather_blocks::<T, 4>(out, row, entries, left);
+                        row = gather_blocks::<T, 2>(out, row, entries, left);
                         gather_blocks::<T, 1>(out, row, entries, left);
                     }
                 },
@@ -84,10 +85,15 @@ fn gather_blocks<T: Real, const WIDTH: usize>(
     let rows = out.len();
     while let Some(out) = out[row..].first_chunk_mut::<WIDTH>() {
         let mut sums: [T; WIDTH] = std::array::from_fn(|_| T::zero());
-        for (other, value) in entries {
-            let source = &left.entries()[other * rows + row..][..WIDTH];
-            for lane in 0..WIDTH {
-                sums[lane].add_product(value, &source[lane]);
+        for run in entries.chunks(if T::BITS == DoubleDouble::BITS { RUN } else { usize::MAX }) {
+            for (other, value) in run {
+                let source = &left.entries()[other * rows + row..][..WIDTH];
+                for lane in 0..WIDTH {
+                    sums[lane].add_product_in_run(value, &source[lane]);
+                }
+            }
+            for sum in &mut sums {
+                sum.end_run();
             }
         }
         *out = sums;

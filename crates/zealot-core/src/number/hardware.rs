@@ -68,18 +68,33 @@ impl Real for DoubleDouble {
     /// Spelt out because faer's scalar operators are not inlined, which stops vectorisation.
     #[inline(always)]
     fn add_product(&mut self, a: &Self, b: &Self) {
+        self.add_product_in_run(a, b);
+        self.end_run();
+    }
+
+    #[inline(always)]
+    fn add_product_in_run(&mut self, a: &Self, b: &Self) {
         let product = a.0 * b.0;
-        let product_error = a.0.mul_add(b.0, -product) + (a.0 * b.1 + a.1 * b.0);
-        let sum = self.0 + product;
-        let absorbed = sum - self.0;
-        let sum_error = (self.0 - (sum - absorbed)) + (product - absorbed);
-        let low = sum_error + (self.1 + product_error);
-        self.0 = sum + low;
-        self.1 = low - (self.0 - sum);
+        let error = a.0.mul_add(b.1, a.1.mul_add(b.0, a.0.mul_add(b.0, -product)));
+        let (sum, lost) = two_sum(self.0, product);
+        (self.0, self.1) = (sum, self.1 + (lost + error));
+    }
+
+    #[inline(always)]
+    fn end_run(&mut self) {
+        (self.0, self.1) = two_sum(self.0, self.1);
     }
 
     #[inline(always)]
     fn matters_to(&self, sum: &Self) -> bool {
         self.0.abs() > sum.0.abs() * (f64::EPSILON * f64::EPSILON)
     }
+}
+
+/// The rounded sum, and exactly what it lost.
+#[inline(always)]
+fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let absorbed = sum - a;
+    (sum, (a - (sum - absorbed)) + (b - absorbed))
 }

@@ -16,6 +16,10 @@ pub(crate) use size::Size;
 use crate::linalg::{Kernels, Matrix};
 use crate::{Error, Limit, Settings};
 
+/// A double-double sum may leave its low part unfolded for this many terms, before that part's own
+/// roundings count.
+pub(crate) const RUN: usize = 16;
+
 /// A floating-point type of fixed precision.
 pub(crate) trait Real:
     Kernels
@@ -43,6 +47,15 @@ pub(crate) trait Real:
     fn root(&self) -> Self;
     /// self += a·b
     fn add_product(&mut self, a: &Self, b: &Self);
+
+    /// The same in a run of up to [`RUN`] terms, which [`Self::end_run`] must close.
+    #[inline(always)]
+    fn add_product_in_run(&mut self, a: &Self, b: &Self) {
+        self.add_product(a, b);
+    }
+
+    #[inline(always)]
+    fn end_run(&mut self) {}
 
     fn size(&self) -> Size {
         Size::of(self.to_f64())

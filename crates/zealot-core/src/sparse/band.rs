@@ -24,22 +24,36 @@ impl Bands {
         let (nodes, entries) = (network.node_count(), 2 * network.link_count());
         let mut starts = vec![0];
         for first in (0..nodes).step_by(BAND) {
-            let links: usize = (first..nodes.min(first + BAND)).map(|node| network.degree(node)).sum();
+            let links: usize =
+                (first..nodes.min(first + BAND)).map(|node| network.degree(node)).sum();
             starts.push(starts[first / BAND] + links);
         }
-        let (mut rows, mut columns, mut weights) = (Buffer::zeros(entries), Buffer::zeros(entries), Buffer::zeros(entries));
+        let (mut rows, mut columns, mut weights) =
+            (Buffer::zeros(entries), Buffer::zeros(entries), Buffer::zeros(entries));
         let (row_slots, column_slots, weight_slots) = (&mut *rows, &mut *columns, &mut *weights);
         rayon::join(
-            || deal(network, &starts, |slot, row, column, _| (row_slots[slot], column_slots[slot]) = ((row % BAND) as u16, column as u32)),
+            || {
+                deal(network, &starts, |slot, row, column, _| {
+                    (row_slots[slot], column_slots[slot]) = ((row % BAND) as u16, column as u32)
+                })
+            },
             || deal(network, &starts, |slot, _, _, weight| weight_slots[slot] = weight),
         );
         Self { starts, rows, columns, weights }
     }
 
     /// out −= factor · (one band of the weights) · vector
-    pub(super) fn subtract_product(&self, band: usize, out: &mut [f64], factor: f64, vector: &[f64]) {
+    pub(super) fn subtract_product(
+        &self,
+        band: usize,
+        out: &mut [f64],
+        factor: f64,
+        vector: &[f64],
+    ) {
         let slots = || self.starts[band]..self.starts[band + 1];
-        for ((&row, &column), weight) in self.rows[slots()].iter().zip(&self.columns[slots()]).zip(&self.weights[slots()]) {
+        for ((&row, &column), weight) in
+            self.rows[slots()].iter().zip(&self.columns[slots()]).zip(&self.weights[slots()])
+        {
             out[usize::from(row)] -= factor * weight * vector[column as usize];
         }
     }

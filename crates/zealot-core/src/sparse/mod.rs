@@ -140,7 +140,7 @@ impl<'a> AllDrivers<'a> {
             };
             if certified.is_ok()
                 || lanczos.is_exhausted()
-                || truncation < ROUNDING * ROUNDING * value
+                || earlier.is_some() && truncation < ROUNDING * ROUNDING * value
             {
                 settings.report("Lanczos digits", 53, wanted, wanted);
                 return certified.map(|()| solution);

@@ -1,7 +1,7 @@
 //! An error estimate must not understate the error.
 
 use proptest::prelude::*;
-use zealot_core::{Dynamics, Method, Request, Solver};
+use zealot_core::{Accuracy, Dynamics, Method, Model, Request, Solver};
 use zealot_networks::Network;
 
 use crate::problems::*;
@@ -43,4 +43,25 @@ fn a_large_sweep_on_a_stiff_network_has_the_lengths_of_a_single_set() {
         .iter()
         .zip(&many[0].lengths)
         .for_each(|(&single, &many)| assert_close(many, single, 2e-8));
+}
+
+/// Fig. 6's kind of problem, at a tolerance that `f64` misses and a second look meets.
+#[test]
+fn a_refined_solution_is_that_of_the_next_precision() {
+    let network = weighted(ER, 120);
+    let model = Model::new(Dynamics::continuous(3.0, 0.25), 5.0, (0..120).step_by(2).collect());
+    let solve = |tolerance, request: &Request| {
+        let solver = Solver::new(&network, model.clone(), settings(tolerance, Method::Dense));
+        solver.unwrap().sweep(&[vec![1], vec![4, 7, 9]], request).unwrap()
+    };
+    let request = Request::default().energies(BELIEFS);
+    // Lengths at this tolerance need the Gramian in double-double.
+    let exact = solve(1e-15, &request.clone().lengths(BELIEFS));
+    for (refined, exact) in solve(1e-12, &request).iter().zip(&exact) {
+        let Accuracy { relative_error, precision_bits, .. } = refined.accuracy;
+        assert!(precision_bits == 106 && relative_error > exact.accuracy.relative_error);
+        for (refined, exact) in numbers(refined).into_iter().zip(numbers(exact)) {
+            assert_close(refined, exact, relative_error + 1e-15);
+        }
+    }
 }

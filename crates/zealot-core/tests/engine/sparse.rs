@@ -41,3 +41,13 @@ fn a_network_past_the_dense_limit_is_answered() {
     };
     assert_close(e2(50_000), e2(200), 2e-8);
 }
+
+/// The rule is exact by its first check, and no dense method could take over at this size.
+#[test]
+fn a_short_horizon_on_a_large_network_has_a_length() {
+    let network = plain(zealot_networks::generate::Shape::Ring, 10_000);
+    let solver = solver(&network, Dynamics::continuous(1e-4, 0.25), all(&network));
+    let solution = solver.solve(&[0], &Request::default().lengths(BELIEFS)).unwrap();
+    // So short a path is straight, of length c √N.
+    assert_close(solution.lengths[0], 500.0, 1e-8);
+}

@@ -26,7 +26,7 @@ impl Layout {
     }
 }
 
-fn is_cell(field: &str) -> bool {
+pub(super) fn is_cell(field: &str) -> bool {
     field.is_empty() || field == "-" || is_number(field)
 }
 

@@ -3,6 +3,7 @@
 mod columns;
 mod delimiter;
 mod edges;
+mod labelled;
 mod matrix;
 mod names;
 
@@ -66,6 +67,10 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
     let is_edges = options.columns.is_some()
         || table.preamble().any(edges::is_konect)
         || columns::named_header(&table).is_some();
+    let may_be_matrix = options.format.map_or(!is_edges, |format| format == Format::Matrix);
+    if let Some(layout) = may_be_matrix.then(|| labelled::Labelled::find(&table)).flatten() {
+        return layout.read(&table);
+    }
     let layout = match options.format {
         Some(Format::Matrix) => Some(matrix::assumed_layout(&table)?),
         None if !is_edges => matrix::evident_layout(&table)?,

@@ -1,6 +1,7 @@
 //! The nodes of an edge table, which are known only from its links.
 
 use foldhash::{HashMap, HashMapExt};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::read::listing::Listing;
 use crate::read::quoted;
@@ -43,12 +44,17 @@ impl Names {
         index
     }
 
-    /// Two names that differ only in case, in spacing or in how a number is spelt.
+    /// Two names that differ only in case, spacing, width or a full stop, or in how a number is spelt.
     fn look_alikes(&self) -> Option<(&String, &String)> {
         let mut seen = HashMap::new();
         let folded = |name: &String| match name.parse::<f64>() {
             Ok(number) if number.abs() < 1e15 => number.to_string(),
-            _ => name.split_whitespace().collect::<String>().to_lowercase(),
+            _ => name
+                .trim_end_matches('.')
+                .nfkc()
+                .filter(|c| !c.is_whitespace())
+                .flat_map(char::to_lowercase)
+                .collect(),
         };
         self.names.iter().find_map(|name| Some((seen.insert(folded(name), name)?, name)))
     }

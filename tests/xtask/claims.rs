@@ -1,0 +1,57 @@
+use serde_json::Value;
+
+use crate::support::Sandbox;
+
+fn claim<'a>(claims: &'a Value, figure: u32, id: &str) -> &'a Value {
+    claims
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|claim| claim["figure"] == figure && claim["id"] == id)
+        .unwrap()
+}
+
+/// The numbers are those of an independent computation in ball arithmetic.
+#[test]
+fn what_has_no_chance_in_it_matches_known_values() {
+    let claims = Sandbox::new().json("claims 4 5 10 12");
+    for (figure, id, measured, within, verdict) in [
+        (4, "contrarian-helps", 77.0, 0.0, "holds"),
+        (5, "contrarian-helps", 61.0, 0.0, "holds"),
+        (4, "distance-and-belief", -0.28, 0.01, "partly holds"),
+        (5, "distance-and-belief", -0.63, 0.01, "holds"),
+        (10, "no-zealot-energy", 36.5672, 5e-5, "holds"),
+        (10, "turning-point", 0.28 / 5.0, 1e-3, "partly holds"),
+        (12, "positive-belief", 1.0, 0.0, "holds"),
+        (12, "optimum-helps", 155.0 / 162.0, 1e-12, "partly holds"),
+    ] {
+        let claim = claim(&claims, figure, id);
+        assert!((claim["measured"].as_f64().unwrap() - measured).abs() <= within, "{claim}");
+        assert_eq!(claim["verdict"], verdict);
+        assert!(claim["statement"].is_string() && claim["paper"].is_string());
+    }
+}
+
+#[test]
+fn other_draws_are_those_of_the_next_seeds() {
+    let sandbox = Sandbox::new();
+    let saving = |seed: u32| {
+        claim(&sandbox.json(&format!("claims 14 --seed {seed}")), 14, "saving")["measured"]
+            .as_f64()
+            .unwrap()
+    };
+    let mut savings = [2, 3, 4].map(saving);
+    savings.sort_by(f64::total_cmp);
+    let claims = sandbox.json("claims 10 14 --seeds 3");
+    let draws = &claim(&claims, 14, "saving")["draws"];
+    for (key, saving) in ["least", "median", "greatest"].into_iter().zip(savings) {
+        assert!((draws[key].as_f64().unwrap() / saving - 1.0).abs() < 1e-9);
+    }
+    assert_eq!(
+        draws["share_below_paper"],
+        savings.iter().filter(|&&saving| saving < 3.5).count() as f64 / 3.0
+    );
+    assert_eq!(claim(&claims, 14, "controllable")["verdict"], "does not hold");
+    assert_eq!(claim(&claims, 14, "controllable")["draws"]["share_holding"], 0.0);
+    assert!(claim(&claims, 10, "formula")["draws"].is_null());
+}

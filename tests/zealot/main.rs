@@ -1,0 +1,20 @@
+//! The `zealot` command, end to end.
+
+mod answers;
+mod failures;
+mod manual;
+mod names;
+#[path = "../support.rs"]
+mod support;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_zealot");
+
+#[track_caller]
+fn number(value: &serde_json::Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[track_caller]
+fn assert_close(got: f64, expected: f64) {
+    assert!((got - expected).abs() <= 1e-8 * expected.abs(), "{got:e} is not {expected:e}");
+}
