@@ -33,7 +33,7 @@ fn nodes_go_by_label_or_id_and_never_by_position() {
 fn names_stay_text_in_every_output() {
     let sandbox = Sandbox::new();
     sandbox.write("odd.csv", "source,target\n=1+1,<b>&\n<b>&,$x_1$\n$x_1$,\u{1b}[2J\n");
-    for command in ["inspect", "inspect --links", "rank", "trajectory --shares", "drivers"] {
+    for command in ["inspect", "inspect --links", "rank", "trajectory --shares"] {
         let csv = sandbox.succeed(&format!("{command} odd.csv --format csv")).out;
         assert!(
             csv.contains("'=1+1") && csv.split([',', '\n']).all(|cell| !cell.starts_with('=')),

@@ -3,8 +3,8 @@
 use fig_common::STANCES;
 use fig_common::criteria::{ALL, FALLS, MOST, RISES, ROUGHLY, SCALES, about};
 use fig_common::measures::{
-    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, OPTIMUM_ALWAYS_HELPS, cost_ratios, per_network,
-    share_lowered, trends_with_size, trends_within_sizes,
+    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, OPTIMUM_ALWAYS_HELPS, per_network, share_lowered,
+    share_raised, trends_with_size, trends_within_sizes,
 };
 use fig_common::panels::lengths_and_energies;
 use fig_common::statistics::{correlation, greatest, least, rank_correlation, share};
@@ -101,7 +101,7 @@ pub(crate) const LONG: &[Claim] = &[
         paper: "most sets",
         statistic: "share of the sets that do",
         criterion: MOST,
-        measure: |tables| share_lowered(tables, &["supporter"]),
+        measure: |tables| share_lowered(&tables.rows("sets")?, &["supporter"]),
     },
     Claim {
         id: "saturation",
@@ -110,9 +110,7 @@ pub(crate) const LONG: &[Claim] = &[
         statistic: "share of those sets that do",
         criterion: ALL,
         measure: |tables| {
-            let ratios =
-                cost_ratios(tables, &tables.rows("sets")?.having("size", "60%")?, &["supporter"])?;
-            Ok(share(ratios.iter().map(|&ratio| ratio > 1.0)))
+            share_raised(&tables.rows("sets")?.having("size", "60%")?, &["supporter"])
         },
     },
     OPTIMUM_ALWAYS_HELPS,

@@ -1,5 +1,7 @@
 //! One network under one model, and the tables that most figures take from it.
 
+use std::f64::consts::LN_10;
+
 use itertools::izip;
 use zealot_core::{Belief, Dynamics, Model, Parabola, Request, Settings, Solution, Solver};
 use zealot_networks::Network;
@@ -8,7 +10,7 @@ use zealot_pipeline::{Lab, Result, Tables};
 use crate::sets::Set;
 
 /// The three beliefs at which energy meets length. The `sets` table has the columns `belief_…`,
-/// `energy_…` and `length_…` for each.
+/// `energy_…`, `length_…` and `log_ratio_…` for each.
 pub const STANCES: [&str; 3] = ["contrarian", "supporter", "optimal"];
 
 /// `count` evenly spaced values, with both ends.
@@ -27,6 +29,7 @@ pub struct Experiment<'a> {
     pub tables: Tables,
     lab: &'a Lab<'a>,
     solver: Solver<'a>,
+    no_zealot: f64,
 }
 
 impl<'a> Experiment<'a> {
@@ -52,7 +55,7 @@ impl<'a> Experiment<'a> {
             ("consensus", &solver.model().consensus),
             ("no_zealot_energy", &baseline.minimum_energy),
         ]);
-        Ok(Self { name, network, tables, lab, solver })
+        Ok(Self { name, network, tables, lab, solver, no_zealot: baseline.minimum_energy })
     }
 
     /// Writes the table `drivers`, with nodes counted from 1.
@@ -77,6 +80,18 @@ impl<'a> Experiment<'a> {
             .collect()
     }
 
+    /// log₁₀ of an energy at a belief, over the no-zealot energy. Its sign is right even where the
+    /// two agree in every digit.
+    pub fn log_ratio(&self, solution: &Solution, belief: f64, energy: f64) -> f64 {
+        let (Parabola { e0, e1, e2 }, ratio) = (solution.parabola, energy / self.no_zealot);
+        match self.solver.model().dynamics {
+            Dynamics::Continuous { .. } if ratio > 0.5 => {
+                (belief * (e1 + belief * e2) / e0).ln_1p() / LN_10
+            }
+            _ => ratio.log10(),
+        }
+    }
+
     /// Writes the table `sets`: each set's parabola, and its energy and length at each stance.
     pub fn survey(
         &mut self,
@@ -89,6 +104,9 @@ impl<'a> Experiment<'a> {
         for ((set, solution), distance) in
             sets.iter().zip(&solutions).zip(self.mean_distances(sets))
         {
+            let held = [contrarian, supporter, solution.optimal_belief];
+            let log_ratios = [0, 1, 2]
+                .map(|stance| self.log_ratio(solution, held[stance], solution.energies[stance]));
             self.tables.entry("sets").push(&[
                 ("network", &self.name),
                 ("size", &set.size),
@@ -101,15 +119,22 @@ impl<'a> Experiment<'a> {
                 ("belief_contrarian", &contrarian),
                 ("energy_contrarian", &solution.energies[0]),
                 ("length_contrarian", &solution.lengths[0]),
+                ("log_ratio_contrarian", &log_ratios[0]),
                 ("belief_supporter", &supporter),
                 ("energy_supporter", &solution.energies[1]),
                 ("length_supporter", &solution.lengths[1]),
+                ("log_ratio_supporter", &log_ratios[1]),
                 ("belief_optimal", &solution.optimal_belief),
                 ("energy_optimal", &solution.minimum_energy),
                 ("length_optimal", &solution.lengths[2]),
+                ("log_ratio_optimal", &log_ratios[2]),
                 ("influenced", &set.cell()),
             ]);
         }
+        // Two energies within the tolerance of their own may all but cancel in a ratio's logarithm.
+        STANCES.iter().for_each(|stance| {
+            self.tables.entry("sets").set_floor(&format!("log_ratio_{stance}"), 2e-8)
+        });
         Ok(solutions)
     }
 

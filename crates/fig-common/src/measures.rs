@@ -4,7 +4,7 @@ use zealot_pipeline::{Claim, Result, Rows, Tables};
 
 use crate::STANCES;
 use crate::criteria::{ALL, SCALES, SOME, VALIDATES};
-use crate::panels::{lengths_and_energies, no_zealot};
+use crate::panels::lengths_and_energies;
 use crate::statistics::{
     correlation, extent, greatest, least, log_log, mean, rank_correlation, share,
 };
@@ -39,38 +39,36 @@ pub fn trends_with_size(tables: &Tables, table: &str, column: &str) -> Result<Ve
     })
 }
 
-/// The rank correlation of the sizes of two columns of `sets`.
+/// The rank correlation of two columns of `sets`. The turning point counts by its size, and the
+/// minimum by its ratio to the no-zealot energy, which keeps the digits that tell sets apart.
 pub fn trend(tables: &Tables, x: &str, y: &str) -> Result<f64> {
-    Ok(rank_correlation(&log_log(tables.rows("sets")?.pairs(x, y)?)))
+    let sets = tables.rows("sets")?;
+    let values = |column: &str| match column {
+        "energy_optimal" => sets.numbers("log_ratio_optimal"),
+        _ => Ok(sets.numbers(column)?.into_iter().map(f64::abs).collect()),
+    };
+    Ok(rank_correlation(&values(x)?.into_iter().zip(values(y)?).collect::<Vec<_>>()))
 }
 
-/// Each row's energy at the stances, over the no-zealot energy of its network.
-pub fn cost_ratios(tables: &Tables, rows: &Rows<'_>, stances: &[&str]) -> Result<Vec<f64>> {
-    let mut ratios = Vec::new();
-    for (network, rows) in rows.groups("network")? {
-        let baseline = no_zealot(tables, network)?;
-        for stance in stances {
-            ratios.extend(
-                rows.numbers(&format!("energy_{stance}"))?.iter().map(|energy| energy / baseline),
-            );
-        }
-    }
-    Ok(ratios)
+/// log₁₀ of each row's energy at the stances, over the no-zealot energy.
+pub fn log_ratios(rows: &Rows<'_>, stances: &[&str]) -> Result<Vec<f64>> {
+    let columns = stances.iter().map(|stance| rows.numbers(&format!("log_ratio_{stance}")));
+    Ok(columns.collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// The share of the sets and stances that cost more than no zealot.
-pub fn share_raised(tables: &Tables, stances: &[&str]) -> Result<f64> {
-    Ok(share(cost_ratios(tables, &tables.rows("sets")?, stances)?.iter().map(|&ratio| ratio > 1.0)))
+/// The share of the rows and stances that cost more than no zealot.
+pub fn share_raised(rows: &Rows<'_>, stances: &[&str]) -> Result<f64> {
+    Ok(share(log_ratios(rows, stances)?.iter().map(|&ratio| ratio > 0.0)))
 }
 
-/// The share of the sets and stances that cost less than no zealot.
-pub fn share_lowered(tables: &Tables, stances: &[&str]) -> Result<f64> {
-    Ok(share(cost_ratios(tables, &tables.rows("sets")?, stances)?.iter().map(|&ratio| ratio < 1.0)))
+/// The share of the rows and stances that cost less than no zealot.
+pub fn share_lowered(rows: &Rows<'_>, stances: &[&str]) -> Result<f64> {
+    Ok(share(log_ratios(rows, stances)?.iter().map(|&ratio| ratio < 0.0)))
 }
 
 /// How many orders of magnitude the best set saves at its turning point.
 pub fn orders_saved(tables: &Tables) -> Result<f64> {
-    Ok(-least(cost_ratios(tables, &tables.rows("sets")?, &["optimal"])?).log10())
+    Ok(-least(log_ratios(&tables.rows("sets")?, &["optimal"])?))
 }
 
 /// The correlation of log E with log l at the stance where it is least.
@@ -132,7 +130,7 @@ pub const OPTIMUM_ALWAYS_HELPS: Claim = Claim {
     paper: "all sets",
     statistic: "share of the sets that do",
     criterion: ALL,
-    measure: |tables| share_lowered(tables, &["optimal"]),
+    measure: |tables| share_lowered(&tables.rows("sets")?, &["optimal"]),
 };
 
 /// A contrarian always hinders.
@@ -142,5 +140,5 @@ pub const CONTRARIAN_ALWAYS_HINDERS: Claim = Claim {
     paper: "all sets",
     statistic: "share of the sets that do",
     criterion: ALL,
-    measure: |tables| share_raised(tables, &["contrarian"]),
+    measure: |tables| share_raised(&tables.rows("sets")?, &["contrarian"]),
 };

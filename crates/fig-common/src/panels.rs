@@ -52,7 +52,8 @@ pub fn turning_points(sets: &Rows<'_>, no_zealot: f64) -> Result<Panel> {
     let negative = beliefs.iter().filter(|&&belief| belief < 0.0).count();
     let axes =
         scatter(axes, sets, |rows| Ok(log_log(rows.pairs("belief_optimal", "energy_optimal")?)))?;
-    Ok(axes.titled(format!("$z*$ < 0 in {negative} of {} sets", beliefs.len())))
+    let count = if negative == 0 { "> 0 in all".into() } else { format!("< 0 in {negative} of") };
+    Ok(axes.titled(format!("$z*$ {count} {} sets", beliefs.len())))
 }
 
 /// Each set's length and energy at one of the [`STANCES`].

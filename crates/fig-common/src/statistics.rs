@@ -55,13 +55,15 @@ pub fn correlation(points: &[Point]) -> f64 {
     if points.len() < 3 { f64::NAN } else { xy / xx.sqrt() / yy.sqrt() }
 }
 
-/// Spearman's correlation. Ties share the mean of their ranks.
+/// Spearman's correlation. Values too close for the engine's tolerance to order are ties, and
+/// share the mean of their ranks.
 pub fn rank_correlation(points: &[Point]) -> f64 {
     let ranks = |values: Vec<f64>| {
         let sorted = values.iter().copied().sorted_by(f64::total_cmp).collect_vec();
-        let rank = move |value| {
-            sorted.partition_point(|&other| other < value)
-                + sorted.partition_point(|&other| other <= value)
+        let rank = move |value: f64| {
+            let margin = 1e-7 * value.abs();
+            sorted.partition_point(|&other| other < value - margin)
+                + sorted.partition_point(|&other| other <= value + margin)
         };
         values.into_iter().map(move |value| rank(value) as f64)
     };

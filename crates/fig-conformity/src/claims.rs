@@ -2,7 +2,7 @@
 
 use fig_common::criteria::{RISES, SCALES, VALIDATES, about};
 use fig_common::measures::{
-    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, cost_ratios, per_network, trends_with_size,
+    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, per_network, trends_with_size,
     trends_within_sizes, weakest_scaling,
 };
 use fig_common::panels::no_zealot;
@@ -33,7 +33,13 @@ const SUPPORTER_DOES_THE_WORK: Claim = Claim {
     paper: "0",
     statistic: "largest minimum, as a share of the no-zealot energy",
     criterion: VALIDATES,
-    measure: |tables| Ok(greatest(cost_ratios(tables, &tables.rows("sets")?, &["optimal"])?)),
+    measure: |tables| {
+        let share = |rows: &Rows<'_>| {
+            Ok(greatest(rows.numbers("energy_optimal")?)
+                / no_zealot(tables, rows.texts("network")?[0])?)
+        };
+        Ok(greatest(per_network(tables, "sets", share)?))
+    },
 };
 
 const ENERGY_RISES_WITH_SIZE: Claim = Claim {

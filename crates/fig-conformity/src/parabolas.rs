@@ -42,6 +42,9 @@ impl Sweep<'_> {
         for ((set, solution), distance) in self.sets.iter().zip(solutions).zip(distances) {
             let curvature = formula(set, &solution)? / self.consensus.powi(2);
             let (r, cell) = (set.nodes.len(), set.cell());
+            let log_ratio = self.contrarian.map_or(f64::NAN, |belief| {
+                experiment.log_ratio(&solution, belief, solution.energies[0])
+            });
             let mut row: Vec<(&str, &dyn Cell)> = vec![
                 ("network", &experiment.name),
                 ("size", &set.size),
@@ -56,6 +59,7 @@ impl Sweep<'_> {
                     ("belief_contrarian", belief as &dyn Cell),
                     ("energy_contrarian", &solution.energies[0]),
                     ("length_contrarian", &solution.lengths[0]),
+                    ("log_ratio_contrarian", &log_ratio),
                 ]);
             }
             row.push(("influenced", &cell));

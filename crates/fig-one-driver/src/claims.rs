@@ -3,7 +3,7 @@
 use fig_common::criteria::{ALL, ALMOST_ALL, FALLS, MOST, RISES, SOME, UNRELATED};
 use fig_common::measures::{
     CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT,
-    OPTIMUM_ALWAYS_HELPS, cost_ratios, orders_saved, share_raised, trend,
+    OPTIMUM_ALWAYS_HELPS, log_ratios, orders_saved, share_raised, trend,
 };
 use fig_common::statistics::{greatest, least, share};
 use zealot_pipeline::{Claim, Criterion};
@@ -41,7 +41,7 @@ const MOST_SETS_HINDER: Claim = Claim {
     paper: "most sets",
     statistic: "share of the sets and beliefs that do",
     criterion: MOST,
-    measure: |tables| share_raised(tables, &["contrarian", "supporter"]),
+    measure: |tables| share_raised(&tables.rows("sets")?, &["contrarian", "supporter"]),
 };
 
 const LIMIT_IS_REACHED: Claim = Claim {
@@ -118,9 +118,9 @@ pub(crate) const CONFORMITY: &[Claim] = &[
         statistic: "number of sets that do",
         criterion: SOME,
         measure: |tables| {
-            Ok(cost_ratios(tables, &tables.rows("sets")?, &["supporter"])?
+            Ok(log_ratios(&tables.rows("sets")?, &["supporter"])?
                 .iter()
-                .filter(|&&ratio| ratio < 1.0)
+                .filter(|&&ratio| ratio < 0.0)
                 .count() as f64)
         },
     },

@@ -13,7 +13,7 @@ use zealot_plot::{Axes, Colour, Key, Panel, Point, Sheet, Sketch, Stroke};
 
 use crate::recipe::{OneDriver, Topology};
 
-const FINITE_HORIZON: Stroke = Stroke::solid(Colour::BLACK).width(0.35);
+const FINITE_HORIZON: Stroke = Stroke::solid(Colour::ORANGE).width(0.7);
 
 pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
     let name = figure.shape.name();
@@ -57,6 +57,10 @@ pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
             "With equal weights this {name} is uncontrollable (rank {rank} of {}). It has seeded weights on (0, 1] here, shown as link widths in (a).",
             figure.nodes
         ));
+    }
+    let minima = sets.numbers("energy_optimal")?;
+    if figure.shape == Topology::Chain && minima.iter().any(|&minimum| minimum < 1e-12 * baseline) {
+        sheet = sheet.note(format!("In so short a time only the furthest influenced nodes count, so many of the {} sets coincide.", minima.len()));
     }
     Ok(sheet.row(scaling_row(&sets, baseline)?))
 }

@@ -167,7 +167,7 @@ impl Recipe for OneDriver {
         };
         let (line, markers) = (
             if self.closed_form {
-                "is the closed form for an endless horizon (the thin one comes from the Gramian at this horizon)"
+                "is the closed form for an endless horizon (the orange one comes from the Gramian at this horizon)"
             } else {
                 "comes from the Gramian"
             },

@@ -29,7 +29,7 @@ pub(crate) const LONG: &[Claim] = &[
         paper: "all sets",
         statistic: "share of the sets that do",
         criterion: ALL,
-        measure: |tables| share_raised(tables, &["supporter"]),
+        measure: |tables| share_raised(&tables.rows("sets")?, &["supporter"]),
     },
     Claim {
         id: "small-saving",
@@ -53,11 +53,9 @@ pub(crate) const SHORT: &[Claim] = &[
         statistic: "share of the sets that do; none can, as E(5) + E(−5) > 2 E(0)",
         criterion: ALL,
         measure: |tables| {
-            let (baseline, energies) = (
-                no_zealot(tables, "ER")?,
-                tables.rows("sets")?.pairs("energy_contrarian", "energy_supporter")?,
-            );
-            Ok(share(energies.iter().map(|&(one, other)| one.max(other) < baseline)))
+            let ratios =
+                tables.rows("sets")?.pairs("log_ratio_contrarian", "log_ratio_supporter")?;
+            Ok(share(ratios.iter().map(|&(one, other)| one.max(other) < 0.0)))
         },
     },
     Claim {

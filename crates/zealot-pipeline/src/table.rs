@@ -110,9 +110,11 @@ impl<'a> Rows<'a> {
 
     /// The column's numbers, with NaN for an empty cell.
     pub fn numbers(&self, column: &str) -> Result<Vec<f64>> {
-        let parse = |cell: &str| {
-            cell.parse()
-                .map_err(|_| Error::Table(format!("column {column}: {cell:?} is no number")))
+        let parse = |cell: &str| match cell {
+            "" => Ok(f64::NAN),
+            _ => cell
+                .parse()
+                .map_err(|_| Error::Table(format!("column {column}: {cell:?} is no number"))),
         };
         self.texts(column)?.into_iter().map(parse).collect()
     }
@@ -207,6 +209,8 @@ mod tests {
             table.push(&[("name", &"a, b"), ("value", &value)]);
         }
         assert_eq!(table.rows().texts("value").unwrap(), ["0.3333333333", "0", "2.5e32"]);
+        table.push(&[("name", &"undefined"), ("value", &f64::NAN)]);
+        assert!(table.rows().numbers("value").unwrap()[3].is_nan());
         assert_eq!(Table::from_csv(&table.to_csv()).unwrap(), table);
     }
 }

@@ -56,7 +56,11 @@ impl Span {
                 (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
             let marks: Vec<_> = counts.take(1000).map(mark).collect();
             let spacing = length * step / (self.high - self.low);
-            if best.marks.len() >= 2 && marks.iter().any(|(_, label)| room(label) > spacing) {
+            // Two ticks alone are worse than many that are a little close.
+            let squeeze = if best.marks.len() < 3 { 0.85 } else { 1.0 };
+            if best.marks.len() >= 2
+                && marks.iter().any(|(_, label)| squeeze * room(label) > spacing)
+            {
                 break;
             }
             best.marks = marks;

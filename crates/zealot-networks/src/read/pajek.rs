@@ -45,11 +45,11 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
         }
         match section.as_str() {
             "*vertices" => {
-                if labels.insert(node(&listing, 0)?, row.get(1).to_owned()).is_some() {
+                let None = labels.insert(node(&listing, 0)?, row.get(1).to_owned()) else {
                     return Err(
                         row.error("this vertex is listed twice; is the *Edges line missing?")
                     );
-                }
+                };
             }
             "*edges" | "*arcs" => {
                 let weight = Some(row.get(2)).filter(|field| {

@@ -10,12 +10,16 @@ use crate::findings::{Finding, brief};
 
 /// Text that Markdown leaves as it is.
 fn inert(text: &str) -> String {
-    prose(text).replace('*', r"\*").replace('|', r"\|").replace('`', r"\`")
+    unmarked(&prose(text))
+}
+
+fn unmarked(html: &str) -> String {
+    html.replace('*', r"\*").replace('|', r"\|").replace('`', r"\`")
 }
 
 fn code(text: &str) -> String {
     if text.contains(['`', '<', '\n']) {
-        format!("<code>{}</code>", inert(text))
+        format!("<code>{}</code>", unmarked(&zealot_plot::escape(text)))
     } else {
         format!("`{text}`")
     }

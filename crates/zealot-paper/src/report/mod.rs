@@ -101,14 +101,37 @@ impl Section {
     }
 }
 
-/// Plain text as HTML, which Markdown takes too.
+/// Plain text as HTML, which Markdown takes too. Symbols are italic, and relations are not broken.
 fn prose(text: &str) -> String {
-    zealot_plot::escape(text).replace("_f", "<sub>f</sub>")
+    let is_panel = |word: &str| {
+        word.trim_matches([',', '–']).chars().count() == 1
+            || word.contains('–') && word.chars().count() <= 4
+    };
+    let mut html = String::new();
+    for piece in zealot_plot::escape(text).split_inclusive(['(', ')']) {
+        // In (c) or (d–f, j–l), the letters are panels.
+        let names_panels =
+            piece.strip_suffix(')').is_some_and(|inside| inside.split(' ').all(is_panel));
+        for (_, run) in &piece.chars().chunk_by(|&c| c.is_ascii_alphabetic() || c == '\'') {
+            match run.collect::<String>() {
+                symbol if !names_panels && symbol.len() == 1 && "cElNrtTWz".contains(&symbol) => {
+                    html += &format!("<i>{symbol}</i>")
+                }
+                word => html += &word,
+            }
+        }
+    }
+    html.replace("_f", "<sub>f</sub>").replace(" = ", "\u{a0}=\u{a0}")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn symbols_are_italic_but_panel_letters_are_not() {
+        assert_eq!(prose("(c, l) it's c/t_f"), "(c, l) it's <i>c</i>/<i>t</i><sub>f</sub>");
+    }
 
     #[test]
     fn text_from_parameters_stays_text() {

@@ -114,7 +114,7 @@ impl Axes {
 
         let (x_title, y_title) = (x_ticks.title(&self.x_label), y_ticks.title(&self.y_label));
         if !x_title.is_empty() {
-            let y = area.bottom + 1.35 * sizes.ticks + 0.65 * sizes.labels;
+            let y = area.bottom + 1.35 * sizes.ticks + 0.8 * sizes.labels;
             canvas.text(&x_title, (area.centre().0, y), sizes.labels, Align::Center);
         }
         if !y_title.is_empty() {

@@ -53,7 +53,7 @@ mod tests {
             let (view, place) =
                 axes.make_room(View { area: Rect::new(0.0, 0.0, 120.0, 100.0), x, y });
             assert!(!axes.layers[0].touches(view, place));
-            view.y != y
+            (view.x, view.y) != (x, y)
         };
         let curve = |function: fn(f64) -> f64| {
             Axes::default().curve((0.0, 1.0), function, Stroke::solid(Colour::RED))
