@@ -1,5 +1,6 @@
 //! The control problem.
 
+use rayon::prelude::*;
 use zealot_networks::Network;
 
 use crate::{Error, Limit};
@@ -40,7 +41,9 @@ impl Dynamics {
 
     pub(crate) fn validate(&self, network: &Network) -> Result<(), Error> {
         let nodes = 0..network.node_count();
-        for &weight in nodes.clone().flat_map(|node| network.weights(node)) {
+        let has_extreme = |&node: &usize| !network.weights(node).iter().all(|&w| is_moderate(w));
+        let extreme = nodes.clone().into_par_iter().with_min_len(1 << 15).filter(has_extreme).min();
+        for &weight in extreme.into_iter().flat_map(|node| network.weights(node)) {
             check_magnitude("weight", weight)?;
         }
         match *self {
@@ -92,8 +95,12 @@ impl Model {
 }
 
 /// Inputs stay far from the ends of the range of `f64`, so that their products are never subnormal.
+fn is_moderate(value: f64) -> bool {
+    value == 0.0 || (1e-100..=1e100).contains(&value.abs())
+}
+
 pub(crate) fn check_magnitude(name: &'static str, value: f64) -> Result<(), Error> {
-    if value == 0.0 || (1e-100..=1e100).contains(&value.abs()) {
+    if is_moderate(value) {
         Ok(())
     } else {
         Err(Error::argument(name, "a finite number of size 1e-100 to 1e100", value))

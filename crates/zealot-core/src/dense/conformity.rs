@@ -6,6 +6,7 @@
 use zealot_networks::Network;
 
 use super::flow::{Flow, squared};
+use super::rank_one::NearlyRankOne;
 use crate::linalg::{Matrix, Sparse, add_scaled};
 use crate::number::Real;
 use crate::{Limit, Settings};
@@ -92,7 +93,7 @@ pub(super) fn horizon<T: Real>(
     while bits_left > 0 && !flow.gramian_is_settled() {
         report(bits_left);
         bits_left -= 1;
-        flow.double();
+        flow.double_quickly();
         if rounds >> bits_left & 1 == 1 {
             add_round(&mut flow);
         }
@@ -105,7 +106,8 @@ pub(super) fn horizon<T: Real>(
     while 1 << bits_left > size.div_ceil(8) {
         bits_left -= 1;
         response.add_product(&transition, &response.clone());
-        transition = squared(&transition);
+        transition = NearlyRankOne::new(&transition)
+            .map_or_else(|| squared(&transition), |shortcut| shortcut.squared());
         if rounds >> bits_left & 1 == 1 {
             transition = round.after(&transition);
             response = Matrix::from_entries(size, advance(response.entries()));

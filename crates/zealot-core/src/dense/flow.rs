@@ -1,5 +1,6 @@
 //! What a stretch of time does to the state, and how two stretches make one twice as long.
 
+use super::rank_one::NearlyRankOne;
 use crate::linalg::Matrix;
 use crate::number::{Real, Size};
 
@@ -24,9 +25,7 @@ pub(super) struct Flow<T> {
 impl<T: Real> Flow<T> {
     /// W ← W + Φ W Φ, G ← G + Φ G, Φ ← Φ².
     pub(super) fn double(&mut self) {
-        let left = self.transition.norm().min(Size::ONE).to_f64();
-        self.felt_roundings += self.roundings * left + 1.0;
-        self.roundings = 2.0 * self.roundings + 1.0;
+        self.count_doubling(1.0);
         let Self { transition, gramian, response, .. } = self;
         let grow_gramian = || gramian.add_symmetric_product(&transition.times(gramian), transition);
         let grow_others = || {
@@ -39,6 +38,22 @@ impl<T: Real> Flow<T> {
             squared(transition)
         };
         *transition = rayon::join(grow_gramian, grow_others).1;
+    }
+
+    /// The same, but in N² steps once a single mode is left in Φ. W must have no negative entry.
+    pub(super) fn double_quickly(&mut self) {
+        let Some(shortcut) = NearlyRankOne::new(&self.transition) else { return self.double() };
+        shortcut.add_sandwich(&mut self.gramian);
+        self.response.add_product(&self.transition, &self.response.clone());
+        let square = shortcut.squared();
+        self.count_doubling(4.0);
+        self.transition = square;
+    }
+
+    fn count_doubling(&mut self, new_roundings: f64) {
+        let left = self.transition.norm().min(Size::ONE).to_f64();
+        self.felt_roundings += self.roundings * left + new_roundings;
+        self.roundings = 2.0 * self.roundings + new_roundings;
     }
 
     /// Whether Φ has decayed so far that no further stretch adds to W.

@@ -62,10 +62,7 @@ pub(super) fn measure<T: Real>(
     };
     let mut jobs: Vec<Job<'_, T>> = steerings.par_iter().with_min_len(8).map(job).collect();
     let continuous = matches!(problem.model.dynamics, Dynamics::Continuous { .. });
-    // Growing modes would swamp the others in the table of powers.
-    let is_stable =
-        matches!(problem.model.dynamics, Dynamics::Continuous { delta, .. } if delta >= 0.0);
-    if is_stable && kind == Measure::Length && jobs.len() >= modes::MODAL_SETS {
+    if continuous && kind == Measure::Length {
         follow::<T, f64>(problem, kind, Basis::Modes, &mut jobs);
     }
     // z* may be too near c for their difference to survive rounding.
@@ -98,9 +95,10 @@ fn follow<T: Real, U: Real>(
     let Some(first) = pending.first() else { return };
     let followed: Result<Vec<Followed<U>>, Limit> = match problem.model.dynamics {
         Dynamics::Continuous { horizon, delta } if basis == Basis::Modes => {
-            let Some(lengths) = sampled(problem, horizon, delta, &pending, modes::lengths) else {
-                return;
-            };
+            let Some(modes) = problem.modes(pending.len()) else { return };
+            let lengths = sampled(problem, horizon, delta, &pending, |sampler, fans| {
+                modes::lengths(modes, sampler, fans)
+            });
             Ok(lengths
                 .into_iter()
                 .map(|length| Followed { value: U::of(length), truncation: Size::ZERO })
@@ -186,7 +184,8 @@ fn signal_energies_by_parts<T: Real, U: Real>(
             let value = (offset.clone() * &bb + U::of(2.0) * &ab) * &offset + &aa;
             // The three sums may cancel.
             let gross = aa.size().sqrt() + offset.size() * bb.size().sqrt();
-            let rounding = U::ROUNDING * (rounds as f64 + problem.model.drivers.len() as f64 + 8.0);
+            let rounding = U::ROUNDING * (rounds as f64 + problem.model.drivers.len() as f64 + 8.0)
+                + rounds::slip::<U>(problem, rounds) * 2.0;
             followed.push(Followed { value, truncation: rounding * gross * gross });
         }
     }
@@ -280,8 +279,14 @@ impl Drift {
                         + course.belief.size() * norm(&steering.response.costate))
             }
         };
+        let slip = match problem.model.dynamics {
+            Dynamics::Conformity { rounds } => {
+                rounds::slip::<U>(problem, rounds) * norm(&course.gap.whitened)
+            }
+            Dynamics::Continuous { .. } => Size::ZERO,
+        };
         Self {
-            signal: solving + (felt + rounding * steps.sqrt()) * spread,
+            signal: solving + (felt + rounding * steps.sqrt()) * spread + slip,
             gain: Size::of(duration.sqrt()) + reach,
             relative,
             pull: course.gap.gross_length * reach / gramian.norm.sqrt(),

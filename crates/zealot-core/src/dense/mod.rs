@@ -8,6 +8,7 @@ mod free;
 mod gramian;
 mod measure;
 mod modes;
+mod rank_one;
 mod refine;
 mod rounds;
 mod sampling;

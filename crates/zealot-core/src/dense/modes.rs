@@ -8,14 +8,14 @@
 
 use rayon::prelude::*;
 
-use super::continuous::Generator;
 use super::sampling::{Fan, Sampler};
-use crate::Request;
+use super::system::Problem;
 use crate::linalg::{Matrix, add_scaled, low_rank, symmetric_eigen, vectorised};
 use crate::sparse::saturation;
+use crate::{Dynamics, Request};
 
 /// From this many sets on, an eigendecomposition pays for itself.
-pub(super) const MODAL_SETS: usize = 48;
+const MODAL_SETS: usize = 48;
 const STEPS: usize = Request::LENGTH_SAMPLES - 1;
 /// Sets that go through W as one matrix.
 const BLOCK: usize = 4;
@@ -27,7 +27,7 @@ enum Drive {
     Dense { gramian: Matrix<f64>, modes: Matrix<f64>, steps: Matrix<f64> },
 }
 
-struct Modes {
+pub(super) struct Modes {
     /// From nodes to modes.
     rotation: Matrix<f64>,
     /// Λ − 1
@@ -37,9 +37,29 @@ struct Modes {
     drive: Drive,
 }
 
-/// The length at each belief of each fan, or `None` if there are no eigenvectors.
-pub(super) fn lengths(sampler: &Sampler<'_, f64>, fans: &[Fan<'_, f64>]) -> Option<Vec<f64>> {
-    let modes = Modes::new(sampler)?;
+impl Problem<'_> {
+    /// The modes, if there are any and they pay for the lengths of this many sets.
+    pub(super) fn modes(&self, sets: usize) -> Option<&Modes> {
+        let Dynamics::Continuous { horizon, delta } = self.model.dynamics else { return None };
+        // Growing modes would swamp the others in the table of powers.
+        if sets < MODAL_SETS || delta < 0.0 {
+            return None;
+        }
+        // Nothing is locked while they are built: a thread that waits on rayon may re-enter here.
+        let modes = self.cache.modes.get().unwrap_or_else(|| {
+            let built = Modes::new(self, horizon, delta);
+            self.cache.modes.get_or_init(|| built)
+        });
+        modes.as_ref()
+    }
+}
+
+/// The length at each belief of each fan.
+pub(super) fn lengths(
+    modes: &Modes,
+    sampler: &Sampler<'_, f64>,
+    fans: &[Fan<'_, f64>],
+) -> Vec<f64> {
     let consensus: Vec<f64> =
         sampler.agreement.iter().map(|entry| entry * sampler.problem.model.consensus).collect();
     let nodes = consensus.len();
@@ -56,12 +76,10 @@ pub(super) fn lengths(sampler: &Sampler<'_, f64>, fans: &[Fan<'_, f64>]) -> Opti
         });
         lengths
     };
-    Some(
-        fans.par_chunks(BLOCK)
-            .map_init(|| Matrix::zeros(nodes, STEPS), block_lengths)
-            .flatten_iter()
-            .collect(),
-    )
+    fans.par_chunks(BLOCK)
+        .map_init(|| Matrix::zeros(nodes, STEPS), block_lengths)
+        .flatten_iter()
+        .collect()
 }
 
 /// Σ ‖steered + belief·pulled‖ over the steps.
@@ -92,10 +110,9 @@ fn length(steered: &[f64], belief: f64, pulled: &[f64]) -> f64 {
 }
 
 impl Modes {
-    fn new(sampler: &Sampler<'_, f64>) -> Option<Self> {
-        let (Generator { network, delta }, drivers) =
-            (sampler.generator, &sampler.problem.model.drivers);
-        let (nodes, step) = (network.node_count(), sampler.horizon / STEPS as f64);
+    fn new(problem: &Problem<'_>, horizon: f64, delta: f64) -> Option<Self> {
+        let (network, drivers) = (problem.network, &problem.model.drivers);
+        let (nodes, step) = (network.node_count(), horizon / STEPS as f64);
         let mut laplacian = Matrix::zeros(nodes, nodes);
         for node in 0..nodes {
             laplacian[(node, node)] = network.strength(node);

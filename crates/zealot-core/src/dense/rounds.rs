@@ -14,6 +14,18 @@ use crate::linalg::{Pack, Sparse, vectorised};
 use crate::number::{Real, Size};
 
 const LANES: usize = 8;
+/// Rounds between two looks at whether the costates have faded or settled.
+const STRIDE: u64 = 32;
+/// A costate is down to one mode when every entry shrinks by one factor, to this many roundings.
+const SETTLED: f64 = 32.0;
+
+/// The relative error of a signal whose costate is taken to shrink by that factor from then on. It
+/// is 0 where that would be too much, and the costate is then followed to the end.
+pub(super) fn slip<U: Real>(problem: Problem<'_>, rounds: u64) -> Size {
+    let slip = U::ROUNDING * SETTLED * rounds as f64;
+    let is_harmless = slip * (rounds as f64).sqrt() <= Size::of(problem.settings.tolerance);
+    if is_harmless { slip } else { Size::ZERO }
+}
 
 /// One trajectory.
 pub(super) struct Lane<'a, U> {
@@ -79,11 +91,19 @@ pub(super) fn pair_products<U: Real>(
     Ok(products?.into_iter().flatten().collect())
 }
 
+#[derive(Clone)]
+struct Costates<U, const WIDTH: usize> {
+    values: Vec<Pack<U, WIDTH>>,
+    /// What a round multiplies them by, once they have settled.
+    decay: Option<Pack<U, WIDTH>>,
+}
+
 /// Up to `WIDTH` trajectories. Its vectors have a pack for each node.
 pub(super) struct Bundle<'a, U, const WIDTH: usize> {
     lanes: &'a [Lane<'a, U>],
     drivers: &'a [usize],
     rounds: u64,
+    may_settle: bool,
     links: Sparse<U>,
     strengths: Vec<Pack<U, WIDTH>>,
     inverse_strengths: Vec<Pack<U, WIDTH>>,
@@ -105,6 +125,7 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
             lanes,
             drivers: &problem.model.drivers,
             rounds,
+            may_settle: slip::<U>(problem, rounds) > Size::ZERO,
             links: Sparse::new(network, |_| None, |_, _, weight| U::of(weight)),
             strengths: vec![Pack::zero(); nodes],
             inverse_strengths: vec![Pack::zero(); nodes],
@@ -138,14 +159,20 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
     }
 
     #[inline(always)]
-    fn step_back(&self, costates: &mut Vec<Pack<U, WIDTH>>, spare: &mut Vec<Pack<U, WIDTH>>) {
-        self.average(spare, costates, |_| Pack::zero());
-        std::mem::swap(costates, spare);
+    fn step_back(&self, costates: &mut Costates<U, WIDTH>, spare: &mut Vec<Pack<U, WIDTH>>) {
+        if let Some(decay) = &costates.decay {
+            for value in &mut costates.values {
+                *value = Pack::product(value, decay);
+            }
+        } else {
+            self.average(spare, &costates.values, |_| Pack::zero());
+            std::mem::swap(&mut costates.values, spare);
+        }
     }
 
     #[inline(always)]
-    fn signal(&self, costates: &[Pack<U, WIDTH>], driver: usize) -> Pack<U, WIDTH> {
-        Pack::product(&costates[driver], &self.strengths[driver])
+    fn signal(&self, costates: &Costates<U, WIDTH>, driver: usize) -> Pack<U, WIDTH> {
+        Pack::product(&costates.values[driver], &self.strengths[driver])
     }
 
     /// The 1-norm of a costate never grows, so once it is this small no earlier round matters.
@@ -161,21 +188,24 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
 
     /// Calls `visit(round, costates)` from the last round back, until they have faded.
     #[inline(always)]
-    fn run_back(&self, mut visit: impl FnMut(u64, &[Pack<U, WIDTH>])) {
+    fn run_back(&self, mut visit: impl FnMut(u64, &Costates<U, WIDTH>)) {
         let last = |(node, inverse)| {
             let costate = Pack::from_fn(|index| {
                 self.lanes.get(index).map_or(U::zero(), |lane| U::clone(&lane.costate[node]))
             });
             Pack::product(&costate, inverse)
         };
-        let mut costates: Vec<_> = (0_usize..).zip(&self.inverse_strengths).map(last).collect();
-        let mut spare = costates.clone();
+        let mut spare: Vec<_> = (0_usize..).zip(&self.inverse_strengths).map(last).collect();
+        let mut costates = Costates { values: spare.clone(), decay: None };
         for round in (0..self.rounds).rev() {
             visit(round, &costates);
-            if round % 64 == 0 && self.has_faded(&costates) {
+            if round % STRIDE == 0 && self.has_faded(&costates.values) {
                 break;
             }
             self.step_back(&mut costates, &mut spare);
+            if round % STRIDE == 0 && self.may_settle && costates.decay.is_none() {
+                costates.decay = common_decay(&spare, &costates.values);
+            }
         }
     }
 
@@ -194,7 +224,7 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
             #[inline(always)]
             |round, costates| {
                 if (round + 1) % stretch == 0 || round + 1 == self.rounds {
-                    checkpoints.push(costates.to_vec());
+                    checkpoints.push(costates.clone());
                 }
             },
         );
@@ -271,4 +301,28 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
         );
         totals
     }
+}
+
+/// For each lane, the factor that takes every entry from `before` to `after`, if there is one. The
+/// entries must share a sign: only then does every later round shrink them by that factor too.
+fn common_decay<U: Real, const WIDTH: usize>(
+    before: &[Pack<U, WIDTH>],
+    after: &[Pack<U, WIDTH>],
+) -> Option<Pack<U, WIDTH>> {
+    let mut decay = Pack::zero();
+    for lane in 0..WIDTH {
+        let first = &before[0].0[lane];
+        if *first != U::zero() {
+            decay.0[lane] = after[0].0[lane].clone() / first;
+        }
+        let follows = |(before, after): (&Pack<U, WIDTH>, &Pack<U, WIDTH>)| {
+            let (before, after) = (&before.0[lane], &after.0[lane]);
+            let gap = (before.clone() * &decay.0[lane] - after) / U::of(SETTLED);
+            (*before < U::zero()) == (*first < U::zero()) && !gap.matters_to(after)
+        };
+        if !before.iter().zip(after).all(follows) {
+            return None;
+        }
+    }
+    Some(decay)
 }

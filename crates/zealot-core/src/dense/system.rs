@@ -2,25 +2,29 @@
 
 use std::any::Any;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use zealot_networks::Network;
 
 use super::conformity;
 use super::continuous::Generator;
 use super::gramian::{Direction, Gramian};
+use super::modes::Modes;
 use crate::controllability::require_controllable;
 use crate::linalg::{Matrix, add_scaled, vectorised};
 use crate::number::{Certifier, Real, Setback, Size};
 use crate::{Dynamics, Limit, Model, Settings};
 
 /// Above this size the exact rank is much cheaper than the Gramian, so it goes first.
-const RANK_FIRST_NODES: usize = 500;
+pub(super) const RANK_FIRST_NODES: usize = 500;
 
-/// In continuous time the Gramian does not depend on the influenced set, so it is kept for each
-/// precision tried.
+/// What does not depend on the influenced set, in continuous time.
 #[derive(Default)]
-pub(crate) struct SystemCache(Mutex<HashMap<u32, Arc<dyn Any + Send + Sync>>>);
+pub(crate) struct SystemCache {
+    /// One for each precision tried.
+    systems: Mutex<HashMap<u32, Arc<dyn Any + Send + Sync>>>,
+    pub(super) modes: OnceLock<Option<Modes>>,
+}
 
 /// Everything that stays fixed over a sweep.
 #[derive(Clone, Copy)]
@@ -81,7 +85,7 @@ impl Problem<'_> {
             return self.checked_system(influenced).map(Arc::new);
         }
         // The lock is not held while building: a thread that waits on rayon may re-enter here.
-        let systems = || self.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let systems = || self.cache.systems.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = systems().get(&T::BITS).and_then(|kept| kept.downcast_ref().cloned());
         kept.unwrap_or_else(|| {
             let built = self.checked_system::<T>(&[]).map(Arc::new);

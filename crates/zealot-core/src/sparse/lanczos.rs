@@ -3,17 +3,20 @@
 use std::f64::consts::PI;
 
 use faer::c64;
+use itertools::izip;
 use rayon::prelude::*;
 
 use super::band::{BAND, Bands};
 use super::buffer::Buffer;
 use super::quadrature::gauss_rule;
+use super::reach::Reach;
 use super::{AllDrivers, Mode, ROUNDING};
 use crate::linalg::{add_scaled, dot};
 
 pub(super) struct Lanczos<'a> {
     system: &'a AllDrivers<'a>,
-    bands: &'a Bands,
+    /// The nodes that the vectors have reached, while those are few.
+    reach: Option<Reach>,
     /// The latest two vectors. They are not normalised, which saves a pass over them.
     current: Buffer<f64>,
     previous: Buffer<f64>,
@@ -25,14 +28,16 @@ pub(super) struct Lanczos<'a> {
     residual: f64,
 }
 
+/// Where a product with the Laplacian may differ from 0.
+#[derive(Clone, Copy)]
+enum Product<'a> {
+    Within(&'a Reach),
+    Everywhere(&'a Bands),
+}
+
 impl<'a> Lanczos<'a> {
     /// Starts from b⊥ for the influenced set.
     pub(super) fn new(system: &'a AllDrivers<'a>, influenced: &[usize]) -> Self {
-        // Nothing is locked while they are built: a thread that waits on rayon may re-enter here.
-        let bands = system.bands.get().unwrap_or_else(|| {
-            let built = Bands::new(system.network);
-            system.bands.get_or_init(|| built)
-        });
         let (members, nodes) = (influenced.len(), system.strengths.len());
         let mut start = Buffer::zeros(nodes);
         start.fill(-(members as f64) / nodes as f64);
@@ -41,7 +46,7 @@ impl<'a> Lanczos<'a> {
         let previous = Buffer::zeros(nodes);
         Self {
             system,
-            bands,
+            reach: Some(Reach::new(nodes, influenced)),
             current: start,
             previous,
             diagonal: Vec::new(),
@@ -56,14 +61,32 @@ impl<'a> Lanczos<'a> {
         let norm = self.norms[steps];
         let back = if steps == 0 { 0.0 } else { norm / self.norms[steps - 1] };
         let scale = norm.recip();
-        let bands = self.bands;
+        self.reach = self.reach.take().and_then(|reach| reach.widened(system.network));
+        let product = self
+            .reach
+            .as_ref()
+            .map_or_else(|| Product::Everywhere(system.bands()), Product::Within);
         let advance = |(band, next): (usize, &mut [f64])| {
-            let (own, strengths) =
-                (&current[band * BAND..][..next.len()], &system.strengths[band * BAND..]);
-            for (next, (own, strength)) in next.iter_mut().zip(own.iter().zip(strengths)) {
-                *next = strength * own * scale - back * *next;
+            let (first, own) = (band * BAND, &current[band * BAND..][..next.len()]);
+            match product {
+                Product::Everywhere(bands) => {
+                    for (next, own, strength) in izip!(&mut *next, own, &system.strengths[first..])
+                    {
+                        *next = strength * own * scale - back * *next;
+                    }
+                    bands.subtract_product(band, next, scale, current);
+                }
+                Product::Within(reach) => {
+                    next.iter_mut().for_each(|next| *next *= -back);
+                    for &node in reach.within(first..first + next.len()) {
+                        let pull = |(other, weight): (usize, f64)| {
+                            weight * (current[node] - current[other])
+                        };
+                        next[node - first] +=
+                            scale * system.network.row(node).map(pull).sum::<f64>();
+                    }
+                }
             }
-            bands.subtract_product(band, next, scale, current);
             dot(next, own)
         };
         let parts: Vec<f64> =

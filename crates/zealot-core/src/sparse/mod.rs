@@ -10,12 +10,14 @@ mod filter;
 mod lanczos;
 mod mode;
 mod quadrature;
+mod reach;
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
 use zealot_networks::Network;
 
-use self::band::Bands;
+use self::band::{BAND, Bands};
 pub(crate) use self::filter::Filter;
 use self::lanczos::Lanczos;
 use self::mode::Mode;
@@ -50,9 +52,13 @@ pub(crate) struct Excess {
 
 impl<'a> AllDrivers<'a> {
     pub(crate) fn new(network: &'a Network, horizon: f64, delta: f64, consensus: f64) -> Self {
-        let strengths: Vec<f64> =
-            (0..network.node_count()).map(|node| network.strength(node)).collect();
-        let spectral_bound = 2.0 * strengths.iter().copied().fold(0.0, f64::max);
+        let strengths: Vec<f64> = (0..network.node_count())
+            .into_par_iter()
+            .with_min_len(BAND)
+            .map(|node| network.strength(node))
+            .collect();
+        let spectral_bound =
+            2.0 * strengths.par_iter().with_min_len(BAND).copied().reduce(|| 0.0, f64::max);
         Self {
             network,
             horizon,
@@ -62,6 +68,14 @@ impl<'a> AllDrivers<'a> {
             spectral_bound,
             bands: OnceLock::new(),
         }
+    }
+
+    fn bands(&self) -> &Bands {
+        // Nothing is locked while they are built: a thread that waits on rayon may re-enter here.
+        self.bands.get().unwrap_or_else(|| {
+            let built = Bands::new(self.network);
+            self.bands.get_or_init(|| built)
+        })
     }
 
     /// The mode whose Laplacian eigenvalue is `eigenvalue`.

@@ -65,3 +65,24 @@ fn a_refined_solution_is_that_of_the_next_precision() {
         }
     }
 }
+
+/// Here one mode outlives the others. `f64` then takes its shortcuts, long before double-double would.
+#[test]
+fn many_rounds_on_a_well_mixed_network_keep_their_estimate() {
+    let network = weighted(ER, 24);
+    let model = Model::new(Dynamics::conformity(900), 5.0, (0..24).step_by(2).collect());
+    let request = Request::default().energies(BELIEFS).lengths(BELIEFS);
+    let solve = |tolerance, set: &[usize]| {
+        let solver = Solver::new(&network, model.clone(), settings(tolerance, Method::Dense));
+        solver.unwrap().solve(set, &request).unwrap()
+    };
+    for set in [&[][..], &[3], &[1, 2, 7]] {
+        let (rough, fine) = (solve(1e-4, set), solve(1e-15, set));
+        assert_eq!(rough.accuracy.precision_bits, 53);
+        for (got, exact) in numbers(&rough).into_iter().zip(numbers(&fine)) {
+            if got != 0.0 {
+                assert_close(got, exact, rough.accuracy.relative_error + 1e-15);
+            }
+        }
+    }
+}
