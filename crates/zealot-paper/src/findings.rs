@@ -83,37 +83,40 @@ mod tests {
     use super::*;
     use crate::list::FIGURES;
 
-    /// The tables with one column of one table changed, in each of a few ways.
+    type Change = fn(f64, usize) -> f64;
+
+    const CHANGES: [Change; 7] = [
+        |value, _| value * 1e-20,
+        |value, _| value * 1e20,
+        |value, _| value.abs() + 1.0,
+        |value, _| -value.abs().recip(),
+        |value, _| value.recip(),
+        |_, row| 10_f64.powi((row * 7 % 11) as i32),
+        |_, row| -(row as f64),
+    ];
+
+    /// The table with the numbers changed in one column, or in all.
+    fn changed(csv: &str, column: Option<usize>, change: Change) -> Table {
+        let line = |(row, line): (usize, &str)| {
+            let cell = |(index, cell): (usize, &str)| match cell.parse() {
+                Ok(value) if column.is_none_or(|column| column == index) => {
+                    change(value, row).to_text()
+                }
+                _ => cell.into(),
+            };
+            line.split(',').enumerate().map(cell).join(",")
+        };
+        Table::from_csv(csv.lines().enumerate().map(line).join("\n").as_bytes()).unwrap()
+    }
+
+    /// The tables with one of them changed, in each of those ways.
     fn broken(tables: &Tables) -> impl Iterator<Item = Tables> {
-        let changes: [fn(f64, usize) -> f64; 6] = [
-            |value, _| value * 1e-20,
-            |value, _| value * 1e20,
-            |value, _| value.abs() + 1.0,
-            |value, _| -value.abs().recip(),
-            |value, _| value.recip(),
-            |_, row| 10_f64.powi((row * 7 % 11) as i32),
-        ];
         tables.iter().flat_map(move |(name, table)| {
             let csv = String::from_utf8(table.to_csv()).unwrap();
-            let columns = csv.lines().next().unwrap().split(',').count();
-            (0..columns).cartesian_product(changes).map(move |(column, change)| {
-                let line = |(row, line): (usize, &str)| {
-                    let changed = |cell: &str| {
-                        cell.parse().map_or(cell.into(), |value| change(value, row).to_text())
-                    };
-                    line.split(',')
-                        .enumerate()
-                        .map(
-                            |(index, cell)| {
-                                if index == column { changed(cell) } else { cell.into() }
-                            },
-                        )
-                        .join(",")
-                };
+            let columns = (0..csv.lines().next().unwrap().split(',').count()).map(Some);
+            columns.chain([None]).cartesian_product(CHANGES).map(move |(column, change)| {
                 let mut tables = tables.clone();
-                *tables.entry(name) =
-                    Table::from_csv(csv.lines().enumerate().map(line).join("\n").as_bytes())
-                        .unwrap();
+                *tables.entry(name) = changed(&csv, column, change);
                 tables
             })
         })
