@@ -1,6 +1,7 @@
 //! The control problem.
 
-use rayon::prelude::*;
+use std::borrow::Cow;
+
 use zealot_networks::Network;
 
 use crate::{Error, Limit};
@@ -40,11 +41,9 @@ impl Dynamics {
     }
 
     pub(crate) fn validate(&self, network: &Network) -> Result<(), Error> {
-        let nodes = 0..network.node_count();
-        let has_extreme = |&node: &usize| !network.weights(node).iter().all(|&w| is_moderate(w));
-        let extreme = nodes.clone().into_par_iter().with_min_len(1 << 15).filter(has_extreme).min();
-        for &weight in extreme.into_iter().flat_map(|node| network.weights(node)) {
-            check_magnitude("weight", weight)?;
+        if let Some((least, greatest)) = network.weight_range() {
+            check_magnitude("weight", least)?;
+            check_magnitude("weight", greatest)?;
         }
         match *self {
             Self::Continuous { horizon, delta } if horizon > 0.0 => {
@@ -57,7 +56,7 @@ impl Dynamics {
             Self::Conformity { rounds: 0 } => Err(Error::argument("horizon", "1 round or more", 0)),
             Self::Conformity { rounds } => {
                 Limit::check_count("rounds", rounds, Self::MAX_ROUNDS)?;
-                match nodes.into_iter().find(|&node| network.degree(node) == 0) {
+                match (0..network.node_count()).find(|&node| network.degree(node) == 0) {
                     Some(node) => Err(Error::IsolatedNode { name: network.name(node).into() }),
                     None => Ok(()),
                 }
@@ -95,12 +94,8 @@ impl Model {
 }
 
 /// Inputs stay far from the ends of the range of `f64`, so that their products are never subnormal.
-fn is_moderate(value: f64) -> bool {
-    value == 0.0 || (1e-100..=1e100).contains(&value.abs())
-}
-
 pub(crate) fn check_magnitude(name: &'static str, value: f64) -> Result<(), Error> {
-    if is_moderate(value) {
+    if value == 0.0 || (1e-100..=1e100).contains(&value.abs()) {
         Ok(())
     } else {
         Err(Error::argument(name, "a finite number of size 1e-100 to 1e100", value))
@@ -112,8 +107,10 @@ pub(crate) fn check_nodes(
     nodes: &[usize],
     network: &Network,
 ) -> Result<(), Error> {
-    let mut sorted = nodes.to_vec();
-    sorted.sort_unstable();
+    let mut sorted = Cow::from(nodes);
+    if !nodes.is_sorted() {
+        sorted.to_mut().sort_unstable();
+    }
     if let Some(&last) = sorted.last().filter(|&&last| last >= network.node_count()) {
         let expected = format!("node indices under {}", network.node_count());
         return Err(Error::argument(name, &expected, last));

@@ -44,6 +44,7 @@ pub struct Network {
     row_starts: Vec<usize>,
     neighbours: Vec<u32>,
     weights: Vec<f64>,
+    weight_range: Option<(f64, f64)>,
     names: Option<Vec<String>>,
 }
 
@@ -101,7 +102,9 @@ impl Network {
             entries[row[0]..row[1]].sort_unstable_by_key(|entry| entry.0);
         }
         let (neighbours, weights) = entries.into_iter().unzip();
-        Self { row_starts, neighbours, weights, names: None }
+        let weight_range =
+            links.iter().map(|link| (link.2, link.2)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        Self { row_starts, neighbours, weights, weight_range, names: None }
     }
 
     /// The number of nodes.
@@ -142,11 +145,13 @@ impl Network {
     }
 
     /// The number of the node's links.
+    #[inline]
     pub fn degree(&self, node: usize) -> usize {
         self.neighbours(node).len()
     }
 
     /// The sum of the weights of the node's links.
+    #[inline]
     pub fn strength(&self, node: usize) -> f64 {
         self.weights(node).iter().fold(0.0, |sum, weight| sum + weight)
     }
@@ -158,9 +163,14 @@ impl Network {
         })
     }
 
+    /// The least and the greatest weight, if there is a link.
+    pub fn weight_range(&self) -> Option<(f64, f64)> {
+        self.weight_range
+    }
+
     /// Whether any weight differs from 1.
     pub fn is_weighted(&self) -> bool {
-        self.weights.iter().any(|&weight| weight != 1.0)
+        self.weight_range.is_some_and(|range| range != (1.0, 1.0))
     }
 
     /// Every node, from the highest degree down. Ties keep the order of the indices.

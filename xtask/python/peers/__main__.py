@@ -35,11 +35,14 @@ def main(peer: str, path: str) -> None:
     # The trials also warm the peer up.
     threads = min({1, CORES}, key=best_time)
     settings.append(f"{threads} thread{'s' * (threads > 1)}")
+    times: list[float] = []
     with threadpool_limits(threads):
-        runs = [timed(partial(solve, threads=threads)) for _ in range(case.runs)]
+        while len(times) < case.runs or sum(times) < case.seconds:
+            seconds, values = timed(partial(solve, threads=threads))
+            times.append(seconds)
     outcome = {
-        "seconds": [seconds for seconds, _ in runs],
-        "values": runs[-1][1].T.ravel().tolist(),
+        "seconds": times,
+        "values": values.T.ravel().tolist(),
         "setting": ", ".join(settings),
     }
     json.dump(outcome, sys.stdout)

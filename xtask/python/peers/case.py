@@ -30,6 +30,7 @@ class Case:
     with_lengths: bool
     expected: Array
     runs: int
+    seconds: float
 
     @staticmethod
     def read(path: Path) -> "Case":

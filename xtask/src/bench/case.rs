@@ -26,7 +26,9 @@ pub(super) struct Case {
     pub(super) with_lengths: bool,
     /// The right answers: for each set, its energies and then its lengths.
     pub(super) expected: Vec<f64>,
+    /// Each side runs at least this often, and for at least this long.
     pub(super) runs: usize,
+    pub(super) seconds: f64,
 }
 
 /// What either side prints.
@@ -94,7 +96,9 @@ impl Worker {
             values: case.solve(&network, Settings::default())?,
             setting: String::new(),
         };
-        for _ in 0..case.runs {
+        while outcome.seconds.len() < case.runs
+            || outcome.seconds.iter().sum::<f64>() < case.seconds
+        {
             let start = Instant::now();
             outcome.values = case.solve(&network, Settings::default())?;
             outcome.seconds.push(start.elapsed().as_secs_f64());

@@ -31,7 +31,7 @@ pub(crate) struct Bench {
     /// What to measure [default: all]
     #[arg(value_enum, value_name = "PART")]
     parts: Vec<Part>,
-    /// The number of timed runs of each
+    /// The least number of timed runs of each
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
     /// Also time `zealot energy` and `zealot rank` on this file, under scale (may be repeated)
@@ -46,7 +46,7 @@ impl Bench {
         std::fs::create_dir_all(&folder)?;
         let wanted = |part| self.parts.is_empty() || self.parts.contains(&part);
         say(format_args!(
-            "Threads: {}. Times are the median (least–greatest) of {runs} runs.",
+            "Threads: {}. Times are the median (least–greatest) of {runs} runs or more.",
             rayon::current_num_threads()
         ))?;
         if wanted(Part::Peers) {

@@ -15,6 +15,8 @@ use super::python::Python;
 use super::{header, row, verdict};
 
 const SEED: u64 = 1;
+/// Quick work is repeated for this long, so that no brief stall of the machine sets its median.
+const SECONDS: f64 = 5.0;
 /// The expected answers are ours, at this tolerance. Each peer has to confirm them.
 const EXACT: f64 = 1e-12;
 /// nctpy integrates by Simpson's rule in 1000 steps, which is off by about (2λh)⁴/180 = 2e-4 here.
@@ -74,6 +76,7 @@ fn prepare(work: Work, links: PathBuf, runs: usize) -> Result<Case> {
         with_lengths: false,
         expected: Vec::new(),
         runs,
+        seconds: SECONDS,
     };
     match work {
         Work::SomeDrivers { horizon, with_lengths } => {

@@ -29,7 +29,7 @@ impl Inspect {
         let (least, most) =
             (0..nodes).map(|node| network.degree(node)).minmax().into_option().unwrap_or_default();
         let mean = 2.0 * links as f64 / nodes as f64;
-        let weights = network.links().map(|link| link.2).minmax().into_option();
+        let weights = network.weight_range();
         let isolated = components.iter().filter(|members| members.len() == 1).count();
         match self.output.format {
             Format::Csv if self.links => {

@@ -70,9 +70,7 @@ pub(super) fn lengths(
         let (sets, mut lengths) =
             (fans.iter().map(|fan| fan.influenced).collect::<Vec<_>>(), Vec::new());
         modes.moves(costates, &sets, moves, |set, pulled| {
-            lengths.extend(
-                fans[set].beliefs.iter().map(|&belief| length(steered.entries(), belief, pulled)),
-            );
+            lengths.extend(path_lengths(steered.entries(), &fans[set].beliefs, pulled));
         });
         lengths
     };
@@ -82,31 +80,34 @@ pub(super) fn lengths(
         .collect()
 }
 
-/// Σ ‖steered + belief·pulled‖ over the steps.
-fn length(steered: &[f64], belief: f64, pulled: &[f64]) -> f64 {
-    let nodes = steered.len() / STEPS;
+/// Σ ‖steered + belief·pulled‖ over the steps, for each belief.
+fn path_lengths(steered: &[f64], beliefs: &[f64], pulled: &[f64]) -> Vec<f64> {
+    let (nodes, mut lengths) = (steered.len() / STEPS, vec![0.0; beliefs.len()]);
     vectorised(
         #[inline(always)]
         || {
-            let mut length = 0.0;
             for (steered, pulled) in steered.chunks(nodes).zip(pulled.chunks(nodes)) {
-                let ((steered, steered_rest), (pulled, pulled_rest)) =
-                    (steered.as_chunks::<8>(), pulled.as_chunks::<8>());
-                let mut sums = [0.0; 8];
-                for (steered, pulled) in steered.iter().zip(pulled) {
-                    sums = std::array::from_fn(|lane| {
-                        sums[lane] + (steered[lane] + belief * pulled[lane]).powi(2)
-                    });
+                for (length, &belief) in lengths.iter_mut().zip(beliefs) {
+                    *length += step_length(steered, belief, pulled);
                 }
-                let rest = steered_rest
-                    .iter()
-                    .zip(pulled_rest)
-                    .map(|(steered, pulled)| (steered + belief * pulled).powi(2));
-                length += sums.into_iter().chain(rest).sum::<f64>().sqrt();
             }
-            length
         },
-    )
+    );
+    lengths
+}
+
+#[inline(always)]
+fn step_length(steered: &[f64], belief: f64, pulled: &[f64]) -> f64 {
+    let square = |steered: f64, pulled: f64| (steered + belief * pulled).powi(2);
+    let ((steered, steered_rest), (pulled, pulled_rest)) =
+        (steered.as_chunks::<8>(), pulled.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (steered, pulled) in steered.iter().zip(pulled) {
+        sums = std::array::from_fn(|lane| sums[lane] + square(steered[lane], pulled[lane]));
+    }
+    let rest =
+        steered_rest.iter().zip(pulled_rest).map(|(&steered, &pulled)| square(steered, pulled));
+    sums.into_iter().chain(rest).sum::<f64>().sqrt()
 }
 
 impl Modes {

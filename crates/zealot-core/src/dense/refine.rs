@@ -18,8 +18,6 @@ use crate::{Belief, Dynamics, Parabola, Request, Solution};
 const SPAN: f64 = 8.0;
 /// A series ends with a term this small, against its path's start.
 const LAST_TERM: Size = Size::two_to(-76.0);
-/// What one step may lose: its last term, times e^SPAN.
-const STEP_ERROR: Size = Size::two_to(-64.0);
 /// Enough for any series: SPANᵏ/k! is then under the last term.
 const MAX_TERMS: usize = 60;
 /// Sets whose paths are followed together with that of the consensus.
@@ -43,13 +41,10 @@ pub(super) fn rescue<T: Real>(
     let mut pending: Vec<_> = imprecise
         .filter_map(|(steering, outcome)| Some((steering.as_ref().ok()?, outcome)))
         .collect();
-    // One set that needs the next precision brings it for all.
-    if !pending.iter().all(|(steering, _)| is_promising(steering, problem.settings.tolerance)) {
-        return;
-    }
 
     let (network, generator) = (problem.network, Generator { network: problem.network, delta });
-    let steps = (2.0 * generator.rate() * horizon / SPAN).ceil().max(1.0);
+    let span = 2.0 * generator.rate() * horizon;
+    let steps = (span / SPAN).ceil().max(1.0);
     let term_work =
         6 * network.link_count() + 6 * network.node_count() + 40 * problem.model.drivers.len();
     let work = (pending.len() + 1) as f64 * steps * 25.0 * term_work as f64 * Fine::COST;
@@ -69,23 +64,19 @@ pub(super) fn rescue<T: Real>(
         )
     };
     let matrix = Sparse::new(network, diagonal, |_, _, weight| Fine::of(weight) * step);
-    let paths = Paths { problem, matrix, step, steps: steps as usize, horizon };
+    // A step may lose its last term, times e^(‖A‖h).
+    let stray = LAST_TERM * (span / steps).exp() * steps;
+    let paths = Paths { problem, matrix, step, steps: steps as usize, horizon, stray };
+    // One set that needs the next precision brings it for all.
+    if !pending.iter().all(|(steering, _)| paths.would_settle(steering, request)) {
+        return;
+    }
     pending.par_chunks_mut(BLOCK).with_max_len(1).for_each(|block| {
         let steerings: Vec<&Steering<'_, T>> = block.iter().map(|pair| pair.0).collect();
         for ((steering, outcome), products) in block.iter_mut().zip(paths.products(&steerings)) {
             **outcome = paths.solution(steering, products, request);
         }
     });
-}
-
-/// Whether the error of second order is within the tolerance.
-fn is_promising<T: Real>(steering: &Steering<'_, T>, tolerance: f64) -> bool {
-    let (gramian, a, g) =
-        (&steering.system.gramian, &steering.system.agreement, &steering.response);
-    let is_close = |(x, y): (&Direction<T>, &Direction<T>)| {
-        gramian.signal_error(x) * gramian.signal_error(y) <= x.dot(y).size() * tolerance
-    };
-    !steering.influenced.is_empty() && [(a, a), (a, g), (g, g)].into_iter().all(is_close)
 }
 
 struct Paths<'a> {
@@ -95,9 +86,18 @@ struct Paths<'a> {
     step: Fine,
     steps: usize,
     horizon: f64,
+    /// How far a path may stray, against its start.
+    stray: Size,
 }
 
 impl Paths<'_> {
+    /// The errors are known beforehand, and the rough values are enough to weigh them.
+    fn would_settle<T: Real>(&self, steering: &Steering<'_, T>, request: &Request) -> bool {
+        let (a, g) = (&steering.system.agreement, &steering.response);
+        let rough = [a.dot(a), a.dot(g), g.dot(g)].map(|product| product.cast());
+        !steering.influenced.is_empty() && self.solution(steering, rough, request).is_ok()
+    }
+
     /// The Taylor terms (Ah)ᵏ p / k! of each row p.
     fn series(&self, start: Matrix<Fine>, limits: &[f64]) -> Vec<Matrix<Fine>> {
         let matters = |term: &Matrix<Fine>| {
@@ -172,7 +172,7 @@ impl Paths<'_> {
         let gramian = &steering.system.gramian;
         let (a, g, root) = (&steering.system.agreement, &steering.response, self.horizon.sqrt());
         // How far a path may stray, and what that costs in a product with the other direction.
-        let stray = |x: &Direction<T>| norm(&x.costate) * STEP_ERROR * self.steps as f64;
+        let stray = |x: &Direction<T>| norm(&x.costate) * self.stray;
         let reach = |x: &Direction<T>| {
             (x.gross_norm + stray(x) * root) * root
                 + Size::of(self.horizon.max(1.0) * (self.matrix.size() as f64).sqrt())

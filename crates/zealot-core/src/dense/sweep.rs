@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::measure::{Measure, measure};
 use super::refine;
 use super::steering::Steering;
-use super::system::{Problem, RANK_FIRST_NODES};
+use super::system::Problem;
 use crate::number::{Attempt, Real, Setback};
 use crate::settings::check_dense_size;
 use crate::{Dynamics, Error, Request, Solution};
@@ -62,11 +62,7 @@ impl Sweep<'_> {
         const BATCH: usize = 2048;
         /// Sets that go through the factor as one matrix.
         const BLOCK: usize = 48;
-        // Finding the modes takes one thread, so it starts early, unless a refusal would wait long.
-        let is_small = self.problem.network.node_count() <= RANK_FIRST_NODES;
-        let wants_modes = is_small && !self.request.lengths.is_empty();
-        let find_modes = || wants_modes.then(|| self.problem.modes(sets.len()));
-        let system = rayon::join(find_modes, || self.problem.system::<T>(&[])).1?;
+        let system = self.problem.system::<T>(&[])?;
         let mut outcomes = Vec::new();
         for batch in sets.chunks(BATCH) {
             let blocks = batch.par_chunks(BLOCK).flat_map_iter(|block| {
@@ -109,7 +105,11 @@ impl Sweep<'_> {
                 .solution(self.request, &mut self.problem.certifier::<T>())
         };
         let mut outcomes: Outcomes = steerings.par_iter().with_min_len(8).map(solve).collect();
-        refine::rescue(self.problem, steerings, self.request, &mut outcomes);
+        // Neither keeps all threads busy.
+        rayon::join(
+            || refine::rescue(self.problem, steerings, self.request, &mut outcomes),
+            || (!self.request.lengths.is_empty()).then(|| self.problem.modes(steerings.len())),
+        );
         let requested = [
             (Measure::Length, &self.request.lengths),
             (Measure::SignalEnergy, &self.request.signal_energies),

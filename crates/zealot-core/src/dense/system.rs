@@ -16,7 +16,7 @@ use crate::number::{Certifier, Real, Setback, Size};
 use crate::{Dynamics, Limit, Model, Settings};
 
 /// Above this size the exact rank is much cheaper than the Gramian, so it goes first.
-pub(super) const RANK_FIRST_NODES: usize = 500;
+const RANK_FIRST_NODES: usize = 500;
 
 /// What does not depend on the influenced set, in continuous time.
 #[derive(Default)]
