@@ -26,6 +26,8 @@ pub(super) struct Lanczos<'a> {
     /// The last pivot of T + δ − iπ/t_f, and the residual of the solve with that shift.
     pivot: c64,
     residual: f64,
+    /// Σ 1/residual² over all steps so far, and the start.
+    progress: f64,
 }
 
 /// Where a product with the Laplacian may differ from 0.
@@ -53,6 +55,7 @@ impl<'a> Lanczos<'a> {
             norms: vec![norm],
             pivot: c64::ONE,
             residual: norm,
+            progress: norm.powi(-2),
         }
     }
 
@@ -108,6 +111,7 @@ impl<'a> Lanczos<'a> {
         let coupling = if steps == 0 { 0.0 } else { norm * norm };
         self.pivot = c64::new(alpha + system.delta, -PI / system.horizon) - coupling / self.pivot;
         self.residual *= beta / self.pivot.re.hypot(self.pivot.im);
+        self.progress += self.residual.powi(-2);
         self.diagonal.push(alpha);
         self.norms.push(beta);
     }
@@ -119,9 +123,14 @@ impl<'a> Lanczos<'a> {
 
     /// A bound on the rule's error for f(μ) = Σₖ 8 / (T (μ² + ωₖ²)), ωₖ = (2k+1)π/T.
     ///
-    /// Each term is a resolvent, whose error is at most its squared residual over ωₖ. The first has
-    /// the largest residual, and Σₖ 8 / (T ωₖ²) = T.
+    /// Each term is a resolvent. Its true value and the rule's both lie in Weyl's disc, of diameter
+    /// 1 / (ωₖ Σ 1/residual²). The first term has the largest residuals, and Σₖ 8 / (T ωₖ²) = T.
     pub(super) fn truncation_bound(&self) -> f64 {
+        if self.is_exhausted() { 0.0 } else { self.system.horizon / self.progress }
+    }
+
+    /// The same bound from the last residual alone, which is looser the slower the steps gain.
+    pub(super) fn cautious_bound(&self) -> f64 {
         if self.is_exhausted() { 0.0 } else { self.residual * self.residual * self.system.horizon }
     }
 

@@ -114,7 +114,12 @@ impl<'a> AllDrivers<'a> {
         for iteration in 1..=MAX_ITERATIONS {
             settings.afford(53, iteration as f64 * self.product_work())?;
             lanczos.step();
-            let truncation = lanczos.truncation_bound();
+            // Lengths settle later than the excess, and have no bound of their own.
+            let truncation = if request.lengths.is_empty() {
+                lanczos.truncation_bound()
+            } else {
+                lanczos.cautious_bound()
+            };
             let digits = |error: f64| -error.log10().min(0.0) as usize;
             let wanted = digits(settings.tolerance) + 1;
             settings.report("Lanczos digits", 53, digits(truncation).min(wanted - 1), wanted);

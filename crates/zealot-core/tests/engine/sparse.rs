@@ -31,6 +31,32 @@ fn sparse_and_dense_agree_within_their_estimates() {
     }
 }
 
+/// Weights over five orders make Lanczos creep, and a length then settles later than an energy.
+#[test]
+fn estimates_hold_on_a_stiff_ring_at_loose_tolerances() {
+    let weight = |node: usize| 10_f64.powf((node * node % 101) as f64 / 20.0 - 3.0);
+    let links: Vec<_> = (0..150).map(|node| (node, (node + 1) % 150, weight(node))).collect();
+    let network = Network::new(150, &links).unwrap();
+    let sets: Vec<_> = (0..150).step_by(5).map(|node| vec![node]).collect();
+    let energies = Request::default().energies(BELIEFS);
+    for request in [energies.clone(), energies.lengths(BELIEFS)] {
+        let sweep = |tolerance, method| {
+            let model = Model::new(Dynamics::continuous(200.0, 0.001), 5.0, all(&network));
+            let solver = Solver::new(&network, model, settings(tolerance, method)).unwrap();
+            solver.sweep(&sets, &request).unwrap()
+        };
+        let dense = sweep(1e-8, Method::Dense);
+        for tolerance in [1e-2, 1e-4, 1e-6] {
+            for (sparse, dense) in sweep(tolerance, Method::Sparse).iter().zip(&dense) {
+                let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
+                for (got, expected) in numbers(sparse).into_iter().zip(numbers(dense)) {
+                    assert_close(got, expected, allowed);
+                }
+            }
+        }
+    }
+}
+
 /// Away from its ends a chain does not feel its length, so e2 differs only through the mean mode.
 #[test]
 fn a_network_past_the_dense_limit_is_answered() {
