@@ -1,10 +1,21 @@
 //! The sparse method against the dense one.
 
-use zealot_core::{Dynamics, Method, Model, Request, Solver};
+use zealot_core::{Dynamics, Method, Model, Request, Solution, Solver};
 use zealot_networks::Network;
 use zealot_networks::generate::Shape;
 
 use crate::problems::*;
+
+/// Every number agrees to within the two error estimates.
+#[track_caller]
+fn assert_agree(sparse: &[Solution], dense: &[Solution]) {
+    for (sparse, dense) in sparse.iter().zip(dense) {
+        let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
+        for (got, expected) in numbers(sparse).into_iter().zip(numbers(dense)) {
+            assert_close(got, expected, allowed);
+        }
+    }
+}
 
 #[test]
 fn sparse_and_dense_agree_within_their_estimates() {
@@ -19,14 +30,7 @@ fn sparse_and_dense_agree_within_their_estimates() {
                 let solver = Solver::new(&network, model, settings(tolerance, method)).unwrap();
                 solver.sweep(&sets, &Request::default().energies(BELIEFS).lengths(BELIEFS)).unwrap()
             };
-            for (sparse, dense) in
-                sweep(1e-8, Method::Sparse).iter().zip(sweep(1e-12, Method::Dense))
-            {
-                let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
-                for (got, expected) in numbers(sparse).into_iter().zip(numbers(&dense)) {
-                    assert_close(got, expected, allowed);
-                }
-            }
+            assert_agree(&sweep(1e-8, Method::Sparse), &sweep(1e-12, Method::Dense));
         }
     }
 }
@@ -47,12 +51,7 @@ fn estimates_hold_on_a_stiff_ring_at_loose_tolerances() {
         };
         let dense = sweep(1e-8, Method::Dense);
         for tolerance in [1e-2, 1e-4, 1e-6] {
-            for (sparse, dense) in sweep(tolerance, Method::Sparse).iter().zip(&dense) {
-                let allowed = sparse.accuracy.relative_error + dense.accuracy.relative_error;
-                for (got, expected) in numbers(sparse).into_iter().zip(numbers(dense)) {
-                    assert_close(got, expected, allowed);
-                }
-            }
+            assert_agree(&sweep(tolerance, Method::Sparse), &dense);
         }
     }
 }
