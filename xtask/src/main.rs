@@ -17,9 +17,9 @@ enum Command {
     Bless(BlessCommand),
     Claims(ClaimsCommand),
     Bench(bench::Bench),
-    /// Recompute data/reference in ball arithmetic with python-flint, and compare
+    /// Recompute data/reference and data/tasks in ball arithmetic with python-flint, and compare
     Reference {
-        /// Cases whose names start so, such as 01 [default: all]
+        /// Cases whose names start so, such as 01 or tasks/01 [default: all]
         #[arg(value_name = "CASE")]
         cases: Vec<String>,
     },

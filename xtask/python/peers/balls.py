@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat
 
-Link = tuple[int, int, float]
+from .exact import System
 
 
 @dataclass(frozen=True)
 class Flow:
-    """Over a stretch of time, x ↦ Φ x + W p + z g, for a final costate p."""
+    """Over a stretch of time, x ↦ Φ x + W p + G (z, 1)ᵀ, for a final costate p."""
 
     transition: arb_mat
     gramian: arb_mat
@@ -30,62 +30,33 @@ class Flow:
         return half.then(half).then(self) if times % 2 else half.then(half)
 
 
-def _weights(nodes: int, links: list[Link]) -> tuple[arb_mat, list[arb]]:
-    weights = arb_mat(nodes, nodes)
-    for a, b, weight in links:
-        weights[a, b] = weights[b, a] = weight
-    return weights, (weights * arb_mat([[1]] * nodes)).entries()
+def one_step(system: System, steps: int) -> Flow:
+    """The flow over one of `steps` equal parts of the horizon: under conformity, a round."""
+    matrix, forcing = arb_mat(system.matrix), arb_mat(system.forcing)
+    source = arb_mat(system.inputs * system.inputs.transpose())
+    if system.task.in_rounds:
+        return Flow(matrix, source, forcing)
 
-
-def continuous_step(
-    nodes: int,
-    links: list[Link],
-    drivers: list[int],
-    influenced: list[int],
-    delta: float,
-    time: arb,
-) -> Flow:
-    """By Van Loan's identity, from flint's own matrix exponential.
-
-    exp(t [[−A, BBᵀ, 0], [0, A, b], [0, 0, 0]]) holds Φ⁻¹W, Φ and g.
-    """
-    weights, strengths = _weights(nodes, links)
-    blocks = arb_mat(2 * nodes + 1, 2 * nodes + 1)
+    # By Van Loan's identity, exp(t [[−A, BBᵀ, 0], [0, Aᵀ, 0], [0, Fᵀ, 0]]) holds Φ⁻¹W, Φᵀ and Gᵀ.
+    nodes, time = system.nodes, arb(system.task.horizon) / steps
+    blocks = arb_mat(2 * nodes + 2, 2 * nodes + 2)
     for node in range(nodes):
-        weights[node, node] = -strengths[node] - delta
+        blocks[node, nodes + node] = source[node, node]
         for other in range(nodes):
-            blocks[node, other] = -weights[node, other]
-            blocks[nodes + node, nodes + other] = weights[node, other]
-        blocks[node, nodes + node] = int(node in drivers)
-        blocks[nodes + node, 2 * nodes] = int(node in influenced)
-    rows = (blocks * time).exp().tolist()
-    transition = arb_mat([row[nodes:-1] for row in rows[nodes:-1]])
-    gramian = transition * arb_mat([row[nodes:-1] for row in rows[:nodes]])
-    return Flow(transition, gramian, arb_mat([row[-1:] for row in rows[nodes:-1]]))
+            blocks[node, other] = -matrix[node, other]
+            blocks[nodes + other, nodes + node] = matrix[node, other]
+        for column in range(2):
+            blocks[2 * nodes + column, nodes + node] = forcing[node, column]
+    # Φ⁻¹ grows with the time, and would cost as many digits.
+    pieces = 1 + int(float(time) * max(abs(float(entry)) for entry in matrix.entries()))
+    rows = [row[nodes:-2] for row in (blocks * (time / pieces)).exp().tolist()]
+    transition, response = arb_mat(rows[nodes:-2]).transpose(), arb_mat(rows[-2:]).transpose()
+    return Flow(transition, transition * arb_mat(rows[:nodes]), response).repeated(pieces)
 
 
-def conformity_step(
-    nodes: int, links: list[Link], drivers: list[int], influenced: list[int]
-) -> Flow:
-    """One round, with the matrix S⁻¹A as it stands."""
-    weights, strengths = _weights(nodes, links)
-    inverse, inputs = arb_mat(nodes, nodes), arb_mat(nodes, nodes)
-    for node in range(nodes):
-        inverse[node, node] = 1 / (strengths[node] + int(node in influenced))
-        inputs[node, node] = int(node in drivers)
-    pulls = arb_mat([[int(node in influenced)] for node in range(nodes)])
-    return Flow(inverse * weights, inputs, inverse * pulls)
+def dot(left: arb_mat, right: arb_mat) -> arb:
+    return (left.transpose() * right)[0, 0]
 
 
-def lengths(step: Flow, steps: int, costates: arb_mat, beliefs: arb_mat) -> list[arb]:
-    """The length of the path for each column of final costates, with its belief."""
-    back, history = step.transition.transpose(), [costates]
-    for _ in range(steps - 1):
-        history.append(back * history[-1])
-    forcing, count = step.response * beliefs, beliefs.ncols()
-    states, totals = arb_mat(costates.nrows(), count), [arb(0)] * count
-    for costate in reversed(history):
-        earlier, states = states, step.transition * states + step.gramian * costate + forcing
-        squares = (states - earlier).transpose() * (states - earlier)
-        totals = [totals[k] + squares[k, k].nonnegative_part().sqrt() for k in range(count)]
-    return totals
+def norm(column: arb_mat) -> arb:
+    return dot(column, column).nonnegative_part().sqrt()

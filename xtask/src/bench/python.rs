@@ -50,10 +50,10 @@ impl Python {
     }
 }
 
-/// Checks `data/reference` with python-flint.
+/// Checks `data/reference` and `data/tasks` with python-flint.
 pub(crate) fn recompute_reference(places: &Places, cases: &[String]) -> Result<()> {
     let mut command = Python::set_up(places)?.module("peers.reference");
-    let status = command.arg(places.root.join("data/reference")).args(cases).status()?;
+    let status = command.arg(places.root.join("data")).args(cases).status()?;
     ensure!(status.success(), "the reference cases were not confirmed");
     Ok(())
 }
