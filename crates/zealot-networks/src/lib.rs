@@ -1,4 +1,4 @@
-//! Weighted undirected networks: the graph, seeded generators and file readers.
+//! Weighted networks: the graph, seeded generators and file readers.
 //!
 //! This crate knows no control theory.
 
@@ -7,5 +7,5 @@ mod network;
 mod random;
 pub mod read;
 
-pub use network::{Link, Network, NetworkError};
+pub use network::{Kind, Link, Network, NetworkError};
 pub use random::Random;

@@ -138,7 +138,9 @@ fn what_is_dropped_gets_one_notice_with_counts() {
     assert_eq!(loaded.network.node_count(), 3);
     assert_eq!(
         loaded.notices,
-        ["1 self-link dropped, 2 arcs read as undirected, 1 duplicate link merged"]
+        [
+            "1 self-link dropped, 2 arcs read as undirected, 1 duplicate link merged; --directed keeps the arcs"
+        ]
     );
     assert!(load(NAMED[10], &Options::default()).notices.is_empty());
 }

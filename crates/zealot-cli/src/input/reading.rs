@@ -63,6 +63,15 @@ pub(super) struct Reading {
     /// How the weights of a pair that is listed more than once become one
     #[arg(long, value_name = "RULE", value_parser = one_of(MERGES))]
     merge: Option<Merge>,
+    /// Keep arcs: a source influences its target, and a matrix's row its column
+    #[arg(long)]
+    directed: bool,
+    /// Keep arcs and turn them round, as when "a b" means that a follows b
+    #[arg(long)]
+    pub(super) reversed: bool,
+    /// Accept negative weights, as links between antagonists
+    #[arg(long)]
+    signed: bool,
 }
 
 fn delimiter(text: &str) -> Result<char> {
@@ -94,6 +103,8 @@ impl Reading {
         options.weight = self.weight.clone();
         options.merge = self.merge;
         options.unweighted = unweighted;
+        options.directed = self.directed || self.reversed;
+        options.signed = self.signed;
         options
     }
 }

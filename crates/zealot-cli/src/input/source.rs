@@ -62,6 +62,19 @@ impl Input {
         nodes.iter().map(|&node| self.network.name(node))
     }
 
+    /// Enough of what was read to catch a mistake.
+    #[allow(dead_code)]
+    pub(crate) fn summary(&self) -> String {
+        let network = &self.network;
+        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let noun = if network.is_directed() { "arc" } else { "link" };
+        format!(
+            "{}, {}",
+            counted(network.node_count(), "node"),
+            counted(network.link_count(), noun)
+        )
+    }
+
     fn keep_largest_component(&mut self) -> Result<()> {
         let components = self.network.components();
         if let [largest, next, ..] = &components[..] {
@@ -123,7 +136,9 @@ impl Source {
                 .with_context(|| self.network.display().to_string())?
         };
         loaded.notices.iter().for_each(notice);
-        Ok(self.input(loaded.network, loaded.format.name(), loaded.aliases))
+        let network =
+            if self.reading.reversed { loaded.network.reversed() } else { loaded.network };
+        Ok(self.input(network, loaded.format.name(), loaded.aliases))
     }
 
     fn generate(&self, family: &str, size: &str) -> Result<Input> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::listing::{Listing, counted};
+use super::listing::{Direction, Listing, counted};
 use super::weights::{is_number, likeliest, plain_name};
 use super::{Format, Options, ReadError, Result, quoted};
 
@@ -104,7 +104,7 @@ impl Declared {
                 .as_ref()
                 .and_then(|name| edge.get(name).or(self.edge_defaults.get(name)));
             missing += usize::from(weight.is_none() && weight_name.is_some());
-            listing.are_arcs = edge.is_arc.unwrap_or(self.is_directed);
+            listing.direction = Direction::stated(edge.is_arc.unwrap_or(self.is_directed));
             listing.add([end("source")?, end("target")?], weight, edge.line)?;
         }
         if missing > 0 {

@@ -1,20 +1,35 @@
-//! Links as a file lists them, and how they become a simple undirected network.
+//! Links as a file lists them, and how they become a simple network.
 
 use super::weights::{self, Spelling};
 use super::{Format, Loaded, Merge, Options, ReadError, Result, quoted};
-use crate::{Link, Network};
+use crate::{Kind, Link, Network};
+
+/// What a file says of a link's direction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Unstated,
+    OneWay,
+    BothWays,
+}
+
+impl Direction {
+    pub(super) fn stated(is_arc: bool) -> Self {
+        if is_arc { Self::OneWay } else { Self::BothWays }
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Entry {
     pub(super) ends: [u32; 2],
     pub(super) weight: f64,
     line: u32,
-    is_arc: bool,
+    direction: Direction,
 }
 
 impl Entry {
-    fn pair(&self) -> (u32, u32) {
-        (self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1]))
+    fn pair(&self, directed: bool) -> (u32, u32) {
+        let [a, b] = self.ends;
+        if directed { (a, b) } else { (a.min(b), a.max(b)) }
     }
 }
 
@@ -33,8 +48,8 @@ pub(super) struct Listing {
     pub(super) aliases: Vec<String>,
     pub(super) entries: Vec<Entry>,
     pub(super) notices: Vec<String>,
-    /// Whether the links added next have a direction.
-    pub(super) are_arcs: bool,
+    /// That of the links added next.
+    pub(super) direction: Direction,
     /// Whether the entries are those of a whole matrix, where a link stands in both triangles.
     pub(super) is_matrix: bool,
     /// Spreadsheets write semicolons where the comma is the decimal mark.
@@ -74,7 +89,7 @@ impl Listing {
             aliases: Vec::new(),
             entries: Vec::new(),
             notices: Vec::new(),
-            are_arcs: false,
+            direction: Direction::Unstated,
             is_matrix: false,
             has_semicolons: false,
             unclear: Vec::new(),
@@ -133,7 +148,7 @@ impl Listing {
             ends: ends.map(|end| end as u32),
             weight,
             line: line as u32,
-            is_arc: self.are_arcs,
+            direction: self.direction,
         });
         Ok(())
     }
@@ -187,7 +202,7 @@ impl Listing {
         Ok(match merge {
             Some(Merge::Sum) => weights.sum(),
             Some(Merge::Mean) => weights.sum::<f64>() / group.len() as f64,
-            Some(Merge::Max) => weights.fold(0.0, f64::max),
+            Some(Merge::Max) => weights.fold(f64::MIN, f64::max),
             Some(Merge::Min) => weights.fold(f64::MAX, f64::min),
             Some(Merge::First) => first.weight,
             Some(Merge::Last) => group[group.len() - 1].weight,
@@ -200,8 +215,11 @@ impl Listing {
                 });
                 let cause = format!(
                     "the pair {a}, {b} has the weight {} here and {} on line {}; say how to combine them with \
-                     --merge sum, mean, max, min, first or last, or pass --unweighted",
-                    other.weight, first.weight, first.line,
+                     --merge sum, mean, max, min, first or last, or pass --unweighted{}",
+                    other.weight,
+                    first.weight,
+                    first.line,
+                    if other.ends == first.ends { "" } else { "; --directed keeps both as arcs" },
                 );
                 return Err(ReadError::at(other.line as usize, cause));
             }
@@ -215,8 +233,23 @@ impl Listing {
         self.settle_decimal_mark(options)?;
         let mut entries = std::mem::take(&mut self.entries);
         let self_links = entries.extract_if(.., |entry| entry.ends[0] == entry.ends[1]).count();
-        entries.sort_unstable_by_key(|entry| (entry.pair(), entry.line));
-        let groups = || entries.chunk_by(|a, b| a.pair() == b.pair());
+        if let Some(entry) = entries.iter().find(|entry| entry.weight < 0.0 && !options.signed) {
+            let cause = format!(
+                "expected a weight that is not negative, got {}; --signed accepts negative links, and --unweighted ignores the weights",
+                entry.weight
+            );
+            return Err(ReadError::at(entry.line as usize, cause));
+        }
+        let directed = options.directed;
+        if directed {
+            let both_ways = entries.iter().filter(|entry| entry.direction == Direction::BothWays);
+            let returns: Vec<_> = both_ways
+                .map(|&entry| Entry { ends: [entry.ends[1], entry.ends[0]], ..entry })
+                .collect();
+            entries.extend(returns);
+        }
+        entries.sort_unstable_by_key(|entry| (entry.pair(directed), entry.line));
+        let groups = || entries.chunk_by(|a, b| a.pair(directed) == b.pair(directed));
         let is_mirrored =
             |group: &[Entry]| matches!(group, [a, b] if a.ends != b.ends && a.weight == b.weight);
         let is_symmetric = self.is_matrix && groups().all(is_mirrored);
@@ -226,7 +259,11 @@ impl Listing {
             repeats += group.len() - 1;
             arcs += group
                 .iter()
-                .filter(|entry| (entry.is_arc || self.is_matrix) && !is_symmetric)
+                .filter(|entry| {
+                    (entry.direction == Direction::OneWay || self.is_matrix)
+                        && !is_symmetric
+                        && !directed
+                })
                 .count();
             match self.merged(group, options.merge.filter(|_| !options.unweighted))? {
                 0.0 => weightless += 1,
@@ -245,11 +282,13 @@ impl Listing {
         let changes = changes.into_iter().filter(|change| change.0 > 0);
         let changes: Vec<_> =
             changes.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect();
-        self.notices.extend((!changes.is_empty()).then(|| changes.join(", ")));
+        let advice = if arcs > 0 { "; --directed keeps the arcs" } else { "" };
+        self.notices.extend((!changes.is_empty()).then(|| changes.join(", ") + advice));
+        let kind = Kind::new(directed, options.signed);
         let network = if self.names.is_empty() {
-            Network::new(self.node_count, &links)
+            Network::of_kind(kind, self.node_count, &links)
         } else {
-            Network::named(self.names, &links)
+            Network::named_of_kind(kind, self.names, &links)
         };
         let network = network.map_err(|error| ReadError {
             is_limit: self.node_count > Network::MAX_NODES,

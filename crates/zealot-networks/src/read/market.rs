@@ -1,7 +1,7 @@
 //! Matrix Market, as coordinates or as a full array.
 
 use super::fields::{BLANKS, Rows};
-use super::listing::{Listing, declared_size};
+use super::listing::{Direction, Listing, declared_size};
 use super::{Format, Options, ReadError, Result, quoted};
 
 pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
@@ -29,6 +29,9 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
     }
     let mut listing = Listing::new(Format::MatrixMarket);
     (listing.node_count, listing.is_matrix) = (nodes, symmetry == "general");
+    if symmetry == "symmetric" {
+        listing.direction = Direction::BothWays;
+    }
 
     let (expected, width) = match (layout, symmetry) {
         ("array", "general") => (nodes as u64 * nodes as u64, 1),

@@ -26,6 +26,7 @@ mod text;
 mod weights;
 
 pub use self::options::{Format, Merge, Options};
+pub use self::table::values::{Value, Values, read_values};
 pub use self::text::{MAX_BYTES, Text, decode, normalise};
 use crate::Network;
 

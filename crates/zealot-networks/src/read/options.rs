@@ -75,4 +75,9 @@ pub struct Options {
     pub merge: Option<Merge>,
     /// Gives every link the weight 1.
     pub unweighted: bool,
+    /// Keeps arcs: a source influences its target, and a matrix's row its column. A link that the
+    /// file declares undirected becomes both arcs.
+    pub directed: bool,
+    /// Accepts negative weights.
+    pub signed: bool,
 }

@@ -1,7 +1,7 @@
 //! Pajek: vertices, then edges, arcs, lists of them, or a matrix.
 
 use super::fields::{BLANKS, Row, Rows};
-use super::listing::{Listing, declared_size};
+use super::listing::{Direction, Listing, declared_size};
 use super::{Format, Options, ReadError, Result, quoted};
 
 /// The drawing attributes that may follow a link's ends, in place of a weight.
@@ -30,7 +30,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
                     return Err(row.error("expected *Vertices first"));
                 }
                 "*edges" | "*arcs" | "*edgeslist" | "*arcslist" => {
-                    listing.are_arcs = heading.starts_with("*arcs")
+                    listing.direction = Direction::stated(heading.starts_with("*arcs"))
                 }
                 "*matrix" => read_matrix(&row, &mut rows, &mut listing, options)?,
                 "*network" | "*partition" | "*vector" | "*cluster" | "*permutation" => {}
@@ -84,7 +84,7 @@ fn read_matrix(
     options: &Options,
 ) -> Result<()> {
     let nodes = listing.node_count;
-    listing.is_matrix = true;
+    (listing.is_matrix, listing.direction) = (true, Direction::Unstated);
     for from in 0..nodes {
         let row = rows
             .next()

@@ -82,7 +82,7 @@ pub(super) fn is_number(field: &str) -> bool {
     field.contains(|c: char| c.is_ascii_digit()) && spelling(field).is_some()
 }
 
-/// The spelling of a weight that is finite and not negative.
+/// The spelling of a weight that is finite.
 pub(super) fn checked(field: &str, line: usize) -> Result<Spelling> {
     let refuse = |expected: &str| {
         let got = if field.is_empty() { "nothing".into() } else { quoted(field) };
@@ -97,8 +97,6 @@ pub(super) fn checked(field: &str, line: usize) -> Result<Spelling> {
         || field.chars().take_while(|c| !c.is_alphabetic()).any(|c| ('1'..='9').contains(&c));
     if !value.is_finite() {
         refuse("a finite weight")
-    } else if value < 0.0 {
-        refuse("a weight that is not negative")
     } else if value == 0.0 && underflows() {
         refuse("a weight within the range of f64")
     } else {

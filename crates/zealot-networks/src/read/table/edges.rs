@@ -4,7 +4,7 @@ use super::Table;
 use super::columns::Columns;
 use super::names::Names;
 use crate::read::fields::{BLANKS, Row, Rows, is_comment};
-use crate::read::listing::{Listing, counted};
+use crate::read::listing::{Direction, Listing, counted};
 use crate::read::weights::{is_number, plain_name};
 use crate::read::{Format, Result, quoted};
 
@@ -32,8 +32,10 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
     let mut listing = table.listing(if is_list { Format::EdgeList } else { Format::Csv });
     listing.notices = notices;
     let kind = table.preamble().find_map(konect_kind);
-    listing.are_arcs =
-        kind == Some("asym") || table.preamble().any(|line| line.starts_with("# Directed"));
+    let says = |start| table.preamble().any(|line| line.starts_with(start));
+    if kind.is_some() || says("# Directed") || says("# Undirected") {
+        listing.direction = Direction::stated(kind == Some("asym") || says("# Directed"));
+    }
     let type_column = header.iter().position(|name| plain_name(name) == "type");
     let widths = table.sample[first_row..].iter().map(|row| row.fields.len());
     let width = if header.is_empty() {
@@ -71,7 +73,11 @@ pub(super) fn read(table: &Table<'_>) -> Result<Listing> {
         };
         let pair = [end(0)?, end(1)?];
         if let Some(column) = type_column {
-            listing.are_arcs = row.get(column).eq_ignore_ascii_case("directed");
+            listing.direction = match row.get(column).to_lowercase().as_str() {
+                "directed" => Direction::OneWay,
+                "undirected" => Direction::BothWays,
+                _ => Direction::Unstated,
+            };
         }
         match weight {
             Some(_) if has_attributes => {

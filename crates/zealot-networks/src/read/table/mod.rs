@@ -6,6 +6,7 @@ mod edges;
 mod labelled;
 mod matrix;
 mod names;
+pub(super) mod values;
 
 use super::fields::{BLANKS, Row, Rows, is_comment};
 use super::listing::Listing;
