@@ -11,7 +11,9 @@ use zealot_networks::read::{MAX_BYTES, read};
 
 use super::reading::{Reading, one_of};
 use crate::failure::PastLimit;
-use crate::output::notice;
+use crate::output::{list, notice, rounded};
+
+const GENERATED: &str = "generated";
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Source {
@@ -68,11 +70,22 @@ impl Input {
         let network = &self.network;
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let noun = if network.is_directed() { "arc" } else { "link" };
-        format!(
-            "{}, {}",
-            counted(network.node_count(), "node"),
-            counted(network.link_count(), noun)
-        )
+        let nodes = network.node_count();
+        let counts = format!("{}, {}", counted(nodes, "node"), counted(network.link_count(), noun));
+        if self.format == GENERATED {
+            return counts;
+        }
+        let names = list((0..nodes.min(3)).map(|node| network.name(node)));
+        let more = if nodes > 3 { ",…" } else { "" };
+        format!("{counts}; weights {}; names {names}{more}", self.weights())
+    }
+
+    /// The range of the weights, for people.
+    pub(crate) fn weights(&self) -> String {
+        match self.network.weight_range().unwrap_or((1.0, 1.0)) {
+            (least, most) if least == most => format!("all {}", rounded(least)),
+            (least, most) => format!("{} to {}", rounded(least), rounded(most)),
+        }
     }
 
     fn keep_largest_component(&mut self) -> Result<()> {
@@ -179,7 +192,7 @@ impl Source {
                 drawn.moved_links
             ));
         }
-        Ok(self.input(drawn.network, "generated", Vec::new()))
+        Ok(self.input(drawn.network, GENERATED, Vec::new()))
     }
 }
 
