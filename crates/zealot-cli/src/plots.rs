@@ -5,9 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use zealot_core::{Solution, Trajectory};
+use zealot_networks::Network;
 use zealot_pipeline::files;
-use zealot_plot::{Axes, Colour, Key, Mark, Marker, Point, Sheet, Stroke, literal};
+use zealot_plot::{
+    Axes, Bars, Colour, Diagram, Key, Mark, Marker, Panel, Point, Sheet, Stroke, literal,
+};
 
+use crate::failure::PastLimit;
 use crate::input::Task;
 use crate::output::printable;
 
@@ -25,6 +29,18 @@ const PALETTE: [Colour; 8] = [
 /// More points than this in one panel would only swell the file.
 const MAX_POINTS: usize = 60_000;
 const MAX_CURVES: usize = 300;
+const MAX_BARS: usize = 20;
+/// In a larger network, single nodes could not be told apart on a page.
+const MAX_DRAWN_NODES: usize = 500;
+/// Longer names lose their middle.
+const MAX_NAME: usize = 36;
+/// Around the marked sets of a network, in colours that the colour bar does not have.
+const SET_MARKS: [Mark; 4] = [
+    Mark(Marker::Circle, Colour::RED),
+    Mark(Marker::Square, Colour::BLACK),
+    Mark(Marker::Diamond, Colour::MAGENTA),
+    Mark(Marker::TriangleUp, Colour::ORANGE),
+];
 
 pub(crate) fn path(text: &str) -> Result<PathBuf> {
     ensure!(
@@ -77,17 +93,11 @@ pub(crate) fn trajectory(
             .position(|set| set.binary_search(&node).is_ok())
             .unwrap_or(2)
     };
-    let stroke = |node: usize| {
-        if nodes <= PALETTE.len() {
-            Stroke::solid(PALETTE[node])
-        } else {
-            Stroke::solid(roles[role(node)].0).width(0.4)
-        }
-    };
-    let keys = if nodes <= PALETTE.len() {
-        let label =
-            |node| literal(&printable(&network.name(node)).chars().take(40).collect::<String>());
-        (0..nodes).map(|node| (Key::Line(stroke(node)), label(node))).collect_vec()
+    let is_few = nodes <= PALETTE.len();
+    let colour = |node: usize| if is_few { PALETTE[node] } else { roles[role(node)].0 };
+    let stroke = |node: usize| Stroke::solid(colour(node)).width(if is_few { 0.9 } else { 0.4 });
+    let keys = if is_few {
+        (0..nodes).map(|node| (Key::Line(stroke(node)), label(network, node))).collect_vec()
     } else {
         (0..nodes)
             .map(role)
@@ -115,24 +125,84 @@ pub(crate) fn trajectory(
             String::new()
         })
     };
-    let by_share = shares.iter().zip(drivers).sorted_by(|a, b| b.0.total_cmp(a.0));
-    let share_axes = (1..).zip(by_share).fold(
-        Axes::new("drivers in order of share (1 has the largest)", "share of the energy / %")
-            .counting(),
-        |axes, (place, (share, &node))| {
-            let thickness = (250.0 / drivers.len() as f64).clamp(0.3, 14.0);
-            axes.line(
-                [(f64::from(place), 0.0), (f64::from(place), 100.0 * share)],
-                stroke(node).width(thickness),
-            )
-        },
-    );
+    let bars = drivers
+        .iter()
+        .zip(shares)
+        .map(|(&node, &share)| (label(network, node), share, colour(node)));
     let panels = [
         curves("opinion $x$", &(0..nodes).collect_vec(), &path.states),
         curves("signal $u$", drivers, &path.signals),
     ];
-    let sheet = Sheet::new().legend(keys).row(panels).row([share_axes.into()]);
+    let sheet = Sheet::new().legend(keys).row(panels).row([share_bars(bars)]);
     Ok(files::write(file, sheet.to_svg("Opinions, signals and shares of the energy"))?)
+}
+
+/// The largest of the shares, each with its driver's name and colour.
+fn share_bars(shares: impl Iterator<Item = (String, f64, Colour)>) -> Panel {
+    let mut shown = shares.sorted_by(|a, b| b.1.total_cmp(&a.1)).collect_vec();
+    let rest = shown.split_off(shown.len().min(MAX_BARS));
+    let title = if rest.is_empty() {
+        String::new()
+    } else {
+        format!(
+            "{MAX_BARS} of {} drivers; {:.1}% of the energy falls to the {} left out",
+            MAX_BARS + rest.len(),
+            100.0 * rest.iter().map(|bar| bar.1).sum::<f64>(),
+            rest.len(),
+        )
+    };
+    let add = |bars: Bars, (name, share, colour)| bars.bar(name, 100.0 * share, colour);
+    shown.into_iter().fold(Bars::new("share of the energy / %"), add).titled(title)
+}
+
+/// Refuses a network that is too large for [`network`].
+#[cfg_attr(not(test), expect(dead_code))]
+pub(crate) fn check_drawable(network: &Network) -> Result<()> {
+    let nodes = network.node_count();
+    ensure!(
+        nodes <= MAX_DRAWN_NODES,
+        PastLimit(format!(
+            "--plot draws a network of up to {MAX_DRAWN_NODES} nodes, and this one has {nodes}; \
+             leave out --plot, and --format csv gives the numbers"
+        ))
+    );
+    Ok(())
+}
+
+/// The network itself, coloured by `values`, with a shape of its own around each `marked` set.
+///
+/// `value_label` may hold a formula. The other texts are drawn as they are.
+#[cfg_attr(not(test), expect(dead_code))]
+pub(crate) fn network(
+    file: &Path,
+    network: &Network,
+    values: &[Option<f64>],
+    value_label: &str,
+    missing_label: &str,
+    marked: &[(&str, &[usize])],
+    title: &str,
+) -> Result<()> {
+    let plain = |text: &str| literal(&printable(text));
+    let names = (0..network.node_count()).map(|node| label(network, node));
+    let mut diagram = Diagram::new(names, network.links()).directed(network.is_directed()).shaded(
+        values,
+        value_label,
+        &plain(missing_label),
+    );
+    for (&(name, nodes), mark) in marked.iter().zip(SET_MARKS.into_iter().cycle()) {
+        diagram = diagram.marked(&plain(name), nodes, mark);
+    }
+    Ok(files::write(file, diagram.to_svg(&printable(title)))?)
+}
+
+/// A node's name as text for a plot. A long one keeps both ends, as either may tell it from others.
+fn label(network: &Network, node: usize) -> String {
+    let mut name = printable(&network.name(node)).chars().collect_vec();
+    if name.len() > MAX_NAME {
+        let tail = MAX_NAME / 3;
+        name.splice(MAX_NAME - tail - 1..name.len() - tail, ['…']);
+    }
+    literal(&String::from_iter(name))
 }
 
 /// About `most` of the points: the lowest and highest of each stretch, so that no swing is lost.
@@ -150,4 +220,50 @@ fn thinned(points: Vec<Point>, most: usize) -> Vec<Point> {
     };
     let inner = points.chunks(2 * points.len().div_ceil(most)).flat_map(extremes);
     points.first().copied().into_iter().chain(inner).chain(points.last().copied()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_are_named_and_those_left_out_are_counted() {
+        let shares =
+            (1..=25).map(|rank| (format!("driver {rank}"), f64::from(rank) / 325.0, Colour::RED));
+        let svg = Sheet::new().row([share_bars(shares)]).to_svg("");
+        assert!(svg.find(">driver 25<").unwrap() < svg.find(">driver 6<").unwrap());
+        assert!(!svg.contains(">driver 5<"));
+        assert!(svg.contains("20 of 25 drivers; 4.6% of the energy falls to the 5 left out"));
+    }
+
+    #[test]
+    fn names_in_a_drawn_network_stay_text() -> Result<()> {
+        let long = format!("first{}last", "-".repeat(100));
+        let names = ["$x_1$", "<b>\u{1b}", &long].map(String::from).into();
+        let (chain, folder) =
+            (Network::named(names, &[(0, 1, 1.0), (1, 2, 2.0)])?, tempfile::tempdir()?);
+        let (file, values) = (folder.path().join("chain.svg"), [Some(1.0), Some(1e4), None]);
+        network(&file, &chain, &values, "$E$", "out of reach", &[("$5 set", &[0])], "A & B")?;
+        let svg = std::fs::read_to_string(file)?;
+        for text in [
+            ">$x_1$<",
+            r">&lt;b&gt;\u{1b}<",
+            "-…-",
+            "last<",
+            ">$5 set<",
+            ">out of reach<",
+            ">A &amp; B<",
+        ] {
+            assert!(svg.contains(text), "{text}");
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn a_network_past_the_limit_is_refused() -> Result<()> {
+        check_drawable(&Network::new(MAX_DRAWN_NODES, &[])?)?;
+        let error = check_drawable(&Network::new(MAX_DRAWN_NODES + 1, &[])?).unwrap_err();
+        assert!(error.is::<PastLimit>() && error.to_string().contains("has 501"));
+        Ok(())
+    }
 }

@@ -29,6 +29,18 @@ impl Rect {
         Self { left, top, right: left + width, bottom: top + height }
     }
 
+    /// The smallest that holds the points, or the origin if there are none.
+    pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        let join = |a: Self, b: Self| Self {
+            left: a.left.min(b.left),
+            top: a.top.min(b.top),
+            right: a.right.max(b.right),
+            bottom: a.bottom.max(b.bottom),
+        };
+        let at = |(x, y): Point| Self::new(x, y, 0.0, 0.0);
+        points.into_iter().map(at).reduce(join).unwrap_or(at((0.0, 0.0)))
+    }
+
     pub(crate) fn width(self) -> f64 {
         self.right - self.left
     }
@@ -49,6 +61,24 @@ impl Rect {
         (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
     }
 
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self.left < other.right
+            && other.left < self.right
+            && self.top < other.bottom
+            && other.top < self.bottom
+    }
+
+    pub(crate) fn is_crossed_by(self, [a, b]: [Point; 2]) -> bool {
+        let side = |(x, y): Point| (b.0 - a.0) * (y - a.1) > (b.1 - a.1) * (x - a.0);
+        let sides = self.outline().map(side);
+        self.overlaps(Self::around([a, b])) && sides.contains(&true) && sides.contains(&false)
+    }
+
+    /// 0 for a point inside.
+    pub(crate) fn distance(self, (x, y): Point) -> f64 {
+        distance((x, y), (x.max(self.left).min(self.right), y.max(self.top).min(self.bottom)))
+    }
+
     pub(crate) fn outline(self) -> [Point; 5] {
         let Self { left, top, right, bottom } = self;
         [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
@@ -58,6 +88,10 @@ impl Rect {
 /// The point that is `fraction` of the way from `a` to `b`.
 pub(crate) fn between(a: Point, b: Point, fraction: f64) -> Point {
     (a.0 + (b.0 - a.0) * fraction, a.1 + (b.1 - a.1) * fraction)
+}
+
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    (a.0 - b.0).hypot(a.1 - b.1)
 }
 
 fn pixels(length: f64) -> i32 {
@@ -115,11 +149,14 @@ impl Canvas<'_> {
         let _ = self.0.draw(&Circle::new(pixel(centre), pixels(radius), style));
     }
 
-    pub(crate) fn mark(&self, (x, y): Point, Mark(marker, colour): Mark, radius: f64) {
-        let stroke = Stroke::solid(colour).width(0.3 * radius);
+    pub(crate) fn mark(&self, at: Point, Mark(marker, colour): Mark, radius: f64) {
+        self.marker(at, marker, radius, Stroke::solid(colour).width(0.3 * radius));
+    }
+
+    pub(crate) fn marker(&self, (x, y): Point, marker: Marker, radius: f64, stroke: Stroke) {
         match marker {
             Marker::Circle => self.ring((x, y), radius, stroke),
-            Marker::Dot => self.disc((x, y), 0.6 * radius, colour),
+            Marker::Dot => self.disc((x, y), 0.6 * radius, stroke.colour),
             _ => {}
         }
         for outline in marker.outlines() {

@@ -1,7 +1,7 @@
 //! The legend: one strip above all panels, so that it never covers data.
 
 use crate::canvas::{Align, Canvas, MARK_RADIUS, SMALL_SIZE};
-use crate::{Colour, Mark, Stroke, markup};
+use crate::{Colour, Mark, Point, Stroke, markup};
 
 const LINE_HEIGHT: f64 = 12.0;
 const GAP: f64 = 12.0;
@@ -54,10 +54,10 @@ impl Legend {
         self.lines(room).len() as f64 * LINE_HEIGHT
     }
 
-    /// Draws the strip at the top of a page, with lines of at most `room` about `centre`.
-    pub(crate) fn draw(&self, canvas: &Canvas<'_>, centre: f64, room: f64) {
+    /// Draws the strip under `top`, with lines of at most `room` about `centre`.
+    pub(crate) fn draw(&self, canvas: &Canvas<'_>, (centre, top): Point, room: f64) {
         for (index, line) in self.lines(room).iter().enumerate() {
-            let (mut x, y) = (centre - width(line) / 2.0, 2.0 + (index as f64 + 0.5) * LINE_HEIGHT);
+            let (mut x, y) = (centre - width(line) / 2.0, top + (index as f64 + 0.5) * LINE_HEIGHT);
             for entry @ (key, label) in line {
                 match *key {
                     Key::Mark(mark) => canvas.mark((x + 3.0, y), mark, 1.2 * MARK_RADIUS),

@@ -13,7 +13,10 @@
 
 mod axes;
 mod backend;
+mod bars;
 mod canvas;
+mod colour_bar;
+mod diagram;
 mod legend;
 mod markup;
 mod scale;
@@ -23,6 +26,8 @@ mod space;
 mod style;
 
 pub use axes::Axes;
+pub use bars::Bars;
+pub use diagram::Diagram;
 pub use legend::Key;
 pub use markup::{escape, literal};
 pub use sheet::{Panel, Sheet};

@@ -67,6 +67,14 @@ impl Span {
         }
         best
     }
+
+    /// Ticks at powers of ten, at least `room` apart, where the span is one of exponents.
+    pub(crate) fn decades(self, length: f64, room: f64) -> Ticks {
+        let stride = (room * (self.high - self.low) / length).ceil().max(1.0) as usize;
+        let powers = (self.low.ceil() as i32..=self.high.floor() as i32).step_by(stride);
+        let marks = powers.map(|power| (f64::from(power), format!("$10^{{{power}}}$")));
+        Ticks { marks: marks.collect(), power: 0 }
+    }
 }
 
 #[derive(Debug)]

@@ -2,10 +2,10 @@
 
 use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, SMALL_SIZE, document};
 use crate::legend::Legend;
-use crate::{Axes, Key, Sketch, SpacePath};
+use crate::{Axes, Bars, Key, Sketch, SpacePath};
 
 /// Seven inches, the width of a figure across two columns.
-const WIDTH: f64 = 504.0;
+pub(crate) const WIDTH: f64 = 504.0;
 const TITLE_ROOM: f64 = 16.0;
 const BOTTOM_ROOM: f64 = 26.0;
 const RIGHT_ROOM: f64 = 9.0;
@@ -13,11 +13,12 @@ const RIGHT_ROOM: f64 = 9.0;
 #[derive(Debug, Clone)]
 enum Content {
     Axes(Axes),
+    Bars(Bars),
     Sketch(Sketch),
     Space(SpacePath),
 }
 
-/// One cell of a [`Sheet`]. Make it from [`Axes`], a [`Sketch`] or a [`SpacePath`].
+/// One cell of a [`Sheet`]. Make it from [`Axes`], [`Bars`], a [`Sketch`] or a [`SpacePath`].
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Panel {
@@ -41,7 +42,7 @@ macro_rules! panel_from {
         }
     )*};
 }
-panel_from!(Axes => Axes, Sketch => Sketch, SpacePath => Space);
+panel_from!(Axes => Axes, Bars => Bars, Sketch => Sketch, SpacePath => Space);
 
 /// Rows of panels under one legend. If there are several, they are lettered in reading order.
 #[derive(Debug, Clone, Default)]
@@ -85,24 +86,25 @@ impl Sheet {
             2 => 186.0,
             _ => 146.0,
         };
-        let bottom = top + row_height * self.rows.len() as f64;
-        let cells = self.rows.iter().enumerate().flat_map(|(row, panels)| {
-            let (top, width) = (top + row as f64 * row_height, WIDTH / panels.len() as f64);
-            let cell = move |(column, panel)| {
-                (panel, Rect::new(column as f64 * width, top, width, row_height))
-            };
-            panels.iter().enumerate().map(cell)
-        });
-        let cells: Vec<(&Panel, Rect)> = cells.collect();
+        let (mut cells, mut bottom) = (Vec::new(), top);
+        for panels in &self.rows {
+            let heights = panels.iter().map(|panel| panel.own_height().unwrap_or(row_height));
+            let (width, height) =
+                (WIDTH / panels.len() as f64, heights.reduce(f64::max).unwrap_or(row_height));
+            let cell = |column: usize| Rect::new(column as f64 * width, bottom, width, height);
+            cells.extend(panels.iter().zip((0..).map(cell)));
+            bottom += height;
+        }
         // One margin for all keeps the frames in line.
         let margin =
             cells.iter().map(|(panel, cell)| panel.left_room(*cell)).fold(28.0, f64::max) + 2.0;
         let page =
             Rect::new(0.0, 0.0, WIDTH, bottom + if self.note.is_some() { 16.0 } else { 2.0 });
         document(title, page, |canvas| {
-            self.legend.draw(canvas, WIDTH / 2.0, legend_room);
+            self.legend.draw(canvas, (WIDTH / 2.0, 2.0), legend_room);
             for (letter, (panel, cell)) in ('a'..).zip(&cells) {
                 let letter = if cells.len() > 1 { format!("({letter}) ") } else { String::new() };
+                let margin = panel.own_margin(margin);
                 let at = (cell.left + margin, cell.top + TITLE_ROOM - 8.0);
                 canvas.text(&(letter + &panel.title), at, LABEL_SIZE, Align::Left);
                 panel.draw(canvas, *cell, margin);
@@ -124,6 +126,16 @@ fn frame(cell: Rect, margin: f64) -> Rect {
 }
 
 impl Panel {
+    fn own_height(&self) -> Option<f64> {
+        let Content::Bars(bars) = &self.content else { return None };
+        Some(TITLE_ROOM + bars.frame_height() + BOTTOM_ROOM)
+    }
+
+    /// Long names of bars widen the margin of their own panel only.
+    fn own_margin(&self, shared: f64) -> f64 {
+        if let Content::Bars(bars) = &self.content { shared.max(bars.left_room()) } else { shared }
+    }
+
     fn left_room(&self, cell: Rect) -> f64 {
         if let Content::Axes(axes) = &self.content {
             axes.left_room(frame(cell, 36.0))
@@ -136,6 +148,7 @@ impl Panel {
         let unframed = Rect { top: cell.top + TITLE_ROOM, ..cell };
         match &self.content {
             Content::Axes(axes) => axes.draw(canvas, frame(cell, margin)),
+            Content::Bars(bars) => bars.draw(canvas, frame(cell, margin)),
             Content::Sketch(sketch) => {
                 sketch.draw(canvas, Rect { bottom: cell.bottom - 10.0, ..frame(cell, 14.0) })
             }

@@ -1,6 +1,6 @@
 //! A drawing of a small network.
 
-use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, between};
+use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, between, distance};
 use crate::{Colour, Point, Stroke};
 
 /// The most points that one unit of a sketch's coordinates takes.
@@ -23,10 +23,6 @@ pub struct Sketch {
     nodes: Vec<Node>,
     links: Vec<(Point, Point, f64)>,
     arrows: Vec<(Point, Point, Colour)>,
-}
-
-fn distance(a: Point, b: Point) -> f64 {
-    (a.0 - b.0).hypot(a.1 - b.1)
 }
 
 impl Sketch {

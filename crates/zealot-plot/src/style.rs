@@ -26,8 +26,14 @@ impl Colour {
 }
 
 impl Colour {
-    const fn hex(code: u32) -> Self {
+    pub(crate) const fn hex(code: u32) -> Self {
         Self(RGBColor((code >> 16) as u8, (code >> 8) as u8, code as u8))
+    }
+
+    /// Whether white text reads better on it than black.
+    pub(crate) fn is_dark(self) -> bool {
+        let RGBColor(red, green, blue) = self.0;
+        0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) < 125.0
     }
 
     /// Viridis from 0 to 1, short of its palest end, which vanishes on paper.
@@ -87,6 +93,22 @@ pub enum Marker {
 }
 
 impl Marker {
+    /// The radius of the largest circle that the shape holds at radius 1. Crosses hold none, and
+    /// count as round.
+    pub(crate) fn inner_radius(self) -> f64 {
+        match self {
+            Self::Circle | Self::Dot | Self::Cross | Self::Plus => 1.0,
+            Self::Square => 0.9,
+            Self::Diamond => 0.84,
+            Self::TriangleUp | Self::TriangleDown | Self::TriangleRight => 0.65,
+        }
+    }
+
+    /// How far its corners reach at radius 1.
+    pub(crate) fn outer_radius(self) -> f64 {
+        self.outlines().iter().copied().flatten().map(|(x, y)| x.hypot(*y)).fold(1.0, f64::max)
+    }
+
     /// The strokes of the shape at radius 1, with y downwards. Round shapes have none.
     pub(crate) fn outlines(self) -> &'static [&'static [Point]] {
         match self {

@@ -4,7 +4,7 @@ use super::Axes;
 use super::layers::View;
 use crate::canvas::{Align, Canvas, LABEL_SIZE, MARK_RADIUS, Rect, SMALL_SIZE};
 use crate::scale::{Span, Ticks};
-use crate::{Colour, Stroke, markup};
+use crate::{Stroke, colour_bar, markup};
 
 /// The room that a colour bar takes, with its labels.
 const BAR_ROOM: f64 = 26.0;
@@ -124,23 +124,9 @@ impl Axes {
     }
 
     fn draw_colour_bar(&self, canvas: &Canvas<'_>, bar: Rect, label: &str) {
-        const BANDS: u32 = 48;
-        for band in 0..BANDS {
-            // Each band runs on under the later ones, so that no seam shows.
-            let bottom = bar.bottom - bar.height() * f64::from(band) / f64::from(BANDS);
-            canvas.fill(
-                &Rect { bottom, ..bar }.outline(),
-                Colour::shade(f64::from(band) / f64::from(BANDS - 1)),
-            );
-        }
-        canvas.line(&bar.outline(), Stroke::FRAME);
         let span = self.colour_span();
         let ticks = MAIN.y_ticks(span, bar.height());
-        for (value, label) in &ticks.marks {
-            let y = bar.bottom - span.fraction(*value) * bar.height();
-            canvas.line(&[(bar.right, y), (bar.right + 1.5, y)], Stroke::FRAME);
-            canvas.text(label, (bar.right + 2.5, y), 7.0, Align::Left);
-        }
+        colour_bar::draw(canvas, bar, span, &ticks);
         canvas.text(
             &ticks.title(label),
             (bar.centre().0, bar.top - 7.0),
