@@ -2,6 +2,7 @@
 
 mod answers;
 mod failures;
+mod files;
 mod manual;
 mod names;
 #[path = "../support.rs"]

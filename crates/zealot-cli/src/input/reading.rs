@@ -1,32 +1,24 @@
-//! Options that settle what a file leaves open.
+//! Options that settle what a file leaves open, and the readers' advice in their terms.
+
+use std::io::Read;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use zealot_networks::read::{Format, Merge, Options};
+use zealot_networks::read::{Format, Loaded, Merge, Options, ReadError, Remark, Setting, read};
 
 /// A parser for one of a few words, each with its meaning.
-pub(super) fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    choices: [(&'static str, T); N],
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
-    let meaning = move |word: String| {
-        choices
-            .iter()
-            .find(|choice| choice.0 == word)
-            .map(|choice| choice.1)
-            .context("no such choice")
-    };
-    PossibleValuesParser::new(choices.map(|choice| choice.0)).try_map(meaning)
+    let choices: Vec<_> = choices.into_iter().collect();
+    let words = PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
+    words.try_map(move |word| {
+        let choice = choices.iter().find(|choice| choice.0 == word);
+        choice.map(|choice| choice.1).context("no such choice")
+    })
 }
 
-const FORMATS: [Format; 7] = [
-    Format::EdgeList,
-    Format::Csv,
-    Format::Matrix,
-    Format::MatrixMarket,
-    Format::Gml,
-    Format::GraphMl,
-    Format::Pajek,
-];
 const MERGES: [(&str, Merge); 6] = [
     ("sum", Merge::Sum),
     ("mean", Merge::Mean),
@@ -40,7 +32,7 @@ const MERGES: [(&str, Merge); 6] = [
 #[command(next_help_heading = "Reading a file")]
 pub(super) struct Reading {
     /// The file's format [default: detected]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS.map(|format| (format.name(), format))))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(Format::ALL.iter().map(|&format| (format.name(), format))))]
     input_format: Option<Format>,
     /// The encoding of a file with no byte-order mark, such as windows-1250
     #[arg(long, value_name = "NAME")]
@@ -68,10 +60,22 @@ pub(super) struct Reading {
     directed: bool,
     /// Keep arcs and turn them round, as when "a b" means that a follows b
     #[arg(long)]
-    pub(super) reversed: bool,
+    reversed: bool,
     /// Accept negative weights, as links between antagonists
     #[arg(long)]
     signed: bool,
+    /// A matrix's rows and columns, or a table's two ends, are two sets of nodes
+    #[arg(long)]
+    two_mode: bool,
+    /// One of a file's relations, by name or number, or all to merge them
+    #[arg(long, value_name = "NAME")]
+    relation: Option<String>,
+    /// One of a workbook's sheets, by name or number
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// One of the arrays in a NumPy or MATLAB file, by name or number
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
 }
 
 fn delimiter(text: &str) -> Result<char> {
@@ -92,7 +96,29 @@ fn columns(text: &str) -> Result<[String; 2]> {
 }
 
 impl Reading {
-    pub(super) fn options(&self, unweighted: bool) -> Options {
+    /// Reads a network. The notices, or the error, give their advice as flags.
+    pub(super) fn read(
+        &self,
+        input: impl Read,
+        path: &Path,
+        unweighted: bool,
+    ) -> Result<Loaded, ReadError> {
+        let mut options = self.options();
+        options.unweighted = unweighted;
+        options.file_name = path.file_name().map(|name| name.to_string_lossy().into());
+        let mut loaded = read(input, &options).map_err(|error| error.spelt(flag))?;
+        let notice = |remark: &Remark| match &remark.advice {
+            Some(advice) => format!("{}; {}", remark.text, advice.spelt(flag)),
+            None => remark.text.clone(),
+        };
+        loaded.notices = loaded.remarks.iter().map(notice).collect();
+        if self.reversed {
+            loaded.network = loaded.network.reversed();
+        }
+        Ok(loaded)
+    }
+
+    fn options(&self) -> Options {
         let mut options = Options::default();
         options.format = self.input_format;
         options.encoding = self.encoding.clone();
@@ -102,9 +128,25 @@ impl Reading {
         options.columns = self.columns.clone();
         options.weight = self.weight.clone();
         options.merge = self.merge;
-        options.unweighted = unweighted;
         options.directed = self.directed || self.reversed;
         options.signed = self.signed;
+        options.two_mode = self.two_mode;
+        options.relation = self.relation.clone();
+        options.sheet = self.sheet.clone();
+        options.variable = self.variable.clone();
         options
+    }
+}
+
+/// A setting as it is typed in a shell.
+fn flag(setting: &Setting) -> String {
+    let (field, value) = setting.parts();
+    let name = if field == "format" { "input-format".into() } else { field.replace('_', "-") };
+    let Some(value) = value else { return format!("--{name}") };
+    let gap = if value.starts_with('-') { '=' } else { ' ' };
+    if value.chars().all(|c| c.is_alphanumeric() || ",._-".contains(c)) {
+        format!("--{name}{gap}{value}")
+    } else {
+        format!("--{name}{gap}'{}'", value.replace('\'', r"'\''"))
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use zealot_networks::Network;
 use zealot_networks::generate::{GenerateError, Shape, Weights, generate};
-use zealot_networks::read::{MAX_BYTES, read};
+use zealot_networks::read::MAX_BYTES;
 
 use super::reading::{Reading, one_of};
 use crate::failure::PastLimit;
@@ -53,6 +53,8 @@ pub(crate) struct Input {
     pub(crate) network: Network,
     /// The format that was read, or "generated".
     pub(crate) format: &'static str,
+    /// The part, layout, header and columns that were taken, where a file leaves a choice.
+    pub(crate) layout: String,
     pub(super) aliases: Vec<String>,
     pub(super) seed: u64,
     /// Whether smaller components were left out.
@@ -131,7 +133,7 @@ impl Source {
     }
 
     fn input(&self, network: Network, format: &'static str, aliases: Vec<String>) -> Input {
-        Input { network, format, aliases, seed: self.seed, is_part: false }
+        Input { network, format, layout: String::new(), aliases, seed: self.seed, is_part: false }
     }
 
     fn read(&self) -> Result<Input> {
@@ -140,18 +142,19 @@ impl Source {
             is_plain,
             "--degree, --exponent and --weights are for generators such as er:200, not for files"
         );
-        let options = self.reading.options(self.unweighted);
-        let loaded = if self.network == Path::new("-") {
-            read(std::io::stdin().lock(), &options).context("standard input")?
+        let (path, unweighted) = (&self.network, self.unweighted);
+        let loaded = if path == Path::new("-") {
+            self.reading
+                .read(std::io::stdin().lock(), path, unweighted)
+                .context("standard input")?
         } else {
-            open(&self.network)
-                .and_then(|file| Ok(read(file, &options)?))
-                .with_context(|| self.network.display().to_string())?
+            open(path)
+                .and_then(|file| Ok(self.reading.read(file, path, unweighted)?))
+                .with_context(|| path.display().to_string())?
         };
         loaded.notices.iter().for_each(notice);
-        let network =
-            if self.reading.reversed { loaded.network.reversed() } else { loaded.network };
-        Ok(self.input(network, loaded.format.name(), loaded.aliases))
+        let input = self.input(loaded.network, loaded.format.name(), loaded.aliases);
+        Ok(Input { layout: loaded.layout, ..input })
     }
 
     fn generate(&self, family: &str, size: &str) -> Result<Input> {

@@ -1,8 +1,14 @@
-//! Links as a file lists them, and how they become a simple network.
+//! Nodes and links as a file lists them, before any is dropped or merged.
 
-use super::weights::{self, Spelling};
-use super::{Format, Loaded, Merge, Options, ReadError, Result, quoted};
-use crate::{Kind, Link, Network};
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::format::Format;
+use super::limits::declared_size;
+use super::message::{ReadError, Remark, Result, counted, quoted};
+use super::numbers::{Numbers, value_of};
+use super::options::Setting;
 
 /// What a file says of a link's direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -10,6 +16,8 @@ pub(super) enum Direction {
     Unstated,
     OneWay,
     BothWays,
+    /// An entry of a whole matrix, where an undirected link stands in both triangles.
+    Cell,
 }
 
 impl Direction {
@@ -22,79 +30,94 @@ impl Direction {
 pub(super) struct Entry {
     pub(super) ends: [u32; 2],
     pub(super) weight: f64,
-    line: u32,
-    direction: Direction,
+    pub(super) line: u32,
+    /// A position in [`Relations::all`].
+    pub(super) relation: u16,
+    pub(super) direction: Direction,
 }
 
 impl Entry {
-    fn pair(&self, directed: bool) -> (u32, u32) {
+    pub(super) fn pair(&self, directed: bool) -> (u32, u32) {
         let [a, b] = self.ends;
         if directed { (a, b) } else { (a.min(b), a.max(b)) }
     }
 }
 
-/// A weight such as 1,250, which waits for the rest of the file to show its decimal mark.
-struct Unclear {
-    entry: usize,
-    mark: char,
-    whole: f64,
+/// The kinds of tie that a file holds among the same nodes.
+#[derive(Debug, Default)]
+pub(super) struct Relations {
+    /// The name and the number of each.
+    pub(super) all: Vec<(String, usize)>,
+    /// Whether they are only the values of some column, and may well describe a single network.
+    pub(super) are_mere_labels: bool,
+    positions: HashMap<String, u16>,
+    current: u16,
+}
+
+impl Relations {
+    /// The links added next belong to this relation. With no number, it gets the next.
+    pub(super) fn enter(&mut self, name: &str, number: Option<usize>) {
+        let is_it = |(known, its): &(String, usize)| {
+            number.map_or_else(|| known == name, |number| number == *its)
+        };
+        if self.all.get(usize::from(self.current)).is_some_and(is_it) {
+            return;
+        }
+        let key = number.map_or_else(|| name.to_owned(), |number| format!("\0{number}"));
+        // Past this many, the rest share one position, which cannot be chosen.
+        let next = u16::try_from(self.all.len()).unwrap_or(u16::MAX);
+        self.current = *self.positions.entry(key).or_insert_with(|| {
+            self.all.extend(
+                (next < u16::MAX).then(|| (name.into(), number.unwrap_or(usize::from(next) + 1))),
+            );
+            next
+        });
+    }
 }
 
 pub(super) struct Listing {
-    format: Format,
+    pub(super) format: Format,
+    /// How the file was taken, for people: its layout, header and columns.
+    pub(super) layout: Vec<String>,
     pub(super) node_count: usize,
     /// Empty if the nodes are numbered from 1.
     pub(super) names: Vec<String>,
     pub(super) aliases: Vec<String>,
     pub(super) entries: Vec<Entry>,
-    pub(super) notices: Vec<String>,
+    pub(super) remarks: Vec<Remark>,
     /// That of the links added next.
     pub(super) direction: Direction,
-    /// Whether the entries are those of a whole matrix, where a link stands in both triangles.
-    pub(super) is_matrix: bool,
-    /// Spreadsheets write semicolons where the comma is the decimal mark.
-    pub(super) has_semicolons: bool,
-    unclear: Vec<Unclear>,
-    /// Whether some weight has a decimal point, and a decimal comma.
-    marks_seen: [bool; 2],
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A number of nodes that a file declares.
-pub(super) fn declared_size(field: &str, line: usize) -> Result<usize> {
-    match field.parse() {
-        Ok(size @ 1..=Network::MAX_NODES) => Ok(size),
-        _ if field.bytes().all(|byte| byte.is_ascii_digit())
-            && field.contains(|digit| digit != '0') =>
-        {
-            Err(ReadError::at(
-                line,
-                format!("{} nodes are past the limit of {}", quoted(field), Network::MAX_NODES),
-            )
-            .limit())
-        }
-        _ => Err(ReadError::at(line, format!("expected a number of nodes, got {}", quoted(field)))),
-    }
+    pub(super) relations: Relations,
+    pub(super) numbers: Numbers,
+    /// The first bad weight of each relation. It waits, so that the layout is judged first and
+    /// alike whether or not the weights are wanted.
+    pub(super) bad_weights: BTreeMap<u16, ReadError>,
+    /// Whether the format has several columns or attributes that could hold weights.
+    pub(super) has_choice_of_weights: bool,
+    pub(super) is_two_mode: bool,
 }
 
 impl Listing {
     pub(super) fn new(format: Format) -> Self {
         Self {
             format,
+            layout: Vec::new(),
             node_count: 0,
             names: Vec::new(),
             aliases: Vec::new(),
             entries: Vec::new(),
-            notices: Vec::new(),
+            remarks: Vec::new(),
             direction: Direction::Unstated,
-            is_matrix: false,
-            has_semicolons: false,
-            unclear: Vec::new(),
-            marks_seen: [false; 2],
+            relations: Relations::default(),
+            numbers: Numbers::default(),
+            bad_weights: BTreeMap::new(),
+            has_choice_of_weights: false,
+            is_two_mode: false,
         }
+    }
+
+    pub(super) fn remark(&mut self, text: impl Into<String>) {
+        self.remarks.push(Remark::new(text));
     }
 
     pub(super) fn name_nodes(&mut self, names: Vec<String>) {
@@ -103,197 +126,130 @@ impl Listing {
 
     /// Names the nodes by their labels, unless two share one. An empty label stands for the id.
     pub(super) fn label_nodes(&mut self, ids: Vec<String>, mut labels: Vec<String>) {
-        labels
-            .iter_mut()
-            .zip(&ids)
-            .filter(|(label, _)| label.is_empty())
-            .for_each(|(label, id)| label.clone_from(id));
-        let mut seen = std::collections::HashSet::new();
-        let shared = labels.iter().find(|label| !seen.insert(*label)).map(|label| quoted(label));
+        for (label, id) in labels.iter_mut().zip(&ids).filter(|(label, _)| label.is_empty()) {
+            label.clone_from(id);
+        }
+        let shared = repeated(&labels).map(quoted);
         let (names, aliases) = if shared.is_some() { (ids, labels) } else { (labels, ids) };
-        self.notices.extend(shared.map(|label| {
-            format!("several nodes have the label {label}, so nodes are named by their ids")
-        }));
+        if let Some(label) = shared {
+            self.remark(format!(
+                "several nodes have the label {label}, so nodes are named by their ids"
+            ));
+        }
         self.aliases = if aliases == names { Vec::new() } else { aliases };
         self.name_nodes(names);
     }
 
-    /// The index of a node that is numbered from 1.
-    pub(super) fn numbered(&self, field: &str, line: usize) -> Result<usize> {
-        let index = field.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let cause =
-            || format!("expected a node from 1 to {}, got {}", self.node_count, quoted(field));
-        index.filter(|&index| index < self.node_count).ok_or_else(|| ReadError::at(line, cause()))
+    /// Names two sets of nodes, of which the second follows the first. If a name is in both, each
+    /// gets its side's letter.
+    pub(super) fn name_two_modes(&mut self, mut sides: [Vec<String>; 2]) {
+        let left: HashSet<&String> = sides[0].iter().collect();
+        if sides[1].iter().any(|name| left.contains(name)) {
+            drop(left);
+            for (side, letter) in sides.iter_mut().zip(['L', 'R']) {
+                side.iter_mut().for_each(|name| name.insert(0, letter));
+            }
+            self.remark(
+                "the network is bipartite, so the names of its two sides start with L and R",
+            );
+        }
+        self.is_two_mode = true;
+        self.name_nodes(sides.concat());
     }
 
-    /// Adds a link. With no weight, it has the weight 1.
-    pub(super) fn add(
+    /// Numbers the nodes of a matrix that has no names, and gives the index of its first column.
+    pub(super) fn number_matrix(
         &mut self,
-        ends: [usize; 2],
-        weight: Option<&str>,
+        shape: [usize; 2],
+        two_mode: bool,
         line: usize,
-    ) -> Result<()> {
-        let weight = match weight.map(|field| weights::checked(field, line)).transpose()? {
-            None => 1.0,
-            Some(Spelling::Clear(weight, mark)) => {
-                mark.into_iter().for_each(|mark| self.marks_seen[usize::from(mark == ',')] = true);
-                weight
-            }
-            Some(Spelling::Unclear { mark, fraction, whole }) => {
-                self.unclear.push(Unclear { entry: self.entries.len(), mark, whole });
-                fraction
-            }
-        };
-        self.entries.push(Entry {
-            ends: ends.map(|end| end as u32),
-            weight,
-            line: line as u32,
-            direction: self.direction,
+    ) -> Result<usize> {
+        let [rows, columns] = shape;
+        let nodes = if two_mode { rows.saturating_add(columns) } else { rows.max(columns) };
+        self.node_count = declared_size(&nodes.to_string(), line)?;
+        if two_mode {
+            self.name_two_modes(shape.map(numbers_to));
+            return Ok(rows);
+        } else if rows != columns {
+            let cause =
+                format!("the matrix is not square: it has {rows} rows and {columns} columns");
+            let effect = "reads its rows and its columns as two sets of nodes";
+            return Err(ReadError::at(line, cause).advise(Setting::TwoMode, effect));
+        }
+        Ok(0)
+    }
+
+    /// Adds a link.
+    pub(super) fn push(&mut self, ends: [usize; 2], weight: f64, line: usize) {
+        let (ends, line) = (ends.map(|end| end as u32), line as u32);
+        let (relation, direction) = (self.relations.current, self.direction);
+        self.entries.push(Entry { ends, weight, line, relation, direction });
+    }
+
+    /// Adds a link with its weight as written. With none, it has the weight 1.
+    pub(super) fn add(&mut self, ends: [usize; 2], weight: Option<&str>, line: usize) {
+        let place = self.entries.len();
+        let weight =
+            weight.map_or(Ok(1.0), |field| self.numbers.read(field, "weight", place, line));
+        let weight = weight.unwrap_or_else(|error| {
+            self.bad_weights.entry(self.relations.current).or_insert(error);
+            1.0
         });
-        Ok(())
+        self.push(ends, weight, line);
     }
 
-    /// Adds a matrix's entry, which is no link if it is 0 or empty.
-    pub(super) fn add_cell(
-        &mut self,
-        ends: [usize; 2],
-        cell: &str,
-        line: usize,
-        options: &Options,
-    ) -> Result<()> {
-        let is_blank = cell.is_empty() || ends[0] == ends[1] && !weights::is_number(cell);
-        if is_blank
-            || cell.chars().take_while(|c| !matches!(c, 'e' | 'E')).all(|c| "0.,+-".contains(c))
-                && weights::is_number(cell)
-        {
+    /// Adds a matrix's entry, which is no link if it is 0 or empty. A diagonal may hold anything.
+    pub(super) fn add_cell(&mut self, ends: [usize; 2], cell: &str, line: usize) -> Result<()> {
+        if cell == "0" || cell.is_empty() {
             return Ok(());
         }
-        self.add(
-            ends,
-            Some(cell).filter(|cell| !(options.unweighted && weights::is_number(cell))),
-            line,
-        )
-    }
-
-    fn settle_decimal_mark(&mut self, options: &Options) -> Result<()> {
-        for Unclear { entry, mark, whole } in std::mem::take(&mut self.unclear) {
-            let entry = &mut self.entries[entry];
-            let decimal = options.decimal.or(match self.marks_seen {
-                [true, false] => Some('.'),
-                [false, true] => Some(','),
-                [false, false] if self.has_semicolons == (mark == ',') => Some(mark),
-                _ => None,
-            });
-            let cause = || {
-                format!(
-                    "the weight may be {} or {whole}; --decimal point or --decimal comma settles it",
-                    entry.weight
-                )
-            };
-            if decimal.ok_or_else(|| ReadError::at(entry.line as usize, cause()))? != mark {
-                entry.weight = whole;
-            }
+        let place = self.entries.len();
+        match truth(cell).map_or_else(|| self.numbers.read(cell, "weight", place, line), Ok) {
+            Ok(0.0) => {}
+            Ok(weight) => self.push(ends, weight, line),
+            Err(_) if ends[0] == ends[1] => {}
+            Err(error) => return Err(error),
         }
         Ok(())
     }
 
-    fn merged(&self, group: &[Entry], merge: Option<Merge>) -> Result<f64> {
-        let (first, weights) = (group[0], group.iter().map(|entry| entry.weight));
-        Ok(match merge {
-            Some(Merge::Sum) => weights.sum(),
-            Some(Merge::Mean) => weights.sum::<f64>() / group.len() as f64,
-            Some(Merge::Max) => weights.fold(f64::MIN, f64::max),
-            Some(Merge::Min) => weights.fold(f64::MAX, f64::min),
-            Some(Merge::First) => first.weight,
-            Some(Merge::Last) => group[group.len() - 1].weight,
-            None => {
-                let Some(other) = group.iter().find(|entry| entry.weight != first.weight) else {
-                    return Ok(first.weight);
-                };
-                let [a, b] = first.ends.map(|end| {
-                    self.names.get(end as usize).map_or((end + 1).to_string(), |name| quoted(name))
-                });
-                let cause = format!(
-                    "the pair {a}, {b} has the weight {} here and {} on line {}; say how to combine them with \
-                     --merge sum, mean, max, min, first or last, or pass --unweighted{}",
-                    other.weight,
-                    first.weight,
-                    first.line,
-                    if other.ends == first.ends { "" } else { "; --directed keeps both as arcs" },
-                );
-                return Err(ReadError::at(other.line as usize, cause));
-            }
-        })
+    /// The nodes and links that this would give, for a choice among readings.
+    pub(super) fn counts(&self, directed: bool) -> String {
+        let links = self
+            .entries
+            .iter()
+            .filter(|entry| entry.ends[0] != entry.ends[1] && entry.weight != 0.0);
+        let pairs: HashSet<(u32, u32)> = links.map(|entry| entry.pair(directed)).collect();
+        let noun = if directed { "arc" } else { "link" };
+        format!("{}, {}", counted(self.node_count, "node"), counted(pairs.len(), noun))
     }
+}
 
-    pub(super) fn assemble(mut self, options: &Options) -> Result<Loaded> {
-        if self.node_count == 0 {
-            return Err(ReadError::new("the file has no nodes"));
-        }
-        self.settle_decimal_mark(options)?;
-        let mut entries = std::mem::take(&mut self.entries);
-        let self_links = entries.extract_if(.., |entry| entry.ends[0] == entry.ends[1]).count();
-        if let Some(entry) = entries.iter().find(|entry| entry.weight < 0.0 && !options.signed) {
-            let cause = format!(
-                "expected a weight that is not negative, got {}; --signed accepts negative links, and --unweighted ignores the weights",
-                entry.weight
-            );
-            return Err(ReadError::at(entry.line as usize, cause));
-        }
-        let directed = options.directed;
-        if directed {
-            let both_ways = entries.iter().filter(|entry| entry.direction == Direction::BothWays);
-            let returns: Vec<_> = both_ways
-                .map(|&entry| Entry { ends: [entry.ends[1], entry.ends[0]], ..entry })
-                .collect();
-            entries.extend(returns);
-        }
-        entries.sort_unstable_by_key(|entry| (entry.pair(directed), entry.line));
-        let groups = || entries.chunk_by(|a, b| a.pair(directed) == b.pair(directed));
-        let is_mirrored =
-            |group: &[Entry]| matches!(group, [a, b] if a.ends != b.ends && a.weight == b.weight);
-        let is_symmetric = self.is_matrix && groups().all(is_mirrored);
-        let (mut links, mut repeats, mut arcs, mut weightless) = (Vec::<Link>::new(), 0, 0, 0);
-        for group in groups() {
-            let group = if is_symmetric { &group[..1] } else { group };
-            repeats += group.len() - 1;
-            arcs += group
-                .iter()
-                .filter(|entry| {
-                    (entry.direction == Direction::OneWay || self.is_matrix)
-                        && !is_symmetric
-                        && !directed
-                })
-                .count();
-            match self.merged(group, options.merge.filter(|_| !options.unweighted))? {
-                0.0 => weightless += 1,
-                weight => {
-                    links.push((group[0].ends[0] as usize, group[0].ends[1] as usize, weight))
-                }
-            }
-        }
-        drop(entries);
-        let changes = [
-            (self_links, "self-link", "dropped"),
-            (weightless, "zero-weight link", "dropped"),
-            (arcs, "arc", "read as undirected"),
-            (repeats, "duplicate link", "merged"),
-        ];
-        let changes = changes.into_iter().filter(|change| change.0 > 0);
-        let changes: Vec<_> =
-            changes.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect();
-        let advice = if arcs > 0 { "; --directed keeps the arcs" } else { "" };
-        self.notices.extend((!changes.is_empty()).then(|| changes.join(", ") + advice));
-        let kind = Kind::new(directed, options.signed);
-        let network = if self.names.is_empty() {
-            Network::of_kind(kind, self.node_count, &links)
-        } else {
-            Network::named_of_kind(kind, self.names, &links)
-        };
-        let network = network.map_err(|error| ReadError {
-            is_limit: self.node_count > Network::MAX_NODES,
-            ..ReadError::new(error.to_string())
-        })?;
-        Ok(Loaded { network, aliases: self.aliases, format: self.format, notices: self.notices })
-    }
+/// The entries of a logical matrix, as R, pandas and spreadsheets write them.
+fn truth(cell: &str) -> Option<f64> {
+    let position = ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word));
+    position.map(|position| position as f64)
+}
+
+/// The value of a matrix's entry, roughly: enough to judge a layout.
+pub(super) fn cell_value(cell: &str) -> Option<f64> {
+    if cell.is_empty() { Some(0.0) } else { value_of(cell).or_else(|| truth(cell)) }
+}
+
+/// The names "1" to `count`.
+pub(super) fn numbers_to(count: usize) -> Vec<String> {
+    (1..=count).map(|number| number.to_string()).collect()
+}
+
+/// A name that comes twice.
+pub(super) fn repeated(names: &[String]) -> Option<&str> {
+    let mut seen = HashSet::default();
+    names.iter().map(String::as_str).find(|name| !seen.insert(*name))
+}
+
+/// The index of one of `count` nodes that are numbered from 1.
+pub(super) fn numbered(field: &str, count: usize, line: usize) -> Result<usize> {
+    let index = field.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    let cause = || format!("expected a node from 1 to {count}, got {}", quoted(field));
+    index.filter(|&index| index < count).ok_or_else(|| ReadError::at(line, cause()))
 }

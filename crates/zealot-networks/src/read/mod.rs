@@ -1,8 +1,7 @@
 //! Network files as people have them.
 //!
 //! The format, encoding and layout are detected. Whatever is dropped or assumed gets a notice, and
-//! a file with two likely readings is an error that names the option to settle it. Messages spell
-//! the [`Options`] as the flags of the `zealot` command.
+//! a file with no single clear reading is an error, whose [`Advice`] gives the likely ones.
 //!
 //! ```
 //! use zealot_networks::read::{Options, read};
@@ -10,134 +9,140 @@
 //! let file = "Weight;Source;Target\n0,5;Ash;Elm\n2;Elm;Oak\n";
 //! let network = read(file.as_bytes(), &Options::default())?.network;
 //! assert_eq!((network.name(1).as_ref(), network.strength(1)), ("Elm", 2.5));
+//!
+//! let clubs = ",golf,chess,choir\nAnn,1,1,0\nBo,0,1,1\n";
+//! let mut options = Options::default();
+//! let error = read(clubs.as_bytes(), &options).unwrap_err();
+//! assert_eq!(error.advice[0].effect, "reads a two-mode matrix: 5 nodes, 4 links");
+//! options.set(&error.advice[0].settings[0]);
+//! assert_eq!(read(clubs.as_bytes(), &options)?.network.link_count(), 4);
 //! # Ok::<(), zealot_networks::read::ReadError>(())
 //! ```
 
-mod declared;
+// Bytes become text, a reader for the format makes a `Listing` of it, and that is assembled.
+mod assemble;
+mod attributes;
+mod binary;
+mod bytes;
+mod choice;
 mod fields;
-mod gml;
-mod graphml;
+mod format;
+mod formats;
+mod limits;
 mod listing;
-mod market;
+mod message;
+mod numbers;
 mod options;
-mod pajek;
+mod signature;
 mod table;
 mod text;
-mod weights;
+mod vocabulary;
+mod xml;
 
-pub use self::options::{Format, Merge, Options};
-pub use self::table::values::{Value, Values, read_values};
-pub use self::text::{MAX_BYTES, Text, decode, normalise};
-use crate::Network;
+use std::io::Read;
 
-/// The deepest nesting in GML and GraphML.
-const MAX_DEPTH: usize = 100;
+pub use self::assemble::Loaded;
+use self::binary::archive::Archive;
+use self::binary::{matlab, numpy, workbook};
+pub use self::format::Format;
+use self::formats::{dl, gexf, gml, graphml, json, market, pajek};
+pub use self::limits::MAX_BYTES;
+use self::listing::Listing;
+pub use self::message::{Advice, ReadError, Remark};
+use self::message::{Result, quoted};
+pub use self::options::{Merge, Options, Setting};
+pub use self::table::values::{Value, Values};
+pub use self::text::{Text, decode, normalise};
 
-/// A network, and what reading it involved.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The network. Nodes are named by their labels, or else by their ids.
-    pub network: Network,
-    /// Where nodes have both a label and an id, the one of them that is not the name. Else empty.
-    pub aliases: Vec<String>,
-    /// The format that was read.
-    pub format: Format,
-    /// What was dropped, merged or assumed.
-    pub notices: Vec<String>,
+/// Reads a network from the bytes of a file, which may be gzipped or in a zip archive.
+pub fn read(input: impl Read, options: &Options) -> Result<Loaded> {
+    from_bytes(bytes::unpacked(input)?, options)
 }
 
-/// Why a file is not a network.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{}{cause}", line.map_or(String::new(), |line| format!("line {line}: ")))]
-#[non_exhaustive]
-pub struct ReadError {
-    /// The line, counted from 1, where there is one.
-    pub line: Option<usize>,
-    /// What is wrong, and what would settle it.
-    pub cause: String,
-    /// Whether the file is past a stated limit, rather than wrong.
-    pub is_limit: bool,
+/// Reads a table of two columns: a node, and a number for it such as its opinion.
+///
+/// ```
+/// let values = zealot_networks::read::read_values("Opinion;Node\n-0,5;Oak\n".as_bytes())?;
+/// assert_eq!((values.rows[0].node.as_str(), values.rows[0].value), ("Oak", -0.5));
+/// # Ok::<(), zealot_networks::read::ReadError>(())
+/// ```
+pub fn read_values(input: impl Read) -> Result<Values> {
+    // No option applies here, so none is advised.
+    values_from_bytes(bytes::unpacked(input)?)
+        .map_err(|error| ReadError { advice: Vec::new(), ..error })
 }
 
-impl ReadError {
-    fn new(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into(), is_limit: false }
+fn values_from_bytes(mut bytes: Vec<u8>) -> Result<Values> {
+    if bytes.starts_with(bytes::ZIP) {
+        let archive = Archive::open(&bytes)?;
+        if workbook::is_one(&archive) {
+            return table::values::from_grid(&workbook::sheet(&archive, None)?.1);
+        }
+        bytes = archive.only_file()?.1;
     }
-
-    fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), ..Self::new(cause) }
-    }
-
-    fn limit(self) -> Self {
-        Self { is_limit: true, ..self }
-    }
-
-    fn too_deep(line: usize) -> Self {
-        Self::at(line, format!("the nesting is past the limit of {MAX_DEPTH} levels")).limit()
-    }
+    let Text { text, notice } = text::from_bytes(bytes, None)?;
+    let mut values = table::values::from_text(&text)?;
+    values.notices.extend(notice);
+    Ok(values)
 }
 
-type Result<T, E = ReadError> = std::result::Result<T, E>;
-
-/// A piece of the file, short and harmless enough to print.
-fn quoted(piece: &str) -> String {
-    let start: String = piece.chars().take(60).collect();
-    format!("{start:?}{}", if start.len() < piece.len() { "…" } else { "" })
-}
-
-/// Reads a network from the bytes of a file, gzipped or not.
-pub fn read(input: impl std::io::Read, options: &Options) -> Result<Loaded> {
-    let Text { text, notice } = decode(input, options.encoding.as_deref())?;
-    let mut listing =
-        match options.format.map_or_else(|| detect(&text), |format| Ok(Some(format)))? {
-            Some(Format::MatrixMarket) => market::read(&text, options)?,
-            Some(Format::Gml) => gml::read(&text, options)?,
-            Some(Format::GraphMl) => graphml::read(&text, options)?,
-            Some(Format::Pajek) => pajek::read(&text, options)?,
-            Some(Format::EdgeList | Format::Csv | Format::Matrix) | None => {
-                table::read(&text, options)?
+fn from_bytes(bytes: Vec<u8>, options: &Options) -> Result<Loaded> {
+    let archive = bytes.starts_with(bytes::ZIP).then(|| Archive::open(&bytes)).transpose()?;
+    let listing =
+        match archive.filter(|archive| !workbook::is_one(archive) && !numpy::is_bundle(archive)) {
+            Some(archive) => {
+                let (name, bytes) = archive.only_file()?;
+                let options = Options { file_name: Some(name.clone()), ..options.clone() };
+                let mut listing = list(bytes, &options)?;
+                listing.layout.insert(0, format!("{} in the archive", quoted(&name)));
+                listing
             }
+            None => list(bytes, options)?,
         };
-    drop(text);
-    listing.notices.extend(notice);
-    listing.assemble(options)
+    if options.sheet.is_some() && listing.format != Format::Workbook {
+        return Err(ReadError::new("this file is no workbook, so it has no sheets to choose from"));
+    } else if options.variable.is_some()
+        && !matches!(listing.format, Format::NumPy | Format::Matlab)
+    {
+        return Err(ReadError::new(
+            "this is no NumPy or MATLAB file, so it has no variables to choose from",
+        ));
+    }
+    assemble::assemble(listing, options)
 }
 
-/// The format that the file announces. Tables announce none.
-fn detect(text: &str) -> Result<Option<Format>> {
-    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
-    let start = |line: &str| line.chars().take(40).collect::<String>().to_lowercase();
-    let first = start(lines().next().ok_or_else(|| ReadError::new("the file is empty"))?);
-    let head: Vec<String> =
-        lines().filter(|line| !line.starts_with(['#', '%'])).take(20).map(start).collect();
-    let opens = |line: &String, words: &[&str]| words.iter().any(|word| line.starts_with(word));
-    let joined = head.join(" ").replace('[', " [ ");
-    let words: Vec<&str> = joined.split_whitespace().collect();
-    let is_dot = words.iter().take(4).any(|word| word.contains('{'))
-        && matches!(words[0].trim_end_matches('{'), "graph" | "digraph" | "strict");
-    let unsupported = |what: &str| {
-        Err(ReadError::new(format!(
-            "this is {what}, which is not read; save it as GraphML, GML or an edge table"
-        )))
-    };
-    if first.starts_with('%') && first.trim_start_matches(['%', ' ']).starts_with("matrixmarket") {
-        Ok(Some(Format::MatrixMarket))
-    } else if opens(&first, &["<?xml", "<graphml", "<!", "<gexf", "<html"]) {
-        Ok(Some(Format::GraphMl))
-    } else if head.iter().any(|line| opens(line, &["*vertices", "*network"])) {
-        Ok(Some(Format::Pajek))
-    } else if words.windows(2).any(|pair| pair == ["graph", "["]) && !is_dot {
-        Ok(Some(Format::Gml))
-    } else if is_dot {
-        unsupported("a Graphviz file")
-    } else if opens(&first, &["{\"", "{ ", "[{", "[[", "[ "]) || first == "{" || first == "[" {
-        unsupported("JSON")
-    } else if first == "dl" || opens(&first, &["dl n=", "dl n ="]) {
-        unsupported("a UCINET file")
-    } else if opens(&first, &["nodedef>"]) {
-        unsupported("a GDF file")
-    } else {
-        Ok(None)
+/// The links of a file that is no mere container.
+fn list(bytes: Vec<u8>, options: &Options) -> Result<Listing> {
+    if bytes.starts_with(bytes::ZIP) {
+        return match Archive::open(&bytes)? {
+            archive if workbook::is_one(&archive) => workbook::read(&archive, options),
+            archive if numpy::is_bundle(&archive) => numpy::read_bundle(&archive, options),
+            _ => Err(ReadError::unread("an archive within an archive", "unpack it first")),
+        };
+    } else if bytes.starts_with(numpy::MAGIC) {
+        return numpy::read(&bytes, options);
+    } else if matlab::is_one(&bytes, &options.extension()) {
+        return matlab::read(&bytes, options);
     }
+    let Text { text, notice } = text::from_bytes(bytes, options.encoding.as_deref())?;
+    let format = match options.format {
+        Some(format) => Some(format),
+        None => signature::announced(&text, &options.extension())?,
+    };
+    let mut listing = match format {
+        Some(Format::MatrixMarket) => market::read(&text, options),
+        Some(Format::Gml) => gml::read(&text, options),
+        Some(Format::GraphMl) => graphml::read(&text, options),
+        Some(Format::Gexf) => gexf::read(&text, options),
+        Some(Format::Json) => json::read(&text, options),
+        Some(Format::Pajek) => pajek::read(&text),
+        Some(Format::Dl) => dl::read(&text),
+        Some(binary @ (Format::Workbook | Format::NumPy | Format::Matlab)) => Err(ReadError::new(
+            format!("this file is text, so its format is not {}", binary.name()),
+        )),
+        _ => table::from_text(&text, options),
+    }?;
+    let advised = |notice| Remark::new(notice).advise(Setting::Open("encoding"), "names another");
+    listing.remarks.extend(notice.map(advised));
+    Ok(listing)
 }

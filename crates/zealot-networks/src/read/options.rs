@@ -1,39 +1,6 @@
 //! What a caller can tell the readers.
 
-/// A file format.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// One link on each line, between spaces or tabs: plain, SNAP or KONECT.
-    EdgeList,
-    /// One link on each row, between commas, semicolons or bars.
-    Csv,
-    /// An adjacency matrix, with or without names.
-    Matrix,
-    /// Matrix Market.
-    MatrixMarket,
-    /// The Graph Modelling Language.
-    Gml,
-    /// GraphML.
-    GraphMl,
-    /// Pajek.
-    Pajek,
-}
-
-impl Format {
-    /// A short name in lower case.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::EdgeList => "edgelist",
-            Self::Csv => "csv",
-            Self::Matrix => "matrix",
-            Self::MatrixMarket => "mtx",
-            Self::Gml => "gml",
-            Self::GraphMl => "graphml",
-            Self::Pajek => "pajek",
-        }
-    }
-}
+use super::format::Format;
 
 /// How the weights of a pair that is listed more than once become one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,4 +47,85 @@ pub struct Options {
     pub directed: bool,
     /// Accepts negative weights.
     pub signed: bool,
+    /// A matrix's rows and columns, or a table's sources and targets, are two sets of nodes.
+    pub two_mode: bool,
+    /// One of several relations, by name or number, or `all` to merge them.
+    pub relation: Option<String>,
+    /// One of a workbook's sheets, by name or by number from 1.
+    pub sheet: Option<String>,
+    /// One of the arrays of a NumPy or MATLAB file, by name or by number from 1.
+    pub variable: Option<String>,
+    /// The file's name, whose extension is evidence of a table's layout.
+    pub file_name: Option<String>,
+}
+
+impl Options {
+    /// Follows advice. A setting that leaves its value to the caller changes nothing.
+    pub fn set(&mut self, setting: &Setting) {
+        match setting.clone() {
+            Setting::Format(format) => self.format = Some(format),
+            Setting::Decimal(mark) => self.decimal = Some(mark),
+            Setting::Header(header) => self.header = Some(header),
+            Setting::Columns(columns) => self.columns = Some(columns),
+            Setting::Weight(weight) => self.weight = Some(weight),
+            Setting::Unweighted => self.unweighted = true,
+            Setting::Directed => self.directed = true,
+            Setting::Signed => self.signed = true,
+            Setting::TwoMode => self.two_mode = true,
+            Setting::Relation(relation) => self.relation = Some(relation),
+            Setting::Sheet(sheet) => self.sheet = Some(sheet),
+            Setting::Variable(variable) => self.variable = Some(variable),
+            Setting::Open(_) => {}
+        }
+    }
+
+    /// In lower case, and without that of gzip.
+    pub(super) fn extension(&self) -> String {
+        let name = self.file_name.as_deref().unwrap_or_default().to_lowercase();
+        let name = name.strip_suffix(".gz").unwrap_or(&name);
+        name.rsplit_once('.').map_or("", |(_, extension)| extension).into()
+    }
+}
+
+/// A value for the field of [`Options`] that has the same name.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Setting {
+    Format(Format),
+    Decimal(char),
+    Header(bool),
+    Columns([String; 2]),
+    Weight(String),
+    Unweighted,
+    Directed,
+    Signed,
+    TwoMode,
+    Relation(String),
+    Sheet(String),
+    Variable(String),
+    /// The field of this name, with a value that only the caller can know.
+    Open(&'static str),
+}
+
+impl Setting {
+    /// The name of the field, and the value in words if it is more than a switch.
+    pub fn parts(&self) -> (&'static str, Option<String>) {
+        let with = |field, value: &str| (field, Some(value.to_owned()));
+        match self {
+            Self::Format(format) => with("format", format.name()),
+            Self::Decimal(mark) => with("decimal", if *mark == ',' { "comma" } else { "point" }),
+            Self::Header(header) => with("header", if *header { "yes" } else { "no" }),
+            Self::Columns(columns) => with("columns", &columns.join(",")),
+            Self::Weight(weight) => with("weight", weight),
+            Self::Unweighted => ("unweighted", None),
+            Self::Directed => ("directed", None),
+            Self::Signed => ("signed", None),
+            Self::TwoMode => ("two_mode", None),
+            Self::Relation(relation) => with("relation", relation),
+            Self::Sheet(sheet) => with("sheet", sheet),
+            Self::Variable(variable) => with("variable", variable),
+            Self::Open(field) => (field, None),
+        }
+    }
 }

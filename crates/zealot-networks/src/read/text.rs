@@ -1,16 +1,13 @@
-//! From bytes to text: gzip, encodings and line ends.
+//! From bytes to text: encodings and line ends.
 
 use std::borrow::Cow;
-use std::io::{self, Read};
+use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{ReadError, Result, quoted};
-
-/// The largest file, after decompression.
-pub const MAX_BYTES: u64 = 1 << 30;
+use super::bytes::unpacked;
+use super::message::{ReadError, Result, quoted};
 
 /// The text of a file.
 #[derive(Debug, Clone)]
@@ -20,43 +17,6 @@ pub struct Text {
     pub text: String,
     /// Says so if the encoding was assumed.
     pub notice: Option<String>,
-}
-
-fn within_limit(size: io::Result<u64>, failure: &str) -> Result<usize> {
-    match size.map_err(|error| ReadError::new(format!("{failure}: {error}")))? {
-        size @ ..=MAX_BYTES => Ok(size as usize),
-        _ => {
-            Err(ReadError::new(format!("the file is past the limit of {MAX_BYTES} bytes")).limit())
-        }
-    }
-}
-
-fn unpacked(input: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    within_limit(
-        input.take(MAX_BYTES + 1).read_to_end(&mut bytes).map(|size| size as u64),
-        "cannot read",
-    )?;
-    if bytes.starts_with(b"\x1f\x8b") {
-        let (unzipped, failure) =
-            (|| MultiGzDecoder::new(&bytes[..]).take(MAX_BYTES + 1), "the gzip data are damaged");
-        // Counting first refuses an oversized file before any memory is spent on it.
-        let mut plain =
-            Vec::with_capacity(within_limit(io::copy(&mut unzipped(), &mut io::sink()), failure)?);
-        within_limit(io::copy(&mut unzipped(), &mut plain), failure)?;
-        bytes = plain;
-    }
-    let packed: [(&[u8], &str); 5] = [
-        (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
-        (b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
-        (b"BZh9", "packed with bzip2; unpack it first"),
-        (b"\xfd7zXZ", "packed with xz; unpack it first"),
-        (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"),
-    ];
-    match packed.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        Some((_, what)) => Err(ReadError::new(format!("the file is {what}"))),
-        None => Ok(bytes),
-    }
 }
 
 /// UTF-16 with no byte-order mark shows in its zero bytes. XML may declare its encoding.
@@ -102,12 +62,32 @@ pub fn normalise(text: &str) -> Cow<'_, str> {
 /// The text of a file, gzipped or not. A byte-order mark overrides `encoding`. With neither, text
 /// that is not UTF-8 or UTF-16 is taken for Windows-1252.
 pub fn decode(input: impl Read, encoding: Option<&str>) -> Result<Text> {
-    let named = |label: &str| {
-        let cause =
-            format!("--encoding: expected a name such as windows-1250, got {}", quoted(label));
-        Encoding::for_label_no_replacement(label.as_bytes()).ok_or(ReadError::new(cause))
+    from_bytes(unpacked(input)?, encoding)
+}
+
+/// An encoding by its name on the web, or in Python or R, which differ in hyphens and prefixes.
+fn named(label: &str) -> Result<&'static Encoding> {
+    let plain = label.to_lowercase().replace(['-', '_', ' '], "");
+    let other = match plain.as_str() {
+        "utf8sig" | "utf8bom" => "utf-8",
+        "utf16" | "utf16le" => "utf-16le",
+        "utf16be" => "utf-16be",
+        "macroman" => "macintosh",
+        "cp932" | "shiftjis" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        _ => &plain.replace("windows", "cp"),
     };
-    let (encoding, bytes) = (encoding.map(named).transpose()?, unpacked(input)?);
+    let spellings = [label, &label.replace('_', "-"), other];
+    let found =
+        spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
+    let cause = || format!("expected an encoding such as windows-1250, got {}", quoted(label));
+    found.ok_or_else(|| ReadError::new(cause()))
+}
+
+pub(super) fn from_bytes(bytes: Vec<u8>, encoding: Option<&str>) -> Result<Text> {
+    let encoding = encoding.map(named).transpose()?;
     let known = Encoding::for_bom(&bytes)
         .map(|(marked, _)| marked)
         .or(encoding)
@@ -127,13 +107,12 @@ pub fn decode(input: impl Read, encoding: Option<&str>) -> Result<Text> {
             }
         },
         (None, None) => String::from_utf8(bytes).unwrap_or_else(|error| {
-            notice = Some(
-                "the file is not UTF-8, and was read as Windows-1252; --encoding names another"
-                    .into(),
-            );
+            notice = Some("the file is not UTF-8, and was read as Windows-1252".into());
             WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
         }),
     };
+    // DOS programs end a file with Ctrl-Z, and others pad it with zeros.
+    text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
     if text.contains('\0') {
         return Err(ReadError::new("the file is binary, not text"));
     }
@@ -143,7 +122,5 @@ pub fn decode(input: impl Read, encoding: Option<&str>) -> Result<Text> {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    // DOS programs end a file with Ctrl-Z.
-    text.truncate(text.trim_end_matches('\x1a').len());
     Ok(Text { text, notice })
 }

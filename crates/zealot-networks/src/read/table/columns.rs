@@ -1,252 +1,318 @@
-//! Where an edge table's rows start, and which columns hold the ends and the weight.
+//! Which columns of an edge table hold the ends and the weight.
 
-use super::Table;
-use crate::read::fields::{Row, Rows};
-use crate::read::weights::{is_number, likeliest, plain_name};
-use crate::read::{ReadError, Result, quoted};
+use super::header::Header;
+use super::reading::Fit;
+use super::rows::Table;
+use super::survey::{Cell, Column, survey};
+use crate::read::choice::position_of;
+use crate::read::fields::BLANKS;
+use crate::read::message::{ReadError, Result, listed, quoted};
+use crate::read::numbers::is_missing;
+use crate::read::options::Setting;
+use crate::read::vocabulary::{
+    couple_among, describes_nodes, is_row_index, is_time, node_among, weight_among,
+};
 
-/// The rows among which a header may stand, under titles.
-const HEADER_ROWS: usize = 20;
-/// Words that name the two ends, alone or as in "Source ID".
-const END_WORDS: [(&str, &str); 10] = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("source", "destination"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("ego", "alter"),
-    ("quelle", "ziel"),
-];
-/// The same, but nodes may well be called so.
-const LIKELY_NODE_WORDS: [(&str, &str); 7] = [
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("vertex1", "vertex2"),
-    ("id1", "id2"),
-    ("v1", "v2"),
-    ("u", "v"),
-    ("i", "j"),
-];
+/// The rows of a long file that are surveyed, unless they leave a doubt.
+const SURVEYED: usize = 5000;
+/// Two ends, a weight and a time. More columns of numbers with no header are no edge list.
+const LINK_COLUMNS: usize = 4;
 
-pub(super) struct Columns {
-    /// The first row of links.
-    pub(super) first_row: usize,
-    /// The header's names, if there is one.
-    pub(super) header: Vec<String>,
+/// One way to take the columns.
+#[derive(Debug, Clone)]
+pub(super) struct Choice {
     pub(super) ends: [usize; 2],
     pub(super) weight: Option<usize>,
-    pub(super) notices: Vec<String>,
+    pub(super) fit: Fit,
+    pub(super) doubt: Option<ReadError>,
 }
 
-fn names(row: &Row<'_>) -> Vec<String> {
-    row.fields.iter().map(|field| field.to_string()).collect()
-}
-
-fn ends_named(header: &[String], pairs: &[(&str, &str)]) -> Option<[usize; 2]> {
-    let find = |word: &str| {
-        let named = |suffix| {
-            header.iter().position(|name| plain_name(name).strip_prefix(word) == Some(suffix))
-        };
-        ["", "id", "node", "nodeid", "name", "label"].into_iter().find_map(named)
-    };
-    pairs.iter().find_map(|&(from, to)| Some([find(from)?, find(to)?]))
-}
-
-/// Whether a field of the sample's row `index` stands again in a later row that is not its copy.
-fn recurs(table: &Table<'_>, index: usize, columns: [usize; 2]) -> bool {
-    let row = &table.sample[index];
-    let repeats = |later: Row<'_>| {
-        later.fields != row.fields
-            && columns.iter().any(|&a| {
-                columns.iter().any(|&b| !row.get(a).is_empty() && later.get(b) == row.get(a))
-            })
-    };
-    table.rows_from(index + 1).flatten().any(repeats)
-}
-
-/// The row whose names are those of the two ends, and their columns.
-pub(super) fn named_header(table: &Table<'_>) -> Option<(usize, [usize; 2])> {
-    if table.options.header == Some(false) {
-        return None;
+impl Choice {
+    fn new(ends: [usize; 2], weight: Option<usize>, fit: Fit) -> Self {
+        Self { ends, weight, fit, doubt: None }
     }
-    for (index, row) in table.sample.iter().take(HEADER_ROWS).enumerate() {
-        let header = names(row);
-        // Only titles stand above a header, and they do not name nodes.
-        let is_top = || {
-            (0..index).all(|title| {
-                !is_number(table.sample[title].get(0)) && !recurs(table, title, [0, 1])
-            })
-        };
-        let has_numbers = header.iter().any(|name| is_number(name));
-        let ends = ends_named(&header, &END_WORDS)
-            .filter(|&ends| header.len() > 2 || !recurs(table, index, ends));
-        let ends = ends.or_else(|| {
-            ends_named(&header, &LIKELY_NODE_WORDS).filter(|&ends| !recurs(table, index, ends))
-        });
-        if let Some(ends) = ends.filter(|_| !has_numbers && is_top()) {
-            return Some((index, ends));
-        }
-    }
-    None
 }
 
-/// The number of rows at the top that cannot be links like the last ones.
-fn unlike_rows(table: &Table<'_>) -> usize {
-    let sample = &table.sample;
-    let is_unlike = |&index: &usize| {
-        let (row, body) = (&sample[index], &sample[(index + 1).max(sample.len() / 2)..]);
-        let differs = |column| {
-            !is_number(row.get(column)) && body.iter().all(|link| is_number(link.get(column)))
-        };
-        let stands_out = row.fields.len() == 1
-            || differs(2)
-            || differs(0) && body.iter().all(|link| is_number(link.get(1)));
-        !is_number(row.get(0)) && stands_out && !recurs(table, index, [0, 1])
+/// The column that a caller gives by its name, or by its number from 1.
+pub(super) fn look_up(table: &Table<'_>, header: &Header, wanted: &str) -> Result<usize> {
+    let width = table.width_from(header.first_row).max(header.names.len());
+    let by_number = || {
+        wanted
+            .parse::<usize>()
+            .ok()
+            .filter(|number| (1..=width).contains(number))
+            .map(|number| number - 1)
     };
-    (0..HEADER_ROWS.min(sample.len() - 1)).take_while(is_unlike).count()
-}
-
-/// A header such as SNAP's, in the last comment above the links.
-fn commented_header(table: &Table<'_>) -> Option<(Vec<String>, [usize; 2])> {
-    let line = table.preamble().last()?.trim_start_matches(['#', '%', '/', ' ']);
-    let header = names(&Rows::new(line, table.delimiter).next()?.ok()?);
-    let ends =
-        ends_named(&header, &END_WORDS).filter(|_| header.len() == table.sample[0].fields.len())?;
-    // Prose such as "links from A to B" has the words, but not side by side.
-    (ends[0].abs_diff(ends[1]) == 1).then_some((header, ends))
-}
-
-impl Columns {
-    pub(super) fn find(table: &Table<'_>) -> Result<Self> {
-        let mut columns = Self::detect(table);
-        let (options, width) =
-            (table.options, table.sample.get(columns.first_row).map_or(0, |row| row.fields.len()));
-        let lookup = |flag: &str, wanted: &String| {
-            let by_name =
-                columns.header.iter().position(|name| name.to_lowercase() == wanted.to_lowercase());
-            let by_number = wanted
-                .parse()
-                .ok()
-                .filter(|number| (1..=width).contains(number))
-                .map(|number: usize| number - 1);
-            let cause = || {
-                format!(
-                    "{flag}: expected 1 to {width} or one of the names {:?}, got {}",
-                    columns.header,
-                    quoted(wanted)
-                )
-            };
-            by_name.or(by_number).ok_or_else(|| ReadError::new(cause()))
-        };
-        if let Some([from, to]) = &options.columns {
-            columns.ends = [lookup("--columns", from)?, lookup("--columns", to)?];
-            columns.weight = likeliest(&columns.header);
-        }
-        if let Some(weight) = &options.weight {
-            columns.weight = Some(lookup("--weight", weight)?);
-        }
-        columns.weight = columns.weight.filter(|_| !options.unweighted);
-        let used: Vec<usize> = columns.ends.into_iter().chain(columns.weight).collect();
-        if (1..used.len()).any(|index| used[..index].contains(&used[index])) {
-            return Err(ReadError::new("--columns and --weight must name different columns"));
-        }
-        let is_twice = |name: &&String| {
-            columns.header.iter().filter(|other| plain_name(other) == plain_name(name)).count() > 1
-        };
-        let twice = used.iter().filter_map(|&column| columns.header.get(column)).find(is_twice);
-        if let Some(name) = twice.filter(|_| options.columns.is_none() && options.weight.is_none())
-        {
-            return Err(ReadError::new(format!(
-                "two columns are named {}; give their numbers with --columns and --weight",
-                quoted(name)
-            )));
-        }
-        let first = table
-            .sample
-            .get(columns.first_row)
-            .filter(|_| !options.unweighted && options.weight.is_none());
-        let unused = (0..width).find(|column| {
-            !used.contains(column) && first.is_some_and(|row| is_number(row.get(*column)))
-        });
-        if let Some(column) =
-            unused.filter(|_| columns.weight.is_none() || columns.header.is_empty())
-        {
-            let name =
-                columns.header.get(column).map_or((column + 1).to_string(), |name| quoted(name));
-            columns
-                .notices
-                .push(format!("column {name} is ignored; --weight reads it as the weights"));
-        }
-        Ok(columns)
-    }
-
-    fn detect(table: &Table<'_>) -> Self {
-        let named = named_header(table)
-            .map(|(index, ends)| (index + 1, (names(&table.sample[index]), ends)));
-        let commented = || {
-            Some((
-                0,
-                commented_header(table)
-                    .filter(|_| table.options.header.is_none() && !table.rows.has_hashtags)?,
-            ))
-        };
-        if let Some((first_row, (header, ends))) = named.or_else(commented) {
-            return Self {
-                first_row,
-                weight: likeliest(&header),
-                header,
-                ends,
-                notices: Vec::new(),
-            };
-        }
-        let names_columns =
-            table.options.columns.iter().flatten().any(|column| column.parse::<usize>().is_err());
-        let first_row = match table.options.header.or(names_columns.then_some(true)) {
-            Some(true) => 1 + table.sample.iter().position(|row| row.fields.len() > 1).unwrap_or(0),
-            Some(false) => 0,
-            None => unlike_rows(table),
-        };
-        let body = &table.sample[first_row..];
-        let header = first_row.checked_sub(1).map(|last| names(&table.sample[last]));
-        let width = body.iter().map(|row| row.fields.len()).max().unwrap_or(0);
-        let header = header.filter(|header| header.len() == width).unwrap_or_default();
-        let weight = likeliest(&header);
-        let mut filled = (0..width).filter(|&column| {
-            Some(column) != weight && body.iter().any(|row| !row.get(column).is_empty())
-        });
-        let ends = [filled.next().unwrap_or(0), filled.next().unwrap_or(width.max(1))];
-
-        let top = &table.sample[0];
-        let text = || quoted(&top.fields.join(&table.delimiter.to_string()));
-        let notice = if table.options.header.is_some() || names_columns {
-            None
-        } else if first_row > 0 {
-            Some(format!(
-                "{} on line {} was taken for a header or title; --header no reads it as a link",
-                text(),
-                top.line
-            ))
+    position_of(&header.names, wanted).or_else(by_number).ok_or_else(|| {
+        let names = if header.names.is_empty() {
+            String::new()
         } else {
-            let may_be_header = body.len() > 1
-                && !top.fields.iter().any(|field| is_number(field))
-                && !recurs(table, 0, ends);
-            may_be_header.then(|| {
-                format!(
-                    "{} on line {} was taken for a link; --header yes skips it",
-                    text(),
-                    top.line
-                )
-            })
+            format!(" or one of {}", listed(&header.names))
         };
-        Self {
-            first_row,
-            header,
+        ReadError::new(format!(
+            "expected a column from 1 to {width}{names}, got {}",
+            quoted(wanted)
+        ))
+    })
+}
+
+/// The ways to take the columns under this header.
+pub(super) fn choices(table: &Table<'_>, header: &Header) -> Result<Vec<Choice>> {
+    let named_weight = weight_among(&header.names);
+    if let Some([from, to]) = &table.options.columns {
+        let ends = [look_up(table, header, from)?, look_up(table, header, to)?];
+        return Ok(vec![Choice::new(
             ends,
-            weight: weight.or(filled.next()),
-            notices: notice.into_iter().collect(),
-        }
+            named_weight.filter(|weight| !ends.contains(weight)),
+            Fit::Evident,
+        )]);
+    } else if let Some(ends) = header.ends.filter(|_| header.is_explicit) {
+        return Ok(vec![Choice::new(ends, named_weight, Fit::Evident)]);
     }
+    let judge = |most| {
+        let columns = survey(table, header.first_row, most);
+        (Judge { table, header, named_weight }.choices(&columns), columns)
+    };
+    let (choices, columns) = judge(SURVEYED);
+    // In a large network, the first rows are too few for two ends to have nodes in common.
+    let may_be_ends = |pair: &[Column]| {
+        let greatest = [pair[0].greatest(), pair[1].greatest()];
+        pair.iter().all(|column| column.is_whole() && column.distinct() > SURVEYED / 10)
+            && greatest[0] / 2 < greatest[1]
+            && greatest[1] / 2 < greatest[0]
+    };
+    let is_settled = matches!(choices[..], [Choice { fit: Fit::Plain, .. }])
+        && !columns.get(1..3).is_some_and(may_be_ends);
+    let is_whole_file = columns.first().is_none_or(|column| column.cells.len() < SURVEYED);
+    Ok(if is_settled || is_whole_file { choices } else { judge(usize::MAX).0 })
+}
+
+struct Judge<'a> {
+    table: &'a Table<'a>,
+    header: &'a Header,
+    named_weight: Option<usize>,
+}
+
+impl Judge<'_> {
+    fn name(&self, column: &Column) -> Option<&str> {
+        self.header.names.get(column.place).map(String::as_str)
+    }
+
+    fn doubt(&self, cause: impl Into<String>) -> ReadError {
+        let error = self.table.sample[self.header.first_row].error(cause);
+        error.advise(Setting::Open("columns"), "names the two ends, if each row is a link")
+    }
+
+    fn choices(&self, surveyed: &[Column]) -> Vec<Choice> {
+        let wanted = self
+            .table
+            .options
+            .weight
+            .as_ref()
+            .and_then(|wanted| look_up(self.table, self.header, wanted).ok());
+        let weight = wanted.or(self.named_weight);
+        let free: Vec<&Column> =
+            surveyed.iter().filter(|column| Some(column.place) != weight).collect();
+        let columns: Vec<&Column> = match self.header.ends {
+            Some(ends) => ends
+                .iter()
+                .filter_map(|&end| surveyed.iter().find(|column| column.place == end))
+                .collect(),
+            None => free[self.leading(&free)..].to_vec(),
+        };
+        let [a, b, rest @ ..] = &columns[..] else {
+            // Columns past those surveyed, or too few: the rows themselves will tell.
+            let first = columns.first().map_or(0, |column| column.place);
+            if weight == Some(first + 1) || weight == Some(first) {
+                let doubt = Some(
+                    self.table.sample[0].error("expected two columns of nodes beside the weights"),
+                );
+                return vec![Choice {
+                    doubt,
+                    ..Choice::new([first, first + 1], None, Fit::Unlikely)
+                }];
+            }
+            let fit =
+                if self.header.names.len() > 2 * LINK_COLUMNS { Fit::Possible } else { Fit::Plain };
+            return vec![Choice::new(self.header.ends.unwrap_or([first, first + 1]), weight, fit)];
+        };
+        let choice = |ends: [&Column; 2], next: Option<&&Column>, fit| {
+            let next = next.filter(|column| self.may_be_weights(column)).map(|column| column.place);
+            Choice::new(ends.map(|end| end.place), weight.or(next), fit)
+        };
+        let mut usual = choice([a, b], rest.first(), Fit::Plain);
+        let Some(c) = rest.first() else {
+            usual.doubt = self.absurdity(a, b, surveyed);
+            usual.fit = if usual.doubt.is_some() { Fit::Unlikely } else { Fit::Plain };
+            return vec![usual];
+        };
+        let shifted = |fit| choice([b, c], rest.get(1), fit);
+
+        let is_apart = a.shared(b) == 0;
+        let are_later_names = b.is_text() && c.is_text() && is_apart;
+        if are_later_names
+            && (a.is_unique()
+                || self.fields(a).all(|field| field.starts_with(|c: char| c.is_ascii_digit())))
+            && (b.is_end_with(c) || a.counts_rows() && b.shared(c) > 0)
+        {
+            return vec![shifted(Fit::Plain)];
+        }
+        let mut choices = Vec::new();
+        let first = self
+            .name(a)
+            .filter(|name| !name.is_empty())
+            .map_or(format!("column {}", a.place + 1), quoted);
+        if are_later_names && b.is_end_with(c) || is_index_or_time(a, b, c) {
+            choices.push(shifted(Fit::Likely));
+            let cause = format!(
+                "this is ambiguous: {first} may be a node, or an index or a time before two nodes"
+            );
+            (usual.fit, usual.doubt) = (Fit::Possible, Some(self.doubt(cause)));
+        } else if c.is_text() && weight.is_none() && !self.has_dictionaries(c) {
+            // With no names above, a third column of text may show that names hold blanks.
+            let is_unexplained =
+                is_apart && (self.header.names.is_empty() || b.distinct() < c.distinct());
+            if is_apart && a.is_end_with(c) && (rest.len() == 1 || self.table.delimiter != BLANKS) {
+                choices.push(choice([a, c], rest.get(1), Fit::Possible));
+            }
+            if is_unexplained || a.shared(c) + b.shared(c) > 0 {
+                let quotes = if self.table.delimiter == BLANKS {
+                    "; a name that holds blanks needs quotes"
+                } else {
+                    ""
+                };
+                usual.doubt =
+                    Some(self.doubt(format!("these rows have more than two names each{quotes}")));
+                usual.fit = Fit::Unlikely;
+            }
+        }
+        if let Some(absurdity) = self.absurdity(a, b, surveyed) {
+            (usual.fit, usual.doubt) = (Fit::Unlikely, Some(absurdity));
+            choices.retain(|_| self.absurdity(b, c, surveyed).is_none());
+        }
+        choices.push(usual);
+        choices
+    }
+
+    /// The number of columns before the ends that are named as a row index or a time.
+    fn leading(&self, columns: &[&Column]) -> usize {
+        let couple = couple_among(&self.header.names);
+        let is_leading = |three: &&[&Column]| {
+            let (column, Some(name)) = (three[0], self.name(three[0])) else { return false };
+            let is_before_couple = couple.is_some_and(|first| first > column.place);
+            let is_index = is_row_index(name)
+                && (name.is_empty() || column.is_unique())
+                && self.name(three[1]) != Some("");
+            is_time(name)
+                || is_index && (column.is_whole() || is_before_couple)
+                || is_before_couple && column.counts_rows()
+        };
+        columns.windows(3).take_while(is_leading).count()
+    }
+
+    fn fields(&self, column: &Column) -> impl Iterator<Item = &str> {
+        let place = column.place;
+        self.table.sample[self.header.first_row..].iter().map(move |row| row.get(place))
+    }
+
+    fn has_dictionaries(&self, column: &Column) -> bool {
+        self.fields(column).any(|field| field.starts_with('{'))
+    }
+
+    /// Words are labels, but "12%" is a weight that is badly spelt.
+    fn may_be_weights(&self, column: &Column) -> bool {
+        let is_like_a_number = |field: &str| field.chars().take(2).any(|c| c.is_ascii_digit());
+        let is_label =
+            !self.fields(column).any(is_like_a_number) && !self.fields(column).all(is_missing);
+        self.has_dictionaries(column) || !is_label && !self.name(column).is_some_and(is_time)
+    }
+
+    /// Why these two columns can hardly be the ends of links.
+    fn absurdity(&self, a: &Column, b: &Column, all: &[Column]) -> Option<ReadError> {
+        let (rows, has_header) = (a.cells.len(), !self.header.names.is_empty());
+        let later: Vec<&Column> =
+            all.iter().filter(|column| column.place > a.place.max(b.place)).collect();
+        let width = all.iter().filter(|column| column.place >= a.place.min(b.place)).count();
+        let is_numeric = [a, b].iter().chain(&later).all(|column| column.is_numeric());
+        let is_zero = |cell| matches!(cell, Cell::Whole(0) | Cell::Missing);
+        let is_binary =
+            |column: &Column| column.all(|cell| is_zero(cell) || cell == Cell::Whole(1));
+        let is_odd = |&row: &usize| {
+            a.cells[row] == b.cells[row] || later.first().is_some_and(|c| is_zero(c.cells[row]))
+        };
+        let odd_rows = (0..rows).filter(is_odd).count();
+        let zero_ends = a.beside(b).filter(|&(a, b)| is_zero(a) || is_zero(b)).count();
+        // A list of all pairs has self-links and zeros too, but no pair twice and few at node 0.
+        let is_no_list = a.repeats_a_pair(b)
+            || a.self_links(b) > 0 && (rows == width || 3 * zero_ends > 2 * rows);
+        let is_like_a_matrix = odd_rows > 1 && 3 * odd_rows >= rows && is_no_list;
+        let are_names = a.has_fractions()
+            && b.has_fractions()
+            && a.shared(b) > 0
+            && a.self_links(b) == 0
+            && width <= 3;
+        let is_unnamed = self.header.ends.is_none();
+        let is_headed_as_nodes = self
+            .name(a)
+            .is_some_and(|name| name.is_empty() || node_among(&[name.into()]).is_some())
+            && self.name(b).is_some_and(|name| !name.is_empty());
+        let is_star = b.distinct() == 1 && (b.is_text() || width == 2);
+        let lists_nodes = a.is_unique()
+            && a.shared(b) == 0
+            && !is_star
+            && rows + usize::from(has_header) > 2
+            && (a.is_text() != b.is_text() || is_headed_as_nodes || width > 3 && !is_numeric);
+        let is_wide = width > LINK_COLUMNS && self.table.options.format.is_none() && is_unnamed;
+
+        Some(self.doubt(
+            if is_wide
+                && is_numeric
+                && (!has_header || 10 * a.self_links(b) > rows || a.is_unique())
+            {
+                let numbers = self.table.sample[self.header.first_row].width() - a.place;
+                format!("these rows have {numbers} numbers each, too many for links")
+            } else if is_binary(a) && is_binary(b) && rows > 1 && rows + width > 4 {
+                "as a list of links, this would have no nodes but \"0\" and \"1\"".into()
+            } else if is_numeric && width > 2 && is_like_a_matrix {
+                "as a list of links, this would be full of self-links and weights of 0".into()
+            } else if lists_nodes && is_unnamed
+                || a.is_unique()
+                    && describes_nodes(&self.header.names[a.place.min(self.header.names.len())..])
+            {
+                "this seems to list nodes and not links: its first column has each name once".into()
+            } else if (a.has_fractions() || b.has_fractions()) && !are_names {
+                "as a list of links, this would have fractions as nodes".into()
+            } else if is_wide && !has_header && a.shared(b) == 0 {
+                "these rows have too many fields for links".to_owned()
+            } else {
+                return None;
+            },
+        ))
+    }
+}
+
+/// Whether three columns of which the last two are whole numbers may be an index or a time and two
+/// nodes, rather than two nodes and a weight.
+fn is_index_or_time(a: &Column, b: &Column, c: &Column) -> bool {
+    let rows = a.cells.len();
+    if !(b.is_whole() && c.is_whole()) || a.distinct() < 2 || c.distinct() < 2 || rows < 3 {
+        return false;
+    }
+    // A chain or a ring counts its rows too.
+    let steps = |from: &Column, to: &Column| {
+        let is_step = |pair: &(Cell, Cell)| matches!(*pair, (Cell::Whole(from), Cell::Whole(to)) if to.checked_sub(from) == Some(1));
+        from.beside(to).filter(is_step).count()
+    };
+    let is_chain = steps(a, b) + 1 >= rows && steps(b, c) + 1 < rows;
+    let is_simple = b.self_links(c) == 0 && !b.repeats_a_pair(c);
+    let is_index = a.counts_rows() && (rows > 3 || a.self_links(b) > 0) && is_simple && !is_chain;
+
+    let are_ends = b.is_end_with(c) && 2 * c.distinct() >= b.distinct();
+    let nodes = a.distinct() + b.distinct() - a.shared(b);
+    let is_numbering = a.is_whole() && a.greatest().max(b.greatest()) <= nodes as i64;
+    let is_stranger = 5 * a.shared(b) <= a.distinct().min(b.distinct()) && !is_numbering;
+    // Weights would equal the second node now and then, and the two ends would not each other.
+    let least_by_chance = [7, 2, 1][a.self_links(b).min(2)];
+    let avoid_each_other = b.self_links(c) == 0 && b.self_links_by_chance(c) >= least_by_chance;
+    is_index || are_ends && (is_stranger || avoid_each_other)
 }

@@ -1,25 +1,33 @@
 //! Which character parts the fields.
 
-use super::SAMPLE;
-use crate::read::fields::{BLANKS, Row, Rows, is_comment};
-use crate::read::weights::is_number;
+use crate::read::fields::{BLANKS, Row, Rows, is_comment, is_hashtag};
+use crate::read::numbers::is_number;
+use crate::read::vocabulary::ends_among;
 
-pub(super) fn detect(text: &str) -> char {
+/// Judges by the first `count` rows.
+pub(super) fn detect(text: &str, count: usize) -> char {
     let sample = |delimiter| {
-        Rows::new(text, delimiter).take(SAMPLE).map_while(Result::ok).collect::<Vec<_>>()
+        Rows::new(text, delimiter).take(count).map_while(Result::ok).collect::<Vec<_>>()
     };
-    let lines = text
-        .lines()
-        .filter(|line| line.contains(char::is_alphanumeric) && !is_comment(line))
-        .take(SAMPLE)
-        .count();
+    let is_row = |line: &&str| line.contains(char::is_alphanumeric) && !is_comment(line);
+    let lines = text.lines().filter(is_row).take(count).count();
     let by_blanks = sample(BLANKS);
     let mut best = (BLANKS, 0);
     for delimiter in ['\t', ';', '|', ','] {
         let rows = sample(delimiter);
-        let split = rows.iter().filter(|row| row.fields.len() > 1).count();
-        let is_mostly_split = split > 0
-            && (2 * split >= lines || rows.last().is_some_and(|row| row.fields.len() > 2));
+        let split = rows.iter().filter(|row| row.width() > 1).count();
+        let is_mostly_split =
+            split > 0 && (2 * split >= lines || rows.last().is_some_and(|row| row.width() > 2));
+        let has_header = rows.first().is_some_and(|top| ends_among(&top.names()).is_some());
+        // Where every name is a hashtag, every row looks like a comment.
+        let has_only_tags = lines == 0
+            && text
+                .lines()
+                .take(count)
+                .any(|line| line.split(delimiter).nth(1).is_some_and(is_hashtag));
+        if has_header && rows.iter().all(|row| row.width() > 1) || has_only_tags {
+            return delimiter;
+        }
         // An earlier delimiter stands unless it is only a stray, since a later one may be in names.
         if is_mostly_split && split > 2 * best.1 && !is_part_of_a_list(delimiter, &rows, &by_blanks)
         {
@@ -30,14 +38,23 @@ pub(super) fn detect(text: &str) -> char {
 }
 
 /// Whether the delimiter is only there as one blank among others, as a decimal comma, or inside
-/// the attributes that NetworkX writes.
+/// quotes, brackets or the attributes that NetworkX writes.
 fn is_part_of_a_list(delimiter: char, rows: &[Row<'_>], by_blanks: &[Row<'_>]) -> bool {
+    // A field between blanks holds a blank only if something enclosed it.
+    let is_whole = |field: &str| !field.contains(delimiter) || field.contains(' ');
     let is_link = |row: &Row<'_>| {
-        let has_plain_ends = !row.get(0).contains(delimiter) && !row.get(1).contains(delimiter);
-        let has_weight =
-            row.fields.len() == 3 && is_number(row.get(2)) || row.get(2).starts_with('{');
-        let is_numeric = row.fields.len() > 2 && row.fields.iter().all(|field| is_number(field));
-        is_numeric || has_plain_ends && (row.fields.len() == 2 || has_weight)
+        let has_whole_ends = row.starts_quoted || is_whole(row.get(0)) && is_whole(row.get(1));
+        let is_weight = row.width() == 3 && is_number(row.get(2));
+        let has_enclosed_rest = row.fields.iter().skip(2).all(|field| is_whole(field))
+            && row.fields.iter().any(|field| field.contains(delimiter));
+        let is_numeric = row.width() > 2 && row.fields.iter().all(|field| is_number(field));
+        is_numeric
+            || row.width() > 1
+                && has_whole_ends
+                && (row.width() == 2
+                    || is_weight
+                    || has_enclosed_rest
+                    || row.get(2).starts_with('{'))
     };
     let has_blanks =
         |row: &Row<'_>| row.fields.iter().any(|field| field.contains(char::is_whitespace));

@@ -1,10 +1,11 @@
-//! The nodes of an edge table, which are known only from its links.
+//! The nodes of a table, which are known only from its links.
 
 use foldhash::{HashMap, HashMapExt};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::read::listing::Listing;
-use crate::read::quoted;
+use crate::read::message::quoted;
+use crate::read::numbers::whole_number;
 
 /// Whole numbers under this go through a table, which is several times faster than hashing.
 const TABLE_SIZE: usize = 1 << 24;
@@ -18,6 +19,10 @@ pub(super) struct Names {
 }
 
 impl Names {
+    pub(super) fn all(&self) -> &[String] {
+        &self.names
+    }
+
     pub(super) fn index(&mut self, name: &str) -> usize {
         let is_plain =
             name.starts_with(|c: char| c.is_ascii_digit() && (c != '0' || name.len() == 1));
@@ -61,40 +66,44 @@ impl Names {
 
     /// Hands the names over, in numeric order if all are whole numbers.
     pub(super) fn finish(mut self, listing: &mut Listing) {
-        if let Some((a, b)) = (!self.by_text.is_empty()).then(|| self.look_alikes()).flatten() {
-            listing.notices.push(format!(
+        let numbers =
+            self.names.iter().enumerate().map(|(index, name)| Some((whole_number(name)?, index)));
+        let order = numbers.collect::<Option<Vec<_>>>();
+        // NumPy and pandas write ids as 1.0 or 1.000e+00, in one column or in both.
+        let has_floats = order.is_some() && self.by_text.keys().any(|name| name.contains('.'));
+        if let Some((a, b)) =
+            (!self.by_text.is_empty() && !has_floats).then(|| self.look_alikes()).flatten()
+        {
+            listing.remark(format!(
                 "{} and {} look alike, and are two nodes",
                 quoted(a),
                 quoted(b)
             ));
-        } else if !self.by_text.is_empty() {
-            // NumPy and pandas write the ids beside weights as 1.0 or 1.000e+00.
-            let whole = |name: &String| {
-                name.parse::<f64>().ok().filter(|number| {
-                    name.contains('.') && number.fract() == 0.0 && number.abs() < 1e15
-                })
-            };
-            if let Some(numbers) = self.names.iter().map(whole).collect::<Option<Vec<_>>>() {
-                self.names = numbers.iter().map(f64::to_string).collect();
-            }
         }
-        let numbers = self
-            .names
+        if let Some(name) = ["NA", "NaN", "nan", "#N/A", "NULL"]
             .iter()
-            .enumerate()
-            .map(|(index, name)| Some((name.parse::<i64>().ok()?, index)));
-        let Some(mut order) = numbers.collect::<Option<Vec<_>>>() else {
-            return listing.name_nodes(self.names);
-        };
+            .find(|name| self.by_text.contains_key(**name))
+        {
+            listing.remark(format!(
+                "{} is read as a node, though it may stand for a missing one",
+                quoted(name)
+            ));
+        }
+        let Some(mut order) = order else { return listing.name_nodes(self.names) };
         order.sort_unstable();
-        let mut new_index = vec![0; order.len()];
-        (0..).zip(&order).for_each(|(new, &(_, old))| new_index[old] = new);
-        listing
-            .entries
-            .iter_mut()
-            .for_each(|entry| entry.ends = entry.ends.map(|end| new_index[end as usize]));
-        listing.name_nodes(
-            order.into_iter().map(|(_, old)| std::mem::take(&mut self.names[old])).collect(),
-        );
+        let (mut new_index, mut names) = (vec![0; order.len()], Vec::with_capacity(order.len()));
+        for spellings in order.chunk_by(|a, b| has_floats && a.0 == b.0) {
+            spellings.iter().for_each(|&(_, old)| new_index[old] = names.len() as u32);
+            let (number, old) = spellings[0];
+            names.push(if has_floats {
+                number.to_string()
+            } else {
+                std::mem::take(&mut self.names[old])
+            });
+        }
+        for entry in &mut listing.entries {
+            entry.ends = entry.ends.map(|end| new_index[end as usize]);
+        }
+        listing.name_nodes(names);
     }
 }

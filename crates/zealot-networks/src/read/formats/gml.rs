@@ -1,10 +1,14 @@
 //! GML: keys with values, where a value may be a list in square brackets.
 
-use quick_xml::escape::unescape;
+use html_escape::decode_html_entities;
 
-use super::declared::{Declared, Element};
-use super::listing::Listing;
-use super::{Format, MAX_DEPTH, Options, ReadError, Result, normalise, quoted};
+use super::declared::{Declared, Item};
+use crate::read::format::Format;
+use crate::read::limits::check_depth;
+use crate::read::listing::{Direction, Listing};
+use crate::read::message::{ReadError, Result, quoted};
+use crate::read::options::Options;
+use crate::read::text::normalise;
 
 #[derive(Debug, PartialEq)]
 enum Token<'a> {
@@ -51,15 +55,14 @@ impl<'a> Tokens<'a> {
     }
 }
 
-pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
+pub(in crate::read) fn read(text: &str, options: &Options) -> Result<Listing> {
     let (mut tokens, mut graph) = (Tokens { rest: text, line: 1 }, Declared::default());
-    let (mut path, mut element, mut graphs) = (Vec::<String>::new(), Element::default(), 0);
+    let (mut path, mut element, mut graphs) = (Vec::<String>::new(), Item::default(), 0);
+    graph.direction = Some(Direction::BothWays);
     while let Some(token) = tokens.next()? {
         let line = tokens.line;
-        let key = match token {
-            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
-                key.to_lowercase()
-            }
+        let written = match token {
+            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
             Token::Close => {
                 match (
                     path.pop().ok_or(ReadError::at(line, "this ] closes nothing"))?.as_str(),
@@ -76,18 +79,15 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
             }
             Token::Open => return Err(ReadError::at(line, "expected a key before [")),
         };
+        let key = written.to_lowercase();
         let value = match tokens.next()? {
             Some(Token::Word(word)) => word.to_owned(),
-            // A bare ampersand is not legal, but it is common.
-            Some(Token::Quoted(text)) => {
-                normalise(&unescape(text).unwrap_or(text.into())).into_owned()
-            }
+            Some(Token::Quoted(text)) => normalise(&decode_html_entities(text)).into_owned(),
             Some(Token::Open) => {
                 graphs += usize::from(key == "graph");
                 let is_element = key == "node" || key == "edge";
-                if path.len() == MAX_DEPTH {
-                    return Err(ReadError::too_deep(line));
-                } else if graphs > 1 {
+                check_depth(path.len() + 1, line)?;
+                if graphs > 1 {
                     return Err(ReadError::at(
                         line,
                         "a second graph starts here; keep one graph in a file",
@@ -100,7 +100,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
                         ),
                     ));
                 } else if is_element {
-                    element = Element { line, ..Element::default() };
+                    element = Item::new(line, Vec::new());
                 }
                 path.push(key);
                 continue;
@@ -110,8 +110,11 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Listing> {
             }
         };
         match path.len() {
-            1 if key == "directed" => graph.is_directed = value == "1",
-            2 => element.attributes.push((key, value)),
+            1 if key == "directed" => {
+                graph.direction =
+                    Some(Direction::stated(value == "1" || value.eq_ignore_ascii_case("true")))
+            }
+            2 => element.attributes.push((written.into(), value)),
             _ => {}
         }
     }

@@ -1,0 +1,210 @@
+//! Rows that give a node and then its neighbours: adjacency lists, and SIF with its relations.
+
+use foldhash::HashSet;
+
+use super::header;
+use super::names::Names;
+use super::reading::{Fit, Reading};
+use super::rows::Table;
+use crate::read::fields::{BLANKS, Row};
+use crate::read::format::Format;
+use crate::read::listing::Listing;
+use crate::read::message::Result;
+use crate::read::numbers::{is_number, whole_number};
+use crate::read::options::Setting;
+
+pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
+    let sif = sif_fit(table);
+    // A relation's name would be everybody's neighbour.
+    let adjacency = if sif >= Some(Fit::Likely) { None } else { adjacency_fit(table) };
+    let layouts =
+        [(Format::AdjacencyList, "an adjacency list", adjacency), (Format::Sif, "SIF", sif)];
+    // Neither has a header, and a header's row would make an edge table look ragged.
+    let has_header = || header::find(table).is_ok_and(|header| header.first_row > 0);
+    let reading = |(format, what, fit): (Format, &str, Option<Fit>)| {
+        let fit =
+            fit.map(|fit| if fit < Fit::Evident && has_header() { Fit::Possible } else { fit });
+        let (what, settings) = (what.into(), vec![Setting::Format(format)]);
+        Some(Reading {
+            fit: fit?,
+            doubt: None,
+            what,
+            settings,
+            read: Box::new(move || read(table, format)),
+        })
+    };
+    layouts.into_iter().filter_map(reading).collect()
+}
+
+/// Whether the rows are written as in "a: b, c".
+fn has_colons(table: &Table<'_>) -> bool {
+    let has_colon =
+        |row: &Row<'_>| row.get(0).ends_with(':') || row.get(0).contains(": ") || row.get(1) == ":";
+    table.sample.iter().all(has_colon)
+}
+
+/// A row's node, and then its neighbours.
+fn members<'r>(row: &'r Row<'_>, has_colons: bool) -> Vec<&'r str> {
+    let fields = row.fields.iter().map(|field| field.as_ref());
+    if !has_colons {
+        return fields.filter(|field| !field.is_empty()).collect();
+    }
+    let parts = fields.flat_map(|field| field.split([':', ',']));
+    parts
+        .map(|part| part.trim_matches([' ', '[', ']', '\'']))
+        .filter(|part| !part.is_empty())
+        .collect()
+}
+
+fn adjacency_fit(table: &Table<'_>) -> Option<Fit> {
+    let (sample, has_colons) = (&table.sample, has_colons(table));
+    let is_from_networkx = table.preamble().nth(1).is_some_and(|line| line.starts_with("# GMT "));
+    if is_from_networkx
+        || ["adjlist", "adj"].contains(&&*table.options.extension()) && !is_ruled_out(table, false)
+    {
+        return Some(Fit::Evident);
+    }
+    let widths = || sample.iter().map(|row| members(row, has_colons).len());
+    let (narrowest, widest) = (widths().min()?, widths().max()?);
+    if widest < 2 || widest == 2 && !has_colons && widths().skip(1).all(|width| width == 2) {
+        return None;
+    } else if widest == 2 && !has_colons {
+        // An edge list may give its isolated nodes on lines of their own, but a title is no node.
+        let is_complete = !is_ruled_out(table, true)
+            && closure(table, false).is_some_and(|(is_closed, _)| is_closed);
+        return Some(if is_complete && sample[0].width() == 2 {
+            Fit::Evident
+        } else {
+            Fit::Possible
+        });
+    } else if is_ruled_out(table, true) {
+        return None;
+    }
+    let (is_closed, is_mutual) = closure(table, has_colons)?;
+    // Rows of two and three fields may be links of which some lack their weight.
+    let is_ragged = narrowest == 1 || widest > narrowest + 1;
+    let has_words = !is_number(sample[0].get(0)) && widest > narrowest;
+    Some(
+        match (
+            is_mutual && sample.len() > 3 || is_closed && (is_ragged || has_words),
+            widest > narrowest,
+        ) {
+            (true, _) => Fit::Evident,
+            (false, _)
+                if has_colons
+                    && sample.iter().all(|row| row.get(0).ends_with(':') || is_closed) =>
+            {
+                Fit::Evident
+            }
+            (false, true) => Fit::Likely,
+            (false, false) if is_mutual => Fit::Likely,
+            (false, false) if is_closed => Fit::Possible,
+            (false, false) => return None,
+        },
+    )
+}
+
+/// Whether the first rows hold what no list of neighbours does: a neighbour twice, or weights.
+fn is_ruled_out(table: &Table<'_>, is_strict: bool) -> bool {
+    let has_colons = has_colons(table);
+    let rows: Vec<Vec<&str>> = table
+        .sample
+        .iter()
+        .map(|row| members(row, has_colons))
+        .filter(|row| !row.is_empty())
+        .collect();
+    let is_distinct = |names: &[&str]| names.iter().collect::<HashSet<_>>().len() == names.len();
+    let heads: Vec<&str> = rows.iter().map(|row| row[0]).collect();
+    let has_numeric_heads = heads.iter().any(|head| is_number(head));
+    let is_weight = |field: &&str| {
+        field.starts_with('{')
+            || is_number(field) && (whole_number(field).is_none() || !has_numeric_heads)
+    };
+    rows.iter()
+        .any(|row| row.iter().any(is_weight) || !is_distinct(&row[usize::from(!is_strict)..]))
+        || is_strict && !is_distinct(&heads)
+}
+
+/// In the whole file, whether each neighbour has a row of its own, and whether that lists the node
+/// in turn. `None` if a node has two rows.
+fn closure(table: &Table<'_>, has_colons: bool) -> Option<(bool, bool)> {
+    let (mut names, mut heads, mut pairs) =
+        (Names::default(), HashSet::default(), HashSet::default());
+    for row in table.rows_from(0) {
+        let row = row.ok()?;
+        let mut members =
+            members(&row, has_colons).into_iter().map(|name| names.index(name) as u32);
+        let head = members.next().filter(|&head| heads.insert(head))?;
+        pairs.extend(members.map(|other| (head, other)));
+    }
+    Some((heads.len() == names.all().len(), pairs.iter().all(|&(a, b)| pairs.contains(&(b, a)))))
+}
+
+fn sif_fit(table: &Table<'_>) -> Option<Fit> {
+    if table.options.extension() == "sif" {
+        return Some(Fit::Evident);
+    }
+    let rows: Vec<&Row<'_>> = table.sample.iter().filter(|row| row.width() > 1).collect();
+    let relations: HashSet<&str> = rows.iter().map(|row| row.get(1)).collect();
+    let sources: HashSet<&str> = rows.iter().map(|row| row.get(0)).collect();
+    let targets: HashSet<&str> =
+        rows.iter().flat_map(|row| row.fields.iter().skip(2)).map(|field| field.as_ref()).collect();
+    let is_relation = |name: &&str| {
+        !(name.is_empty() || is_number(name) || sources.contains(name) || targets.contains(name))
+    };
+    let is_alike = sources.iter().all(|name| is_number(name))
+        == targets.iter().all(|name| whole_number(name).is_some())
+        && !targets
+            .iter()
+            .any(|name| name.starts_with('{') || is_number(name) && whole_number(name).is_none());
+    if !([BLANKS, '\t'].contains(&table.delimiter) && is_alike && relations.iter().all(is_relation))
+        || rows.is_empty()
+        || rows.iter().any(|row| row.width() == 2)
+    {
+        return None;
+    }
+    let is_usual = relations.iter().all(|name| ["pp", "pd", "->", "--", "-"].contains(name));
+    let are_few = relations.len() <= (rows.len() / 2).max(1);
+    // "Old Mill Quay" is no triple.
+    let are_verbs = relations.iter().all(|name| !name.starts_with(char::is_uppercase));
+    let are_numbers = targets.iter().all(|name| is_number(name));
+    // A first row with a relation all its own may be a header.
+    let has_header = rows[1..].iter().all(|row| row.get(1) != rows[0].get(1));
+    match sources.is_disjoint(&targets) || has_header {
+        _ if is_usual || table.options.relation.is_some() => Some(Fit::Evident),
+        true => (are_verbs && (are_few || !sources.is_disjoint(&targets))).then_some(Fit::Possible),
+        false if !are_few => None,
+        false => Some(if are_numbers { Fit::Likely } else { Fit::Plain }),
+    }
+}
+
+pub(super) fn read(table: &Table<'_>, format: Format) -> Result<Listing> {
+    let (mut listing, mut names) = (table.listing(format), Names::default());
+    let (is_sif, has_colons) = (format == Format::Sif, has_colons(table));
+    listing.layout.push(format!(
+        "a node{} and its neighbours on each line",
+        if is_sif { ", a relation" } else { "" }
+    ));
+    for row in table.rows_from(usize::from(table.options.header == Some(true))) {
+        let row = row?;
+        let members = members(&row, has_colons && !is_sif);
+        let (node, neighbours) = match (&members[..], is_sif) {
+            ([_, _], true) => {
+                return Err(row.error(format!(
+                    "expected a node, a relation and a node, got {}",
+                    row.quoted()
+                )));
+            }
+            ([node, relation, neighbours @ ..], true) => {
+                listing.relations.enter(relation, None);
+                (node, neighbours)
+            }
+            ([node, neighbours @ ..], _) => (node, neighbours),
+            ([], _) => continue,
+        };
+        let node = names.index(node);
+        neighbours.iter().for_each(|other| listing.push([node, names.index(other)], 1.0, row.line));
+    }
+    names.finish(&mut listing);
+    Ok(listing)
+}
