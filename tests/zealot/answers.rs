@@ -72,9 +72,12 @@ fn with_no_zealot_the_answer_is_the_no_zealot_energy() {
 }
 
 #[test]
-fn a_system_that_only_the_zealot_makes_controllable_has_no_no_zealot_energy() {
-    let run = Sandbox::new()
-        .succeed("energy ring:3 --dynamics conformity --drivers 1 --influenced 2 --format json");
+fn a_target_that_only_the_zealot_brings_in_reach_has_no_no_zealot_energy() {
+    let sandbox = Sandbox::new();
+    sandbox.write("first", "1,0\n2,1\n3,0\n");
+    let run = sandbox.succeed(
+        "energy ring:3 --dynamics conformity --drivers 1 --influenced 2 --start @first --format json",
+    );
     let answer: Value = serde_json::from_str(&run.out).unwrap();
     assert!(answer["no_zealot_energy"].is_null() && number(&answer["minimum_energy"]) > 0.0);
     assert!(run.err.contains("rank 2 of 3"));
@@ -161,5 +164,7 @@ fn listed_links_read_back_from_standard_input_as_the_same_network() {
     );
     let mut command = sandbox.command("energy - --influenced 1,7");
     let read = Run::of(command.stdin(std::fs::File::open(sandbox.path("links")).unwrap()));
-    assert_eq!(read.out, sandbox.succeed("energy sf:40 --seed 3 --degree 4 --influenced 1,7").out);
+    let generated = sandbox.succeed("energy sf:40 --seed 3 --degree 4 --influenced 1,7").out;
+    // The first line tells a file from a generator.
+    assert_eq!(read.out.split_once('\n').unwrap().1, generated.split_once('\n').unwrap().1);
 }

@@ -1,6 +1,7 @@
 //! The `zealot` command, end to end.
 
 mod answers;
+mod campaigns;
 mod failures;
 mod files;
 mod manual;

@@ -7,6 +7,8 @@ fn with_example() -> Sandbox {
     let network = std::fs::read(workspace().join(path)).unwrap();
     sandbox.write(path, &network);
     sandbox.write("network.csv", network);
+    let path = "data/example/opinions.csv";
+    sandbox.write(path, std::fs::read(workspace().join(path)).unwrap());
     sandbox
 }
 

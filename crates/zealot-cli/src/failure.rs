@@ -25,12 +25,14 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         || error.downcast_ref::<ReadError>().is_some_and(|error| error.is_limit)
         || matches!(error.downcast_ref(), Some(GenerateError::TooLarge));
     let (status, way_out) = match error.downcast_ref::<Error>().or(of_figure) {
+        Some(Error::Uncontrollable { .. }) if of_figure.is_some() => (UNCONTROLLABLE, ""),
         Some(Error::Uncontrollable { cut_short: true, .. }) => {
-            (UNCONTROLLABLE, "; try a longer horizon, or run `zealot drivers` for a set that works")
+            (UNCONTROLLABLE, ". Try a longer horizon, or --within above the least miss")
         }
-        Some(Error::Uncontrollable { .. }) => {
-            (UNCONTROLLABLE, "; run `zealot drivers` for a set that works")
-        }
+        Some(Error::Uncontrollable { .. }) => (
+            UNCONTROLLABLE,
+            ". --within above the least miss would work, and `zealot drivers` finds drivers to add",
+        ),
         Some(Error::Limit(Limit::Work { .. })) if of_figure.is_none() => {
             (LIMIT, ", and --max-work raises the limit")
         }

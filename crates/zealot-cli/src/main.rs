@@ -22,11 +22,12 @@ Examples:
   zealot trajectory chain:8 --drivers 1 --influenced 8 --belief -5 --plot path.svg
   zealot rank sf:300 --size 3
   zealot drivers star:8 --drivers 1
+  zealot drivers sf:60 --size 4 --within 0.5
   zealot figures 6 --set drivers=100
   zealot claims 10
   zealot completions bash
 
-Exit status: 0 success, 2 bad usage or input, 3 uncontrollable, 4 a limit was reached.";
+Exit status: 0 success, 2 bad usage or input, 3 the target is out of reach, 4 a limit was reached.";
 
 /// The least energy that steers a network's opinions to a consensus while a zealot pulls on some of
 /// its nodes, after Chen and Yong (doi:10.1063/5.0085222)
@@ -49,7 +50,7 @@ enum Command {
     /// Whom the zealot should influence, to help or to hinder the most
     #[command(after_help = "Example:\n  zealot rank sf:300 --goal hinder --belief -5 --size 3")]
     Rank(commands::Rank),
-    /// Whether these drivers control the network, and a small set that does
+    /// Whether these drivers control the network, a small set that does, or the cheapest of a size
     #[command(after_help = "Example:\n  zealot drivers star:8 --drivers 1")]
     Drivers(commands::Drivers),
     #[command(after_help = "Example:\n  zealot figures 6 --set drivers=100 --out mine")]

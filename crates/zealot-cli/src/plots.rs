@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use zealot_core::{Solution, Trajectory};
+use zealot_core::Trajectory;
 use zealot_networks::Network;
 use zealot_pipeline::files;
 use zealot_plot::{
@@ -50,26 +50,24 @@ pub(crate) fn path(text: &str) -> Result<PathBuf> {
     Ok(text.into())
 }
 
-/// E(z) about its turning point, and through the `points` that were asked for.
-pub(crate) fn parabola(
+/// E(z), with its least value at `turn`, and the `points` that were asked for.
+pub(crate) fn energy(
     file: &Path,
-    solution: &Solution,
+    energies: Vec<Point>,
+    turn: f64,
     no_zealot: Option<f64>,
     points: Vec<Point>,
 ) -> Result<()> {
     let (curve, baseline, turning) =
         (Stroke::solid(Colour::BLUE), Stroke::dashed(Colour::GREEN), Stroke::dotted(Colour::BLACK));
-    let (turn, mark) = (solution.optimal_belief, Mark(Marker::Circle, Colour::RED));
-    let reach =
-        points.iter().map(|point| 1.1 * (point.0 - turn).abs()).fold(1.5 * turn.abs(), f64::max);
-    let reach = if reach > 0.0 { reach } else { 1.0 };
+    let mark = Mark(Marker::Circle, Colour::RED);
     let mut keys = vec![(Key::Line(curve), "energy"), (Key::Line(turning), "optimal belief")];
     keys.extend(no_zealot.map(|_| (Key::Line(baseline), "no zealot")));
     keys.extend(points.first().map(|_| (Key::Mark(mark), "beliefs asked for")));
     let axes = Axes::new("belief $z$", "energy $E$")
         .level(no_zealot.unwrap_or(f64::NAN), baseline)
         .upright(turn, turning)
-        .curve((turn - reach, turn + reach), |belief| solution.curve(belief), curve)
+        .line(energies, curve)
         .markers(points, mark);
     Ok(files::write(
         file,
@@ -156,7 +154,6 @@ fn share_bars(shares: impl Iterator<Item = (String, f64, Colour)>) -> Panel {
 }
 
 /// Refuses a network that is too large for [`network`].
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) fn check_drawable(network: &Network) -> Result<()> {
     let nodes = network.node_count();
     ensure!(
@@ -172,7 +169,6 @@ pub(crate) fn check_drawable(network: &Network) -> Result<()> {
 /// The network itself, coloured by `values`, with a shape of its own around each `marked` set.
 ///
 /// `value_label` may hold a formula. The other texts are drawn as they are.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) fn network(
     file: &Path,
     network: &Network,

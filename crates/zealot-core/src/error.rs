@@ -1,6 +1,8 @@
 //! Why there is no answer.
 
-use crate::Settings;
+use crate::obstacle::Obstacle;
+
+pub(crate) const MAX_DENSE_NODES: usize = 6000;
 
 /// Why there is no answer.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -24,19 +26,21 @@ pub enum Error {
         /// The node's name.
         name: String,
     },
-    /// The Gramian is exactly singular: no amount of energy reaches every state.
+    /// No amount of energy meets the target.
     #[error(
-        "the system is uncontrollable: the drivers reach rank {rank} of {nodes}{}",
+        "the system is uncontrollable: the drivers reach rank {rank} of {nodes}{}. {obstacle}",
         if *cut_short { " in so few rounds" } else { "" }
     )]
     #[non_exhaustive]
     Uncontrollable {
-        /// The dimension of the reachable states.
+        /// The dimension of the steered opinions that can be reached.
         rank: usize,
-        /// The dimension of all states.
+        /// The number of steered opinions.
         nodes: usize,
         /// Whether the rounds ran out while the rank was still growing.
         cut_short: bool,
+        /// What stands in the way, and by how much.
+        obstacle: Box<Obstacle>,
     },
     /// The answer lies beyond a stated limit.
     #[error(transparent)]
@@ -56,7 +60,7 @@ pub enum Limit {
         /// The highest precision allowed.
         bits: u32,
     },
-    /// The next step would cost more than [`Settings::max_work`].
+    /// The next step would cost more than [`Settings::max_work`](crate::Settings::max_work).
     #[error(
         "the answer needs about {needed:.1e} operations at {bits} bits, past the work limit of \
          {allowed:.1e}; more drivers or a smaller network need less"
@@ -69,11 +73,12 @@ pub enum Limit {
         /// The limit.
         allowed: f64,
     },
-    /// The network has more than [`Settings::MAX_DENSE_NODES`] nodes, and no sparse method applies.
+    /// The network is [too large](crate::Settings::MAX_DENSE_NODES) for the dense method, and no
+    /// sparse one applies.
     #[error(
         "this needs a dense method, whose limit is {max} nodes, and the network has {nodes}; at \
          this size, energies, lengths and rankings work in continuous time with all nodes as drivers",
-        max = Settings::MAX_DENSE_NODES
+        max = MAX_DENSE_NODES
     )]
     DenseNodes {
         /// The number of nodes.
@@ -99,7 +104,7 @@ pub enum Limit {
         /// The limit.
         max: u64,
     },
-    /// The system is controllable, but an answer does not fit in `f64`.
+    /// The target can be reached, but an answer does not fit in `f64`.
     #[error("an answer lies outside the limits of f64, about 1e-300 to 1e300")]
     Range,
 }

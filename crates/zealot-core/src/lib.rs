@@ -21,22 +21,36 @@
 //!
 //! This crate reads no files and draws nothing.
 
+// Opinions.
 pub mod closed_form;
 pub mod controllability;
-mod dense;
-mod error;
 pub mod influence;
-mod linalg;
 mod model;
-mod number;
-mod settings;
+mod pose;
 mod solution;
 mod solver;
-mod sparse;
 
-pub use dense::free_evolution;
+// The linear task and its methods.
+mod certify;
+mod dense;
+mod engine;
+mod exact;
+mod sparse;
+mod task;
+
+// What both stand on.
+mod accuracy;
+mod error;
+mod linalg;
+mod number;
+mod obstacle;
+mod parallel;
+mod settings;
+
+pub use accuracy::Accuracy;
 pub use error::{Error, Limit};
-pub use model::{Dynamics, Model};
+pub use model::{Dynamics, Model, Rival, Target};
+pub use obstacle::{Cause, Obstacle};
 pub use settings::{Method, Progress, Settings};
-pub use solution::{Accuracy, Belief, Parabola, Request, Solution, Trajectory};
-pub use solver::Solver;
+pub use solution::{Belief, Parabola, Request, Solution, Trajectory};
+pub use solver::{Solver, free_evolution};

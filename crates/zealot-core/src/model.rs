@@ -1,16 +1,18 @@
-//! The control problem.
+//! The control problem, in terms of opinions.
 
 use std::borrow::Cow;
 
 use zealot_networks::Network;
 
-use crate::{Error, Limit};
+use crate::error::{Error, Limit};
 
 /// How opinions change, and for how long they are steered.
+///
+/// Node i hears node j with the weight aᵢⱼ. Zealot k has the belief zₖ, and bᵢₖ is 1 where it pulls.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Dynamics {
-    /// dxᵢ/dt = Σⱼ aᵢⱼ (xⱼ − xᵢ) − δ xᵢ + z bᵢ + uᵢ, where bᵢ is 1 on the influenced nodes.
+    /// dxᵢ/dt = Σⱼ (aᵢⱼ xⱼ − |aᵢⱼ| xᵢ) − δ xᵢ + Σₖ zₖ bᵢₖ + uᵢ.
     #[non_exhaustive]
     Continuous {
         /// The final time t_f.
@@ -18,7 +20,8 @@ pub enum Dynamics {
         /// The rate δ at which an opinion fades.
         delta: f64,
     },
-    /// xᵢ(τ+1) = (Σⱼ aᵢⱼ xⱼ(τ) + z bᵢ) / (Σⱼ aᵢⱼ + bᵢ) + uᵢ(τ).
+    /// xᵢ(τ+1) = (Σⱼ aᵢⱼ xⱼ + Σₖ zₖ bᵢₖ) / (Σⱼ |aᵢⱼ| + Σₖ bᵢₖ) + uᵢ. A node that hears nobody keeps
+    /// its opinion.
     #[non_exhaustive]
     Conformity {
         /// The number of rounds T_f.
@@ -45,6 +48,9 @@ impl Dynamics {
             check_magnitude("weight", least)?;
             check_magnitude("weight", greatest)?;
         }
+        if network.has_negative_links() {
+            network.links().try_for_each(|link| check_magnitude("weight", link.2))?;
+        }
         match *self {
             Self::Continuous { horizon, delta } if horizon > 0.0 => {
                 check_magnitude("horizon", horizon)?;
@@ -65,31 +71,108 @@ impl Dynamics {
     }
 }
 
-/// The task: steer every opinion from 0 to the consensus, by signals at the drivers.
+/// What must hold at the horizon.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Target {
+    /// Every opinion is the consensus.
+    #[default]
+    Everyone,
+    /// The opinions of these nodes are the consensus.
+    Nodes(Vec<usize>),
+    /// The mean opinion is the consensus.
+    Mean,
+    /// These nodes hold these opinions. The consensus plays no part.
+    Opinions(Vec<(usize, f64)>),
+}
+
+/// Another zealot, with a fixed belief.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Rival {
+    /// The nodes that it pulls on.
+    pub nodes: Vec<usize>,
+    /// Its belief.
+    pub belief: f64,
+}
+
+impl Rival {
+    /// A rival that pulls on `nodes`.
+    pub fn new(nodes: Vec<usize>, belief: f64) -> Self {
+        Self { nodes, belief }
+    }
+}
+
+/// The task: steer the opinions from the start to the target, by signals at the drivers.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Model {
     /// How opinions change.
     pub dynamics: Dynamics,
-    /// The opinion c that every node must hold at the horizon.
+    /// The opinion c that the steered nodes must hold at the horizon.
     pub consensus: f64,
     /// The indices of the nodes that take a control signal.
     pub drivers: Vec<usize>,
+    /// The first opinion of each node. With `None` all are 0.
+    pub start: Option<Vec<f64>>,
+    /// What is steered.
+    pub target: Target,
+    /// The root mean square by which the steered opinions may miss the target.
+    pub within: Option<f64>,
+    /// Zealots that are part of the model, and so stay when no node is influenced.
+    pub rivals: Vec<Rival>,
 }
 
 impl Model {
-    /// A model. [`Solver::new`](crate::Solver::new) checks it against a network.
+    /// The paper's task: every opinion from 0 to exactly the consensus, with no rival. Set the
+    /// other fields for another. [`Solver::new`](crate::Solver::new) checks it against a network.
     pub fn new(dynamics: Dynamics, consensus: f64, drivers: Vec<usize>) -> Self {
-        Self { dynamics, consensus, drivers }
+        let (start, target, within, rivals) = Default::default();
+        Self { dynamics, consensus, drivers, start, target, within, rivals }
+    }
+
+    /// The nodes that have a target of their own, unless all or the mean are steered.
+    pub(crate) fn steered(&self) -> Option<Cow<'_, [usize]>> {
+        match &self.target {
+            Target::Everyone | Target::Mean => None,
+            Target::Nodes(nodes) => Some(nodes.into()),
+            Target::Opinions(opinions) => Some(opinions.iter().map(|pair| pair.0).collect()),
+        }
     }
 
     pub(crate) fn validate(&self, network: &Network) -> Result<(), Error> {
         self.dynamics.validate(network)?;
         check_magnitude("consensus", self.consensus)?;
-        if self.drivers.is_empty() {
-            return Err(Error::argument("drivers", "at least one node", &self.drivers));
+        for (name, nodes) in
+            [("drivers", Some(self.drivers.as_slice().into())), ("target", self.steered())]
+        {
+            match nodes.as_deref() {
+                Some([]) => {
+                    return Err(Error::argument(
+                        name,
+                        "at least one node",
+                        nodes.unwrap_or_default(),
+                    ));
+                }
+                nodes => check_nodes(name, nodes.unwrap_or_default(), network)?,
+            }
         }
-        check_nodes("drivers", &self.drivers, network)
+        if let Target::Opinions(opinions) = &self.target {
+            opinions.iter().try_for_each(|pair| check_magnitude("target", pair.1))?;
+        }
+        if let Some(start) = &self.start {
+            if start.len() != network.node_count() {
+                return Err(Error::argument("start", "one opinion for each node", start.len()));
+            }
+            start.iter().try_for_each(|&opinion| check_magnitude("start", opinion))?;
+        }
+        match self.within {
+            Some(miss) if miss < 0.0 => return Err(Error::argument("within", "0 or more", miss)),
+            miss => check_magnitude("within", miss.unwrap_or(0.0))?,
+        }
+        self.rivals.iter().try_for_each(|rival| {
+            check_nodes("rival", &rival.nodes, network).and(check_magnitude("rival", rival.belief))
+        })
     }
 }
 

@@ -1,8 +1,9 @@
 //! The tolerance, and how much may be spent to meet it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::{Error, Limit};
+use crate::error::{Error, Limit, MAX_DENSE_NODES};
 
 /// Which algorithm gives the energies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -63,7 +64,9 @@ impl Default for Settings {
 
 impl Settings {
     /// The most nodes for a dense method, which holds about ten N × N matrices.
-    pub const MAX_DENSE_NODES: usize = 6000;
+    pub const MAX_DENSE_NODES: usize = MAX_DENSE_NODES;
+    /// A search is exhaustive up to this work, which is a few seconds.
+    pub(crate) const SEARCH_WORK: f64 = 1e11;
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
         if !(1e-15..=1e-2).contains(&self.tolerance) {
@@ -88,6 +91,17 @@ impl Settings {
         if let Some(observer) = &self.progress {
             observer(Progress { stage, bits, done, total });
         }
+    }
+
+    /// A function that counts parts as they finish, on any thread, and reports them.
+    pub(crate) fn tally(&self, stage: &'static str, bits: u32, total: usize) -> impl Fn(usize) {
+        let done = AtomicUsize::new(0);
+        move |more| self.report(stage, bits, done.fetch_add(more, Ordering::Relaxed) + more, total)
+    }
+
+    /// The same with no reports, for one of many small steps.
+    pub(crate) fn quiet(&self) -> Self {
+        Self { progress: None, ..self.clone() }
     }
 }
 

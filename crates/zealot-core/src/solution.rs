@@ -1,7 +1,9 @@
 //! What can be asked, and what comes back.
 
-use crate::Error;
+use crate::accuracy::Accuracy;
+use crate::error::Error;
 use crate::model::check_magnitude;
+use crate::task::{Answer, Question, Strength};
 
 /// The zealot's belief z.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -14,10 +16,11 @@ pub enum Belief {
 }
 
 impl Belief {
-    pub(crate) fn validate(&self) -> Result<(), Error> {
-        match *self {
-            Self::Fixed(value) => check_magnitude("belief", value),
-            Self::Optimal => Ok(()),
+    /// As the strength of a lever, if it is a possible one.
+    pub(crate) fn strength(self) -> Result<Strength, Error> {
+        match self {
+            Self::Fixed(value) => check_magnitude("belief", value).map(|()| Strength::Fixed(value)),
+            Self::Optimal => Ok(Strength::Cheapest),
         }
     }
 }
@@ -25,14 +28,15 @@ impl Belief {
 /// What to compute for each influenced set, besides its parabola.
 #[derive(Debug, Clone, Default)]
 pub struct Request {
-    pub(crate) energies: Vec<Belief>,
-    pub(crate) lengths: Vec<Belief>,
-    pub(crate) signal_energies: Vec<Belief>,
+    energies: Vec<Belief>,
+    lengths: Vec<Belief>,
+    signal_energies: Vec<Belief>,
+    is_bare: bool,
 }
 
 impl Request {
     /// The length of a path in continuous time is that of the polygon through this many states.
-    pub const LENGTH_SAMPLES: usize = 100;
+    pub const LENGTH_SAMPLES: usize = Question::LENGTH_SAMPLES;
 
     /// Asks for the energy at each belief.
     pub fn energies(self, beliefs: impl IntoIterator<Item = Belief>) -> Self {
@@ -50,42 +54,43 @@ impl Request {
         Self { signal_energies: beliefs.into_iter().collect(), ..self }
     }
 
-    pub(crate) fn validate(&self) -> Result<(), Error> {
-        self.energies
-            .iter()
-            .chain(&self.lengths)
-            .chain(&self.signal_energies)
-            .try_for_each(Belief::validate)
-    }
-}
-
-/// How far a result can be trusted.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Accuracy {
-    /// The largest estimated relative error among the result's numbers.
-    pub relative_error: f64,
-    /// The precision that they needed: 53 for `f64`, 106 for double-double, or 256 and up.
-    pub precision_bits: u32,
-}
-
-impl Default for Accuracy {
-    /// That of an exact number rounded to `f64`.
-    fn default() -> Self {
-        Self::exact_at(53)
-    }
-}
-
-impl Accuracy {
-    pub(crate) fn exact_at(precision_bits: u32) -> Self {
-        Self { relative_error: f64::EPSILON / 2.0, precision_bits }
+    /// Asks for nothing else. The solution's parabola, optimal belief and minimum are then NaN, and
+    /// no precision is spent on them.
+    pub fn bare(self) -> Self {
+        Self { is_bare: true, ..self }
     }
 
-    /// The accuracy of two results taken together.
-    pub fn worst(self, other: Self) -> Self {
-        Self {
-            relative_error: self.relative_error.max(other.relative_error),
-            precision_bits: self.precision_bits.max(other.precision_bits),
+    /// The last of its energies is the minimum, unless the request is bare.
+    pub(crate) fn question(&self) -> Result<Question, Error> {
+        let strengths = |beliefs: &[Belief]| -> Result<Vec<_>, _> {
+            beliefs.iter().map(|belief| belief.strength()).collect()
+        };
+        let mut energies = strengths(&self.energies)?;
+        energies.extend((!self.is_bare).then_some(Strength::Cheapest));
+        let (lengths, signal_energies) =
+            (strengths(&self.lengths)?, strengths(&self.signal_energies)?);
+        Ok(Question {
+            parabola: !self.is_bare,
+            cheapest: !self.is_bare,
+            energies,
+            lengths,
+            signal_energies,
+        })
+    }
+
+    pub(crate) fn solution(&self, answer: Answer) -> Solution {
+        let Answer { parabola, cheapest, mut energies, lengths, signal_energies, rank, accuracy } =
+            answer;
+        let [e0, e1, e2] = parabola.unwrap_or([f64::NAN; 3]);
+        Solution {
+            parabola: Parabola { e0, e1, e2 },
+            optimal_belief: cheapest.unwrap_or(f64::NAN),
+            minimum_energy: energies.pop_if(|_| !self.is_bare).unwrap_or(f64::NAN),
+            energies,
+            lengths,
+            signal_energies,
+            rank,
+            accuracy,
         }
     }
 }
@@ -110,9 +115,11 @@ pub struct Parabola {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The energy as a function of the belief. It is flat when no node is influenced.
+    /// The energy as a function of the belief. It is flat when no node is influenced, and NaN where
+    /// there is none: see [`Self::has_parabola`].
     pub parabola: Parabola,
-    /// The turning point z*, or 0 when no node is influenced.
+    /// The belief z* that costs least. It is 0 if no steered node feels the zealot. If several
+    /// beliefs cost nothing, it is the one that comes nearest to the target.
     pub optimal_belief: f64,
     /// E(z*).
     pub minimum_energy: f64,
@@ -122,11 +129,20 @@ pub struct Solution {
     pub lengths: Vec<f64>,
     /// One for each belief given to [`Request::signal_energies`].
     pub signal_energies: Vec<f64>,
+    /// The dimension of the steered opinions that the drivers reach, if that is not all of them
+    /// and the target had to be met exactly.
+    pub rank: Option<usize>,
     /// How far these numbers can be trusted.
     pub accuracy: Accuracy,
 }
 
 impl Solution {
+    /// Whether E(z) is a parabola. It is not if a miss is allowed, or if the target can be reached
+    /// at one belief alone.
+    pub fn has_parabola(&self) -> bool {
+        !self.parabola.e0.is_nan()
+    }
+
     /// E(z) in the form that does not cancel, for drawing. Its error is that of moving z* by the
     /// tolerance.
     pub fn curve(&self, belief: f64) -> f64 {
@@ -136,7 +152,8 @@ impl Solution {
 
 /// The optimal signal, and the path that it drives.
 ///
-/// Before they are rounded to `f64`, the states are within the tolerance times the consensus.
+/// Before they are rounded to `f64`, the states are within the tolerance times the largest opinion
+/// of the start and the target.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Trajectory {
@@ -152,6 +169,8 @@ pub struct Trajectory {
     pub energy: f64,
     /// Each driver's part of it, within the tolerance times the whole.
     pub driver_energies: Vec<f64>,
+    /// As [`Solution::rank`].
+    pub rank: Option<usize>,
     /// How far these numbers can be trusted.
     pub accuracy: Accuracy,
 }

@@ -1,16 +1,19 @@
 //! The entry point.
 
-use rayon::prelude::*;
 use zealot_networks::Network;
 
-use crate::dense::{self, Problem, SystemCache};
-use crate::model::check_nodes;
-use crate::number::Setback;
-use crate::sparse::AllDrivers;
-use crate::{Belief, Dynamics, Error, Method, Model, Request, Settings, Solution, Trajectory};
+use crate::dense;
+use crate::engine::{Engine, answer};
+use crate::error::{Error, Limit};
+use crate::model::{Dynamics, Model, check_nodes};
+use crate::parallel;
+use crate::pose::{depends_on_influenced, pose, refusal};
+use crate::settings::{Method, Settings};
+use crate::solution::{Belief, Request, Solution, Trajectory};
+use crate::task::{Answer, Failure, Path, Question};
 
-/// Above this size, [`Method::Automatic`] is sparse where it can be.
-const SPARSE_NODES: usize = 500;
+/// The most opinions that one trajectory holds: nodes times samples.
+const MAX_VALUES: u64 = 50_000_000;
 
 /// Answers questions about one model on one network, and keeps what the answers share.
 ///
@@ -19,14 +22,17 @@ const SPARSE_NODES: usize = 500;
 /// # Errors
 ///
 /// Every method returns [`Error::Argument`] for an impossible argument, [`Error::Uncontrollable`]
-/// where no signal reaches every state, and [`Error::Limit`] where the tolerance cannot be met
-/// within the [`Settings`].
+/// where no signal meets the target, and [`Error::Limit`] where the tolerance cannot be met within
+/// the [`Settings`].
+///
+/// A zealot may put an exact target out of reach at all beliefs but one. That counts as out of
+/// reach, unless that one is the only fixed belief asked about.
 pub struct Solver<'a> {
-    network: &'a Network,
+    pub(crate) network: &'a Network,
     model: Model,
-    settings: Settings,
-    cache: SystemCache,
-    sparse: Option<AllDrivers<'a>>,
+    pub(crate) settings: Settings,
+    /// The task with no zealot, which in continuous time serves every influenced set.
+    pub(crate) plain: Engine<'a>,
 }
 
 impl<'a> Solver<'a> {
@@ -34,25 +40,12 @@ impl<'a> Solver<'a> {
     pub fn new(network: &'a Network, model: Model, settings: Settings) -> Result<Self, Error> {
         settings.validate()?;
         model.validate(network)?;
-        let nodes = network.node_count();
-        let wants_sparse = match settings.method {
-            Method::Automatic => nodes > SPARSE_NODES,
-            Method::Dense => false,
-            Method::Sparse => true,
-        };
-        let sparse = match model.dynamics {
-            Dynamics::Continuous { horizon, delta }
-                if wants_sparse && model.drivers.len() == nodes =>
-            {
-                Some(AllDrivers::new(network, horizon, delta, model.consensus))
-            }
-            _ if settings.method == Method::Sparse => {
-                let expected = "continuous time with all nodes as drivers";
-                return Err(Error::argument("method", expected, settings.method));
-            }
-            _ => None,
-        };
-        Ok(Self { network, model, settings, cache: SystemCache::default(), sparse })
+        let plain = Engine::new(pose(network, &model, &[]), settings.clone());
+        if settings.method == Method::Sparse && plain.uniform.is_none() {
+            let expected = "the paper's task in continuous time, with all nodes as drivers";
+            return Err(Error::argument("method", expected, settings.method));
+        }
+        Ok(Self { network, model, settings, plain })
     }
 
     /// The model.
@@ -60,15 +53,19 @@ impl<'a> Solver<'a> {
         &self.model
     }
 
-    /// The cost of control with no zealot. Under conformity this is another system, not the same
-    /// one at z = 0, and it may be uncontrollable where that one is not.
+    /// The cost of control with no zealot, which is its `minimum_energy`. Under conformity this is
+    /// another system, not the same one at z = 0, and it may be out of reach where that one is not.
     pub fn without_zealot(&self) -> Result<Solution, Error> {
         self.solve(&[], &Request::default())
     }
 
     /// The cost of control while the zealot pulls on `influenced`.
     pub fn solve(&self, influenced: &[usize], request: &Request) -> Result<Solution, Error> {
-        Ok(self.sweep(&[influenced], request)?.remove(0))
+        let question = request.question()?;
+        let answer = self.ask(influenced, &question, |engine| {
+            answer(&[(engine, influenced)], &question).remove(0)
+        });
+        Ok(request.solution(answer?))
     }
 
     /// [`Self::solve`] for many sets, in parallel and much faster than one by one. The result does
@@ -78,10 +75,18 @@ impl<'a> Solver<'a> {
         sets: &[impl AsRef<[usize]>],
         request: &Request,
     ) -> Result<Vec<Solution>, Error> {
-        let sets: Vec<&[usize]> = sets.iter().map(AsRef::as_ref).collect();
-        request.validate()?;
+        self.sweep_slices(&sets.iter().map(AsRef::as_ref).collect::<Vec<_>>(), request)
+    }
+
+    fn sweep_slices(&self, sets: &[&[usize]], request: &Request) -> Result<Vec<Solution>, Error> {
+        let question = request.question()?;
         sets.iter().try_for_each(|set| check_nodes("influenced", set, self.network))?;
-        self.outcomes(&sets, request).into_iter().collect()
+        let settle = |(outcome, set): (Result<_, _>, &&[usize])| {
+            outcome
+                .or_else(|failure| self.ask(set, &question, |_| Err(failure)))
+                .map(|answer| request.solution(answer))
+        };
+        self.outcomes(sets, &question).into_iter().zip(sets).map(settle).collect()
     }
 
     /// The optimal signal and its path: at `samples` even times in continuous time, or at every
@@ -92,47 +97,112 @@ impl<'a> Solver<'a> {
         belief: Belief,
         samples: usize,
     ) -> Result<Trajectory, Error> {
-        belief.validate()?;
+        let (strength, times) =
+            (belief.strength()?, sample_times(self.network, self.model.dynamics, samples)?);
+        let follow = |engine: &Engine<'_>| {
+            dense::trajectory(&engine.dense, influenced, strength, times.len() - 1)
+        };
+        let (answer, Path { states, signals, input_energies }) =
+            self.ask(influenced, &Question::energy(strength), follow)?;
+        Ok(Trajectory {
+            belief: if let Belief::Fixed(belief) = belief {
+                belief
+            } else {
+                answer.cheapest.unwrap_or_default()
+            },
+            times,
+            states,
+            signals,
+            energy: answer.energies[0],
+            driver_energies: input_energies,
+            rank: answer.rank,
+            accuracy: answer.accuracy,
+        })
+    }
+
+    /// Runs `work` on the task of this set, and explains a failure.
+    pub(crate) fn ask<R>(
+        &self,
+        influenced: &[usize],
+        question: &Question,
+        work: impl FnOnce(&Engine<'a>) -> Result<R, Failure>,
+    ) -> Result<R, Error> {
         check_nodes("influenced", influenced, self.network)?;
-        dense::trajectory(self.problem(), influenced, belief, samples)
-    }
-
-    pub(crate) fn problem(&self) -> Problem<'_> {
-        Problem {
-            network: self.network,
-            model: &self.model,
-            settings: &self.settings,
-            cache: &self.cache,
-        }
-    }
-
-    pub(crate) fn sparse(&self) -> Option<&AllDrivers<'a>> {
-        self.sparse.as_ref()
+        let has_own = depends_on_influenced(&self.model) && !influenced.is_empty();
+        let own = has_own.then(|| {
+            Engine::new(pose(self.network, &self.model, influenced), self.settings.clone())
+        });
+        let engine = own.as_ref().unwrap_or(&self.plain);
+        work(engine).map_err(|failure| {
+            refusal(
+                self.network,
+                &self.model,
+                engine.dense.explained(failure, influenced, question),
+            )
+        })
     }
 
     /// One outcome for each valid set.
     pub(crate) fn outcomes(
         &self,
         sets: &[&[usize]],
-        request: &Request,
-    ) -> Vec<Result<Solution, Error>> {
-        let Some(sparse) = self.sparse().filter(|_| request.signal_energies.is_empty()) else {
-            return if sets.is_empty() {
-                Vec::new()
-            } else {
-                dense::sweep(self.problem(), sets, request)
+        question: &Question,
+    ) -> Vec<Result<Answer, Failure>> {
+        if !depends_on_influenced(&self.model) {
+            return answer(
+                &sets.iter().map(|&set| (&self.plain, set)).collect::<Vec<_>>(),
+                question,
+            );
+        }
+        // Paths run side by side in vector lanes, but each task holds N × N matrices.
+        let batch = if self.network.node_count() <= 1000 { 8 } else { 1 };
+        let tally = self.settings.tally("influenced sets", 53, sets.len());
+        parallel::blocks(sets, batch, |sets| {
+            let engine = |set: &&[usize]| {
+                Engine::new(pose(self.network, &self.model, set), self.settings.quiet())
             };
-        };
-        let attempts: Vec<_> =
-            sets.par_iter().map(|set| sparse.solve(set, request, &self.settings)).collect();
-        let settle = |(attempt, &set)| match attempt {
-            Ok(solution) => Ok(solution),
-            Err(Setback::Failed(error)) => Err(error),
-            Err(Setback::Imprecise) if self.network.node_count() > Settings::MAX_DENSE_NODES => {
-                Err(crate::Limit::SparseTolerance { tolerance: self.settings.tolerance }.into())
-            }
-            Err(Setback::Imprecise) => dense::sweep(self.problem(), &[set], request).remove(0),
-        };
-        attempts.into_iter().zip(sets).map(settle).collect()
+            let engines: Vec<_> = sets.iter().map(engine).collect();
+            let outcomes =
+                answer(&engines.iter().zip(sets.iter().copied()).collect::<Vec<_>>(), question);
+            tally(sets.len());
+            outcomes
+        })
     }
+
+    /// What one more influenced set costs, in multiply-adds of `f64`.
+    pub(crate) fn work_per_set(&self, bits: u32) -> f64 {
+        let (gramian, lever) = self.plain.dense.work(bits);
+        if depends_on_influenced(&self.model) { gramian + lever } else { lever }
+    }
+}
+
+/// `samples` even times up to the horizon, or every round.
+fn sample_times(network: &Network, dynamics: Dynamics, samples: usize) -> Result<Vec<f64>, Error> {
+    let (steps, end) = match dynamics {
+        Dynamics::Continuous { .. } if samples < 2 => {
+            return Err(Error::argument("samples", "2 or more", samples));
+        }
+        Dynamics::Continuous { horizon, .. } => (samples as u64 - 1, horizon),
+        Dynamics::Conformity { rounds } => (rounds, rounds as f64),
+    };
+    let values = (steps + 1).saturating_mul(network.node_count() as u64);
+    Limit::check_count("values in a trajectory", values, MAX_VALUES)?;
+    Ok((0..steps).map(|step| step as f64 * end / steps as f64).chain([end]).collect())
+}
+
+/// The path from `start` with no signal and no zealot, as pairs of a time and a state: `samples`
+/// of them in continuous time, or one for every round.
+///
+/// It runs in double-double, so each state is right to the last digit of the largest opinion so far.
+pub fn free_evolution(
+    network: &Network,
+    dynamics: Dynamics,
+    start: &[f64],
+    samples: usize,
+) -> Result<Vec<(f64, Vec<f64>)>, Error> {
+    let model = Model { start: Some(start.to_vec()), ..Model::new(dynamics, 0.0, vec![0]) };
+    model.validate(network)?;
+    let times = sample_times(network, dynamics, samples)?;
+    let states = dense::free_path(&pose(network, &model, &[]), times.len() - 1)?;
+    Ok(times.into_iter().zip(states).collect())
 }

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use itertools::Itertools;
 use serde_json::json;
-use zealot_core::{Belief, Parabola, Request, Solution};
+use zealot_core::{Belief, Error, Parabola, Request, Solution, Solver};
+use zealot_plot::Point;
 
-use super::{comparison, no_zealot_fact, without_zealot};
+use super::shared::{comparison, mention_rank, no_zealot_fact, without_zealot};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Format, Output, exact, notice, rounded};
 use crate::plots;
@@ -51,7 +53,7 @@ impl Energy {
         let has_zealot = !task.influenced.is_empty();
         ensure!(
             has_zealot || self.plot.is_none(),
-            "--plot needs --influenced: with no zealot there is no parabola"
+            "--plot needs --influenced: with no zealot there is no belief to vary"
         );
         if !has_zealot && !self.belief.is_empty() {
             notice("with no --influenced the zealot pulls on no node, so --belief changes nothing");
@@ -70,6 +72,7 @@ impl Energy {
         let solver = task.solver()?;
         let mut solution =
             solver.solve(&task.influenced, &lengths(&beliefs).energies(beliefs.clone()))?;
+        mention_rank(&task, solution.rank);
         let baseline = if has_zealot || self.length {
             without_zealot(&solver, &lengths(&[Belief::Optimal]))?
         } else {
@@ -93,8 +96,15 @@ impl Energy {
             baseline,
         };
         if let Some(path) = &self.plot {
-            let points = answer.rows.iter().map(|row| (row.belief, row.energy)).collect();
-            plots::parabola(path, &answer.solution, answer.no_zealot_energy(), points)?;
+            let points: Vec<_> = answer.rows.iter().map(|row| (row.belief, row.energy)).collect();
+            let curve = answer.curve(&solver, &points)?;
+            plots::energy(
+                path,
+                curve,
+                answer.solution.optimal_belief,
+                answer.no_zealot_energy(),
+                points,
+            )?;
         }
         match self.output.format {
             Format::Text => answer.text(),
@@ -115,9 +125,55 @@ impl Energy {
 impl Answer<'_> {
     fn no_zealot_energy(&self) -> Option<f64> {
         // In continuous time it is e0, and two roundings of one number would only puzzle.
-        let source =
-            if self.task.is_in_rounds() { self.baseline.as_ref()? } else { &self.solution };
-        Some(source.parabola.e0)
+        let is_e0 = !self.task.is_in_rounds() && self.solution.has_parabola();
+        if is_e0 {
+            Some(self.solution.parabola.e0)
+        } else {
+            Some(self.baseline.as_ref()?.minimum_energy)
+        }
+    }
+
+    /// E(z) about the optimal belief and through the `points`, as far as the target can be reached.
+    fn curve(&self, solver: &Solver<'_>, points: &[Point]) -> Result<Vec<Point>> {
+        let (turn, is_parabola) = (self.solution.optimal_belief, self.solution.has_parabola());
+        let reach = points
+            .iter()
+            .map(|point| 1.1 * (point.0 - turn).abs())
+            .fold(1.5 * turn.abs(), f64::max);
+        let (reach, side) =
+            (if reach > 0.0 { reach } else { 1.0 }, if is_parabola { 60 } else { 24 });
+        // From the middle out, so that a belief that is out of reach rules out all beyond it.
+        let steps = (-side..=side).sorted_by_key(|step: &i32| step.abs());
+        let mut beliefs =
+            steps.map(|step| turn + reach * f64::from(step) / f64::from(side)).collect_vec();
+        let energies = loop {
+            if is_parabola {
+                break beliefs.iter().map(|&belief| self.solution.curve(belief)).collect();
+            }
+            let request =
+                Request::default().energies(beliefs.iter().copied().map(Belief::Fixed)).bare();
+            match solver.solve(&self.task.influenced, &request) {
+                Err(Error::Uncontrollable { obstacle, .. }) if beliefs.len() > 1 => {
+                    let limit = obstacle
+                        .belief
+                        .filter(|_| self.task.model.within.is_some())
+                        .map(|belief| belief - turn);
+                    let count = beliefs.len();
+                    beliefs
+                        .retain(|belief| limit.is_some_and(|limit| (belief - turn) / limit < 1.0));
+                    if beliefs.is_empty() || beliefs.len() == count {
+                        beliefs = vec![turn];
+                    }
+                }
+                solution => break solution?.energies,
+            }
+        };
+        Ok(beliefs
+            .into_iter()
+            .zip(energies)
+            .chain(points.iter().copied())
+            .sorted_by(|a, b| a.0.total_cmp(&b.0))
+            .collect())
     }
 
     fn no_zealot_length(&self) -> Option<f64> {
@@ -133,11 +189,10 @@ impl Answer<'_> {
         if !self.task.influenced.is_empty() {
             let Parabola { e0, e1, e2 } = *parabola;
             let sign = if e1 < 0.0 { '-' } else { '+' };
+            let formula =
+                format!("{} {sign} {} z + {} z²", rounded(e0), rounded(e1.abs()), rounded(e2));
+            facts.extend(self.solution.has_parabola().then_some(("Energy at belief z", formula)));
             facts.extend([
-                (
-                    "Energy at belief z",
-                    format!("{} {sign} {} z + {} z²", rounded(e0), rounded(e1.abs()), rounded(e2)),
-                ),
                 ("Optimal belief", rounded(*optimal_belief)),
                 ("Minimum energy", rounded(*minimum_energy)),
             ]);
@@ -165,7 +220,7 @@ impl Answer<'_> {
             None => json!({ "belief": row.belief, "energy": row.energy }),
         };
         let answers = json!({
-            "parabola": { "e0": e0, "e1": e1, "e2": e2 },
+            "parabola": self.solution.has_parabola().then(|| json!({ "e0": e0, "e1": e1, "e2": e2 })),
             "no_zealot_energy": self.no_zealot_energy(),
             "optimal_belief": (!self.task.influenced.is_empty()).then_some(self.solution.optimal_belief),
             "minimum_energy": self.solution.minimum_energy,

@@ -1,13 +1,18 @@
 //! `zealot rank`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use serde_json::{Value, json};
-use zealot_core::influence::{Candidate, Goal, Ranker, Search};
+use zealot_core::influence::{Candidate, Goal, Ranker};
 use zealot_core::{Belief, Request};
 
-use super::{SHOWN, comparison, no_zealot_fact, without_zealot};
+use super::shared::{
+    SHOWN, comparison, mention_rank, no_zealot_fact, search_words, without_zealot,
+};
 use crate::input::{Influence, ModelOptions, Source, belief};
 use crate::output::{self, Format, Output, exact, inert, list, notice, rounded};
+use crate::plots;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Aim {
@@ -27,6 +32,9 @@ pub(crate) struct Rank {
     /// Find the best set of this many nodes
     #[arg(long, value_name = "R", default_value_t = 1, allow_hyphen_values = true)]
     size: usize,
+    /// Draw the network, coloured by the energy with each node influenced
+    #[arg(long, value_name = "FILE.svg", value_parser = plots::path)]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -45,32 +53,47 @@ impl Rank {
             network.node_count(),
             self.size
         );
+        self.plot.iter().try_for_each(|_| plots::check_drawable(network))?;
         let (goal, word, usual) = match self.goal {
             Aim::Help => (Goal::Help, "help", Belief::Optimal),
-            Aim::Hinder => (Goal::Hinder, "hinder", Belief::Fixed(0.0 - task.model.consensus)),
+            Aim::Hinder => (Goal::Hinder, "hinder", Belief::Fixed(0.0 - task.aim())),
         };
         let belief = self.belief.unwrap_or(usual);
         let ranker = Ranker::new(&solver, belief, goal)?;
         let (singles, (best, search)) = (ranker.nodes(), ranker.best_set(self.size)?);
-        if singles.len() < network.node_count() {
+        let out_of_reach = ranker.out_of_reach();
+        let baseline = without_zealot(&solver, &Request::default())?;
+        mention_rank(
+            &task,
+            baseline
+                .as_ref()
+                .filter(|_| out_of_reach.is_empty() && !task.is_in_rounds())
+                .and_then(|baseline| baseline.rank),
+        );
+        if !out_of_reach.is_empty() {
             notice(format_args!(
-                "nodes left out, as the system is uncontrollable with only them influenced: {}",
-                network.node_count() - singles.len()
+                "the target is out of reach if the zealot pulls on one of {}; with enough --within they would be ranked too",
+                task.named(&out_of_reach)
             ));
         }
-        let baseline = without_zealot(&solver, &Request::default())?;
         let accuracies = singles
             .iter()
             .map(|single| single.accuracy)
             .chain(baseline.iter().map(|baseline| baseline.accuracy));
         let (accuracy, baseline) = (
             accuracies.fold(best.accuracy, |worst, other| worst.worst(other)),
-            baseline.map(|baseline| baseline.parabola.e0),
+            baseline.map(|baseline| baseline.minimum_energy),
         );
-        let (method, assurance) = match search {
-            Search::Exhaustive => ("exhaustive", "every set of this size was tried"),
-            _ => ("greedy with swaps", "no single swap is better, but another set may be"),
-        };
+        if let Some(file) = &self.plot {
+            let mut energies = vec![None; network.node_count()];
+            singles.iter().for_each(|single| energies[single.nodes[0]] = Some(single.energy));
+            let drivers = &task.model.drivers;
+            let marked = [("best set", &best.nodes[..]), ("drivers", drivers)];
+            let marked = &marked[..if drivers.len() < network.node_count() { 2 } else { 1 }];
+            let title = "The energy with each node influenced";
+            plots::network(file, network, &energies, "energy $E$", "out of reach", marked, title)?;
+        }
+        let (method, assurance) = search_words(search);
         let members = list(task.input.names(&best.nodes));
         let ranked = || {
             singles.iter().enumerate().map(|(index, single): (usize, &Candidate)| {
@@ -96,6 +119,7 @@ impl Rank {
                     "no_zealot_energy": baseline,
                     "best_set": { "nodes": task.input.names(&best.nodes).collect::<Value>(), "belief": best.belief, "energy": best.energy, "search": method },
                     "ranking": rows.collect::<Value>(),
+                    "out_of_reach": task.input.names(&out_of_reach).collect::<Value>(),
                 });
                 output::json([answers, output::accuracy_json(accuracy), task.to_json()])
             }
@@ -105,17 +129,29 @@ impl Rank {
                 } else {
                     "each set's optimal belief".into()
                 };
-                output::facts(task.facts().into_iter().chain([
-                    ("Goal", format!("{word}, with {held}")),
-                    no_zealot_fact(baseline),
-                    ("Best set", members),
-                    (
-                        "Its energy",
-                        format!("{} at the belief {}", rounded(best.energy), rounded(best.belief)),
-                    ),
-                    ("Search", format!("{method}: {assurance}")),
-                    output::accuracy_line(accuracy),
-                ]))?;
+                output::facts(
+                    task.facts()
+                        .into_iter()
+                        .chain([
+                            ("Goal", format!("{word}, with {held}")),
+                            no_zealot_fact(baseline),
+                            ("Best set", members),
+                            (
+                                "Its energy",
+                                format!(
+                                    "{} at the belief {}",
+                                    rounded(best.energy),
+                                    rounded(best.belief)
+                                ),
+                            ),
+                            ("Search", format!("{method}: {assurance}")),
+                        ])
+                        .chain(
+                            (!out_of_reach.is_empty())
+                                .then(|| ("Out of reach", task.named(&out_of_reach))),
+                        )
+                        .chain([output::accuracy_line(accuracy)]),
+                )?;
                 let rows = ranked().map(|(rank, name, single)| {
                     vec![
                         rank.to_string(),

@@ -7,9 +7,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 use zealot_core::{Belief, Request};
 
-use super::SHOWN;
+use super::shared::{SHOWN, held_belief, mention_rank};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
-use crate::output::{self, Format, Output, exact, inert, notice, rounded};
+use crate::output::{self, Format, Output, exact, inert, rounded};
 use crate::plots;
 
 #[derive(Debug, clap::Args)]
@@ -46,21 +46,15 @@ impl Trajectory {
             self.samples.is_none() || !task.is_in_rounds(),
             "--samples is for continuous time; under conformity every round is given"
         );
-        match (task.influenced.is_empty(), self.belief) {
-            (true, Some(_)) => notice(
-                "with no --influenced the zealot pulls on no node, so --belief changes nothing",
-            ),
-            (false, None) => notice("with no --belief the zealot holds the optimal one"),
-            _ => {}
-        }
-        let (solver, belief) = (task.solver()?, self.belief.unwrap_or(Belief::Optimal));
+        let (belief, solver) = (held_belief(&task, self.belief), task.solver()?);
         let is_only_drawn = self.plot.is_some() && self.output.format == Format::Text;
         let usual = if is_only_drawn { 500 } else { Request::LENGTH_SAMPLES };
         let mut path =
             solver.trajectory(&task.influenced, belief, self.samples.unwrap_or(usual))?;
+        mention_rank(&task, path.rank);
         let measured = self
             .length
-            .then(|| solver.solve(&task.influenced, &Request::default().lengths([belief])))
+            .then(|| solver.solve(&task.influenced, &Request::default().lengths([belief]).bare()))
             .transpose()?;
         path.accuracy =
             measured.iter().fold(path.accuracy, |worst, other| worst.worst(other.accuracy));

@@ -125,7 +125,7 @@ impl<'a> Directory<'a> {
         Ok(nodes)
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
         let Input { network, aliases, .. } = self.input;
         let [by_name, by_alias] = self.index.get_or_init(|| {
             // Where labels repeat they are the aliases, and a repeated one names no node.
@@ -146,7 +146,7 @@ impl<'a> Directory<'a> {
         named.or(aliased).copied()
     }
 
-    fn unknown(&self, name: &str) -> Result<usize> {
+    pub(super) fn unknown(&self, name: &str) -> Result<usize> {
         let Input { network, aliases, is_part, .. } = self.input;
         let holders = aliases
             .iter()

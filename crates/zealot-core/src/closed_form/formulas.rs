@@ -2,9 +2,9 @@
 
 use zealot_networks::Network;
 
-use crate::Model;
-use crate::linalg::{Matrix, dot, jacobi_eigen};
-use crate::number::Real;
+use crate::linalg::{Matrix, Scalar, eigen};
+use crate::model::Model;
+use crate::number::Precision;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Formula {
@@ -14,12 +14,12 @@ pub(super) enum Formula {
     ConformityOneDriver,
 }
 
-fn product<T: Real>(factors: impl Iterator<Item = T>) -> T {
+fn product<T: Scalar>(factors: impl Iterator<Item = T>) -> T {
     factors.fold(T::one(), |product, factor| product * factor)
 }
 
-fn form<T: Real>(left: &[T], matrix: &Matrix<T>, right: &[T]) -> T {
-    dot(left, matrix.times(&Matrix::from_entries(right.len(), right.to_vec())).entries())
+fn form<T: Scalar>(left: &[T], matrix: &Matrix<T>, right: &[T]) -> T {
+    T::dot(left, &matrix.times_vector(right))
 }
 
 /// The symmetric form of the system matrix, diagonalised.
@@ -28,14 +28,14 @@ struct Modes<T> {
     vectors: Matrix<T>,
 }
 
-impl<T: Real> Modes<T> {
-    fn new(matrix: Matrix<T>) -> Option<Self> {
-        let (values, vectors) = T::fast_eigen(&matrix).or_else(|| jacobi_eigen(matrix))?;
+impl<T: Scalar> Modes<T> {
+    fn new(matrix: Matrix<T>, precision: Precision) -> Option<Self> {
+        let (values, vectors) = eigen(matrix, precision)?;
         Some(Self { values, vectors })
     }
 
     fn project(&self, vector: &[T]) -> Vec<T> {
-        (0..vector.len()).map(|mode| dot(self.vectors.column(mode), vector)).collect()
+        (0..vector.len()).map(|mode| T::dot(self.vectors.column(mode), vector)).collect()
     }
 
     /// Π factor(λₖ) over the modes not in `skipped`.
@@ -50,21 +50,22 @@ impl<T: Real> Modes<T> {
 
 impl Formula {
     /// e0, e1 and e2, with their relative error where the formula is too tame to need a second run.
-    pub(super) fn coefficients<T: Real>(
+    pub(super) fn coefficients<T: Scalar>(
         self,
         network: &Network,
         model: &Model,
         influenced: &[usize],
+        precision: Precision,
     ) -> Option<([T; 3], Option<f64>)> {
         let size = network.node_count();
-        let mut links = Matrix::zeros(size, size);
+        let mut links = Matrix::from_fn(size, size, |_, _| T::at(0.0, precision));
         for (a, b, weight) in network.links() {
-            (links[(a, b)], links[(b, a)]) = (T::of(weight), T::of(weight));
+            (links[(a, b)], links[(b, a)]) = (T::at(weight, precision), T::at(weight, precision));
         }
         let ones = vec![T::one(); size];
         let pulls: Vec<T> =
             (0..size).map(|node| T::of(f64::from(influenced.contains(&node)))).collect();
-        let strengths: Vec<T> = (0..size).map(|node| dot(links.column(node), &ones)).collect();
+        let strengths: Vec<T> = (0..size).map(|node| T::dot(links.column(node), &ones)).collect();
         let consensus = T::of(model.consensus);
         let parabola =
             |a: T, b: T, c: T| [a * &consensus * &consensus, b * &consensus * T::of(-2.0), c];
@@ -72,7 +73,7 @@ impl Formula {
         if let Self::AllDrivers { delta } | Self::OneDriver { delta } = self {
             (0..size).for_each(|node| links[(node, node)] = -(T::of(delta) + &strengths[node]));
             let condition = links.norm() * delta.recip();
-            let modes = Modes::new(links)?;
+            let modes = Modes::new(links, precision)?;
             let target = modes.project(&ones);
             // The zealot's steady state, −A⁻¹b.
             let steady: Vec<T> = modes
@@ -86,7 +87,7 @@ impl Formula {
                     modes.values.iter().map(|value| T::of(-2.0) * value).collect();
                 (
                     Matrix::diagonal(&diagonal),
-                    Some((condition * T::ROUNDING * size as f64).to_f64()),
+                    Some((condition * precision.rounding() * size as f64).to_f64()),
                 )
             } else {
                 (cauchy_inverse(&modes, model.drivers[0]), None)
@@ -101,9 +102,10 @@ impl Formula {
             .zip(pulls)
             .map(|(strength, pull)| (strength + pull).root())
             .collect();
-        let modes = Modes::new(Matrix::from_fn(size, size, |i, j| {
-            links[(i, j)].clone() / &roots[i] / &roots[j]
-        }))?;
+        let modes = Modes::new(
+            Matrix::from_fn(size, size, |i, j| links[(i, j)].clone() / &roots[i] / &roots[j]),
+            precision,
+        )?;
         let mut target = modes.project(&roots);
         let inputs = Matrix::from_fn(model.drivers.len(), size, |row, mode| {
             modes.vectors[(model.drivers[row], mode)].clone() * &roots[model.drivers[row]]
@@ -112,17 +114,18 @@ impl Formula {
             form(&target, &conformity_inverse(&modes, inputs.entries()), &target)
         } else {
             let mut gramian = Matrix::from_fn(size, size, |i, j| {
-                dot(inputs.column(i), inputs.column(j))
+                T::dot(inputs.column(i), inputs.column(j))
                     / (T::one() - modes.values[i].clone() * &modes.values[j])
             });
-            T::cholesky(&mut gramian).then(|| T::solve_lower(&gramian, &mut target))?;
-            dot(&target, &target)
+            T::cholesky(gramian.entries_mut(), size)
+                .then(|| T::solve_lower(gramian.entries(), size, &mut target))?;
+            T::dot(&target, &target)
         };
         Some((parabola(total.clone(), total.clone(), total), None))
     }
 }
 
-fn cauchy_inverse<T: Real>(modes: &Modes<T>, driver: usize) -> Matrix<T> {
+fn cauchy_inverse<T: Scalar>(modes: &Modes<T>, driver: usize) -> Matrix<T> {
     let values = &modes.values;
     let side = |i: usize| {
         modes.product_without(&[i], |other| {
@@ -137,7 +140,7 @@ fn cauchy_inverse<T: Real>(modes: &Modes<T>, driver: usize) -> Matrix<T> {
 }
 
 /// The inverse of Mᵢⱼ = qᵢ qⱼ / (1 − ΛᵢΛⱼ), as the paper writes it.
-fn conformity_inverse<T: Real>(modes: &Modes<T>, inputs: &[T]) -> Matrix<T> {
+fn conformity_inverse<T: Scalar>(modes: &Modes<T>, inputs: &[T]) -> Matrix<T> {
     let (values, size) = (&modes.values, inputs.len());
     let sign = T::of(if size % 2 == 0 { 1.0 } else { -1.0 });
     let entry = |i: usize, j: usize| {

@@ -9,11 +9,16 @@ mod formulas;
 use zealot_networks::Network;
 
 use self::formulas::Formula;
-use crate::controllability::require_controllable;
-use crate::model::check_nodes;
-use crate::number::{Attempt, Real, Setback};
-use crate::settings::check_dense_size;
-use crate::{Dynamics, Error, Limit, Model, Parabola, Settings};
+use crate::certify::{Setback, climb};
+use crate::error::{Error, Limit};
+use crate::exact::Reachable;
+use crate::linalg::Scalar;
+use crate::model::{Dynamics, Model, check_nodes};
+use crate::number::{Precision, with_numbers};
+use crate::pose::{pose, refusal};
+use crate::settings::{Settings, check_dense_size};
+use crate::solution::Parabola;
+use crate::task::Failure;
 
 /// All nodes as drivers, t_f → 0: E = c² N / t_f − 2 c z r + z² r t_f.
 pub fn all_drivers_short_horizon(
@@ -92,6 +97,9 @@ fn evaluate(
     check_nodes("influenced", influenced, network)?;
     check_dense_size(network.node_count())?;
     match model.dynamics {
+        _ if network.is_directed() || network.has_negative_links() => {
+            return Err(Error::argument("network", "undirected, positive links", "arcs or signs"));
+        }
         Dynamics::Continuous { delta, .. } if delta <= 0.0 => {
             return Err(Error::argument(
                 "delta",
@@ -104,41 +112,37 @@ fn evaluate(
         }
         _ => {}
     }
-    let settings = Settings::default();
-    require_controllable(network, &model, influenced, &settings)?;
-    Agreement { network, formula, model: &model, influenced, settings: &settings, earlier: None }
-        .climb(&settings)
-}
-
-struct Agreement<'a> {
-    network: &'a Network,
-    formula: Formula,
-    model: &'a Model,
-    influenced: &'a [usize],
-    settings: &'a Settings,
-    earlier: Option<[f64; 3]>,
-}
-
-impl Attempt for Agreement<'_> {
-    type Output = Parabola;
-
-    fn at<T: Real>(&mut self) -> Result<Parabola, Setback> {
-        self.settings
-            .afford(T::BITS, 50.0 * (self.network.node_count() as f64).powi(3) * T::COST)?;
-        let evaluated = self.formula.coefficients::<T>(self.network, self.model, self.influenced);
-        let (coefficients, known_error) = evaluated.ok_or(Setback::Imprecise)?;
-        let [e0, e1, e2] = coefficients.each_ref().map(T::to_f64);
+    let (settings, task) = (Settings::default(), pose(network, &model, influenced));
+    let explain = |failure| refusal(network, &model, failure);
+    // The formulas invert the whole Gramian.
+    let reachable = Reachable::new(&task, &task.inputs)?;
+    if !reachable.is_full() {
+        return Err(explain(Failure::OutOfReach(reachable.shortfall(&task))));
+    }
+    let mut earlier: Option<[f64; 3]> = None;
+    let attempt = |precision: Precision| {
+        settings.afford(
+            precision.0,
+            12.0 * (network.node_count() as f64).powi(3) * precision.loop_cost(),
+        )?;
+        let evaluated = with_numbers!(precision, T => {
+            formula.coefficients::<T>(network, &model, influenced, precision).map(rounded)
+        });
+        let (now @ [e0, e1, e2], known_error) = evaluated.ok_or(Setback::Imprecise)?;
         let agrees = |(now, earlier): (f64, f64)| (now - earlier).abs() <= 1e-10 * now.abs();
-        let confirmed = self
-            .earlier
-            .replace([e0, e1, e2])
-            .is_some_and(|earlier| [e0, e1, e2].into_iter().zip(earlier).all(agrees));
-        if T::BITS >= 1024 && !(e0.is_finite() && e2.is_finite()) {
+        let confirmed =
+            earlier.replace(now).is_some_and(|earlier| now.into_iter().zip(earlier).all(agrees));
+        if precision.0 >= 1024 && !(e0.is_finite() && e2.is_finite()) {
             Err(Limit::Range.into())
         } else if confirmed || known_error.is_some_and(|error| error < 1e-10) {
             Ok(Parabola { e0, e1, e2 })
         } else {
             Err(Setback::Imprecise)
         }
-    }
+    };
+    climb(&settings, attempt).map_err(explain)
+}
+
+fn rounded<T: Scalar>((coefficients, error): ([T; 3], Option<f64>)) -> ([f64; 3], Option<f64>) {
+    (coefficients.each_ref().map(T::to_f64), error)
 }

@@ -1,75 +1,108 @@
 //! What a stretch of time does to the state, and how two stretches make one twice as long.
 
 use super::rank_one::NearlyRankOne;
-use crate::linalg::Matrix;
-use crate::number::{Real, Size};
+use crate::linalg::{Matrix, Scalar};
+use crate::number::{Precision, Size};
+use crate::parallel;
+use crate::settings::Settings;
+
+/// What drives a flow, and how it is to be computed.
+pub(super) struct Drive<'a, T> {
+    /// The symmetric Q in W = ∫ Φ Q Φᵀ dt, which is B Bᵀ for the controllability Gramian.
+    pub(super) source: &'a Matrix<T>,
+    /// The columns F of constant forcings. `None` is the identity.
+    pub(super) forcings: Option<&'a Matrix<T>>,
+    /// Whether Aᵀ takes the place of A.
+    pub(super) is_adjoint: bool,
+    pub(super) precision: Precision,
+    pub(super) settings: &'a Settings,
+}
+
+/// The rounding errors that a flow has gathered, in units of one rounding.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Wear {
+    /// Those of Φ.
+    pub(super) roundings: f64,
+    /// The same, weighted by how much of Φ was left when they entered W.
+    pub(super) felt: f64,
+    /// The most that Φ has magnified the largest entry of a state, and at least 1.
+    pub(super) hump: Size,
+}
 
 /// Over this stretch, x ↦ Φ x + W p + G f, for a final costate p and a constant forcing f.
-///
-/// Under both dynamics Φ, W and G have no negative entry. Doubling therefore never subtracts, and
-/// keeps even the tiniest entries accurate.
 #[derive(Debug, Clone)]
 pub(super) struct Flow<T> {
-    /// Φ, which is symmetric.
+    /// Φ
     pub(super) transition: Matrix<T>,
     /// W
     pub(super) gramian: Matrix<T>,
-    /// G, or under conformity the single column G f.
+    /// G F
     pub(super) response: Matrix<T>,
-    /// The rounding errors that Φ has gathered, in units of one.
-    pub(super) roundings: f64,
-    /// The same, weighted by how much of Φ was left when they entered W and G.
-    pub(super) felt_roundings: f64,
+    pub(super) wear: Wear,
 }
 
-impl<T: Real> Flow<T> {
-    /// W ← W + Φ W Φ, G ← G + Φ G, Φ ← Φ².
-    pub(super) fn double(&mut self) {
-        self.count_doubling(1.0);
-        let Self { transition, gramian, response, .. } = self;
-        let grow_gramian = || gramian.add_symmetric_product(&transition.times(gramian), transition);
-        let grow_others = || {
-            let earlier = response.clone();
-            if response.columns() == response.rows() {
-                response.add_symmetric_product(transition, &earlier);
-            } else {
-                response.add_product(transition, &earlier);
-            }
-            squared(transition)
-        };
-        *transition = rayon::join(grow_gramian, grow_others).1;
-    }
+/// What doubling may take for granted.
+#[derive(Clone, Copy)]
+pub(super) struct Doubling {
+    pub(super) precision: Precision,
+    pub(super) symmetric_transition: bool,
+    pub(super) symmetric_response: bool,
+    /// Whether Φ is symmetric, and neither it nor W has a negative entry.
+    pub(super) may_collapse: bool,
+}
 
-    /// The same, but in N² steps once a single mode is left in Φ. W must have no negative entry.
-    pub(super) fn double_quickly(&mut self) {
-        let Some(shortcut) = NearlyRankOne::new(&self.transition) else { return self.double() };
-        shortcut.add_sandwich(&mut self.gramian);
-        self.response.add_product(&self.transition, &self.response.clone());
-        let square = shortcut.squared();
-        self.count_doubling(4.0);
-        self.transition = square;
-    }
-
-    fn count_doubling(&mut self, new_roundings: f64) {
-        let left = self.transition.norm().min(Size::ONE).to_f64();
-        self.felt_roundings += self.roundings * left + new_roundings;
-        self.roundings = 2.0 * self.roundings + new_roundings;
-    }
-
-    /// Whether Φ has decayed so far that no further stretch adds to W.
-    pub(super) fn gramian_is_settled(&self) -> bool {
-        let left = self.transition.norm();
-        left * left <= T::ROUNDING && {
-            let diagonal = (0..self.gramian.rows()).map(|node| self.gramian[(node, node)].size());
-            diagonal
-                .reduce(Size::min)
-                .is_some_and(|least| left * left * self.gramian.norm() <= least * T::ROUNDING)
+impl<T: Scalar> Flow<T> {
+    /// W ← W + Φ W Φᵀ, G ← G + Φ G, Φ ← Φ². Returns false, and does nothing, once Φ has faded
+    /// away or overflowed.
+    pub(super) fn double(&mut self, rules: Doubling) -> bool {
+        let Self { transition, gramian, response, wear } = self;
+        let flipped = (!rules.symmetric_transition).then(|| transition.transposed());
+        let back = flipped.as_ref().unwrap_or(transition);
+        let left = back.norm();
+        wear.hump = wear.hump.max(left);
+        if left.partial_cmp(&rules.precision.tiny()).is_none_or(std::cmp::Ordering::is_le) {
+            return false;
         }
-    }
-}
+        let diagonal = |matrix: &Matrix<T>| -> Vec<T> {
+            (0..matrix.rows()).map(|state| matrix[(state, state)].magnitude()).collect()
+        };
+        let before = diagonal(gramian);
+        let is_settled = before.iter().all(|entry| entry.size() == Size::ZERO)
+            && gramian.norm() == Size::ZERO
+            || left.squared() <= rules.precision.rounding() && {
+                let least = before.iter().map(T::size).fold(gramian.norm(), Size::min);
+                left.squared() * gramian.norm() <= least * rules.precision.rounding()
+            };
+        let shortcut =
+            rules.may_collapse.then(|| NearlyRankOne::new(transition, rules.precision)).flatten();
+        let mut square = Matrix::zeros(transition.rows(), 0);
+        let mut grow_gramian = || match &shortcut {
+            _ if is_settled => {}
+            Some(shortcut) => shortcut.add_sandwich(gramian),
+            None => gramian.add_symmetric_product(&transition.times(gramian), back),
+        };
+        let mut grow_others = || {
+            let add = |sum: &mut Matrix<T>, right: &Matrix<T>, is_symmetric| match is_symmetric {
+                true => sum.add_symmetric_product(transition, right),
+                false => sum.add_product(transition, right),
+            };
+            add(response, &response.clone(), rules.symmetric_response);
+            square = Matrix::zeros(transition.rows(), transition.rows());
+            match &shortcut {
+                Some(shortcut) => shortcut.add_square(&mut square),
+                None => add(&mut square, transition, rules.symmetric_transition),
+            }
+        };
+        parallel::both(&mut grow_gramian, &mut grow_others);
 
-pub(super) fn squared<T: Real>(symmetric: &Matrix<T>) -> Matrix<T> {
-    let mut square = Matrix::zeros(symmetric.rows(), symmetric.rows());
-    square.add_symmetric_product(symmetric, symmetric);
-    square
+        // A far state may get most of its Gramian when little of Φ is left.
+        let grown = diagonal(gramian).into_iter().zip(&before);
+        let share =
+            grown.map(|(now, before)| 1.0 - (before.clone() / now).to_f64()).fold(0.0, f64::max);
+        let fresh = if shortcut.is_some() { 4.0 } else { 1.0 };
+        wear.felt += wear.roundings * left.to_f64().max(share).min(1.0) + fresh;
+        wear.roundings = 2.0 * wear.roundings + fresh;
+        *transition = square;
+        true
+    }
 }

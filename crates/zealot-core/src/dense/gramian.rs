@@ -2,165 +2,215 @@
 
 use zealot_networks::Random;
 
-use crate::linalg::{Matrix, absolute_sum, combine, dot, norm, vectorised};
-use crate::number::{Estimate, Real, Size};
+use crate::certify::Estimate;
+use crate::linalg::{Matrix, Scalar};
+use crate::number::{Precision, Size};
 
-/// W = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
-pub(super) struct Gramian<T> {
-    lower: Matrix<T>,
-    /// D = √diag W. Errors in W are small against DDᵀ, however steeply it is graded.
-    scales: Vec<T>,
-    /// ‖D W⁻¹ D‖^(1/2)
-    sensitivity: Size,
-    /// ‖W‖
-    pub(super) norm: Size,
-    /// The error of W's entries, against DDᵀ.
-    entry_error: Size,
-    /// The relative error of the transitions that W and the response were built from.
-    pub(super) flow_error: Size,
+/// How wrong a computed Gramian M may be. Its errors are measured against D Dᵀ, where D² is its
+/// diagonal plus `floor`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Blur {
+    pub(super) precision: Precision,
+    /// The errors that fall on its entries independently.
+    pub(super) entries: Size,
+    /// The relative error of the transitions that it was built from.
+    pub(super) flow: Size,
+    /// 0 where nothing was subtracted, so that small entries have small errors.
+    pub(super) floor: Size,
 }
 
-/// A displacement d at the horizon, solved for.
+impl Blur {
+    /// For a matrix of this size that is exact until it is factored.
+    pub(super) fn of_factoring(size: usize, precision: Precision) -> Self {
+        let (entries, flow) = (16.0 + (size as f64).sqrt(), 8.0);
+        let rounding = precision.rounding();
+        Self { precision, entries: rounding * entries, flow: rounding * flow, floor: Size::ZERO }
+    }
+}
+
+/// A vector of outputs. Entry i is wrong by up to `relative`·envelopeᵢ + `absolute`.
+#[derive(Debug, Clone)]
+pub(super) struct Displacement<T> {
+    pub(super) values: Vec<T>,
+    pub(super) envelope: Vec<T>,
+    pub(super) relative: Size,
+    pub(super) absolute: Size,
+    /// Its natural scale: how long it would be if nothing in it had cancelled or faded.
+    pub(super) length: Size,
+}
+
+impl<T: Scalar> Displacement<T> {
+    /// One whose entries all have the same error.
+    pub(super) fn new(values: Vec<T>, absolute: Size, length: Size) -> Self {
+        Self { values, envelope: Vec::new(), relative: Size::ZERO, absolute, length }
+    }
+
+    /// Exactly 0.
+    pub(super) fn vanished(&self) -> Self {
+        Self::new(vec![T::zero(); self.values.len()], Size::ZERO, self.length)
+    }
+
+    /// The norm of its error.
+    pub(super) fn error(&self) -> Size {
+        self.relative * T::norm(&self.envelope) + self.absolute * (self.values.len() as f64).sqrt()
+    }
+
+    /// Only these outputs. No output at all is kept as a single 0, as a matrix needs a row.
+    pub(super) fn on(&self, kept: &[usize]) -> Self {
+        if kept.is_empty() {
+            return Self::new(vec![T::zero()], Size::ZERO, self.length);
+        }
+        let pick = |all: &[T]| kept.iter().filter_map(|&output| all.get(output).cloned()).collect();
+        Self { values: pick(&self.values), envelope: pick(&self.envelope), ..*self }
+    }
+}
+
+/// A displacement d, solved for. A *gross* size is summed over the parts that d was combined from.
 #[derive(Debug, Clone)]
 pub(super) struct Direction<T> {
     /// L⁻¹ d, whose square is the energy.
     pub(super) whitened: Vec<T>,
-    /// ν = W⁻¹ d, from which the signal follows.
+    /// ν = M⁻¹ d
     pub(super) costate: Vec<T>,
     /// The size of Dν: what the signal's norm would be if nothing in it cancelled.
     pub(super) spread: Size,
-    /// The spread, summed over the parts that this direction was combined from.
-    pub(super) gross_spread: Size,
-    /// ‖L⁻¹ d‖, summed likewise.
-    pub(super) gross_norm: Size,
-    /// ‖d‖, summed likewise.
-    pub(super) gross_length: Size,
+    gross_spread: Size,
+    gross_norm: Size,
+    /// ‖D⁻¹ δd‖, where δd is the error of d.
+    slack: Size,
+    pub(super) length: Size,
+    /// The error of the signal, in the norm whose square is the energy.
+    pub(super) signal_error: Size,
 }
 
-impl<T: Real> Direction<T> {
-    /// xᵀ W⁻¹ y
+impl<T: Scalar> Direction<T> {
+    /// xᵀ M⁻¹ y
     pub(super) fn dot(&self, other: &Self) -> T {
-        vectorised(
-            #[inline(always)]
-            || dot(&self.whitened, &other.whitened),
-        )
+        T::dot(&self.whitened, &other.whitened)
+    }
+
+    /// Whether it is 0, and known to be.
+    pub(super) fn vanishes(&self) -> bool {
+        self.gross_norm == Size::ZERO && self.slack == Size::ZERO
     }
 }
 
-impl<T: Real> Gramian<T> {
-    /// Factors W, or returns `None` if this precision cannot tell it from a singular matrix.
-    pub(super) fn factor(mut matrix: Matrix<T>, felt_roundings: f64) -> Option<Self> {
-        let size = matrix.rows();
-        let scales: Vec<T> = (0..size).map(|node| matrix[(node, node)].root()).collect();
-        let matrix_norm = matrix.norm();
-        let in_range = scales.iter().all(|scale| scale.size() > T::TINY.sqrt() * 1e40);
-        if !(in_range && T::cholesky(&mut matrix)) {
+/// M = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
+pub(super) struct Gramian<T> {
+    factor: Matrix<T>,
+    pub(super) blur: Blur,
+    /// D
+    pub(super) scales: Vec<T>,
+    inverse_scales: Vec<T>,
+    /// ‖D⁻¹·1‖
+    pub(super) inverse_norm: Size,
+    /// ‖D M⁻¹ D‖^(1/2)
+    pub(super) sensitivity: Size,
+    /// ‖M‖
+    norm: Size,
+}
+
+fn entrywise<T: Scalar>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().zip(b).map(|(a, b)| a.clone() * b).collect()
+}
+
+impl<T: Scalar> Gramian<T> {
+    /// Factors M, or returns `None` if this precision cannot tell it from a singular matrix.
+    pub(super) fn factor(mut matrix: Matrix<T>, blur: Blur) -> Option<Self> {
+        let (size, norm) = (matrix.rows(), matrix.norm());
+        let floor = T::at(blur.floor.to_f64(), blur.precision);
+        let scale = |output| (matrix[(output, output)].magnitude() + &floor).root();
+        let scales: Vec<T> = (0..size).map(scale).collect();
+        let inverse_scales: Vec<T> = scales.iter().map(|scale| T::one() / scale).collect();
+        let inverse_norm = T::norm(&inverse_scales);
+        let is_in_range = inverse_norm * blur.precision.tiny().sqrt() < Size::of(1e-40);
+        if !(is_in_range && T::cholesky(matrix.entries_mut(), size)) {
             return None;
         }
-        let mut gramian = Self {
-            lower: matrix,
-            scales,
-            sensitivity: Size::ONE,
-            norm: matrix_norm,
-            entry_error: T::ROUNDING * (16.0 + (size as f64).sqrt()),
-            flow_error: T::ROUNDING * (8.0 + felt_roundings),
-        };
-        gramian.sensitivity = gramian.scaled_inverse_norm().sqrt();
-        let sensitivity = gramian.sensitivity;
-        let blur = (gramian.entry_error * sensitivity + gramian.flow_error) * sensitivity;
-        (blur < Size::of(1e-3)).then_some(gramian)
-    }
-
-    /// ‖D W⁻¹ D‖, by inverse iteration.
-    fn scaled_inverse_norm(&self) -> Size {
-        let mut random = Random::new(0, "inverse iteration");
-        let mut vector: Vec<T> = self.scales.iter().map(|_| T::of(random.unit() - 0.5)).collect();
-        let mut growth = Size::ONE;
-        for _ in 0..4 {
-            let before = norm(&vector);
-            vector = self.scaled(&vector);
-            T::solve_lower(&self.lower, &mut vector);
-            T::solve_transposed(&self.lower, &mut vector);
-            vector = self.scaled(&vector);
-            growth = norm(&vector) / before;
-        }
-        growth
-    }
-
-    fn scaled(&self, vector: &[T]) -> Vec<T> {
-        vector.iter().zip(&self.scales).map(|(entry, scale)| entry.clone() * scale).collect()
+        let sensitivity = scaled_inverse_norm(&matrix, &scales).sqrt();
+        let is_sharp = (blur.entries * sensitivity + blur.flow) * sensitivity < Size::of(1e-3);
+        let gramian =
+            Self { factor: matrix, blur, scales, inverse_scales, inverse_norm, sensitivity, norm };
+        is_sharp.then_some(gramian)
     }
 
     /// Between the 2-norm, right for independent errors, and the 1-norm, right for the worst ones.
     fn spread(&self, costate: &[T]) -> Size {
-        let scaled = self.scaled(costate);
-        (norm(&scaled) * absolute_sum(&scaled)).sqrt()
+        let scaled = entrywise(costate, &self.scales);
+        (T::norm(&scaled) * T::absolute_sum(&scaled)).sqrt()
     }
 
-    /// Solves for each column.
-    pub(super) fn solve(&self, displacements: &Matrix<T>) -> Vec<Direction<T>> {
-        let mut whitened = displacements.clone();
-        T::solve_lower(&self.lower, whitened.entries_mut());
+    fn with_error(&self, mut x: Direction<T>) -> Direction<T> {
+        let Blur { entries, flow, .. } = self.blur;
+        x.signal_error = self.sensitivity * (entries * x.spread + flow * x.gross_norm + x.slack)
+            + flow * x.spread
+            + entries * x.gross_spread;
+        x
+    }
+
+    pub(super) fn solve(&self, displacements: &[&Displacement<T>]) -> Vec<Direction<T>> {
+        let (size, factor) = (self.factor.rows(), self.factor.entries());
+        let mut whitened: Vec<T> = displacements.iter().flat_map(|d| &d.values).cloned().collect();
+        T::solve_lower(factor, size, &mut whitened);
         let mut costates = whitened.clone();
-        T::solve_transposed(&self.lower, costates.entries_mut());
-        let direction = |column| {
-            let spread = self.spread(costates.column(column));
-            Direction {
-                whitened: whitened.column(column).to_vec(),
-                costate: costates.column(column).to_vec(),
+        T::solve_transposed(factor, size, &mut costates);
+        let direction = |(d, whitened, costate): (&&Displacement<T>, &[T], &[T])| {
+            let spread = self.spread(costate);
+            self.with_error(Direction {
+                whitened: whitened.to_vec(),
+                costate: costate.to_vec(),
                 spread,
                 gross_spread: spread,
-                gross_norm: norm(whitened.column(column)),
-                gross_length: norm(displacements.column(column)),
-            }
+                gross_norm: T::norm(whitened),
+                slack: d.relative * T::norm(&entrywise(&d.envelope, &self.inverse_scales))
+                    + d.absolute * self.inverse_norm,
+                length: d.length,
+                signal_error: Size::ZERO,
+            })
         };
-        (0..displacements.columns()).map(direction).collect()
+        itertools::izip!(displacements, whitened.chunks(size), costates.chunks(size))
+            .map(direction)
+            .collect()
     }
 
-    /// a·x + b·y
-    pub(super) fn combine(&self, a: &T, x: &Direction<T>, b: &T, y: &Direction<T>) -> Direction<T> {
-        let (mut whitened, mut costate) = (x.whitened.clone(), x.costate.clone());
-        vectorised(
-            #[inline(always)]
-            || {
-                combine(&mut whitened, a, &x.whitened, b, &y.whitened);
-                combine(&mut costate, a, &x.costate, b, &y.costate);
-            },
-        );
-        let (a, b) = (a.size(), b.size());
-        Direction {
-            spread: self.spread(&costate),
-            whitened,
-            costate,
-            gross_spread: a * x.gross_spread + b * y.gross_spread,
-            gross_norm: a * x.gross_norm + b * y.gross_norm,
-            gross_length: a * x.gross_length + b * y.gross_length,
-        }
+    pub(super) fn solve_one(&self, displacement: &Displacement<T>) -> Direction<T> {
+        self.solve(&[displacement]).remove(0)
     }
 
-    /// The error of the optimal signal, in the norm whose square is the energy.
-    pub(super) fn signal_error(&self, x: &Direction<T>) -> Size {
-        self.sensitivity * (self.entry_error * x.spread + self.flow_error * x.gross_norm)
-            + self.flow_error * x.spread
-            + self.entry_error * x.gross_spread
+    /// x + factor·y
+    pub(super) fn combine(&self, x: &Direction<T>, factor: &T, y: &Direction<T>) -> Direction<T> {
+        let (mut sum, size) = (x.clone(), factor.size());
+        T::add_scaled(&mut sum.whitened, factor, &y.whitened);
+        T::add_scaled(&mut sum.costate, factor, &y.costate);
+        sum.spread = self.spread(&sum.costate);
+        sum.gross_spread = x.gross_spread + size * y.gross_spread;
+        sum.gross_norm = x.gross_norm + size * y.gross_norm;
+        sum.slack = x.slack + size * y.slack;
+        self.with_error(sum)
     }
 
-    /// The absolute error of xᵀ W⁻¹ y.
-    pub(super) fn product_error(&self, x: &Direction<T>, y: &Direction<T>) -> Size {
-        self.entry_error * x.spread * y.spread
-            + self.flow_error * (x.spread * y.gross_norm + x.gross_norm * y.spread)
-            + self.signal_error(x) * self.signal_error(y)
+    /// xᵀ M⁻¹ y. Its natural scale is its value if both lay along M's cheapest direction.
+    pub(super) fn product(&self, x: &Direction<T>, y: &Direction<T>) -> Estimate {
+        let Blur { entries, flow, .. } = self.blur;
+        let error = x.spread * (entries * y.spread + flow * y.gross_norm + y.slack)
+            + y.spread * (flow * x.gross_norm + x.slack)
+            + x.signal_error * y.signal_error;
+        Estimate::new(&x.dot(y), error, x.length * y.length / self.norm)
     }
+}
 
-    /// The natural scale of xᵀ W⁻¹ y: its value if both lay along W's cheapest direction.
-    pub(super) fn product_scale(&self, x: &Direction<T>, y: &Direction<T>) -> Size {
-        x.gross_length * y.gross_length / self.norm
+/// ‖D M⁻¹ D‖, by inverse iteration.
+fn scaled_inverse_norm<T: Scalar>(factor: &Matrix<T>, scales: &[T]) -> Size {
+    let mut random = Random::new(0, "inverse iteration");
+    let mut vector: Vec<T> = scales.iter().map(|_| T::of(random.unit() - 0.5)).collect();
+    let mut growth = Size::ONE;
+    for _ in 0..4 {
+        let before = T::norm(&vector);
+        vector = entrywise(&vector, scales);
+        T::solve_lower(factor.entries(), scales.len(), &mut vector);
+        T::solve_transposed(factor.entries(), scales.len(), &mut vector);
+        vector = entrywise(&vector, scales);
+        growth = T::norm(&vector) / before;
     }
-
-    /// factor · xᵀ W⁻¹ y
-    pub(super) fn product(&self, factor: &T, x: &Direction<T>, y: &Direction<T>) -> Estimate {
-        let value = x.dot(y) * factor;
-        let (error, scale) = (self.product_error(x, y), self.product_scale(x, y));
-        Estimate::new(&value, error * factor.size(), scale * factor.size())
-    }
+    growth
 }

@@ -4,8 +4,8 @@
 //! theorem, Φ X Φ is then within 1 ± 4θ² of one, for any X with no negative entry. Once that is
 //! under a rounding, one column gives all the others, and still nothing is subtracted.
 
-use crate::linalg::{Matrix, add_scaled, vectorised};
-use crate::number::Real;
+use crate::linalg::{Matrix, Scalar};
+use crate::number::Precision;
 
 /// A symmetric Φ with 4θ² under a rounding.
 pub(super) struct NearlyRankOne<'a, T> {
@@ -14,23 +14,22 @@ pub(super) struct NearlyRankOne<'a, T> {
     pivot: usize,
 }
 
-impl<'a, T: Real> NearlyRankOne<'a, T> {
-    pub(super) fn new(transition: &'a Matrix<T>) -> Option<Self> {
+impl<'a, T: Scalar> NearlyRankOne<'a, T> {
+    pub(super) fn new(transition: &'a Matrix<T>, precision: Precision) -> Option<Self> {
         let size = transition.rows();
         let larger = |a, b| if transition[(b, b)] > transition[(a, a)] { b } else { a };
         let pivot = (0..size).reduce(larger)?;
         let (column, corner) = (transition.column(pivot), &transition[(pivot, pivot)]);
+        let theta = T::of(precision.rounding().sqrt().to_f64() / 2.0);
         let fits = |j: usize| {
             let factor = column[j].clone() / corner;
-            transition.column(j)[j..].iter().zip(&column[j..]).all(|(entry, standard)| {
-                *entry > T::zero() && {
-                    let theta = T::one() - factor.clone() * standard / entry;
-                    !(T::of(4.0) * &theta * &theta).matters_to(&T::one())
-                }
+            let pairs = transition.column(j)[j..].iter().zip(&column[j..]);
+            pairs.fold(true, |fits, (entry, standard)| {
+                fits & ((factor.clone() * standard - entry).magnitude() < theta.clone() * entry)
             })
         };
         // The corner of a product is divided by, so it must not underflow.
-        let is_in_range = corner.size() > T::TINY.sqrt().sqrt();
+        let is_in_range = corner.size() > precision.tiny().sqrt().sqrt();
         (is_in_range && (0..size).all(fits)).then_some(Self { transition, pivot })
     }
 
@@ -40,11 +39,9 @@ impl<'a, T: Real> NearlyRankOne<'a, T> {
         self.add_completion(sum, &column);
     }
 
-    /// Φ²
-    pub(super) fn squared(&self) -> Matrix<T> {
-        let mut square = Matrix::zeros(self.transition.rows(), self.transition.rows());
-        self.add_completion(&mut square, &self.transition.times(&self.column()));
-        square
+    /// sum += Φ²
+    pub(super) fn add_square(&self, sum: &mut Matrix<T>) {
+        self.add_completion(sum, &self.transition.times(&self.column()));
     }
 
     fn column(&self) -> Matrix<T> {
@@ -55,14 +52,9 @@ impl<'a, T: Real> NearlyRankOne<'a, T> {
     fn add_completion(&self, sum: &mut Matrix<T>, column: &Matrix<T>) {
         let root = column[(self.pivot, 0)].root();
         let factor: Vec<T> = column.entries().iter().map(|entry| entry.clone() / &root).collect();
-        vectorised(
-            #[inline(always)]
-            || {
-                for (index, entry) in factor.iter().enumerate() {
-                    add_scaled(sum.column_mut(index), entry, &factor);
-                }
-            },
-        );
+        for (index, entry) in factor.iter().enumerate() {
+            T::add_scaled(sum.column_mut(index), entry, &factor);
+        }
     }
 }
 
@@ -79,13 +71,14 @@ mod tests {
     #[test]
     fn every_entry_is_that_of_the_full_product() {
         let transition = transition(1e-9);
-        let shortcut = NearlyRankOne::new(&transition).unwrap();
+        let shortcut = NearlyRankOne::new(&transition, Precision::DOUBLE).unwrap();
         let mut sum = Matrix::from_fn(9, 9, |i, j| f64::from(i + j == 3));
         let mut exact_sum = sum.clone();
         exact_sum.add_product(&transition.times(&sum), &transition);
         shortcut.add_sandwich(&mut sum);
-        for (got, exact) in [(sum, exact_sum), (shortcut.squared(), transition.times(&transition))]
-        {
+        let mut square = Matrix::zeros(9, 9);
+        shortcut.add_square(&mut square);
+        for (got, exact) in [(sum, exact_sum), (square, transition.times(&transition))] {
             for (got, exact) in got.entries().iter().zip(exact.entries()) {
                 assert!((got / exact - 1.0).abs() < 2e-15, "{got:e} is not {exact:e}");
             }
@@ -94,8 +87,8 @@ mod tests {
 
     #[test]
     fn a_second_mode_that_would_show_is_refused() {
-        assert!(NearlyRankOne::new(&transition(1e-7)).is_none());
-        assert!(NearlyRankOne::new(&Matrix::<f64>::identity(3)).is_none());
-        assert!(NearlyRankOne::new(&Matrix::<f64>::zeros(3, 3)).is_none());
+        assert!(NearlyRankOne::new(&transition(1e-7), Precision::DOUBLE).is_none());
+        assert!(NearlyRankOne::new(&Matrix::<f64>::identity(3), Precision::DOUBLE).is_none());
+        assert!(NearlyRankOne::new(&Matrix::<f64>::zeros(3, 3), Precision::DOUBLE).is_none());
     }
 }

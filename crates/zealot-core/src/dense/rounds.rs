@@ -1,251 +1,271 @@
-//! Following trajectories under conformity, round by round.
+//! Following paths in discrete time, step by step.
 //!
-//! Influenced sets differ only in their strengths S, so several trajectories share each pass over
-//! the links, one in each vector lane. The state runs forward, x ← S⁻¹(A x + z b) + B u. The costate
-//! p runs back as q = S⁻¹p, which takes the same step, q ← S⁻¹A q, and the signal is u = BᵀS q.
+//! Systems that share their links K share each pass over them, one in each vector lane. With K
+//! taken to hold the diagonal, the state runs forward as x ← S⁻¹(K x + f) + B u. The costate p runs
+//! back as q = S⁻¹p, by q ← S⁻¹Kᵀq, and the signal is u = BᵀS q.
 
-use rayon::prelude::*;
+use super::course::Course;
+use crate::error::Limit;
+use crate::linalg::{Pack, Scalar, Sparse, vectorised};
+use crate::number::{Precision, Size};
+use crate::parallel;
+use crate::settings::Settings;
+use crate::task::Task;
 
-use super::conformity::strengths;
-use super::measure::{Followed, Measure};
-use super::system::Problem;
-use crate::Limit;
-use crate::linalg::{Pack, Sparse, vectorised};
-use crate::number::{Real, Size};
-
-const LANES: usize = 8;
-/// Rounds between two looks at whether the costates have faded or settled.
+/// Steps between two looks at whether the costates have faded or settled.
 const STRIDE: u64 = 32;
 /// A costate is down to one mode when every entry shrinks by one factor, to this many roundings.
 const SETTLED: f64 = 32.0;
 
 /// The relative error of a signal whose costate is taken to shrink by that factor from then on. It
-/// is 0 where that would be too much, and the costate is then followed to the end.
-pub(super) fn slip<U: Real>(problem: Problem<'_>, rounds: u64) -> Size {
-    let slip = U::ROUNDING * SETTLED * rounds as f64;
-    let is_harmless = slip * (rounds as f64).sqrt() <= Size::of(problem.settings.tolerance);
+/// is 0 where that would be too much or is not known, and the costate is then followed to the end.
+pub(super) fn slip(task: &Task<'_>, precision: Precision, settings: &Settings) -> Size {
+    let steps = task.system.time.duration();
+    let slip = precision.rounding() * SETTLED * steps;
+    let is_harmless =
+        task.system.is_positive() && slip * steps.sqrt() <= Size::of(settings.tolerance);
     if is_harmless { slip } else { Size::ZERO }
 }
 
-/// One trajectory.
+/// One path.
 pub(super) struct Lane<'a, U> {
-    pub(super) influenced: &'a [usize],
-    pub(super) belief: U,
+    pub(super) task: &'a Task<'a>,
     pub(super) costate: Vec<U>,
-    /// The root of its energy.
+    pub(super) forcing: Vec<U>,
     pub(super) signal_norm: Size,
 }
 
-pub(super) fn measure<U: Real>(
-    problem: Problem<'_>,
-    rounds: u64,
-    kind: Measure,
-    lanes: &[Lane<'_, U>],
-) -> Result<Vec<Followed<U>>, Limit> {
-    // Spare lanes are free only in hardware numbers.
-    if U::BITS == f64::MANTISSA_DIGITS || U::BITS <= 106 && lanes.len() >= LANES / 2 {
-        measure_in_bundles::<U, LANES>(problem, rounds, kind, lanes)
-    } else {
-        measure_in_bundles::<U, 1>(problem, rounds, kind, lanes)
+impl<'a, U: Scalar> Lane<'a, U> {
+    pub(super) fn of(course: &Course<'a>, precision: Precision) -> Self {
+        let (costate, forcing) = course.load(precision);
+        Self { task: course.task, costate, forcing, signal_norm: course.energy.size.sqrt() }
     }
 }
 
-fn measure_in_bundles<U: Real, const WIDTH: usize>(
-    problem: Problem<'_>,
-    rounds: u64,
-    kind: Measure,
+/// The length of each path, or else Σ uᵀu along it and the same sum with the signal of the other
+/// lane in its pair.
+pub(super) fn measure<U: Scalar>(
     lanes: &[Lane<'_, U>],
-) -> Result<Vec<Followed<U>>, Limit> {
-    let measure_bundle = |lanes: &[Lane<'_, U>]| {
-        let bundle = Bundle::<U, WIDTH>::new(problem, rounds, lanes)?;
-        let totals = match kind {
-            Measure::SignalEnergy => bundle.signal_products().0,
-            Measure::Length => bundle.lengths(),
-        };
-        Ok(totals
-            .0
-            .into_iter()
-            .take(lanes.len())
-            .map(|value| Followed { value, truncation: Size::ZERO }))
+    of_length: bool,
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Vec<(U, U)>, Limit> {
+    fn in_bundles<U: Scalar, const WIDTH: usize>(
+        lanes: &[Lane<'_, U>],
+        of_length: bool,
+        precision: Precision,
+        settings: &Settings,
+    ) -> Vec<Result<(U, U), Limit>> {
+        parallel::blocks(lanes, WIDTH, |lanes| {
+            match Bundle::<U, WIDTH>::new(lanes, precision, settings) {
+                Ok(bundle) => {
+                    let [own, crossed] = if of_length {
+                        [bundle.lengths(), Pack::zero()]
+                    } else {
+                        bundle.energies()
+                    };
+                    own.0.into_iter().zip(crossed.0).take(lanes.len()).map(Ok).collect()
+                }
+                Err(limit) => vec![Err(limit)],
+            }
+        })
+    }
+    let totals = if const { U::LANES > 1 } {
+        in_bundles::<U, 8>(lanes, of_length, precision, settings)
+    } else {
+        in_bundles::<U, 1>(lanes, of_length, precision, settings)
     };
-    let totals: Result<Vec<_>, Limit> =
-        lanes.par_chunks(WIDTH).with_max_len(1).map(measure_bundle).collect();
-    Ok(totals?.into_iter().flatten().collect())
+    totals.into_iter().collect()
 }
 
-/// Σ aᵀa, Σ aᵀb and Σ bᵀb for the signals a and b of each two lanes.
-pub(super) fn pair_products<U: Real>(
-    problem: Problem<'_>,
-    rounds: u64,
-    lanes: &[Lane<'_, U>],
-) -> Result<Vec<[U; 3]>, Limit> {
-    let measure_bundle = |lanes: &[Lane<'_, U>]| {
-        let (squares, crossed) = Bundle::<U, LANES>::new(problem, rounds, lanes)?.signal_products();
-        let pair = move |first: usize| {
-            [&squares.0[first], &crossed.0[first], &squares.0[first + 1]].map(U::clone)
-        };
-        Ok((0..lanes.len()).step_by(2).map(pair))
-    };
-    let products: Result<Vec<_>, Limit> =
-        lanes.par_chunks(LANES).with_max_len(1).map(measure_bundle).collect();
-    Ok(products?.into_iter().flatten().collect())
-}
-
+/// q is `values` times `scale`.
 #[derive(Clone)]
 struct Costates<U, const WIDTH: usize> {
     values: Vec<Pack<U, WIDTH>>,
-    /// What a round multiplies them by, once they have settled.
+    scale: Pack<U, WIDTH>,
+    /// What a step multiplies the scale by, once the values have settled.
     decay: Option<Pack<U, WIDTH>>,
 }
 
-/// Up to `WIDTH` trajectories. Its vectors have a pack for each node.
-pub(super) struct Bundle<'a, U, const WIDTH: usize> {
-    lanes: &'a [Lane<'a, U>],
-    drivers: &'a [usize],
-    rounds: u64,
+/// Up to `WIDTH` paths. Its vectors have a pack for each state.
+pub(super) struct Bundle<U, const WIDTH: usize> {
+    steps: u64,
     may_settle: bool,
-    links: Sparse<U>,
-    strengths: Vec<Pack<U, WIDTH>>,
-    inverse_strengths: Vec<Pack<U, WIDTH>>,
-    /// z b
-    pulls: Vec<Pack<U, WIDTH>>,
+    /// For each lane, a 1-norm of the costate under which no earlier step matters.
+    faint: Vec<Size>,
+    /// The links without the diagonal, and their transpose.
+    links: [Sparse<U>; 2],
+    inputs: Sparse<U>,
+    /// The diagonal, unless it is 0.
+    own: Option<Vec<Pack<U, WIDTH>>>,
+    divisors: Vec<Pack<U, WIDTH>>,
+    inverse_divisors: Vec<Pack<U, WIDTH>>,
+    forcings: Vec<Pack<U, WIDTH>>,
+    starts: Vec<Pack<U, WIDTH>>,
+    last_costates: Vec<Pack<U, WIDTH>>,
 }
 
-impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
+impl<U: Scalar, const WIDTH: usize> Bundle<U, WIDTH> {
     pub(super) fn new(
-        problem: Problem<'a>,
-        rounds: u64,
-        lanes: &'a [Lane<'a, U>],
+        lanes: &[Lane<'_, U>],
+        precision: Precision,
+        settings: &Settings,
     ) -> Result<Self, Limit> {
-        let (network, nodes) = (problem.network, problem.network.node_count());
-        let round_work =
-            (lanes.len() * 8 * (network.link_count() + nodes)) as f64 * (U::COST + 4.0);
-        problem.settings.afford(U::BITS, rounds as f64 * round_work)?;
-        let mut bundle = Self {
-            lanes,
-            drivers: &problem.model.drivers,
-            rounds,
-            may_settle: slip::<U>(problem, rounds) > Size::ZERO,
-            links: Sparse::new(network, |_| None, |_, _, weight| U::of(weight)),
-            strengths: vec![Pack::zero(); nodes],
-            inverse_strengths: vec![Pack::zero(); nodes],
-            pulls: vec![Pack::zero(); nodes],
-        };
-        for (index, lane) in lanes.iter().enumerate() {
-            for (node, strength) in strengths::<U>(network, lane.influenced).into_iter().enumerate()
-            {
-                bundle.inverse_strengths[node].0[index] = U::one() / &strength;
-                bundle.strengths[node].0[index] = strength;
+        let task = lanes[0].task;
+        let (links, size, steps) =
+            (task.system.links, task.system.size(), task.system.time.duration());
+        let step_work = (WIDTH * 6 * (links.link_count() + size)) as f64 * precision.loop_cost();
+        settings.afford(precision.0, steps * step_work)?;
+        let [
+            mut own,
+            mut divisors,
+            mut inverse_divisors,
+            mut forcings,
+            mut starts,
+            mut last_costates,
+        ] = [(); 6].map(|()| vec![Pack::<U, WIDTH>::zero(); size]);
+        for (lane, Lane { task: Task { system, start, .. }, costate, forcing, .. }) in
+            lanes.iter().enumerate()
+        {
+            for (state, divisor) in system.divisors::<U>(precision).into_iter().enumerate() {
+                own[state].0[lane] = U::sum(system.diagonal_terms(state), precision);
+                inverse_divisors[state].0[lane] = U::one() / &divisor;
+                last_costates[state].0[lane] = costate[state].clone() / &divisor;
+                divisors[state].0[lane] = divisor;
+                forcings[state].0[lane] = forcing[state].clone();
+                starts[state].0[lane] = U::at(start[state], precision);
             }
-            lane.influenced
-                .iter()
-                .for_each(|&node| bundle.pulls[node].0[index] = lane.belief.clone());
         }
-        Ok(bundle)
+        let row = |row| links.row(row).map(|(column, weight)| (column, U::at(weight, precision)));
+        let links = Sparse::new(size, (0..size).map(row));
+        // The 1-norm of a costate never grows in an averaging system.
+        let per_norm = if task.system.is_averaging() {
+            precision.rounding() * (1.0 / steps)
+        } else {
+            Size::ZERO
+        };
+        Ok(Self {
+            steps: steps as u64,
+            may_settle: slip(task, precision, settings) > Size::ZERO,
+            faint: lanes.iter().map(|lane| lane.signal_norm * per_norm).collect(),
+            links: [links.clone(), links.transposed()],
+            inputs: task.inputs.matrix(precision),
+            own: own.iter().flat_map(|own| &own.0).any(|own| *own != U::zero()).then_some(own),
+            divisors,
+            inverse_divisors,
+            forcings,
+            starts,
+            last_costates,
+        })
     }
 
-    /// out = S⁻¹(A·from + start)
+    /// out = S⁻¹(K·from + f), or S⁻¹Kᵀ·from.
     #[inline(always)]
-    fn average(
-        &self,
-        out: &mut [Pack<U, WIDTH>],
-        from: &[Pack<U, WIDTH>],
-        start: impl Fn(usize) -> Pack<U, WIDTH>,
-    ) {
-        let rows = self.links.columns().zip(&self.inverse_strengths).zip(out);
-        for (node, ((links, inverse), out)) in rows.enumerate() {
-            *out = Pack::product(&start(node).gather(links, from), inverse);
+    fn average(&self, out: &mut [Pack<U, WIDTH>], from: &[Pack<U, WIDTH>], is_back: bool) {
+        let rows = self.links[usize::from(is_back)].rows().zip(&self.inverse_divisors).zip(out);
+        for (state, ((links, inverse), out)) in rows.enumerate() {
+            let mut sum = if is_back { Pack::zero() } else { self.forcings[state].clone() };
+            if let Some(own) = &self.own {
+                sum.add_product(&own[state], &from[state]);
+            }
+            *out = Pack::product(&sum.gather(links, from), inverse);
         }
     }
 
     #[inline(always)]
     fn step_back(&self, costates: &mut Costates<U, WIDTH>, spare: &mut Vec<Pack<U, WIDTH>>) {
         if let Some(decay) = &costates.decay {
-            for value in &mut costates.values {
-                *value = Pack::product(value, decay);
-            }
+            costates.scale = Pack::product(&costates.scale, decay);
         } else {
-            self.average(spare, &costates.values, |_| Pack::zero());
+            self.average(spare, &costates.values, true);
             std::mem::swap(&mut costates.values, spare);
         }
     }
 
+    /// Bᵀ S `values` at one input.
     #[inline(always)]
-    fn signal(&self, costates: &Costates<U, WIDTH>, driver: usize) -> Pack<U, WIDTH> {
-        Pack::product(&costates.values[driver], &self.strengths[driver])
+    fn signal(&self, values: &[Pack<U, WIDTH>], input: &[(usize, U)]) -> Pack<U, WIDTH> {
+        let mut signal = Pack::zero();
+        for (state, gain) in input {
+            signal.add_scaled(gain, &Pack::product(&values[*state], &self.divisors[*state]));
+        }
+        signal
     }
 
-    /// The 1-norm of a costate never grows, so once it is this small no earlier round matters.
-    fn has_faded(&self, costates: &[Pack<U, WIDTH>]) -> bool {
-        self.lanes.iter().enumerate().all(|(index, lane)| {
-            let mut norm = U::zero();
-            for (costate, strength) in costates.iter().zip(&self.strengths) {
-                norm.add_product(&costate.0[index].magnitude(), &strength.0[index]);
-            }
-            norm.size() * self.rounds as f64 <= lane.signal_norm * U::ROUNDING
-        })
+    /// Zeroes the lanes that no longer matter, and returns whether that is all of them.
+    #[inline(always)]
+    fn fade(&self, costates: &mut Costates<U, WIDTH>) -> bool {
+        let mut norms = Pack::<U, WIDTH>::zero();
+        for (value, divisor) in costates.values.iter().zip(&self.divisors) {
+            norms.add_product(&Pack::from_fn(|lane| value.0[lane].magnitude()), divisor);
+        }
+        let mut is_over = true;
+        for (scale, norm, &faint) in itertools::izip!(&mut costates.scale.0, &norms.0, &self.faint)
+        {
+            if scale.size() * norm.size() <= faint { *scale = U::zero() } else { is_over = false }
+        }
+        is_over
     }
 
-    /// Calls `visit(round, costates)` from the last round back, until they have faded.
+    /// Calls `visit(step, costates)` from the last step back, until they have faded.
     #[inline(always)]
     fn run_back(&self, mut visit: impl FnMut(u64, &Costates<U, WIDTH>)) {
-        let last = |(node, inverse)| {
-            let costate = Pack::from_fn(|index| {
-                self.lanes.get(index).map_or(U::zero(), |lane| U::clone(&lane.costate[node]))
-            });
-            Pack::product(&costate, inverse)
-        };
-        let mut spare: Vec<_> = (0_usize..).zip(&self.inverse_strengths).map(last).collect();
-        let mut costates = Costates { values: spare.clone(), decay: None };
-        for round in (0..self.rounds).rev() {
-            visit(round, &costates);
-            if round % STRIDE == 0 && self.has_faded(&costates.values) {
+        let (mut spare, scale) = (self.last_costates.clone(), Pack::from_fn(|_| U::one()));
+        let mut costates = Costates { values: spare.clone(), scale, decay: None };
+        for step in (0..self.steps).rev() {
+            visit(step, &costates);
+            if step % STRIDE == 0 && self.fade(&mut costates) {
                 break;
             }
             self.step_back(&mut costates, &mut spare);
-            if round % STRIDE == 0 && self.may_settle && costates.decay.is_none() {
-                costates.decay = common_decay(&spare, &costates.values);
+            if step % STRIDE == 0 && self.may_settle && costates.decay.is_none() {
+                costates.decay = common_decay(&spare, &costates);
             }
         }
     }
 
-    /// Calls `visit(states before, states after, signals)` for each round, with a signal for each
-    /// driver.
+    /// Calls `visit(states before, states after, signals)` for each step, or with `only_moves`, at
+    /// least for those that move a state.
     #[inline(always)]
     pub(super) fn run_forward(
         &self,
+        only_moves: bool,
         mut visit: impl FnMut(&[Pack<U, WIDTH>], &[Pack<U, WIDTH>], &[Pack<U, WIDTH>]),
     ) {
         // Costates are needed in the order opposite to that in which they arise. Keeping one for
-        // each stretch of √T rounds, and redoing the stretch, bounds the memory.
-        let stretch = self.rounds.isqrt();
+        // each stretch of √T steps, and redoing the stretch, bounds the memory.
+        let stretch = self.steps.isqrt();
         let mut checkpoints = Vec::new();
         self.run_back(
             #[inline(always)]
-            |round, costates| {
-                if (round + 1) % stretch == 0 || round + 1 == self.rounds {
+            |step, costates| {
+                if (step + 1) % stretch == 0 || step + 1 == self.steps {
                     checkpoints.push(costates.clone());
                 }
             },
         );
-        let mut states = vec![Pack::zero(); self.links.size()];
-        let mut next = states.clone();
-        let mut signals = vec![vec![Pack::zero(); self.drivers.len()]; stretch as usize];
-        let (stretches, one) = (self.rounds.div_ceil(stretch), Pack::from_fn(|_| U::one()));
+        let (mut states, mut next) = (self.starts.clone(), self.starts.clone());
+        let mut signals = vec![vec![Pack::zero(); self.inputs.row_count()]; stretch as usize];
+        let stretches = self.steps.div_ceil(stretch);
         for index in 0..stretches {
-            let signals = &mut signals[..stretch.min(self.rounds - index * stretch) as usize];
+            let signals = &mut signals[..stretch.min(self.steps - index * stretch) as usize];
             if let Some(costates) = checkpoints.get_mut((stretches - 1 - index) as usize) {
                 for signals in signals.iter_mut().rev() {
-                    for (signal, &driver) in signals.iter_mut().zip(self.drivers) {
-                        *signal = self.signal(costates, driver);
+                    for (signal, input) in signals.iter_mut().zip(self.inputs.rows()) {
+                        *signal =
+                            Pack::product(&self.signal(&costates.values, input), &costates.scale);
                     }
                     self.step_back(costates, &mut next);
                 }
+            } else if only_moves && index > 0 && states.iter().zip(&next).all(|(a, b)| a.0 == b.0) {
+                continue;
             }
             for signals in &*signals {
-                self.average(&mut next, &states, |node| self.pulls[node].clone());
-                for (signal, &driver) in signals.iter().zip(self.drivers) {
-                    next[driver].add_product(signal, &one);
+                self.average(&mut next, &states, false);
+                for (signal, input) in signals.iter().zip(self.inputs.rows()) {
+                    for (state, gain) in input {
+                        next[*state].add_scaled(gain, signal);
+                    }
                 }
                 visit(&states, &next, signals);
                 std::mem::swap(&mut states, &mut next);
@@ -253,26 +273,26 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
         }
     }
 
-    /// Σ uᵀu for each lane, and the same sum with the signal of the other lane in its pair.
-    fn signal_products(&self) -> (Pack<U, WIDTH>, Pack<U, WIDTH>) {
-        let (mut totals, one) = ((Pack::zero(), Pack::zero()), Pack::from_fn(|_| U::one()));
-        vectorised(
+    fn energies(&self) -> [Pack<U, WIDTH>; 2] {
+        let (mut totals, mut powers) = ([Pack::zero(), Pack::zero()], [Pack::zero(), Pack::zero()]);
+        let mut is_frozen = false;
+        Self::quickly(
             #[inline(always)]
             || {
                 self.run_back(
                     #[inline(always)]
-                    |_, costates| {
-                        let (mut squares, mut crossed) = (Pack::zero(), Pack::zero());
-                        for &driver in self.drivers {
-                            let signal = self.signal(costates, driver);
-                            squares.add_product(&signal, &signal);
-                            crossed.add_product(
-                                &signal,
-                                &Pack::from_fn(|lane| signal.0[(lane ^ 1) % WIDTH].clone()),
-                            );
+                    |_, Costates { values, scale, decay }| {
+                        if !std::mem::replace(&mut is_frozen, decay.is_some()) {
+                            let [mut own, mut crossed] = [Pack::zero(), Pack::zero()];
+                            for input in self.inputs.rows() {
+                                let signal = self.signal(values, input);
+                                own.add_product(&signal, &signal);
+                                crossed.add_product(&signal, &signal.partners());
+                            }
+                            powers = [own, crossed];
                         }
-                        totals.0.add_product(&squares, &one);
-                        totals.1.add_product(&crossed, &one);
+                        totals[0].add_product(&Pack::product(&powers[0], scale), scale);
+                        totals[1].add_product(&Pack::product(&powers[1], scale), &scale.partners());
                     },
                 )
             },
@@ -281,46 +301,54 @@ impl<'a, U: Real, const WIDTH: usize> Bundle<'a, U, WIDTH> {
     }
 
     fn lengths(&self) -> Pack<U, WIDTH> {
-        let (mut totals, minus_one) = (Pack::<U, WIDTH>::zero(), Pack::from_fn(|_| -U::one()));
-        vectorised(
+        let (mut totals, minus_one) = (Pack::<U, WIDTH>::zero(), -U::one());
+        Self::quickly(
             #[inline(always)]
             || {
                 self.run_forward(
+                    true,
                     #[inline(always)]
                     |before, after, _| {
                         let mut squares = Pack::zero();
                         for (before, after) in before.iter().zip(after) {
                             let mut step = after.clone();
-                            step.add_product(before, &minus_one);
+                            step.add_scaled(&minus_one, before);
                             squares.add_product(&step, &step);
                         }
-                        totals = Pack::from_fn(|index| squares.0[index].root() + &totals.0[index]);
+                        totals = Pack::from_fn(|lane| squares.0[lane].root() + &totals.0[lane]);
                     },
                 )
             },
         );
         totals
     }
+
+    /// Only lanes gain from being compiled for each kind of CPU.
+    #[inline(always)]
+    fn quickly(work: impl FnOnce()) {
+        if const { WIDTH > 1 } { vectorised(work) } else { work() }
+    }
 }
 
-/// For each lane, the factor that takes every entry from `before` to `after`, if there is one. The
-/// entries must share a sign: only then does every later round shrink them by that factor too.
-fn common_decay<U: Real, const WIDTH: usize>(
+/// For each lane that has not faded, the factor that takes every entry from `before` to `after`, if
+/// there is one. The entries must share a sign: only then does every later step shrink them by that
+/// factor too.
+fn common_decay<U: Scalar, const WIDTH: usize>(
     before: &[Pack<U, WIDTH>],
-    after: &[Pack<U, WIDTH>],
+    after: &Costates<U, WIDTH>,
 ) -> Option<Pack<U, WIDTH>> {
     let mut decay = Pack::zero();
-    for lane in 0..WIDTH {
+    for lane in (0..WIDTH).filter(|&lane| after.scale.0[lane] != U::zero()) {
         let first = &before[0].0[lane];
         if *first != U::zero() {
-            decay.0[lane] = after[0].0[lane].clone() / first;
+            decay.0[lane] = after.values[0].0[lane].clone() / first;
         }
         let follows = |(before, after): (&Pack<U, WIDTH>, &Pack<U, WIDTH>)| {
             let (before, after) = (&before.0[lane], &after.0[lane]);
             let gap = (before.clone() * &decay.0[lane] - after) / U::of(SETTLED);
             (*before < U::zero()) == (*first < U::zero()) && !gap.matters_to(after)
         };
-        if !before.iter().zip(after).all(follows) {
+        if !before.iter().zip(&after.values).all(follows) {
             return None;
         }
     }

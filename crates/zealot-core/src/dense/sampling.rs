@@ -1,174 +1,205 @@
-//! Following trajectories in continuous time, from sample to sample.
+//! Following paths in continuous time, from sample to sample.
 //!
-//! The costate runs back from the horizon, pₖ = Φ pₖ₊₁, and the state forward from rest,
-//! xₖ₊₁ = Φ xₖ + W pₖ₊₁ + z G b. Both are exact, with the flow of one step. They are linear in c
-//! and z, so one column for the consensus and one for each set serve every belief.
+//! The costate runs back from the horizon, pₖ = Φᵀ pₖ₊₁, and the state forward from the start,
+//! xₖ₊₁ = Φ xₖ + W pₖ₊₁ + G f. Both are exact, with the flow of one step.
 
-use rayon::prelude::*;
+use super::continuous::{self, Rates};
+use super::course::Course;
+use super::fan::Fan;
+use super::flow::{Drive, Flow};
+use crate::error::Limit;
+use crate::linalg::{Matrix, Scalar};
+use crate::number::{Precision, Size};
+use crate::parallel;
+use crate::settings::Settings;
+use crate::task::{Question, Task};
 
-use super::continuous::Generator;
-use super::flow::Flow;
-use super::measure::Followed;
-use super::system::{Problem, sum_columns};
-use crate::linalg::{Matrix, combine, dot, vectorised};
-use crate::number::{Real, Size};
-use crate::{Limit, Request};
+/// Paths that are followed as one matrix.
+const BLOCK: usize = 24;
 
-/// The roundings that the steps of one path add up to.
-pub(super) const STEP_ROUNDINGS: f64 = 2.0 * Request::LENGTH_SAMPLES as f64;
-/// Sets that are followed as one matrix.
-const BLOCK: usize = 23;
+/// The final costates, the forcings and the starts, with a column for each path.
+pub(super) type Columns<U> = [Matrix<U>; 3];
 
-/// One set, at several beliefs.
-pub(super) struct Fan<'a, U> {
-    pub(super) influenced: &'a [usize],
-    /// W⁻¹ g
-    pub(super) response: Vec<U>,
-    pub(super) beliefs: Vec<U>,
-}
-
-pub(super) struct Sampler<'a, U> {
-    pub(super) problem: Problem<'a>,
-    pub(super) generator: Generator<'a>,
-    pub(super) horizon: f64,
-    /// W⁻¹ 1
-    pub(super) agreement: &'a [U],
+pub(super) fn columns<U: Scalar>(courses: &[&Course<'_>], precision: Precision) -> Columns<U> {
+    let (costates, forcings): (Vec<_>, Vec<_>) =
+        courses.iter().map(|course| course.load::<U>(precision)).unzip();
+    let start: Vec<U> =
+        courses[0].task.start.iter().map(|&value| U::at(value, precision)).collect();
+    let size = start.len();
+    [costates, forcings, vec![start; courses.len()]]
+        .map(|columns| Matrix::from_entries(size, columns.concat()))
 }
 
 /// The flow of one of several equal steps.
 pub(super) struct Stepper<U> {
     steps: usize,
     flow: Flow<U>,
+    /// Φᵀ
+    back: Matrix<U>,
 }
 
-impl<U: Real> Sampler<'_, U> {
-    pub(super) fn stepper(&self, steps: usize) -> Result<Stepper<U>, Limit> {
-        let (settings, nodes) = (self.problem.settings, self.agreement.len());
-        settings.afford(U::BITS, 6.0 * (steps * nodes * nodes) as f64 * U::COST)?;
-        let step = U::of(self.horizon) / U::of(steps as f64);
-        Ok(Stepper {
-            steps,
-            flow: self.generator.flow(&step, &self.problem.driver_matrix(), settings)?,
-        })
+impl<U: Scalar> Stepper<U> {
+    pub(super) fn new(
+        task: &Task<'_>,
+        steps: usize,
+        precision: Precision,
+        settings: &Settings,
+    ) -> Result<Self, Limit> {
+        let size = task.system.size() as f64;
+        settings.afford(precision.0, 3.0 * steps as f64 * size * size * precision.loop_cost())?;
+        let source = &task.inputs.square(precision);
+        let drive = Drive { source, forcings: None, is_adjoint: false, precision, settings };
+        let flow = continuous::flow(&task.system, (task.system.time.duration(), steps), &drive)?;
+        Ok(Self { steps, back: flow.transition.transposed(), flow })
     }
 
-    /// The costates at the horizon: a column for a unit consensus, then one for each set at a
-    /// unit belief.
-    fn final_costates(&self, fans: &[Fan<'_, U>]) -> Matrix<U> {
-        let mut entries = self.agreement.to_vec();
-        entries.extend(fans.iter().flat_map(|fan| &fan.response).map(|entry| -entry.clone()));
-        Matrix::from_entries(self.agreement.len(), entries)
-    }
-
-    /// Calls `visit(states, costates)` at each sample, with the columns of [`Self::final_costates`].
+    /// Calls `visit(states, costates)` at each sample.
     pub(super) fn follow(
         &self,
-        stepper: &Stepper<U>,
-        fans: &[Fan<'_, U>],
-        mut visit: impl FnMut(&Matrix<U>, &Matrix<U>),
+        [last, forcings, mut states]: Columns<U>,
+        visit: &mut dyn FnMut(&Matrix<U>, &Matrix<U>),
     ) {
-        let mut costates = vec![self.final_costates(fans)];
-        for later in 0..stepper.steps {
-            costates.push(stepper.flow.transition.times(&costates[later]));
+        let mut costates = vec![last];
+        for later in 0..self.steps {
+            costates.push(self.back.times(&costates[later]));
         }
-        let sets: Vec<&[usize]> =
-            std::iter::once(&[][..]).chain(fans.iter().map(|fan| fan.influenced)).collect();
-        let forcing = sum_columns(&stepper.flow.response, &sets);
-        let mut states = Matrix::zeros(forcing.rows(), forcing.columns());
-        let mut next = states.clone();
+        let forced = self.flow.response.times(&forcings);
         for (sample, costate) in costates.iter().rev().enumerate() {
             if sample > 0 {
-                next.entries_mut().clone_from_slice(forcing.entries());
-                next.add_product(&stepper.flow.transition, &states);
-                next.add_product(&stepper.flow.gramian, costate);
-                std::mem::swap(&mut states, &mut next);
+                let earlier = std::mem::replace(&mut states, forced.clone());
+                states.add_product(&self.flow.transition, &earlier);
+                states.add_product(&self.flow.gramian, costate);
             }
             visit(&states, costate);
         }
     }
 
-    /// Calls `visit(index, ‖c·column 0 + z·the set's column‖²)` for each belief of each fan.
-    fn squares(&self, columns: &Matrix<U>, fans: &[Fan<'_, U>], mut visit: impl FnMut(usize, U)) {
-        let consensus = U::of(self.problem.model.consensus);
-        let mut mixed = columns.column(0).to_vec();
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut index = 0;
-                for (set, fan) in fans.iter().enumerate() {
-                    for belief in &fan.beliefs {
-                        combine(
-                            &mut mixed,
-                            &consensus,
-                            columns.column(0),
-                            belief,
-                            columns.column(set + 1),
-                        );
-                        visit(index, dot(&mixed, &mixed));
-                        index += 1;
-                    }
-                }
-            },
-        );
-    }
-
-    pub(super) fn lengths(&self, fans: &[Fan<'_, U>]) -> Result<Vec<Followed<U>>, Limit> {
-        let stepper = self.stepper(Request::LENGTH_SAMPLES - 1)?;
-        let block_lengths = |fans: &[Fan<'_, U>]| {
-            let mut lengths = vec![U::zero(); fans.iter().map(|fan| fan.beliefs.len()).sum()];
-            let mut moves: Matrix<U> = Matrix::zeros(self.agreement.len(), fans.len() + 1);
-            self.follow(&stepper, fans, |states, _| {
-                for (earlier, state) in moves.entries_mut().iter_mut().zip(states.entries()) {
-                    *earlier = state.clone() - &*earlier;
-                }
-                self.squares(&moves, fans, |index, square| {
-                    lengths[index] = square.root() + &lengths[index]
-                });
-                moves.entries_mut().clone_from_slice(states.entries());
-            });
-            lengths.into_iter().map(|value| Followed { value, truncation: Size::ZERO })
-        };
-        Ok(fans.par_chunks(BLOCK).with_max_len(1).flat_map_iter(block_lengths).collect())
-    }
-
-    /// ∫ uᵀu dt by Romberg's method, on a grid that is refined until it meets the tolerance.
-    pub(super) fn signal_energies(&self, fans: &[Fan<'_, U>]) -> Result<Vec<Followed<U>>, Limit> {
-        const MAX_STEPS: u64 = 1 << 20;
-        let drivers = &self.problem.model.drivers;
-        let mut steps = ((8.0 * self.generator.rate() * self.horizon).min(1e18) as u64)
-            .max(256)
-            .next_power_of_two();
-        let mut earlier = f64::INFINITY;
-        loop {
-            Limit::check_count("quadrature steps", steps, MAX_STEPS)?;
-            let stepper = self.stepper(steps as usize)?;
-            let mut powers = vec![Vec::new(); fans.iter().map(|fan| fan.beliefs.len()).sum()];
-            let mut costates = self.final_costates(fans);
-            for _ in 0..=steps {
-                let signals = Matrix::from_fn(drivers.len(), fans.len() + 1, |row, column| {
-                    costates[(drivers[row], column)].clone()
-                });
-                self.squares(&signals, fans, |index, power| powers[index].push(power));
-                costates = stepper.flow.transition.times(&costates);
+    /// Calls `visit(moves)` for each step, but for their sign.
+    fn moves(&self, columns: Columns<U>, visit: &mut dyn FnMut(&Matrix<U>)) {
+        let mut earlier = None;
+        self.follow(columns, &mut |states, _| {
+            if let Some(mut moves) = earlier.replace(states.clone()) {
+                moves.add_scaled(&-U::one(), states);
+                visit(&moves);
             }
-            let integrals: Vec<_> =
-                powers.iter().map(|powers| romberg(powers, self.horizon)).collect();
-            let errors = integrals
-                .iter()
-                .map(|integral| (integral.truncation / integral.value.size()).to_f64());
-            let worst = errors.fold(0.0, f64::max);
-            // Where a finer grid does not help, the samples are noise, which only precision cures.
-            let stalled = worst > std::mem::replace(&mut earlier, worst) / 4.0;
-            if stalled || worst <= self.problem.settings.tolerance / 4.0 {
-                return Ok(integrals);
-            }
-            steps *= 4;
-        }
+        });
     }
 }
 
-/// The integral over `duration` of 2ᵏ + 1 evenly spaced samples.
-fn romberg<U: Real>(samples: &[U], duration: f64) -> Followed<U> {
+/// The length of each path. The courses share their task.
+pub(super) fn lengths<U: Scalar>(
+    courses: &[&Course<'_>],
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Vec<U>, Limit> {
+    let stepper =
+        Stepper::<U>::new(courses[0].task, Question::LENGTH_SAMPLES - 1, precision, settings)?;
+    Ok(parallel::blocks(courses, BLOCK, |courses| {
+        let mut lengths = vec![U::zero(); courses.len()];
+        stepper.moves(columns(courses, precision), &mut |moves| {
+            for (length, moved) in lengths.iter_mut().zip(moves.entries().chunks(moves.rows())) {
+                *length = U::dot(moved, moved).root() + &*length;
+            }
+        });
+        lengths
+    }))
+}
+
+/// The same for each offset of each fan, with one column for their base and one for each slope.
+pub(super) fn fan_lengths(
+    task: &Task<'_>,
+    fans: &[&Fan<'_>],
+    settings: &Settings,
+) -> Result<Vec<f64>, Limit> {
+    let (size, precision) = (task.system.size(), Precision::DOUBLE);
+    let stepper = Stepper::new(task, Question::LENGTH_SAMPLES - 1, precision, settings)?;
+    Ok(parallel::blocks(fans, BLOCK - 1, |fans| {
+        let mut columns: Columns<f64> = [(); 3].map(|()| Matrix::zeros(size, fans.len() + 1));
+        let base = [&fans[0].base.costate, &task.push(&[], &0.0, precision), &task.start];
+        columns
+            .iter_mut()
+            .zip(base)
+            .for_each(|(all, base)| all.column_mut(0).copy_from_slice(base));
+        for (column, fan) in (1..).zip(fans) {
+            columns[0].column_mut(column).copy_from_slice(&fan.slope.costate);
+            fan.lever.iter().for_each(|&state| columns[1][(state, column)] = 1.0);
+        }
+        let mut lengths: Vec<_> = fans.iter().map(|fan| vec![0.0; fan.offsets.len()]).collect();
+        stepper.moves(columns, &mut |moves| {
+            for (column, fan, lengths) in itertools::izip!(1.., fans, &mut lengths) {
+                fan.add_moves(lengths, moves.column(0), moves.column(column));
+            }
+        });
+        lengths.concat()
+    }))
+}
+
+/// ∫ uᵀu dt with its error, by Romberg's method. The signal changes fastest just before the
+/// horizon, so the pieces double in length from there back. Their grids are refined until they meet
+/// the tolerance.
+pub(super) fn signal_energies<U: Scalar>(
+    courses: &[&Course<'_>],
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Vec<(U, Size)>, Limit> {
+    const MAX_STEPS: u64 = 1 << 20;
+    let (system, size) = (&courses[0].task.system, courses[0].task.system.size());
+    let (inputs, duration) =
+        (courses[0].task.inputs.matrix::<U>(precision), system.time.duration());
+    let halvings = (Rates::of(system).fastest() * duration / 4.0).log2().ceil().max(0.0) as i32;
+    let (source, forcings) = (&Matrix::zeros(size, size), Some(&Matrix::zeros(size, 0)));
+    let drive = Drive { source, forcings, is_adjoint: false, precision, settings };
+    let (mut steps, mut earlier) = (128, f64::INFINITY);
+    loop {
+        let all_steps = steps as u64 * (halvings as u64 + 1);
+        Limit::check_count("quadrature steps", all_steps, MAX_STEPS)?;
+        settings.afford(
+            precision.0,
+            (all_steps as usize * courses.len() * size * size) as f64 * precision.product_cost(),
+        )?;
+        let mut length = duration * 0.5_f64.powi(halvings);
+        let mut transition = continuous::flow::<U>(system, (length, steps), &drive)?.transition;
+        // A row for each course.
+        let mut costates = columns::<U>(courses, precision)[0].transposed();
+        let mut integrals = vec![(U::zero(), Size::ZERO); courses.len()];
+        for piece in 0..=halvings {
+            if piece > 1 {
+                (transition, length) = (transition.times(&transition), 2.0 * length);
+            }
+            let mut powers = vec![Vec::new(); courses.len()];
+            for step in 0..=steps {
+                if step > 0 {
+                    costates = costates.times(&transition);
+                }
+                let signals = inputs.on_rows(&costates).transposed();
+                for (powers, signal) in
+                    powers.iter_mut().zip(signals.entries().chunks(signals.rows()))
+                {
+                    powers.push(U::dot(signal, signal));
+                }
+            }
+            for ((sum, error), powers) in integrals.iter_mut().zip(&powers) {
+                let (part, part_error) = romberg(powers, length);
+                // Each step repeats the rounding of the shortest one's transition.
+                let gathered =
+                    precision.rounding() * (2.0 * steps as f64 * f64::from(piece).exp2());
+                *error = *error + part_error + gathered * part.size();
+                *sum = part + &*sum;
+            }
+        }
+        let errors = integrals.iter().map(|(value, error)| (*error / value.size()).to_f64());
+        let worst = errors.fold(0.0, f64::max);
+        // Where a finer grid does not help, the samples are noise, which only precision cures.
+        let stalled = worst > std::mem::replace(&mut earlier, worst) / 4.0;
+        if stalled || worst <= settings.tolerance / 4.0 {
+            return Ok(integrals);
+        }
+        steps *= 4;
+    }
+}
+
+/// The integral over `duration` of 2ᵏ + 1 evenly spaced samples, and its error.
+fn romberg<U: Scalar>(samples: &[U], duration: f64) -> (U, Size) {
     const LEVELS: usize = 7;
     let steps = samples.len() - 1;
     let trapezoid = |stride: usize| {
@@ -190,7 +221,7 @@ fn romberg<U: Real>(samples: &[U], duration: f64) -> Followed<U> {
             .map(|pair| (pair[0].clone() - &pair[1]) / &divisor + &pair[0])
             .collect();
     }
-    let gathered = U::ROUNDING * steps as f64 * estimates[0].size();
+
     // The last correction understates the error while the coarsest grids are far off.
-    Followed { truncation: correction.size() * 16.0 + gathered, value: estimates.remove(0) }
+    (estimates.remove(0), correction.size() * 16.0)
 }

@@ -1,119 +1,63 @@
-//! The parabola of one influenced set, and the course to take at each belief.
+//! The gap at each strength of the lever, and what it costs to close.
 
-use std::sync::Arc;
+use super::gramian::{Direction, Gramian};
+use crate::certify::Estimate;
+use crate::linalg::Scalar;
+use crate::number::Size;
+use crate::task::Strength;
 
-use super::gramian::Direction;
-use super::system::{Pull, System};
-use crate::number::{Certifier, Estimate, Real, Setback, Size};
-use crate::{Belief, Parabola, Request, Solution};
-
-/// One influenced set, solved for.
-pub(super) struct Steering<'a, T> {
-    pub(super) system: Arc<System<T>>,
-    pub(super) influenced: &'a [usize],
-    pub(super) consensus: T,
-    /// The response g to a unit belief.
-    pub(super) response: Direction<T>,
+/// The gaps `base` − (z − `rest`)·`lever`, solved for.
+pub(super) struct Line<'a, T> {
+    pub(super) gramian: &'a Gramian<T>,
+    pub(super) base: &'a Direction<T>,
+    pub(super) lever: &'a Direction<T>,
+    pub(super) rest: f64,
 }
 
-/// What the drivers must supply at one belief: c·1 − z g.
-pub(super) struct Course<T> {
-    pub(super) belief: T,
+/// How the task is met at one strength.
+#[derive(Clone)]
+pub(super) struct Steering<T> {
+    /// That strength, in full.
+    pub(super) held: T,
+    pub(super) strength: Estimate,
     pub(super) gap: Direction<T>,
+    pub(super) energy: Estimate,
 }
 
-impl<T: Real> Steering<'_, T> {
-    /// The gap is c·1 − z g, or equally c (1 − g) − (z − c) g. Each pivot is a vector that c
-    /// multiplies, with the belief at which it is the whole gap.
-    fn pivots(&self) -> impl Iterator<Item = (&Direction<T>, T)> {
-        let remainder = match &self.system.pull {
-            Pull::OneSet { remainder, .. } => Some((&**remainder, self.consensus.clone())),
-            Pull::Additive(_) => None,
+impl<T: Scalar> Line<'_, T> {
+    pub(super) fn steering(&self, strength: Strength) -> Steering<T> {
+        let Self { gramian, base, lever, rest } = *self;
+        let precision = gramian.blur.precision;
+        let fixed = match strength {
+            Strength::Fixed(strength) => Some(T::at(strength, precision)),
+            Strength::Cheapest => lever.vanishes().then(|| T::at(0.0, precision)),
         };
-        std::iter::once((&self.system.agreement, T::zero())).chain(remainder)
-    }
-
-    /// The gap from the pivot that cancels least.
-    pub(super) fn course(&self, belief: Belief) -> Course<T> {
-        let response = &self.response;
-        let courses = self.pivots().map(|(base, pivot)| {
-            let offset = match belief {
-                Belief::Fixed(belief) => T::of(belief) - &pivot,
-                Belief::Optimal if self.influenced.is_empty() => -pivot.clone(),
-                Belief::Optimal => base.dot(response) / response.dot(response) * &self.consensus,
-            };
-            let gap =
-                self.system.gramian.combine(&self.consensus, base, &-offset.clone(), response);
-            let belief =
-                if let Belief::Fixed(belief) = belief { T::of(belief) } else { pivot + offset };
-            Course { belief, gap }
-        });
-        let mut course = courses
-            .reduce(
-                |best, other| if other.gap.gross_norm < best.gap.gross_norm { other } else { best },
-            )
-            .expect("there is always the first pivot");
-        course.gap.gross_length = self.consensus.size() * self.system.agreement.gross_length
-            + course.belief.size() * response.gross_length;
-        course
-    }
-
-    pub(super) fn energy(&self, course: &Course<T>) -> Estimate {
-        self.system.gramian.product(&T::one(), &course.gap, &course.gap)
-    }
-
-    /// z* = c ⟨1, g⟩ / ⟨g, g⟩
-    pub(super) fn optimal_belief(&self) -> Estimate {
-        if self.influenced.is_empty() {
-            return Estimate::new(&T::zero(), Size::ZERO, Size::ZERO);
+        let offset =
+            fixed.clone().map_or_else(|| base.dot(lever) / lever.dot(lever), |z| z - T::of(rest));
+        let held = fixed.clone().unwrap_or_else(|| T::of(rest) + &offset);
+        let mut gap = gramian.combine(base, &-offset.clone(), lever);
+        gap.length = base.length + held.size() * lever.length;
+        let mut strength = Estimate::new(&held, Size::ZERO, Size::ZERO);
+        if fixed.is_none() {
+            // The cheapest gap is at right angles to the lever.
+            let (curvature, tilt) = (gramian.product(lever, lever), gramian.product(&gap, lever));
+            let is_known = curvature.error < curvature.size * 0.1;
+            strength.error = tilt.error / curvature.size
+                + precision.rounding() * (offset.size() + held.size())
+                + Size::of(if is_known { 0.0 } else { f64::NAN });
+            let by_energy = gramian.product(base, lever).scale / curvature.size;
+            strength.scale = by_energy.min(base.length / lever.length) + Size::of(rest);
         }
-        let (gramian, agreement, response) =
-            (&self.system.gramian, &self.system.agreement, &self.response);
-        let factor = self.consensus.clone() / response.dot(response);
-        let belief = agreement.dot(response) * &factor;
-        let error = factor.size() * gramian.product_error(agreement, response)
-            + belief.size() * gramian.product_error(response, response)
-                / (response.gross_norm * response.gross_norm);
-        Estimate::new(&belief, error, factor.size() * gramian.product_scale(agreement, response))
+        let mut energy = gramian.product(&gap, &gap);
+        energy.error = energy.error + (strength.error * T::norm(&lever.whitened)).squared();
+        Steering { held, strength, gap, energy }
     }
 
-    /// Everything but what is measured along the trajectory.
-    pub(super) fn solution(
-        &self,
-        request: &Request,
-        certifier: &mut Certifier,
-    ) -> Result<Solution, Setback> {
-        let (gramian, agreement, response) =
-            (&self.system.gramian, &self.system.agreement, &self.response);
-        let consensus = &self.consensus;
-        let parabola = Parabola {
-            e0: certifier.certify(gramian.product(
-                &(consensus.clone() * consensus),
-                agreement,
-                agreement,
-            ))?,
-            e1: certifier.certify(gramian.product(
-                &(T::of(-2.0) * consensus),
-                agreement,
-                response,
-            ))?,
-            e2: certifier.certify(gramian.product(&T::one(), response, response))?,
-        };
-        let optimal_belief = certifier.certify(self.optimal_belief())?;
-        let mut energy_at = |belief| certifier.certify(self.energy(&self.course(belief)));
-        let minimum_energy = energy_at(Belief::Optimal)?;
-        let energies = request.energies.iter().map(|&belief| match belief {
-            Belief::Optimal => Ok(minimum_energy),
-            Belief::Fixed(_) => energy_at(belief),
-        });
-        Ok(Solution {
-            parabola,
-            optimal_belief,
-            minimum_energy,
-            energies: energies.collect::<Result<_, _>>()?,
-            lengths: Vec::new(),
-            signal_energies: Vec::new(),
-            accuracy: certifier.accuracy,
-        })
+    /// The coefficients of E(z), from the constant up.
+    pub(super) fn parabola(&self) -> [Estimate; 3] {
+        let at_zero = self.steering(Strength::Fixed(0.0));
+        let Estimate { value, size, error, scale } = self.gramian.product(&at_zero.gap, self.lever);
+        let slope = Estimate { value: -2.0 * value, size: size * 2.0, error: error * 2.0, scale };
+        [at_zero.energy, slope, self.gramian.product(self.lever, self.lever)]
     }
 }

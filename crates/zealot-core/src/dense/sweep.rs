@@ -1,151 +1,243 @@
-//! Many influenced sets, each at the precision that it needs.
+//! Many levers, each at the precision that it needs.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use itertools::Itertools;
 
-use rayon::prelude::*;
+use super::course::{Course, on_states};
+use super::fan::{Fan, Rib};
+use super::gramian::Direction;
+use super::measure::{Job, Measure, measure};
+use super::method::{Dense, Stage};
+use super::modes::Modes;
+use super::steering::{Line, Steering};
+use crate::certify::{Certifier, Setback, climb};
+use crate::exact::Admission;
+use crate::linalg::Scalar;
+use crate::number::{Precision, Size, with_numbers};
+use crate::parallel::{self, kept};
+use crate::task::{Answer, Failure, Question, Strength};
 
-use super::measure::{Measure, measure};
-use super::refine;
-use super::steering::Steering;
-use super::system::Problem;
-use crate::number::{Attempt, Real, Setback};
-use crate::settings::check_dense_size;
-use crate::{Dynamics, Error, Request, Solution};
+/// Levers whose paths are held at once.
+const BATCH: usize = 2048;
+/// Levers that go through the factor as one matrix.
+const BLOCK: usize = 48;
 
-/// One outcome for each set.
-pub(crate) fn sweep(
-    problem: Problem<'_>,
-    sets: &[&[usize]],
-    request: &Request,
-) -> Vec<Result<Solution, Error>> {
-    let mut sweep = Sweep { problem, sets, request, outcomes: vec![None; sets.len()] };
-    let size = check_dense_size(problem.network.node_count()).map_err(Error::from);
-    let unfinished = size.and_then(|()| sweep.climb(problem.settings)).err();
-    let settle = |outcome: Option<_>| outcome.or_else(|| unfinished.clone().map(Err));
-    sweep.outcomes.into_iter().filter_map(settle).collect()
-}
+/// A task and a lever. The tasks of one sweep differ only in their diagonals and divisors, and
+/// only in discrete time.
+pub(crate) type Case<'a> = (&'a Dense<'a>, &'a [usize]);
 
-struct Sweep<'a> {
-    problem: Problem<'a>,
-    sets: &'a [&'a [usize]],
-    request: &'a Request,
-    outcomes: Vec<Option<Result<Solution, Error>>>,
-}
+/// An answer that lacks what is measured along the paths, and the jobs for its lengths and its
+/// signal energies.
+pub(super) type Solved<'a> = (Answer, [Job<'a>; 2]);
 
-impl Attempt for Sweep<'_> {
-    type Output = ();
-
-    fn at<T: Real>(&mut self) -> Result<(), Setback> {
-        let pending: Vec<usize> =
-            (0..self.sets.len()).filter(|&set| self.outcomes[set].is_none()).collect();
-        let sets: Vec<&[usize]> = pending.iter().map(|&set| self.sets[set]).collect();
-        let outcomes = match self.problem.model.dynamics {
-            Dynamics::Continuous { .. } => self.with_shared_system::<T>(&sets)?,
-            Dynamics::Conformity { .. } => self.with_own_systems::<T>(&sets),
-        };
-        for (set, outcome) in pending.into_iter().zip(outcomes) {
-            self.outcomes[set] = match outcome {
-                Ok(solution) => Some(Ok(solution)),
-                Err(Setback::Failed(error)) => Some(Err(error)),
-                Err(Setback::Imprecise) => None,
-            };
-        }
-        if self.outcomes.iter().all(Option::is_some) { Ok(()) } else { Err(Setback::Imprecise) }
-    }
-}
-
-type Outcomes = Vec<Result<Solution, Setback>>;
-
-impl Sweep<'_> {
-    fn with_shared_system<T: Real>(&self, sets: &[&[usize]]) -> Result<Outcomes, Setback> {
-        /// Sets whose trajectories share their set-up. It bounds the memory held.
-        const BATCH: usize = 2048;
-        /// Sets that go through the factor as one matrix.
-        const BLOCK: usize = 48;
-        let system = self.problem.system::<T>(&[])?;
-        let mut outcomes = Vec::new();
-        for batch in sets.chunks(BATCH) {
-            let blocks = batch.par_chunks(BLOCK).flat_map_iter(|block| {
-                let steer = |(&influenced, response)| {
-                    let consensus = T::of(self.problem.model.consensus);
-                    Ok(Steering { system: system.clone(), influenced, consensus, response })
+/// One outcome for each case.
+pub(crate) fn sweep(cases: &[Case<'_>], question: &Question) -> Vec<Result<Answer, Failure>> {
+    let Some(settings) = cases.first().map(|case| &case.0.settings) else { return Vec::new() };
+    let mut outcomes = vec![None; cases.len()];
+    let unfinished = climb(settings, |precision| {
+        let pending = (0..cases.len()).filter(|&index| outcomes[index].is_none()).collect_vec();
+        for batch in pending.chunks(BATCH) {
+            let cases = batch.iter().map(|&index| cases[index]).collect_vec();
+            for (&index, outcome) in batch.iter().zip(attempt(&cases, question, precision)) {
+                outcomes[index] = match outcome {
+                    Ok(answer) => Some(Ok(answer)),
+                    Err(Setback::Failed(failure)) => Some(Err(failure)),
+                    Err(Setback::Imprecise) => None,
                 };
-                block.iter().zip(system.responses(block)).map(steer)
-            });
-            outcomes.extend(self.solve(&blocks.collect::<Vec<_>>()));
-        }
-        Ok(outcomes)
-    }
-
-    fn with_own_systems<T: Real>(&self, sets: &[&[usize]]) -> Outcomes {
-        // Trajectories run side by side in vector lanes, but each set holds an N × N factor.
-        let batch = if self.problem.network.node_count() <= 1000 { 8 } else { 1 };
-        let mut quiet = self.problem.settings.clone();
-        if sets.len() > 1 {
-            quiet.progress = None;
-        }
-        let problem = Problem { settings: &quiet, ..self.problem };
-        let done = AtomicUsize::new(0);
-        let solve_batch = |batch: &[&[usize]]| {
-            let steerings: Vec<_> =
-                batch.par_iter().map(|set| problem.steering::<T>(set)).collect();
-            let outcomes = self.solve(&steerings);
-            let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
-            self.problem.settings.report("influenced sets", T::BITS, done, sets.len());
-            outcomes
-        };
-        sets.par_chunks(batch).with_max_len(1).flat_map_iter(solve_batch).collect()
-    }
-
-    fn solve<T: Real>(&self, steerings: &[Result<Steering<'_, T>, Setback>]) -> Outcomes {
-        let solve = |steering: &Result<Steering<'_, T>, Setback>| {
-            steering
-                .as_ref()
-                .map_err(Clone::clone)?
-                .solution(self.request, &mut self.problem.certifier::<T>())
-        };
-        let mut outcomes: Outcomes = steerings.par_iter().with_min_len(8).map(solve).collect();
-        // Neither keeps all threads busy.
-        rayon::join(
-            || refine::rescue(self.problem, steerings, self.request, &mut outcomes),
-            || (!self.request.lengths.is_empty()).then(|| self.problem.modes(steerings.len())),
-        );
-        let requested = [
-            (Measure::Length, &self.request.lengths),
-            (Measure::SignalEnergy, &self.request.signal_energies),
-        ];
-        for (kind, beliefs) in requested.into_iter().filter(|(_, beliefs)| !beliefs.is_empty()) {
-            let alive = steerings.iter().zip(&mut outcomes).filter(|(_, outcome)| outcome.is_ok());
-            let (steerings, outcomes): (Vec<_>, Vec<_>) = alive
-                .filter_map(|(steering, outcome)| Some((steering.as_ref().ok()?, outcome)))
-                .unzip();
-            for (outcome, measured) in
-                outcomes.into_iter().zip(measure(self.problem, kind, &steerings, beliefs))
-            {
-                match (outcome.as_mut(), measured) {
-                    (Ok(solution), Ok((values, accuracy))) => {
-                        solution.accuracy = solution.accuracy.worst(accuracy);
-                        match kind {
-                            Measure::Length => solution.lengths = values,
-                            Measure::SignalEnergy => solution.signal_energies = values,
-                        }
-                    }
-                    (_, Err(setback)) => *outcome = Err(setback),
-                    (Err(_), Ok(_)) => {}
-                }
             }
         }
-        outcomes
-    }
+        if outcomes.iter().all(Option::is_some) { Ok(()) } else { Err(Setback::Imprecise) }
+    });
+    outcomes
+        .into_iter()
+        .filter_map(|outcome| outcome.or_else(|| unfinished.clone().err().map(Err)))
+        .collect()
 }
 
-impl Problem<'_> {
-    pub(super) fn steering<'a, T: Real>(
+fn attempt(
+    cases: &[Case<'_>],
+    question: &Question,
+    precision: Precision,
+) -> Vec<Result<Answer, Setback>> {
+    let first = cases[0].0;
+    let is_modal = !question.lengths.is_empty() && Modes::suit(&first.task, cases.len());
+    let (mut solved, mut modes) = (Vec::new(), None);
+    let solve_group = |cases: &[_]| solve(cases, question, is_modal, precision);
+    // Neither keeps all threads busy.
+    parallel::both(
+        &mut || solved = parallel::map(cases.chunk_by(|a, b| std::ptr::eq(a.0, b.0)), solve_group),
+        &mut || modes = is_modal.then(|| kept(&first.modes, || Modes::new(&first.task))),
+    );
+    let split = |solved: Result<Solved<'_>, Setback>| match solved {
+        Ok((answer, _)) => Ok(answer),
+        Err(setback) => Err(setback),
+    };
+    let mut solved = solved.into_iter().flatten().collect_vec();
+    let modes = modes.and_then(Option::as_ref);
+    let kinds = [
+        (Measure::Length, &question.lengths, modes),
+        (Measure::SignalEnergy, &question.signal_energies, None),
+    ];
+    for (slot, (kind, _, modes)) in
+        kinds.into_iter().enumerate().filter(|(_, kind)| !kind.1.is_empty())
+    {
+        let jobs = solved.iter().flatten().map(|(_, jobs)| &jobs[slot]).collect_vec();
+        let measured = measure(kind, &jobs, modes, precision, &first.settings);
+        for (solved, measured) in solved.iter_mut().filter(|solved| solved.is_ok()).zip(measured) {
+            match (solved.as_mut(), measured) {
+                (Ok((answer, _)), Ok((values, accuracy))) => {
+                    answer.accuracy = answer.accuracy.worst(accuracy);
+                    *[&mut answer.lengths, &mut answer.signal_energies][slot] = values;
+                }
+                (_, measured) => *solved = Err(measured.err().unwrap_or(Setback::Imprecise)),
+            }
+        }
+    }
+    solved.into_iter().map(split).collect()
+}
+
+/// The cases of one task.
+pub(super) fn solve<'a>(
+    cases: &[Case<'a>],
+    question: &Question,
+    is_modal: bool,
+    precision: Precision,
+) -> Vec<Result<Solved<'a>, Setback>> {
+    let dense = cases[0].0;
+    let levers = cases.iter().map(|case| case.1).collect_vec();
+    let is_exact = dense.task.allowed_miss.is_none();
+    let refusal = |lever| if is_exact { dense.admit(lever, question).err() } else { None };
+    let solved = if levers.iter().all(|lever| refusal(lever).is_some()) {
+        Err(Setback::Imprecise)
+    } else {
+        with_numbers!(precision, T => dense.stage::<T>(precision).map_err(Setback::from).and_then(|stage| {
+            let solver = Solver { dense, stage: &stage, question, is_modal };
+            if is_exact { solver.exactly(&levers) } else { Ok(solver.within(&levers)) }
+        }))
+    };
+    solved.unwrap_or_else(|setback| {
+        levers.iter().map(|lever| Err(refusal(lever).unwrap_or(setback.clone()))).collect()
+    })
+}
+
+struct Solver<'a, 's, T> {
+    dense: &'a Dense<'a>,
+    stage: &'s Stage<T>,
+    question: &'s Question,
+    is_modal: bool,
+}
+
+impl<'a, T: Scalar> Solver<'a, '_, T> {
+    fn exactly(&self, levers: &[&'a [usize]]) -> Result<Vec<Result<Solved<'a>, Setback>>, Setback> {
+        let (task, horizon) = (&self.dense.task, &self.stage.horizon);
+        let factored = self.dense.factored(self.stage).or_else(|setback| {
+            self.dense.check_range(horizon)?;
+            Err(setback)
+        })?;
+        let kept = Some(&factored.kept[..]);
+        let solve = |lever, reach, pull: &Direction<T>| {
+            let admission = self.dense.admit(lever, self.question)?;
+            let line = Line {
+                gramian: &factored.gramian,
+                base: &factored.base,
+                lever: pull,
+                rest: task.rest,
+            };
+            let (mut answer, mut jobs) = self.solved((lever, reach), kept, &|strength| {
+                Ok(line.steering(if let Admission::Only(only) = admission {
+                    Strength::Fixed(only)
+                } else {
+                    strength
+                }))
+            })?;
+            if self.question.parabola && admission == Admission::Any {
+                let mut certifier = Certifier::new(&self.dense.settings, horizon.blur.precision);
+                let [e0, e1, e2] = line.parabola().map(|estimate| certifier.certify(estimate));
+                answer.parabola = Some([e0?, e1?, e2?]);
+                answer.accuracy = answer.accuracy.worst(certifier.accuracy);
+            }
+            answer.rank = Some(factored.kept.len()).filter(|&rank| rank < task.outputs.count());
+            let rib = |direction: &Direction<T>, sign: f64| {
+                let costate = on_states(task, horizon, kept, &direction.costate);
+                let costate = costate.iter().map(|entry| sign * entry.to_f64()).collect();
+                Rib { costate, spread: direction.spread, norm: T::norm(&direction.whitened) }
+            };
+            for job in jobs.iter_mut().filter(|job| job.courses.len() > usize::from(!self.is_modal))
+            {
+                let offsets = job.courses.iter().map(|course| course.offset()).collect();
+                job.fan = Some(Fan {
+                    lever,
+                    base: rib(&factored.base, 1.0),
+                    slope: rib(pull, -1.0),
+                    offsets,
+                });
+            }
+            Ok((answer, jobs))
+        };
+        Ok(parallel::blocks(levers, BLOCK, |levers| {
+            let pulls = levers.iter().map(|lever| self.dense.lever(horizon, lever));
+            let (pulls, reaches): (Vec<_>, Vec<_>) =
+                pulls.map(|(pull, reach)| (pull.on(&factored.kept), reach)).unzip();
+            let pulls = factored.gramian.solve(&pulls.iter().collect_vec());
+            itertools::izip!(levers, reaches, &pulls)
+                .map(|(lever, reach, pull)| solve(lever, reach, pull))
+                .collect()
+        }))
+    }
+
+    fn within(&self, levers: &[&'a [usize]]) -> Vec<Result<Solved<'a>, Setback>> {
+        let (settings, bits) = (&self.dense.settings, self.stage.horizon.blur.precision.0);
+        if let Err(limit) = settings.afford(bits, levers.len() as f64 * self.dense.work(bits).1) {
+            return levers.iter().map(|_| Err(limit.clone().into())).collect();
+        }
+        let tally = settings.tally("sets", bits, levers.len());
+        parallel::map(levers, |&lever| {
+            let (pull, reach) = self.dense.lever(&self.stage.horizon, lever);
+            let steer = |strength| self.dense.steer_within(self.stage, (lever, &pull), strength);
+            let solved = self.solved((lever, reach), None, &steer);
+            tally(1);
+            solved
+        })
+    }
+
+    fn solved(
         &self,
-        influenced: &'a [usize],
-    ) -> Result<Steering<'a, T>, Setback> {
-        let system = self.system::<T>(influenced)?;
-        let response = system.responses(&[influenced]).remove(0);
-        Ok(Steering { system, influenced, consensus: T::of(self.model.consensus), response })
+        lever: (&'a [usize], Size),
+        kept: Option<&[usize]>,
+        steer: &dyn Fn(Strength) -> Result<Steering<T>, Setback>,
+    ) -> Result<Solved<'a>, Setback> {
+        let (question, horizon) = (self.question, &self.stage.horizon);
+        let asked = [&question.energies, &question.lengths, &question.signal_energies];
+        let mut steerings: Vec<(Strength, Steering<T>)> = Vec::new();
+        for &strength in
+            asked.into_iter().flatten().chain(question.cheapest.then_some(&Strength::Cheapest))
+        {
+            if steerings.iter().all(|known| known.0 != strength) {
+                steerings.push((strength, steer(strength)?));
+            }
+        }
+        let at = |strengths: &'_ [Strength]| {
+            strengths
+                .iter()
+                .flat_map(|&strength| steerings.iter().find(move |known| known.0 == strength))
+                .map(|known| &known.1)
+                .collect_vec()
+        };
+        let mut certifier = Certifier::new(&self.dense.settings, horizon.blur.precision);
+        let cheapest = at(&[Strength::Cheapest]).pop().filter(|_| question.cheapest);
+        let answer = Answer {
+            cheapest: cheapest.map(|steering| certifier.certify(steering.strength)).transpose()?,
+            energies: at(asked[0])
+                .iter()
+                .map(|steering| certifier.certify(steering.energy))
+                .try_collect()?,
+            accuracy: certifier.accuracy,
+            ..Answer::default()
+        };
+        let course = |steering| Course::new(&self.dense.task, (horizon, kept), lever, steering);
+        let job = |strengths: &Vec<_>| Job {
+            courses: at(strengths).into_iter().map(course).collect(),
+            fan: None,
+        };
+        Ok((answer, [asked[1], asked[2]].map(job)))
     }
 }

@@ -1,180 +1,146 @@
-//! One trajectory in full: states, signals and each driver's energy.
+//! One path in full: states, signals and each input's energy.
 
-use super::continuous::Generator;
-use super::measure::{Basis, Drift, fan, lane};
-use super::rounds::Bundle;
-use super::sampling::Sampler;
-use super::steering::{Course, Steering};
-use super::system::Problem;
-use crate::linalg::{Matrix, combine};
-use crate::number::{Attempt, NEGLIGIBLE, Real, Setback, Size};
-use crate::settings::check_dense_size;
-use crate::{Belief, Dynamics, Error, Limit, Trajectory};
+use super::continuous;
+use super::course::Course;
+use super::discrete;
+use super::flow::Drive;
+use super::method::Dense;
+use super::rounds::{self, Bundle, Lane};
+use super::sampling::{Stepper, columns};
+use super::sweep::solve;
+use crate::certify::{Certifier, NEGLIGIBLE, Setback, climb};
+use crate::error::Limit;
+use crate::linalg::{Matrix, Scalar};
+use crate::number::{DoubleDouble, Precision, Real, Size, with_numbers};
+use crate::settings::{Settings, check_dense_size};
+use crate::task::{Answer, Failure, Path, Question, Strength, Task, Time};
 
-/// The most opinions that one trajectory holds: nodes times samples.
-const MAX_VALUES: u64 = 50_000_000;
-
+/// The path through `steps` even steps in continuous time, or through every step.
 pub(crate) fn trajectory(
-    problem: Problem<'_>,
-    influenced: &[usize],
-    belief: Belief,
-    samples: usize,
-) -> Result<Trajectory, Error> {
-    let nodes = problem.network.node_count();
-    check_dense_size(nodes)?;
-    let times = sample_times(problem.model.dynamics, nodes, samples)?;
-    Tracer { problem, influenced, belief, times }.climb(problem.settings)
-}
-
-/// `samples` even times up to the horizon, or every round.
-pub(super) fn sample_times(
-    dynamics: Dynamics,
-    nodes: usize,
-    samples: usize,
-) -> Result<Vec<f64>, Error> {
-    let (steps, end) = match dynamics {
-        Dynamics::Continuous { .. } if samples < 2 => {
-            return Err(Error::argument("samples", "2 or more", samples));
-        }
-        Dynamics::Continuous { horizon, .. } => (samples as u64 - 1, horizon),
-        Dynamics::Conformity { rounds } => (rounds, rounds as f64),
-    };
-    Limit::check_count(
-        "values in a trajectory",
-        (steps + 1).saturating_mul(nodes as u64),
-        MAX_VALUES,
-    )?;
-    Ok((0..steps).map(|step| step as f64 * end / steps as f64).chain([end]).collect())
-}
-
-struct Tracer<'a> {
-    problem: Problem<'a>,
-    influenced: &'a [usize],
-    belief: Belief,
-    times: Vec<f64>,
-}
-
-#[derive(Default)]
-struct Samples {
-    states: Vec<Vec<f64>>,
-    signals: Vec<Vec<f64>>,
-    driver_energies: Vec<f64>,
-}
-
-impl Attempt for Tracer<'_> {
-    type Output = Trajectory;
-
-    fn at<T: Real>(&mut self) -> Result<Trajectory, Setback> {
-        let steering = self.problem.steering::<T>(self.influenced)?;
-        let course = steering.course(self.belief);
-        let mut certifier = self.problem.certifier::<T>();
-        let energy = certifier.certify(steering.energy(&course))?;
-        let belief = match self.belief {
-            Belief::Fixed(belief) => belief,
-            Belief::Optimal => certifier.certify(steering.optimal_belief())?,
-        };
-
+    dense: &Dense<'_>,
+    lever: &[usize],
+    strength: Strength,
+    steps: usize,
+) -> Result<(Answer, Path), Failure> {
+    let (task, settings) = (&dense.task, &dense.settings);
+    let question = Question { lengths: vec![strength], ..Question::energy(strength) };
+    climb(settings, |precision| {
+        let (mut answer, [job, _]) =
+            solve(&[(dense, lever)], &question, false, precision).remove(0)?;
+        let (course, mut certifier) = (&job.courses[0], Certifier::new(settings, precision));
+        let is_discrete = matches!(task.system.time, Time::Discrete(_));
+        let slip = if is_discrete { rounds::slip(task, precision, settings) } else { Size::ZERO };
+        let straying =
+            course.straying(precision.rounding(), course.spread, slip * course.energy.size.sqrt());
         // However far the path swings out, it must end on the target.
-        let gramian = &steering.system.gramian;
-        let drift = Drift::new::<T, T>(self.problem, &steering, &course, Basis::Nodes);
-        let consensus = self.problem.model.consensus;
-        let target = Size::of(if consensus == 0.0 { belief } else { consensus });
-        let swing = (gramian.norm * energy).sqrt() * (self.times.len() as f64 / 100.0).max(1.0);
-        certifier.admit(drift.state_error(swing), target)?;
-        let whole = Size::of(energy) + gramian.product_scale(&course.gap, &course.gap) * NEGLIGIBLE;
-        let spread = course.gap.spread;
-        certifier
-            .admit(drift.signal * whole.sqrt() * 2.0 + drift.relative * spread * spread, whole)?;
+        let swing = course.motion.gain * course.energy.size.sqrt() + course.drift();
+        let swing = swing * (steps as f64 / Question::LENGTH_SAMPLES as f64).max(1.0);
+        certifier.admit(straying.of_state(swing), level(course))?;
+        let whole = course.energy.size + course.energy.scale * NEGLIGIBLE;
+        certifier.admit(
+            straying.of_energy(whole) + straying.relative * course.spread.squared(),
+            whole,
+        )?;
+        answer.accuracy = answer.accuracy.worst(certifier.accuracy);
 
-        let Samples { states, signals, driver_energies } = match self.problem.model.dynamics {
-            Dynamics::Continuous { horizon, delta } => {
-                self.sample(&steering, course, horizon, delta)?
-            }
-            Dynamics::Conformity { rounds } => self.run(&steering, &course, rounds)?,
-        };
-        if !states.iter().chain(&signals).flatten().all(|value| value.is_finite()) {
-            return Err(Limit::Range.into());
-        }
-        let times = self.times.clone();
-        Ok(Trajectory {
-            belief,
-            times,
-            states,
-            signals,
-            energy,
-            driver_energies,
-            accuracy: certifier.accuracy,
-        })
-    }
+        let path = with_numbers!(precision, T => match is_discrete {
+            true => in_steps::<T>(course, precision, settings),
+            false => in_samples::<T>(course, steps, precision, settings),
+        })?;
+        let is_finite =
+            path.states.iter().chain(&path.signals).flatten().all(|value| value.is_finite());
+        if is_finite { Ok((answer, path)) } else { Err(Setback::from(Limit::Range)) }
+    })
 }
 
-impl Tracer<'_> {
-    fn at_drivers<T: Real>(&self, vector: &[T]) -> Vec<f64> {
-        self.problem.model.drivers.iter().map(|&node| vector[node].to_f64()).collect()
-    }
+/// What the states' errors are measured against: the largest entry of the target and the start,
+/// or if those are 0, of the forcings.
+fn level(course: &Course<'_>) -> Size {
+    let Task { target, start, forcing, .. } = course.task;
+    let ends = target.iter().chain(start).map(|&value| Size::of(value)).fold(Size::ZERO, Size::max);
+    let forcings =
+        forcing.iter().map(|term| Size::of(term.1)).fold(course.strength.size, Size::max);
+    if ends > Size::ZERO { ends } else { forcings }
+}
 
-    fn sample<T: Real>(
-        &self,
-        steering: &Steering<'_, T>,
-        course: Course<T>,
-        horizon: f64,
-        delta: f64,
-    ) -> Result<Samples, Limit> {
-        let generator = Generator { network: self.problem.network, delta };
-        let costate = &course.gap.costate;
-        // ∫ uᵢ² dt is a diagonal entry of the Gramian whose source is ν νᵀ.
-        let source =
-            Matrix::from_fn(costate.len(), costate.len(), |i, j| costate[i].clone() * &costate[j]);
-        let spent = generator.flow(&T::of(horizon), &source, self.problem.settings)?.gramian;
-        let spent_by = |&node: &usize| spent[(node, node)].to_f64().max(0.0);
-        let mut samples = Samples {
-            driver_energies: self.problem.model.drivers.iter().map(spent_by).collect(),
-            ..Samples::default()
-        };
+fn rounded<T: Scalar>(values: &[T]) -> Vec<f64> {
+    values.iter().map(T::to_f64).collect()
+}
 
-        let sampler = Sampler {
-            problem: self.problem,
-            generator,
-            horizon,
-            agreement: &steering.system.agreement.costate,
-        };
-        let stepper = sampler.stepper(self.times.len() - 1)?;
-        let mix = |columns: &Matrix<T>| {
-            let mut mixed = costate.clone();
-            combine(
-                &mut mixed,
-                &steering.consensus,
-                columns.column(0),
-                &course.belief,
-                columns.column(1),
-            );
-            mixed
-        };
-        sampler.follow(&stepper, &[fan(steering, &[])], |states, costates| {
-            samples.states.push(mix(states).iter().map(T::to_f64).collect());
-            samples.signals.push(self.at_drivers(&mix(costates)));
-        });
-        Ok(samples)
-    }
+fn in_samples<T: Scalar>(
+    course: &Course<'_>,
+    steps: usize,
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Path, Limit> {
+    let (task, (costate, _)) = (course.task, course.load::<T>(precision));
+    let (inputs, size) = (task.inputs.matrix::<T>(precision), costate.len());
+    // ∫ u uᵀ dt is Bᵀ O B, where O is the Gramian of Aᵀ whose source is p pᵀ.
+    let source = &Matrix::from_fn(size, size, |i, j| costate[i].clone() * &costate[j]);
+    let drive = Drive {
+        source,
+        forcings: Some(&Matrix::zeros(size, 0)),
+        is_adjoint: true,
+        precision,
+        settings,
+    };
+    let spent = inputs
+        .around(&continuous::flow(&task.system, (task.system.time.duration(), 1), &drive)?.gramian);
+    let input_energies =
+        (0..spent.rows()).map(|input| spent[(input, input)].to_f64().max(0.0)).collect();
+    let mut path = Path { input_energies, ..Path::default() };
+    Stepper::<T>::new(task, steps, precision, settings)?.follow(
+        columns(&[course], precision),
+        &mut |states, costates| {
+            path.states.push(rounded(states.entries()));
+            path.signals.push(rounded(&inputs.times(costates.entries())));
+        },
+    );
+    Ok(path)
+}
 
-    fn run<T: Real>(
-        &self,
-        steering: &Steering<'_, T>,
-        course: &Course<T>,
-        rounds: u64,
-    ) -> Result<Samples, Limit> {
-        let nodes = self.problem.network.node_count();
-        let mut samples = Samples { states: vec![vec![0.0; nodes]], ..Samples::default() };
-        let mut spent = vec![T::zero(); self.problem.model.drivers.len()];
-        let lanes = [lane::<T, T>(steering, course)];
-        Bundle::<T, 1>::new(self.problem, rounds, &lanes)?.run_forward(|_, states, signals| {
-            samples.states.push(states.iter().map(|state| state.0[0].to_f64()).collect());
-            samples.signals.push(signals.iter().map(|signal| signal.0[0].to_f64()).collect());
+fn in_steps<T: Scalar>(
+    course: &Course<'_>,
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Path, Limit> {
+    let mut path = Path { states: vec![course.task.start.clone()], ..Path::default() };
+    let mut spent = vec![T::zero(); course.task.inputs.count()];
+    Bundle::<T, 1>::new(&[Lane::of(course, precision)], precision, settings)?.run_forward(
+        false,
+        |_, states, signals| {
+            path.states.push(states.iter().map(|state| state.0[0].to_f64()).collect());
+            path.signals.push(signals.iter().map(|signal| signal.0[0].to_f64()).collect());
             for (sum, signal) in spent.iter_mut().zip(signals) {
                 sum.add_product(&signal.0[0], &signal.0[0]);
             }
-        });
-        samples.driver_energies = spent.iter().map(T::to_f64).collect();
-        Ok(samples)
+        },
+    );
+    path.input_energies = rounded(&spent);
+    Ok(path)
+}
+
+/// The states from the start with no signal and no forcing, in double-double.
+pub(crate) fn free_path(task: &Task<'_>, steps: usize) -> Result<Vec<Vec<f64>>, Limit> {
+    let (system, size, precision) = (&task.system, task.system.size(), Precision::DOUBLE_DOUBLE);
+    check_dense_size(size)?;
+    let (source, forcings) = (&Matrix::zeros(size, size), Some(&Matrix::zeros(size, 0)));
+    let drive =
+        Drive { source, forcings, is_adjoint: false, precision, settings: &Settings::default() };
+    let flow = match system.time {
+        Time::Continuous(duration) => continuous::flow(system, (duration, steps), &drive)?,
+        Time::Discrete(_) => discrete::flow(system, 1, &drive)?,
+    };
+    if flow.wear.felt > 1e12 {
+        return Err(Limit::Precision { bits: precision.0 });
+    }
+    let start: Vec<_> = task.start.iter().map(|&value| DoubleDouble::of(value)).collect();
+    let states =
+        std::iter::successors(Some(start), |state| Some(flow.transition.times_vector(state)));
+    let states: Vec<_> = states.take(steps + 1).map(|state| rounded(&state)).collect();
+    if states.iter().flatten().all(|value| value.is_finite()) {
+        Ok(states)
+    } else {
+        Err(Limit::Range)
     }
 }

@@ -17,11 +17,12 @@ mod scorer;
 
 use itertools::Itertools;
 
+pub use self::scorer::Candidate;
 use self::scorer::Scorer;
-use crate::{Accuracy, Belief, Error, Solver};
-
-/// A search is exhaustive up to this work, which is a few seconds.
-const EXHAUSTIVE_WORK: f64 = 1e11;
+use crate::error::Error;
+use crate::settings::Settings;
+use crate::solution::Belief;
+use crate::solver::Solver;
 
 /// What the zealot wants.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,20 +31,6 @@ pub enum Goal {
     Help,
     /// The most energy.
     Hinder,
-}
-
-/// An influenced set, and what control costs with it.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// The influenced nodes, in rising order.
-    pub nodes: Vec<usize>,
-    /// The belief held: the one asked for, or this set's turning point.
-    pub belief: f64,
-    /// The energy at that belief.
-    pub energy: f64,
-    /// How far these numbers can be trusted.
-    pub accuracy: Accuracy,
 }
 
 /// How a set was found.
@@ -68,9 +55,7 @@ pub struct Ranker<'a> {
 impl<'a> Ranker<'a> {
     /// Scores every node.
     pub fn new(solver: &'a Solver<'a>, belief: Belief, goal: Goal) -> Result<Self, Error> {
-        belief.validate()?;
-        let problem = solver.problem();
-        let (tolerance, node_count) = (problem.settings.tolerance, problem.network.node_count());
+        let (tolerance, node_count) = (solver.settings.tolerance, solver.network.node_count());
         let mut ranker = Self {
             scorer: Scorer::new(solver, belief)?,
             goal,
@@ -88,10 +73,17 @@ impl<'a> Ranker<'a> {
         Ok(ranker)
     }
 
-    /// Each node on its own, the best first. Under conformity a node is left out if influencing it
-    /// leaves the system uncontrollable.
+    /// Each node on its own, the best first. A node is left out if influencing it puts the target
+    /// out of reach.
     pub fn nodes(&self) -> &[Candidate] {
         &self.singles
+    }
+
+    /// The nodes that [`Self::nodes`] leaves out, in rising order.
+    pub fn out_of_reach(&self) -> Vec<usize> {
+        let mut is_ranked = vec![false; self.node_count];
+        self.singles.iter().for_each(|single| is_ranked[single.nodes[0]] = true);
+        is_ranked.into_iter().positions(|is_ranked| !is_ranked).collect()
     }
 
     /// The best set of `size` nodes that can be found, and how.
@@ -107,7 +99,7 @@ impl<'a> Ranker<'a> {
         let sets: f64 =
             (0..size.min(nodes - size)).map(|k| (nodes - k) as f64 / (k + 1) as f64).product();
         let batches = sets * size as f64 / nodes as f64;
-        if sets <= nodes as f64 || self.scorer.work(sets, batches, bits) <= EXHAUSTIVE_WORK {
+        if sets <= nodes as f64 || self.scorer.work(sets, batches, bits) <= Settings::SEARCH_WORK {
             Ok((self.exhaustive(size)?, Search::Exhaustive))
         } else {
             self.scorer.afford((3 * size * nodes) as f64, bits)?;

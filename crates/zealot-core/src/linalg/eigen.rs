@@ -1,12 +1,30 @@
 //! Eigenvalues and eigenvectors of symmetric matrices.
 
+use std::any::Any;
+
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, ComputeEigenvectors, SelfAdjointEvdParams};
 use faer::{Auto, MatMut, MatRef, Par};
 
-use super::Matrix;
-use crate::number::Real;
+use super::matrix::Matrix;
+use super::scalar::Scalar;
+use crate::number::Precision;
+
+/// The eigenvalues in no order, and the eigenvectors as columns.
+pub(crate) fn eigen<T: Scalar>(
+    matrix: Matrix<T>,
+    precision: Precision,
+) -> Option<(Vec<T>, Matrix<T>)> {
+    let quick: Option<Box<dyn Any>> = (&matrix as &dyn Any)
+        .downcast_ref()
+        .and_then(symmetric_eigen)
+        .map(|found| Box::new(found) as _);
+    quick
+        .and_then(|found| found.downcast().ok())
+        .map(|found| *found)
+        .or_else(|| jacobi_eigen(matrix, precision))
+}
 
 /// The eigenvalues in rising order, and the eigenvectors as columns.
 pub(crate) fn symmetric_eigen(matrix: &Matrix<f64>) -> Option<(Vec<f64>, Matrix<f64>)> {
@@ -33,10 +51,13 @@ pub(crate) fn symmetric_eigen(matrix: &Matrix<f64>) -> Option<(Vec<f64>, Matrix<
 }
 
 /// The same by Jacobi rotations, in no order: slow, but it works at any precision.
-pub(crate) fn jacobi_eigen<T: Real>(mut matrix: Matrix<T>) -> Option<(Vec<T>, Matrix<T>)> {
+fn jacobi_eigen<T: Scalar>(
+    mut matrix: Matrix<T>,
+    precision: Precision,
+) -> Option<(Vec<T>, Matrix<T>)> {
     const MAX_SWEEPS: usize = 60;
     let size = matrix.rows();
-    let negligible = matrix.norm() * T::ROUNDING;
+    let negligible = matrix.norm() * precision.rounding();
     let mut vectors = Matrix::identity(size);
     for _ in 0..MAX_SWEEPS {
         let mut rotated = false;
@@ -74,11 +95,13 @@ mod tests {
     use super::*;
     use crate::number::Big;
 
-    fn sample<T: Real>(size: usize, scale: f64) -> Matrix<T> {
-        Matrix::from_fn(size, size, |i, j| T::of(scale * ((i * j + i + j) as f64).sin()))
+    fn sample<T: Scalar>(size: usize, scale: f64) -> Matrix<T> {
+        Matrix::from_fn(size, size, |i, j| {
+            T::at(scale * ((i * j + i + j) as f64).sin(), Precision(256))
+        })
     }
 
-    fn relative_residual<T: Real>(
+    fn relative_residual<T: Scalar>(
         matrix: &Matrix<T>,
         (values, vectors): (Vec<T>, Matrix<T>),
     ) -> f64 {
@@ -100,7 +123,10 @@ mod tests {
 
     #[test]
     fn jacobi_reaches_the_working_precision() {
-        let matrix = sample::<Big<256>>(7, 1.0);
-        assert!(relative_residual(&matrix, jacobi_eigen(matrix.clone()).unwrap()) < 1e-73);
+        let matrix = sample::<Big>(7, 1.0);
+        assert!(
+            relative_residual(&matrix, jacobi_eigen(matrix.clone(), Precision(256)).unwrap())
+                < 1e-73
+        );
     }
 }

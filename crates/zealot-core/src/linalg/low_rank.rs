@@ -1,6 +1,7 @@
 //! A matrix as the product of two thin ones.
 
-use super::{Matrix, add_scaled};
+use super::matrix::Matrix;
+use super::scalar::Scalar;
 
 /// Factors whose product differs from the matrix by some 32 roundings of its largest entry, by
 /// Gaussian elimination with full pivoting. It stops at the rank, where a library's goes on.
@@ -18,7 +19,7 @@ pub(crate) fn low_rank(mut rest: Matrix<f64>) -> (Matrix<f64>, Matrix<f64>) {
             rest.column(place / rows).iter().map(|entry| entry / pivot).collect();
         for index in 0..columns {
             let factor = rest[(row, index)];
-            add_scaled(rest.column_mut(index), &-factor, &column);
+            f64::add_scaled(rest.column_mut(index), &-factor, &column);
             right.push(factor);
         }
         left.extend(column);

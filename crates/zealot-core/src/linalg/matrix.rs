@@ -1,12 +1,12 @@
-//! A dense column-major matrix.
+//! A dense matrix, stored column by column.
 
 use std::ops::{Index, IndexMut};
 
-use rayon::prelude::*;
+use super::scalar::Scalar;
+use crate::number::Size;
+use crate::parallel;
 
-use super::absolute_sum;
-use crate::number::{Real, Size};
-
+/// It has at least one row, and perhaps no column.
 #[derive(Debug, Clone)]
 pub(crate) struct Matrix<T> {
     rows: usize,
@@ -55,7 +55,7 @@ impl<T> Matrix<T> {
     }
 }
 
-impl<T: Real> Matrix<T> {
+impl<T: Scalar> Matrix<T> {
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
         Self { rows, entries: vec![T::zero(); rows * columns] }
     }
@@ -80,9 +80,26 @@ impl<T: Real> Matrix<T> {
         self.entries.iter_mut().for_each(|entry| *entry = entry.clone() * factor);
     }
 
+    /// self ← diag(left)·self·diag(right)
+    pub(crate) fn scale_sides(&mut self, left: &[T], right: &[T]) {
+        for (column, right) in self.entries.chunks_mut(self.rows).zip(right) {
+            for (entry, left) in column.iter_mut().zip(left) {
+                *entry = left.clone() * right * &*entry;
+            }
+        }
+    }
+
+    /// self += factor·other
+    pub(crate) fn add_scaled(&mut self, factor: &T, other: &Self) {
+        let rows = self.rows;
+        self.in_blocks(1, &|first, block| {
+            T::add_scaled(block, factor, &other.entries[first * rows..]);
+        });
+    }
+
     /// The largest sum of magnitudes in a column, which bounds the spectrum.
     pub(crate) fn norm(&self) -> Size {
-        self.entries.chunks(self.rows).map(absolute_sum).fold(Size::ZERO, Size::max)
+        self.entries.chunks(self.rows).map(T::absolute_sum).fold(Size::ZERO, Size::max)
     }
 
     pub(crate) fn times(&self, right: &Self) -> Self {
@@ -91,20 +108,27 @@ impl<T: Real> Matrix<T> {
         product
     }
 
+    pub(crate) fn times_vector(&self, vector: &[T]) -> Vec<T> {
+        self.times(&Self::from_entries(vector.len(), vector.to_vec())).entries
+    }
+
     /// self += left·right
     pub(crate) fn add_product(&mut self, left: &Self, right: &Self) {
-        self.in_blocks(left.columns(), |first, block| {
-            T::multiply_add(block, left, right.columns_from(first, block.len() / left.rows), None);
-        });
+        self.add_part_of_product(left, right, false);
     }
 
     /// self += left·right at half the cost, where both terms are known to be symmetric.
     pub(crate) fn add_symmetric_product(&mut self, left: &Self, right: &Self) {
-        self.in_blocks(left.columns(), |first, block| {
-            let right = right.columns_from(first, block.len() / left.rows);
-            T::multiply_add(block, left, right, Some(first));
-        });
+        self.add_part_of_product(left, right, true);
         self.for_each_mirrored(|lower, upper| *upper = lower.clone());
+    }
+
+    fn add_part_of_product(&mut self, left: &Self, right: &Self, only_lower: bool) {
+        self.in_blocks(left.columns(), &|first, block| {
+            let right =
+                &right.entries[first * right.rows..][..block.len() / left.rows * right.rows];
+            T::multiply_add(block, &left.entries, left.rows, right, only_lower.then_some(first));
+        });
     }
 
     /// Calls `visit` on each entry below the diagonal and its mirror image, tile by tile.
@@ -125,23 +149,16 @@ impl<T: Real> Matrix<T> {
         }
     }
 
-    fn columns_from(&self, first: usize, count: usize) -> &[T] {
-        &self.entries[first * self.rows..(first + count) * self.rows]
-    }
-
     /// Runs `work(first column, entries)` on blocks of columns, in parallel where that pays. Each
     /// entry costs `inner` multiply-adds. The blocks do not depend on the number of threads.
-    pub(crate) fn in_blocks(&mut self, inner: usize, work: impl Fn(usize, &mut [T]) + Send + Sync) {
-        const BLOCK_WORK: f64 = 1.5e7;
-        let efficient_width = (256.0 / T::COST.sqrt()) as usize;
-        let width = (BLOCK_WORK / (self.rows * inner) as f64 / T::COST) as usize;
-        let width = width.max(efficient_width).max(1);
-        if self.columns() <= width {
-            work(0, &mut self.entries);
-        } else {
-            let blocks = self.entries.par_chunks_mut(width * self.rows).with_max_len(1);
-            blocks.enumerate().for_each(|(index, block)| work(index * width, block));
+    pub(crate) fn in_blocks(&mut self, inner: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+        let (least_work, least_width) = T::BLOCK;
+        let width = (least_work / (self.rows * inner)).max(least_width);
+        if (1..=width).contains(&self.columns()) {
+            return work(0, &mut self.entries);
         }
+        let blocks = self.entries.chunks_mut(width * self.rows).enumerate();
+        parallel::map(blocks, |(index, block)| work(index * width, block));
     }
 }
 
@@ -164,47 +181,55 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Kernels;
-    use crate::number::{Big, DoubleDouble};
+    use crate::number::{Precision, with_numbers};
 
-    /// H = 1/(i+j+1), so that H² can be checked against a plain sum.
-    fn check_square<T: Real>(size: usize) {
-        let hilbert = Matrix::from_fn(size, size, |i, j| T::one() / T::of((i + j + 1) as f64));
-        let mut symmetric = Matrix::zeros(size, size);
-        symmetric.add_symmetric_product(&hilbert, &hilbert);
-        let general = hilbert.times(&hilbert);
-        for (i, j) in [(0, 0), (1, size - 1), (size - 1, 2), (size - 2, size - 1)] {
-            let terms = (0..size).map(|k| hilbert[(i, k)].clone() * &hilbert[(k, j)]);
-            let exact = terms.fold(T::zero(), |sum, term| sum + term);
-            for product in [&symmetric, &general] {
-                let error = (product[(i, j)].clone() - &exact).size();
-                assert!(error <= exact.size() * T::ROUNDING * size as f64, "{i} {j}");
-            }
-        }
-    }
-
-    /// faer 0.24.4 panics on the double-double products inside its Cholesky factorisation.
-    #[test]
-    fn double_double_solves_undo_products() {
-        type T = DoubleDouble;
-        let size = 203;
-        check_square::<T>(size);
-        let mut matrix = Matrix::from_fn(size, size, |i, j| {
-            T::one() / T::of((i + j + 1) as f64) + T::of(f64::from(i == j))
+    /// Signed and steeply graded, with zeros: each entry must be right against its own terms.
+    fn check_square<T: Scalar>(size: usize, grade: f64, precision: Precision) {
+        let matrix = Matrix::from_fn(size, size, |i, j| {
+            let scale = grade.powi(i.abs_diff(j) as i32) * ((i * j) % 3) as f64;
+            let sign = if (i + j) % 5 == 0 { -1.0 } else { 1.0 };
+            T::at(sign * scale, precision) / T::of((i + j + 1) as f64)
         });
-        let exact = Matrix::from_fn(size, 11, |i, j| T::of((i * j) as f64).root() - T::of(7.5));
-        let mut solved = matrix.times(&exact);
-        assert!(T::cholesky(&mut matrix));
-        T::solve_lower(&matrix, solved.entries_mut());
-        T::solve_transposed(&matrix, solved.entries_mut());
-        for (solved, exact) in solved.entries().iter().zip(exact.entries()) {
-            assert!((*solved - *exact).to_f64().abs() < 1e-28);
+        let mut symmetric = Matrix::zeros(size, size);
+        symmetric.add_symmetric_product(&matrix, &matrix);
+        let general = matrix.times(&matrix);
+        for (i, j) in (0..size).map(|i| (i, (7 * i + 1) % size)) {
+            let terms = (0..size).map(|k| matrix[(i, k)].clone() * &matrix[(k, j)]);
+            let gross = terms.clone().fold(Size::ZERO, |sum, term| sum + term.size());
+            let plain = terms.fold(T::zero(), |sum, term| sum + term);
+            for product in [&symmetric, &general] {
+                let error = (product[(i, j)].clone() - &plain).size();
+                assert!(error <= gross * precision.rounding() * 16.0, "{precision:?} {i} {j}");
+            }
         }
     }
 
     #[test]
     fn blocked_products_match_plain_sums() {
-        check_square::<f64>(400);
-        check_square::<Big<256>>(30);
+        for (bits, size, grade) in
+            [(53, 400, 0.5), (106, 203, 0.5), (256, 140, 0.5), (256, 30, 1e-9), (4096, 12, 0.1)]
+        {
+            with_numbers!(Precision(bits), T => check_square::<T>(size, grade, Precision(bits)));
+        }
+    }
+
+    fn check_solves<T: Scalar>(size: usize, precision: Precision) {
+        let mut matrix = Matrix::from_fn(size, size, |i, j| {
+            T::at(1.0, precision) / T::of((i + j + 1) as f64) + T::of(f64::from(i == j))
+        });
+        let exact = Matrix::from_fn(size, 3, |i, j| T::at((i * j) as f64 - 7.5, precision));
+        let mut solved = matrix.times(&exact);
+        assert!(T::cholesky(matrix.entries_mut(), size));
+        T::solve_lower(matrix.entries(), size, solved.entries_mut());
+        T::solve_transposed(matrix.entries(), size, solved.entries_mut());
+        solved.add_scaled(&-T::one(), &exact);
+        assert!(solved.norm() < exact.norm() * precision.rounding() * 16.0);
+    }
+
+    #[test]
+    fn solves_undo_products() {
+        for precision in Precision::all().take(3) {
+            with_numbers!(precision, T => check_solves::<T>(70, precision));
+        }
     }
 }

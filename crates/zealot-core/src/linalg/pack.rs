@@ -18,6 +18,12 @@ impl<T: Real, const WIDTH: usize> Pack<T, WIDTH> {
         Self::from_fn(|_| T::zero())
     }
 
+    /// With the lanes of each pair swapped.
+    #[inline(always)]
+    pub(crate) fn partners(&self) -> Self {
+        Self::from_fn(|lane| self.0[(lane ^ 1) % WIDTH].clone())
+    }
+
     /// self += a ∘ b
     #[inline(always)]
     pub(crate) fn add_product(&mut self, a: &Self, b: &Self) {
@@ -34,14 +40,19 @@ impl<T: Real, const WIDTH: usize> Pack<T, WIDTH> {
         product
     }
 
-    /// self += Σ factor·packs[index]
+    /// self += factor·other
+    #[inline(always)]
+    pub(crate) fn add_scaled(&mut self, factor: &T, other: &Self) {
+        for lane in 0..WIDTH {
+            self.0[lane].add_product(factor, &other.0[lane]);
+        }
+    }
+
+    /// self + Σ factor·packs[index]
     #[inline(always)]
     pub(crate) fn gather(mut self, terms: &[(usize, T)], packs: &[Self]) -> Self {
         for (index, factor) in terms {
-            let pack = &packs[*index];
-            for lane in 0..WIDTH {
-                self.0[lane].add_product(factor, &pack.0[lane]);
-            }
+            self.add_scaled(factor, &packs[*index]);
         }
         self
     }

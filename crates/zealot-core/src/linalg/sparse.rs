@@ -1,103 +1,74 @@
-//! A sparse symmetric matrix with a network's pattern.
+//! A sparse matrix, stored row by row.
 
-use zealot_networks::Network;
-
-use super::{Matrix, vectorised};
-use crate::number::{DoubleDouble, RUN, Real};
+use super::matrix::Matrix;
+use super::scalar::Scalar;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Sparse<T> {
+    columns: usize,
     starts: Vec<usize>,
     entries: Vec<(usize, T)>,
 }
 
-impl<T: Real> Sparse<T> {
-    /// `link(i, j, weight)` gives the entries off the diagonal.
-    pub(crate) fn new(
-        network: &Network,
-        diagonal: impl Fn(usize) -> Option<T>,
-        link: impl Fn(usize, usize, f64) -> T,
+impl<T: Clone> Sparse<T> {
+    /// Each row is a list of columns with their values.
+    pub(crate) fn new<R: IntoIterator<Item = (usize, T)>>(
+        columns: usize,
+        rows: impl IntoIterator<Item = R>,
     ) -> Self {
-        let mut starts = vec![0];
-        let mut entries = Vec::new();
-        for node in 0..network.node_count() {
-            entries.extend(diagonal(node).map(|value| (node, value)));
-            entries.extend(
-                network.row(node).map(|(other, weight)| (other, link(node, other, weight))),
-            );
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        for row in rows {
+            entries.extend(row);
             starts.push(entries.len());
         }
-        Self { starts, entries }
+        Self { columns, starts, entries }
     }
 
-    pub(crate) fn size(&self) -> usize {
+    pub(crate) fn row_count(&self) -> usize {
         self.starts.len() - 1
     }
 
-    /// left·self
-    pub(crate) fn after(&self, left: &Matrix<T>) -> Matrix<T> {
-        let mut product = Matrix::zeros(left.rows(), self.size());
-        self.multiply_into(&mut product, left);
-        product
-    }
-
-    /// out = left·self. Each row of `left` is one vector, so vector instructions run across them.
-    pub(crate) fn multiply_into(&self, out: &mut Matrix<T>, left: &Matrix<T>) {
-        let rows = left.rows();
-        out.in_blocks(4 * self.entries.len() / self.size() + 1, |first, block| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (offset, out) in block.chunks_exact_mut(rows).enumerate() {
-                        let entries = self.column(first + offset);
-                        let mut row = 0;
-                        row = gather_blocks::<T, 32>(out, row, entries, left);
-                        row = gather_blocks::<T, 8>(out, row, entries, left);
-                        row = gather_blocks::<T, 4>(out, row, entries, left);
-                        row = gather_blocks::<T, 2>(out, row, entries, left);
-                        gather_blocks::<T, 1>(out, row, entries, left);
-                    }
-                },
-            );
-        });
-    }
-
-    /// The entries of each column, with their rows.
     #[inline(always)]
-    pub(crate) fn columns(&self) -> impl Iterator<Item = &[(usize, T)]> {
+    pub(crate) fn row(&self, row: usize) -> &[(usize, T)] {
+        &self.entries[self.starts[row]..self.starts[row + 1]]
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &[(usize, T)]> {
         self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
     }
 
-    #[inline(always)]
-    fn column(&self, node: usize) -> &[(usize, T)] {
-        &self.entries[self.starts[node]..self.starts[node + 1]]
+    pub(crate) fn transposed(&self) -> Self {
+        let mut columns = vec![Vec::new(); self.columns];
+        for (row, entries) in self.rows().enumerate() {
+            entries.iter().for_each(|(column, value)| columns[*column].push((row, value.clone())));
+        }
+        Self::new(self.row_count(), columns)
     }
 }
 
-/// Fills `out` from `row` on in blocks of `WIDTH`, summing in registers. Returns the next row.
-#[inline(always)]
-fn gather_blocks<T: Real, const WIDTH: usize>(
-    out: &mut [T],
-    mut row: usize,
-    entries: &[(usize, T)],
-    left: &Matrix<T>,
-) -> usize {
-    let rows = out.len();
-    while let Some(out) = out[row..].first_chunk_mut::<WIDTH>() {
-        let mut sums: [T; WIDTH] = std::array::from_fn(|_| T::zero());
-        for run in entries.chunks(if T::BITS == DoubleDouble::BITS { RUN } else { usize::MAX }) {
-            for (other, value) in run {
-                let source = &left.entries()[other * rows + row..][..WIDTH];
-                for lane in 0..WIDTH {
-                    sums[lane].add_product_in_run(value, &source[lane]);
-                }
-            }
-            for sum in &mut sums {
-                sum.end_run();
-            }
-        }
-        *out = sums;
-        row += WIDTH;
+impl<T: Scalar> Sparse<T> {
+    /// self·vector
+    pub(crate) fn times(&self, vector: &[T]) -> Vec<T> {
+        self.on_rows(&Matrix::from_entries(1, vector.to_vec())).entries().to_vec()
     }
-    row
+
+    /// self applied to each row of `vectors`, which is vectors·selfᵀ.
+    pub(crate) fn on_rows(&self, vectors: &Matrix<T>) -> Matrix<T> {
+        let mut images = Matrix::zeros(vectors.rows(), self.row_count());
+        self.on_rows_into(&mut images, vectors);
+        images
+    }
+
+    pub(crate) fn on_rows_into(&self, images: &mut Matrix<T>, vectors: &Matrix<T>) {
+        images.in_blocks(4 * self.entries.len() / self.row_count() + 1, &|first, block| {
+            let starts = &self.starts[first..=first + block.len() / vectors.rows()];
+            T::gather(block, starts, &self.entries, vectors.entries());
+        });
+    }
+
+    /// self·symmetric·selfᵀ
+    pub(crate) fn around(&self, symmetric: &Matrix<T>) -> Matrix<T> {
+        self.on_rows(&self.on_rows(symmetric).transposed())
+    }
 }

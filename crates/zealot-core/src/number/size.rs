@@ -26,6 +26,14 @@ impl Size {
         self.0.exp2()
     }
 
+    pub(crate) fn log2(self) -> f64 {
+        self.0
+    }
+
+    pub(crate) fn squared(self) -> Self {
+        self * self
+    }
+
     pub(crate) fn sqrt(self) -> Self {
         Self(self.0 / 2.0)
     }

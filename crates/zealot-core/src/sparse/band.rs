@@ -31,13 +31,13 @@ impl Bands {
         let (mut rows, mut columns, mut weights) =
             (Buffer::zeros(entries), Buffer::zeros(entries), Buffer::zeros(entries));
         let (row_slots, column_slots, weight_slots) = (&mut *rows, &mut *columns, &mut *weights);
-        rayon::join(
-            || {
+        crate::parallel::both(
+            &mut || {
                 deal(network, &starts, |slot, row, column, _| {
                     (row_slots[slot], column_slots[slot]) = ((row % BAND) as u16, column as u32)
                 })
             },
-            || deal(network, &starts, |slot, _, _, weight| weight_slots[slot] = weight),
+            &mut || deal(network, &starts, |slot, _, _, weight| weight_slots[slot] = weight),
         );
         Self { starts, rows, columns, weights }
     }

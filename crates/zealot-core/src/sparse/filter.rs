@@ -4,18 +4,19 @@
 //! factor, in (L + shift)⁻¹.
 
 use std::f64::consts::PI;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use faer::Side;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::factorize_symbolic_cholesky;
 use faer::sparse::linalg::solvers::Llt;
 use faer::sparse::{SparseColMat, Triplet};
-use rayon::prelude::*;
 
-use super::{AllDrivers, Excess, ROUNDING};
-use crate::linalg::{Matrix, Sparse, add_scaled, vectorised};
-use crate::{Limit, Settings};
+use super::laplacian::{Laplacian, ROUNDING};
+use super::uniform::{Excess, Uniform};
+use crate::error::Limit;
+use crate::linalg::{Matrix, Scalar, Sparse, vectorised};
+use crate::parallel;
+use crate::settings::Settings;
 
 const MAX_DEGREE: usize = 4096;
 /// Vectors that go through the matrix together.
@@ -30,7 +31,7 @@ enum Variable {
 }
 
 pub(crate) struct Filter<'a> {
-    system: &'a AllDrivers<'a>,
+    system: &'a Laplacian<'a>,
     variable: Variable,
     coefficients: Vec<f64>,
     /// The error of bᵀFb for a unit vector b.
@@ -70,7 +71,7 @@ fn chebyshev(function: impl Fn(f64) -> f64, allowed: f64) -> Option<Vec<f64>> {
 
 impl<'a> Filter<'a> {
     /// `None` where no series of a workable length meets the tolerance.
-    pub(crate) fn new(system: &'a AllDrivers<'a>, tolerance: f64) -> Option<Self> {
+    pub(crate) fn new(Uniform { system, .. }: &'a Uniform<'a>, tolerance: f64) -> Option<Self> {
         let (network, bound) = (system.network, system.spectral_bound.max(system.horizon.recip()));
         let cost = |eigenvalue: f64| system.mode(eigenvalue).cancelling_cost();
         let allowed = tolerance / 8.0 * cost(bound / 2.0).min(cost(0.0));
@@ -83,8 +84,12 @@ impl<'a> Filter<'a> {
             Self { system, variable, coefficients, error: allowed + rounding, work }
         };
         let direct = chebyshev(|x| cost(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
-            let diagonal = |node: usize| Some(2.0 * system.strengths[node] / bound - 1.0);
-            let matrix = Sparse::new(network, diagonal, |_, _, weight| -2.0 * weight / bound);
+            let row = |(node, strength): (usize, &f64)| {
+                let links = network.row(node).map(|(other, weight)| (other, -2.0 * weight / bound));
+                links.chain([(node, 2.0 * strength / bound - 1.0)])
+            };
+            let matrix =
+                Sparse::new(network.node_count(), system.strengths.iter().enumerate().map(row));
             filter(Variable::Laplacian(matrix), coefficients, system.product_work() / 6.0)
         });
         let inverse = || {
@@ -124,7 +129,7 @@ impl<'a> Filter<'a> {
     /// X applied to each row.
     fn apply(&self, vectors: &Matrix<f64>) -> Matrix<f64> {
         match &self.variable {
-            Variable::Laplacian(matrix) => matrix.after(vectors),
+            Variable::Laplacian(matrix) => matrix.on_rows(vectors),
             Variable::Resolvent { factor, shift } => {
                 let mut solved = vectors.transposed();
                 let (rows, columns) = (solved.rows(), solved.columns());
@@ -169,7 +174,7 @@ impl<'a> Filter<'a> {
         let mut image: Vec<f64> =
             indicator.entries().iter().map(|entry| entry * self.coefficients[0]).collect();
         self.recur(indicator, self.coefficients.len() - 1, |k, _, term| {
-            add_scaled(&mut image, &self.coefficients[k], term.entries());
+            f64::add_scaled(&mut image, &self.coefficients[k], term.entries());
         });
         image
     }
@@ -179,7 +184,7 @@ impl<'a> Filter<'a> {
         let nodes = self.system.strengths.len();
         settings.afford(53, nodes as f64 * self.work / 2.0)?;
         let coefficient = |k: usize| self.coefficients.get(k).copied().unwrap_or(0.0);
-        let done = AtomicUsize::new(0);
+        let tally = settings.tally("single nodes", 53, nodes);
         let block = |first: usize| {
             let units = Matrix::from_fn(LANES, nodes, |lane, node| f64::from(node == first + lane));
             let (mut forms, mut linear) = ([coefficient(0); LANES], [0.0; LANES]);
@@ -194,15 +199,10 @@ impl<'a> Filter<'a> {
                 }
             });
             let count = LANES.min(nodes - first);
-            settings.report(
-                "single nodes",
-                53,
-                done.fetch_add(count, Ordering::Relaxed) + count,
-                nodes,
-            );
+            tally(count);
             forms.into_iter().take(count)
         };
-        Ok((0..nodes).into_par_iter().step_by(LANES).flat_map_iter(block).collect())
+        Ok(parallel::map((0..nodes).step_by(LANES), block).into_iter().flatten().collect())
     }
 
     /// The excess of a set of `members` nodes, from bᵀFb.

@@ -4,17 +4,18 @@ use std::f64::consts::PI;
 
 use faer::c64;
 use itertools::izip;
-use rayon::prelude::*;
 
 use super::band::{BAND, Bands};
 use super::buffer::Buffer;
+use super::laplacian::{Laplacian, ROUNDING};
+use super::mode::Mode;
 use super::quadrature::gauss_rule;
 use super::reach::Reach;
-use super::{AllDrivers, Mode, ROUNDING};
-use crate::linalg::{add_scaled, dot};
+use crate::linalg::Scalar;
+use crate::parallel;
 
 pub(super) struct Lanczos<'a> {
-    system: &'a AllDrivers<'a>,
+    system: &'a Laplacian<'a>,
     /// The nodes that the vectors have reached, while those are few.
     reach: Option<Reach>,
     /// The latest two vectors. They are not normalised, which saves a pass over them.
@@ -38,17 +39,17 @@ enum Product<'a> {
 }
 
 impl<'a> Lanczos<'a> {
-    /// Starts from b⊥ for the influenced set.
-    pub(super) fn new(system: &'a AllDrivers<'a>, influenced: &[usize]) -> Self {
-        let (members, nodes) = (influenced.len(), system.strengths.len());
+    /// Starts from b⊥ for the lever.
+    pub(super) fn new(system: &'a Laplacian<'a>, lever: &[usize]) -> Self {
+        let (members, nodes) = (lever.len(), system.strengths.len());
         let mut start = Buffer::zeros(nodes);
         start.fill(-(members as f64) / nodes as f64);
-        influenced.iter().for_each(|&node| start[node] = (nodes - members) as f64 / nodes as f64);
-        let norm = start.chunks(BAND).map(|block| dot(block, block)).sum::<f64>().sqrt();
+        lever.iter().for_each(|&node| start[node] = (nodes - members) as f64 / nodes as f64);
+        let norm = start.chunks(BAND).map(|block| f64::dot(block, block)).sum::<f64>().sqrt();
         let previous = Buffer::zeros(nodes);
         Self {
             system,
-            reach: Some(Reach::new(nodes, influenced)),
+            reach: Some(Reach::new(nodes, lever)),
             current: start,
             previous,
             diagonal: Vec::new(),
@@ -90,21 +91,16 @@ impl<'a> Lanczos<'a> {
                     }
                 }
             }
-            dot(next, own)
+            f64::dot(next, own)
         };
-        let parts: Vec<f64> =
-            self.previous.par_chunks_mut(BAND).enumerate().with_max_len(1).map(advance).collect();
+        let parts: Vec<f64> = parallel::map(self.previous.chunks_mut(BAND).enumerate(), advance);
         let alpha = parts.iter().sum::<f64>() * scale;
         let orthogonalise = |(next, current): (&mut [f64], &[f64])| {
-            add_scaled(next, &(-alpha * scale), current);
-            dot(next, next)
+            f64::add_scaled(next, &(-alpha * scale), current);
+            f64::dot(next, next)
         };
-        let parts: Vec<f64> = self
-            .previous
-            .par_chunks_mut(BAND)
-            .zip(current.par_chunks(BAND))
-            .map(orthogonalise)
-            .collect();
+        let parts: Vec<f64> =
+            parallel::map(self.previous.chunks_mut(BAND).zip(current.chunks(BAND)), orthogonalise);
         let beta = parts.iter().sum::<f64>().sqrt();
         std::mem::swap(&mut self.current, &mut self.previous);
 

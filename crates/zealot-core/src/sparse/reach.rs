@@ -1,4 +1,4 @@
-//! The nodes within a few links of the influenced set.
+//! The nodes within a few links of the lever.
 //!
 //! Beyond them a Lanczos vector is constant, and the Laplacian takes a constant to 0. So the first
 //! products need only these rows.
@@ -17,10 +17,10 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    pub(super) fn new(node_count: usize, influenced: &[usize]) -> Self {
+    pub(super) fn new(node_count: usize, lever: &[usize]) -> Self {
         let mut is_reached = vec![false; node_count];
-        influenced.iter().for_each(|&node| is_reached[node] = true);
-        Self { nodes: influenced.to_vec(), is_reached }
+        lever.iter().for_each(|&node| is_reached[node] = true);
+        Self { nodes: lever.to_vec(), is_reached }
     }
 
     /// One link further, unless that takes in too much of the network.

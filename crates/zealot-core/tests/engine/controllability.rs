@@ -12,7 +12,7 @@ fn continuous() -> Dynamics {
 }
 
 #[test]
-fn unweighted_stars_and_rings_are_refused_with_their_rank() {
+fn unweighted_stars_and_rings_reach_a_consensus_unless_the_zealot_breaks_their_symmetry() {
     for (shape, nodes, driver, expected) in [
         (Shape::Star, 8, 0, 2),
         (Shape::Star, 8, 1, 3),
@@ -20,7 +20,10 @@ fn unweighted_stars_and_rings_are_refused_with_their_rank() {
         (Shape::Ring, 9, 0, 5),
         (Shape::Chain, 7, 3, 4),
     ] {
-        let outcome = solver(&plain(shape, nodes), continuous(), vec![driver]).without_zealot();
+        let network = plain(shape, nodes);
+        let solver = solver(&network, continuous(), vec![driver]);
+        assert_eq!(solver.without_zealot().unwrap().rank, Some(expected));
+        let outcome = solver.solve(&[2], &Default::default());
         assert!(
             matches!(outcome, Err(Error::Uncontrollable { rank, .. }) if rank == expected),
             "{outcome:?}"

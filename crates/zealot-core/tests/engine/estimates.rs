@@ -1,7 +1,7 @@
 //! An error estimate must not understate the error.
 
 use proptest::prelude::*;
-use zealot_core::{Accuracy, Dynamics, Method, Model, Request, Solver};
+use zealot_core::{Dynamics, Method, Model, Request, Solver};
 use zealot_networks::Network;
 
 use crate::problems::*;
@@ -19,13 +19,7 @@ proptest! {
             solver.unwrap().sweep(&vec![&problem.influenced; copies], &request).unwrap().remove(0)
         };
         let (rough, fine) = (solve(1e-3, copies), solve(1e-15, 1));
-        for (got, exact) in numbers(&rough).into_iter().zip(numbers(&fine)) {
-            if got == 0.0 {
-                prop_assert!(exact.abs() <= 1e-20 * fine.parabola.e0);
-            } else {
-                assert_close(got, exact, rough.accuracy.relative_error + 1e-15);
-            }
-        }
+        assert_within_estimate(&rough, &fine, fine.parabola.e0);
     }
 }
 
@@ -45,27 +39,6 @@ fn a_large_sweep_on_a_stiff_network_has_the_lengths_of_a_single_set() {
         .for_each(|(&single, &many)| assert_close(many, single, 2e-8));
 }
 
-/// Fig. 6's kind of problem, at a tolerance that `f64` misses and a second look meets.
-#[test]
-fn a_refined_solution_is_that_of_the_next_precision() {
-    let network = weighted(ER, 120);
-    let model = Model::new(Dynamics::continuous(3.0, 0.25), 5.0, (0..120).step_by(2).collect());
-    let solve = |tolerance, request: &Request| {
-        let solver = Solver::new(&network, model.clone(), settings(tolerance, Method::Dense));
-        solver.unwrap().sweep(&[vec![1], vec![4, 7, 9]], request).unwrap()
-    };
-    let request = Request::default().energies(BELIEFS);
-    // Lengths at this tolerance need the Gramian in double-double.
-    let exact = solve(1e-15, &request.clone().lengths(BELIEFS));
-    for (refined, exact) in solve(1e-12, &request).iter().zip(&exact) {
-        let Accuracy { relative_error, precision_bits, .. } = refined.accuracy;
-        assert!(precision_bits == 106 && relative_error > exact.accuracy.relative_error);
-        for (refined, exact) in numbers(refined).into_iter().zip(numbers(exact)) {
-            assert_close(refined, exact, relative_error + 1e-15);
-        }
-    }
-}
-
 /// Here one mode outlives the others. `f64` then takes its shortcuts, long before double-double would.
 #[test]
 fn many_rounds_on_a_well_mixed_network_keep_their_estimate() {
@@ -79,10 +52,6 @@ fn many_rounds_on_a_well_mixed_network_keep_their_estimate() {
     for set in [&[][..], &[3], &[1, 2, 7]] {
         let (rough, fine) = (solve(1e-4, set), solve(1e-15, set));
         assert_eq!(rough.accuracy.precision_bits, 53);
-        for (got, exact) in numbers(&rough).into_iter().zip(numbers(&fine)) {
-            if got != 0.0 {
-                assert_close(got, exact, rough.accuracy.relative_error + 1e-15);
-            }
-        }
+        assert_within_estimate(&rough, &fine, fine.parabola.e0);
     }
 }

@@ -1,5 +1,7 @@
 //! The engine against exact answers, closed forms, invariants and itself.
 
+mod campaigns;
+mod choice;
 mod closed_forms;
 mod controllability;
 mod estimates;

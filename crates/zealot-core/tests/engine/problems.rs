@@ -43,6 +43,20 @@ pub(crate) fn assert_close(got: f64, expected: f64, tolerance: f64) {
     assert!((got - expected).abs() <= tolerance * expected.abs(), "{got:e} is not {expected:e}");
 }
 
+/// Each rough number is within its estimate of the fine one. A 0 must be negligible against `scale`.
+#[track_caller]
+pub(crate) fn assert_within_estimate(rough: &Solution, fine: &Solution, scale: f64) {
+    assert_eq!(rough.has_parabola(), fine.has_parabola());
+    let pairs = numbers(rough).into_iter().zip(numbers(fine));
+    for (got, exact) in pairs.skip(if rough.has_parabola() { 0 } else { 3 }) {
+        if got == 0.0 {
+            assert!(exact.abs() <= 1e-20 * scale, "0 is not {exact:e}");
+        } else {
+            assert_close(got, exact, rough.accuracy.relative_error + 1e-15);
+        }
+    }
+}
+
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }

@@ -36,7 +36,7 @@ pub(super) fn connected(
     let expected_tries = ends.expected_isolated(links).exp();
     let affordable = REDRAW_BUDGET / links;
     let mut tries_left = if expected_tries < affordable { affordable as usize } else { 0 };
-    let mut seen = HashSet::with_capacity(links as usize);
+    let mut seen = Seen::new(nodes, links as usize);
     loop {
         let mut pairs = ends.draw_pairs(links as usize, &mut seen, &mut random);
         if tries_left > 0 && has_isolated_node(nodes, &pairs) {
@@ -68,6 +68,45 @@ fn has_isolated_node(nodes: usize, pairs: &Pairs) -> bool {
     let mut is_isolated = vec![true; nodes];
     pairs.iter().for_each(|&(a, b)| (is_isolated[a], is_isolated[b]) = (false, false));
     is_isolated.contains(&true)
+}
+
+/// The pairs drawn so far.
+enum Seen {
+    /// A word for each 64 pairs. Small networks are drawn again thousands of times.
+    Bits {
+        words: Vec<u64>,
+        nodes: usize,
+    },
+    Hashed(HashSet<u64>),
+}
+
+impl Seen {
+    fn new(nodes: usize, links: usize) -> Self {
+        match nodes.saturating_mul(nodes).div_ceil(64) {
+            words if words <= 8 * links => Self::Bits { words: vec![0; words], nodes },
+            _ => Self::Hashed(HashSet::with_capacity(links)),
+        }
+    }
+
+    fn clear(&mut self) {
+        match self {
+            Self::Bits { words, .. } => words.fill(0),
+            Self::Hashed(set) => set.clear(),
+        }
+    }
+
+    /// Returns whether the pair is new.
+    #[inline]
+    fn insert(&mut self, low: usize, high: usize) -> bool {
+        match self {
+            Self::Bits { words, nodes } => {
+                let place = low * *nodes + high;
+                let (word, bit) = (&mut words[place / 64], 1 << (place % 64));
+                std::mem::replace(word, *word | bit) & bit == 0
+            }
+            Self::Hashed(set) => set.insert((low as u64) << 32 | high as u64),
+        }
+    }
 }
 
 /// The distribution of a link's end, sampled in constant time by Walker's alias method.
@@ -103,15 +142,15 @@ impl Ends {
     fn draw(&self, random: &mut Random) -> usize {
         let slot = random.below(self.slots.len());
         let (keep, other) = self.slots[slot];
-        if random.unit() <= keep { slot } else { other }
+        std::hint::select_unpredictable(random.unit() <= keep, slot, other)
     }
 
-    fn draw_pairs(&self, links: usize, seen: &mut HashSet<u64>, random: &mut Random) -> Pairs {
+    fn draw_pairs(&self, links: usize, seen: &mut Seen, random: &mut Random) -> Pairs {
         seen.clear();
         let mut pairs = Vec::with_capacity(links);
         while pairs.len() < links {
             let (a, b) = (self.draw(random), self.draw(random));
-            if a != b && seen.insert((a.min(b) as u64) << 32 | a.max(b) as u64) {
+            if a != b && seen.insert(a.min(b), a.max(b)) {
                 pairs.push((a, b));
             }
         }

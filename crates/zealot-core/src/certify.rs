@@ -1,7 +1,11 @@
-//! The one gate through which a computed number becomes a result.
+//! The one gate through which a computed number becomes a result, and the climb through the
+//! precisions until it does.
 
-use super::{Real, Size};
-use crate::{Accuracy, Error, Limit};
+use crate::accuracy::Accuracy;
+use crate::error::Limit;
+use crate::number::{Precision, Real, Size};
+use crate::settings::Settings;
+use crate::task::Failure;
 
 /// A number under this fraction of its natural scale may be given as 0.
 pub(crate) const NEGLIGIBLE: f64 = 1e-20;
@@ -12,29 +16,43 @@ pub(crate) enum Setback {
     /// A higher precision may do.
     Imprecise,
     /// No precision will.
-    Failed(Error),
+    Failed(Failure),
 }
 
-impl<E: Into<Error>> From<E> for Setback {
-    fn from(error: E) -> Self {
-        Self::Failed(error.into())
+impl<F: Into<Failure>> From<F> for Setback {
+    fn from(failure: F) -> Self {
+        Self::Failed(failure.into())
     }
+}
+
+/// Tries each precision in turn until one is enough.
+pub(crate) fn climb<R>(
+    settings: &Settings,
+    mut attempt: impl FnMut(Precision) -> Result<R, Setback>,
+) -> Result<R, Failure> {
+    for precision in Precision::all().take_while(|precision| precision.0 <= settings.max_bits) {
+        match attempt(precision) {
+            Ok(result) => return Ok(result),
+            Err(Setback::Failed(failure)) => return Err(failure),
+            Err(Setback::Imprecise) => {}
+        }
+    }
+    Err(Limit::Precision { bits: settings.max_bits }.into())
 }
 
 /// A computed number with its absolute error.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {
-    value: f64,
-    size: Size,
-    error: Size,
+    pub(crate) value: f64,
+    pub(crate) size: Size,
+    pub(crate) error: Size,
     /// The natural scale of such a number, which decides when it counts as 0.
-    scale: Size,
+    pub(crate) scale: Size,
 }
 
 impl Estimate {
     pub(crate) fn new<T: Real>(value: &T, error: Size, scale: Size) -> Self {
-        let underflow = if scale == Size::ZERO { Size::ZERO } else { T::TINY };
-        Self { value: value.to_f64(), size: value.size(), error: error + underflow, scale }
+        Self { value: value.to_f64(), size: value.size(), error, scale }
     }
 }
 
@@ -42,19 +60,22 @@ impl Estimate {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Certifier {
     tolerance: f64,
+    underflow: Size,
     pub(crate) accuracy: Accuracy,
 }
 
 impl Certifier {
-    pub(crate) fn new(tolerance: f64, bits: u32) -> Self {
-        Self { tolerance, accuracy: Accuracy::exact_at(bits) }
+    pub(crate) fn new(settings: &Settings, precision: Precision) -> Self {
+        let accuracy = Accuracy { precision_bits: precision.0, ..Accuracy::default() };
+        Self { tolerance: settings.tolerance, underflow: precision.tiny(), accuracy }
     }
 
     pub(crate) fn certify(&mut self, estimate: Estimate) -> Result<f64, Setback> {
         let Estimate { value, size, error, scale } = estimate;
+        let error = error + self.underflow;
         if value.is_normal() && self.admit(error, size).is_ok() {
             Ok(value)
-        } else if size + error <= scale * NEGLIGIBLE {
+        } else if scale == Size::ZERO && size == Size::ZERO || size + error <= scale * NEGLIGIBLE {
             Ok(0.0)
         } else if error < size * 0.5 && !value.is_normal() {
             Err(Limit::Range.into())

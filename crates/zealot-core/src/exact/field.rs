@@ -1,8 +1,6 @@
 //! Arithmetic modulo a prime under 2³¹.
 
-use zealot_networks::Network;
-
-use crate::linalg::vectorised;
+use crate::linalg::{Sparse, vectorised};
 
 /// Far from any power of 2 or 10, so that round weights meet no coincidence.
 const PRIMES: [u32; 6] =
@@ -17,14 +15,13 @@ pub(super) enum Reading {
 }
 
 impl Reading {
-    /// The readings that can differ on this network.
-    pub(super) fn distinct_for(network: &Network) -> Vec<Self> {
+    /// The readings that differ on these numbers.
+    pub(super) fn distinct_for(mut numbers: impl Iterator<Item = f64>) -> &'static [Self] {
         let field = Field { prime: PRIMES[0] };
-        let mut weights = network.links().map(|(_, _, weight)| weight);
-        if weights.all(|weight| field.of(weight, Self::Binary) == field.of(weight, Self::Decimal)) {
-            vec![Self::Binary]
+        if numbers.all(|number| field.of(number, Self::Binary) == field.of(number, Self::Decimal)) {
+            &[Self::Binary]
         } else {
-            vec![Self::Binary, Self::Decimal]
+            &[Self::Binary, Self::Decimal]
         }
     }
 }
@@ -69,8 +66,13 @@ impl Field {
         power
     }
 
-    /// The residue of a positive, normal number.
+    /// The residue of a number that is 0 or normal.
     pub(super) fn of(self, value: f64, reading: Reading) -> u32 {
+        if value < 0.0 {
+            return self.negate(self.of(-value, reading));
+        } else if value.fract() == 0.0 && value < 1e15 {
+            return self.reduce(value as u64);
+        }
         let (digits, base, exponent) = match reading {
             Reading::Binary => {
                 let bits = value.to_bits();
@@ -88,10 +90,25 @@ impl Field {
         self.multiply(self.reduce(digits), self.power(base, exponent))
     }
 
+    pub(super) fn sum(self, terms: impl Iterator<Item = f64>, reading: Reading) -> u32 {
+        terms.fold(0, |sum, term| self.add(sum, self.of(term, reading)))
+    }
+
+    /// matrix·vector
+    pub(super) fn apply(self, matrix: &Sparse<u32>, vector: &[u32]) -> Vec<u32> {
+        let entry = |row: &[(usize, u32)]| {
+            self.dot(row.iter().map(|&(column, value)| (value, vector[column])))
+        };
+        matrix.rows().map(entry).collect()
+    }
+
     /// Σ aᵢ bᵢ
     pub(super) fn dot(self, terms: impl Iterator<Item = (u32, u32)>) -> u32 {
-        let sum: u128 = terms.map(|(a, b)| u128::from(u64::from(a) * u64::from(b))).sum();
-        (sum % u128::from(self.prime)) as u32
+        let square = u64::from(self.prime).pow(2);
+        self.reduce(terms.fold(0, |sum: u64, (a, b)| {
+            let sum = sum + u64::from(a) * u64::from(b);
+            sum.min(sum.wrapping_sub(square))
+        }))
     }
 
     /// sum += factor·term, by Shoup's multiplication, which needs no division in the loop.
@@ -136,5 +153,6 @@ mod tests {
         assert!(sum_holds(0.1, 0.2, 0.3, Reading::Decimal));
         assert!(!sum_holds(0.1, 0.2, 0.3, Reading::Binary));
         assert!(sum_holds(0.375, 1024.0, 1024.375, Reading::Binary));
+        assert!(sum_holds(0.5, -2.0, -1.5, Reading::Binary));
     }
 }

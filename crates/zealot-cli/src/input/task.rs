@@ -1,0 +1,176 @@
+//! A control problem on a network, and how it is told back to the user.
+
+use anyhow::Result;
+use itertools::Itertools;
+use serde_json::{Value, json};
+use zealot_core::{Dynamics, Model, Rival, Settings, Solver, Target};
+
+use super::source::Input;
+use crate::output::{list, rounded};
+
+/// A summary names a set's nodes up to this many.
+const NAMED: usize = 12;
+
+pub(crate) struct Task {
+    pub(crate) input: Input,
+    pub(crate) model: Model,
+    pub(crate) influenced: Vec<usize>,
+    pub(super) settings: Settings,
+}
+
+impl Task {
+    pub(crate) fn solver(&self) -> Result<Solver<'_>> {
+        self.solver_with(&self.model.drivers)
+    }
+
+    pub(crate) fn solver_with(&self, drivers: &[usize]) -> Result<Solver<'_>> {
+        let mut model = self.model.clone();
+        model.drivers = drivers.to_vec();
+        Ok(Solver::new(&self.input.network, model, self.settings.clone())?)
+    }
+
+    /// The name of the dynamics, the horizon, and δ where it applies.
+    fn time(&self) -> (&'static str, Value, Option<f64>) {
+        match self.model.dynamics {
+            Dynamics::Continuous { horizon, delta, .. } => {
+                ("continuous", horizon.into(), Some(delta))
+            }
+            Dynamics::Conformity { rounds, .. } => ("conformity", rounds.into(), None),
+            _ => unreachable!("the options make no other dynamics"),
+        }
+    }
+
+    pub(crate) fn is_in_rounds(&self) -> bool {
+        self.time().2.is_none()
+    }
+
+    /// The mean of the opinions that are aimed at.
+    pub(crate) fn aim(&self) -> f64 {
+        match &self.model.target {
+            Target::Opinions(opinions) => {
+                opinions.iter().map(|pair| pair.1).sum::<f64>() / opinions.len() as f64
+            }
+            _ => self.model.consensus,
+        }
+    }
+
+    pub(crate) fn steered_count(&self) -> usize {
+        match &self.model.target {
+            Target::Opinions(opinions) => opinions.len(),
+            Target::Nodes(nodes) => nodes.len(),
+            Target::Mean => 1,
+            _ => self.input.network.node_count(),
+        }
+    }
+
+    /// The least and the greatest first opinion.
+    fn start_range(&self) -> (f64, f64) {
+        self.model.start.iter().flatten().copied().minmax().into_option().unwrap_or_default()
+    }
+
+    /// The model as it was understood.
+    pub(crate) fn to_json(&self) -> Value {
+        let (network, (dynamics, horizon, delta)) = (&self.input.network, self.time());
+        let names = |nodes: &[usize]| {
+            if nodes.len() == network.node_count() {
+                json!("all")
+            } else {
+                self.input.names(nodes).collect()
+            }
+        };
+        let table = |opinions: &mut dyn Iterator<Item = (usize, f64)>| -> Value {
+            opinions.map(|(node, opinion)| (network.name(node), opinion)).collect()
+        };
+        let start = match self.start_range() {
+            (least, most) if least == most => least.into(),
+            _ => table(&mut self.model.start.iter().flatten().copied().enumerate()),
+        };
+        let (steered, target) = match &self.model.target {
+            Target::Opinions(opinions) => (
+                names(&opinions.iter().map(|pair| pair.0).collect_vec()),
+                Some(table(&mut opinions.iter().copied())),
+            ),
+            Target::Nodes(nodes) => (names(nodes), None),
+            Target::Mean => (json!("mean"), None),
+            _ => (json!("all"), None),
+        };
+        let rival = |rival: &Rival| json!({ "nodes": names(&rival.nodes), "belief": rival.belief });
+        json!({ "model": {
+            "nodes": network.node_count(),
+            "edges": network.link_count(),
+            "directed": network.is_directed(),
+            "signed": network.has_negative_links(),
+            "dynamics": dynamics,
+            "horizon": horizon,
+            "consensus": target.is_none().then_some(self.model.consensus),
+            "delta": delta,
+            "drivers": names(&self.model.drivers),
+            "influenced": names(&self.influenced),
+            "rivals": self.model.rivals.iter().map(rival).collect::<Value>(),
+            "start": start,
+            "steered": steered,
+            "target": target,
+            "within": self.model.within,
+            "tolerance": self.settings.tolerance,
+        }})
+    }
+
+    /// A set of nodes for people.
+    pub(crate) fn named(&self, nodes: &[usize]) -> String {
+        match nodes.len() {
+            count if count == self.input.network.node_count() => "all".into(),
+            count if count > NAMED => {
+                format!("{} and {} more", list(self.input.names(&nodes[..NAMED])), count - NAMED)
+            }
+            _ => list(self.input.names(nodes)),
+        }
+    }
+
+    /// The model for people.
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let (model, (dynamics, horizon, delta)) = (&self.model, self.time());
+        let horizon = rounded(horizon.as_f64().unwrap_or_default());
+        let time = delta.map_or(format!("{horizon} rounds"), |delta| {
+            format!("horizon {horizon}, delta {}", rounded(delta))
+        });
+        let span = |(least, most): (f64, f64)| {
+            if least == most {
+                rounded(least)
+            } else {
+                format!("{} to {}", rounded(least), rounded(most))
+            }
+        };
+        let (aim, steered) = match &model.target {
+            Target::Opinions(opinions) => {
+                let (nodes, values): (Vec<usize>, Vec<f64>) = opinions.iter().copied().unzip();
+                let range = values.into_iter().minmax().into_option().unwrap_or_default();
+                (format!("target {}", span(range)), Some(self.named(&nodes)))
+            }
+            target => (
+                format!("consensus {}", rounded(model.consensus)),
+                match target {
+                    Target::Nodes(nodes) => Some(self.named(nodes)),
+                    Target::Mean => Some("the mean opinion".into()),
+                    _ => None,
+                },
+            ),
+        };
+        let within =
+            model.within.map(|miss| format!(" within {}", rounded(miss))).unwrap_or_default();
+        let mut facts = vec![
+            ("Network", self.input.summary()),
+            ("Model", format!("{dynamics}, {time}, {aim}{within}")),
+        ];
+        facts.extend(model.start.as_ref().map(|_| ("First opinions", span(self.start_range()))));
+        facts.extend(steered.map(|steered| ("Steered", steered)));
+        facts.push(("Drivers", self.named(&model.drivers)));
+        facts.extend(
+            (!self.influenced.is_empty()).then(|| ("Influenced", self.named(&self.influenced))),
+        );
+        let rival = |rival: &Rival| {
+            ("Rival", format!("belief {} on {}", rounded(rival.belief), self.named(&rival.nodes)))
+        };
+        facts.extend(model.rivals.iter().map(rival));
+        facts
+    }
+}

@@ -1,0 +1,143 @@
+//! What drivers can do: exact ranks, a small set that controls everything, and the set of a given
+//! size that does one task most cheaply.
+//!
+//! Floating point cannot tell "uncontrollable" from "very expensive". Weights are rationals, so
+//! the rank of [B, AB, A²B, …] is found modulo a prime instead. A full rank is then a proof. A lower
+//! rank is confirmed with a second prime, and is wrong about once in 10¹⁸. A weight such as 0.1
+//! stands for two rationals, the decimal and its nearest `f64`. The rank is the lower of the two.
+
+use itertools::Itertools;
+use zealot_networks::Network;
+
+use crate::dense::cheapest_inputs;
+use crate::engine::{Engine, answer};
+use crate::error::Error;
+use crate::exact::{Reachable, cover};
+use crate::influence::{Candidate, Search};
+use crate::model::{Dynamics, Model, Target, check_nodes};
+use crate::pose::pose;
+use crate::settings::check_dense_size;
+use crate::solution::Belief;
+use crate::solver::Solver;
+use crate::task::{Question, Task};
+
+/// How much of the state space the drivers reach.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reach {
+    /// The dimension of the reachable states. The system is controllable if it is N.
+    pub rank: usize,
+    /// Whether the rounds ran out while the rank was still growing.
+    pub cut_short: bool,
+}
+
+/// Drivers that control a network.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DriverSet {
+    /// The drivers, in rising order.
+    pub drivers: Vec<usize>,
+    /// No set smaller than this works. It is the most independent eigenvectors that one eigenvalue
+    /// has, or under conformity N / T_f if that is more.
+    pub lower_bound: usize,
+}
+
+/// The exact rank of the controllability matrix. `influenced` matters only under conformity.
+pub fn reach(
+    network: &Network,
+    dynamics: Dynamics,
+    drivers: &[usize],
+    influenced: &[usize],
+) -> Result<Reach, Error> {
+    Model::new(dynamics, 0.0, drivers.to_vec()).reach(network, influenced)
+}
+
+/// A small set that controls the network, and includes the drivers `given`.
+pub fn find_drivers(
+    network: &Network,
+    dynamics: Dynamics,
+    given: &[usize],
+    influenced: &[usize],
+) -> Result<DriverSet, Error> {
+    Model::new(dynamics, 0.0, given.to_vec()).find_drivers(network, influenced)
+}
+
+impl Model {
+    /// The task of steering every node, where the drivers may be none.
+    fn whole_task<'a>(
+        &self,
+        network: &'a Network,
+        influenced: &[usize],
+    ) -> Result<Task<'a>, Error> {
+        Self { drivers: vec![0], ..self.clone() }.validate(network)?;
+        check_nodes("drivers", &self.drivers, network)?;
+        check_nodes("influenced", influenced, network)?;
+        Ok(pose(network, &Self { target: Target::Everyone, ..self.clone() }, influenced))
+    }
+
+    /// [`reach`] with this model's drivers and rivals.
+    pub fn reach(&self, network: &Network, influenced: &[usize]) -> Result<Reach, Error> {
+        let task = self.whole_task(network, influenced)?;
+        let reachable = Reachable::new(&task, &task.inputs)?;
+        Ok(Reach { rank: reachable.rank(), cut_short: reachable.cut_short })
+    }
+
+    /// [`find_drivers`] with this model's rivals, and its drivers as those given.
+    pub fn find_drivers(
+        &self,
+        network: &Network,
+        influenced: &[usize],
+    ) -> Result<DriverSet, Error> {
+        let task = self.whole_task(network, influenced)?;
+        check_dense_size(network.node_count())?;
+        let expected = "strengths that some test prime does not divide";
+        let (drivers, lower_bound) = cover(&task, &self.drivers)
+            .ok_or_else(|| Error::argument("weights", expected, "none"))?;
+        Ok(DriverSet { drivers, lower_bound })
+    }
+}
+
+impl Solver<'_> {
+    /// Whether [`Self::solve`] has an answer at this belief. It costs an energy only if the target
+    /// cannot be met exactly.
+    pub fn check_reach(&self, influenced: &[usize], belief: Belief) -> Result<(), Error> {
+        let question = Question::energy(belief.strength()?);
+        self.ask(influenced, &question, |engine| {
+            match engine.dense.reachable()?.admit(&engine.dense.task, influenced, &question) {
+                Ok(_) => Ok(()),
+                Err(_) => answer(&[(engine, influenced)], &question).remove(0).map(drop),
+            }
+        })
+    }
+
+    /// The `size` of the model's drivers that have the most links, in rising order. Ties go to the
+    /// earlier node.
+    pub fn best_connected_drivers(&self, size: usize) -> Vec<usize> {
+        let by_degree = |&node: &usize| (std::cmp::Reverse(self.network.degree(node)), node);
+        self.model().drivers.iter().copied().sorted_by_key(by_degree).take(size).sorted().collect()
+    }
+
+    /// The `size` of the model's drivers that do the task most cheaply on their own, and how they
+    /// were found.
+    pub fn best_drivers(
+        &self,
+        size: usize,
+        influenced: &[usize],
+        belief: Belief,
+    ) -> Result<(Candidate, Search), Error> {
+        let (pool, strength) = (&self.model().drivers, belief.strength()?);
+        if !(1..=pool.len()).contains(&size) {
+            return Err(Error::argument("size", &format!("1 to {}", pool.len()), size));
+        }
+        check_dense_size(self.network.node_count())?;
+        let guess = self.best_connected_drivers(size);
+        let guess = pool.iter().positions(|node| guess.contains(node)).collect_vec();
+        let choose =
+            |engine: &Engine<'_>| cheapest_inputs(&engine.dense, influenced, strength, &guess);
+        let choice = self.ask(influenced, &Question::energy(strength), choose)?;
+        let nodes = choice.inputs.iter().map(|&input| pool[input]).sorted().collect();
+        let search =
+            if choice.is_exhaustive { Search::Exhaustive } else { Search::GreedyWithSwaps };
+        Ok((Candidate::new(nodes, belief, &choice.answer), search))
+    }
+}

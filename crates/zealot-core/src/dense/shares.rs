@@ -1,0 +1,146 @@
+//! The Gramian of each input on its own. That of any set of inputs is their sum.
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+use itertools::Itertools;
+
+use super::flow::Drive;
+use super::horizon::{Horizon, flow_work, whole_flow};
+use crate::error::Limit;
+use crate::linalg::{Matrix, Scalar};
+use crate::number::Precision;
+use crate::parallel::{self, kept};
+use crate::settings::Settings;
+use crate::task::Task;
+
+/// The most memory for the Gramians of one precision.
+const MAX_BYTES: u64 = 4 << 30;
+
+pub(super) struct Shares<'a> {
+    /// With every input that may be chosen.
+    pub(super) task: &'a Task<'a>,
+    settings: &'a Settings,
+    /// A [`Table`] for each precision.
+    tables: Vec<OnceLock<Result<Arc<dyn Any + Send + Sync>, Limit>>>,
+}
+
+pub(super) struct Table<T> {
+    /// That of all the inputs, whose errors bound those of any set.
+    pub(super) horizon: Horizon<T>,
+    gramians: Vec<OnceLock<Result<Matrix<T>, Limit>>>,
+}
+
+impl<'a> Shares<'a> {
+    pub(super) fn new(task: &'a Task<'a>, settings: &'a Settings) -> Self {
+        Self { task, settings, tables: Precision::all().map(|_| OnceLock::new()).collect() }
+    }
+
+    fn flow<T: Scalar>(
+        &self,
+        source: &Matrix<T>,
+        is_adjoint: bool,
+        precision: Precision,
+    ) -> Result<Matrix<T>, Limit> {
+        let (forcings, settings) = (Some(&Matrix::zeros(source.rows(), 0)), &self.settings.quiet());
+        Ok(whole_flow(
+            &self.task.system,
+            &Drive { source, forcings, is_adjoint, precision, settings },
+        )?
+        .gramian)
+    }
+
+    pub(super) fn table<T: Scalar>(&self, precision: Precision) -> Result<Arc<Table<T>>, Limit> {
+        let (inputs, outputs) = (self.task.inputs.count(), self.task.outputs.count());
+        let build = || {
+            let bytes =
+                if precision.0 <= 106 { size_of::<T>() } else { 64 + precision.0 as usize / 8 };
+            Limit::check_count(
+                "bytes of Gramians",
+                (inputs * outputs * outputs * bytes) as u64,
+                MAX_BYTES,
+            )?;
+            let pairs = outputs * (outputs + 1) / 2;
+            self.settings.afford(
+                precision.0,
+                pairs.min(inputs) as f64 * flow_work(&self.task.system, precision),
+            )?;
+            let horizon = Horizon::<T>::new(self.task, precision, self.settings)?;
+            let gramians = match pairs < inputs {
+                true => self
+                    .by_outputs(&horizon)?
+                    .into_iter()
+                    .map(|gramian| Ok(gramian).into())
+                    .collect(),
+                false => (0..inputs).map(|_| OnceLock::new()).collect(),
+            };
+            Ok(Arc::new(Table { horizon, gramians }) as Arc<dyn Any + Send + Sync>)
+        };
+        let rung = Precision::all().take_while(|&lower| lower < precision).count();
+        Ok(kept(&self.tables[rung], build)
+            .clone()?
+            .downcast()
+            .expect("each precision has one number type"))
+    }
+
+    /// With few outputs, one flow of Aᵀ gives an entry of every input's Gramian.
+    fn by_outputs<T: Scalar>(&self, horizon: &Horizon<T>) -> Result<Vec<Matrix<T>>, Limit> {
+        let (size, outputs, precision) =
+            (self.task.system.size(), self.task.outputs.count(), horizon.blur.precision);
+        let (inputs, rows) = (
+            self.task.inputs.matrix::<T>(precision),
+            horizon.outputs.on_rows(&Matrix::identity(size)),
+        );
+        let pairs = (0..outputs).flat_map(|a| (0..=a).map(move |b| (a, b))).collect_vec();
+        let entries = parallel::map(&pairs, |&(a, b)| {
+            let half = |i, j| rows[(i, a)].clone() * &rows[(j, b)] * T::of(0.5);
+            let source = Matrix::from_fn(size, size, |i, j| half(i, j) + half(j, i));
+            let all = inputs.around(&self.flow(&source, true, precision)?);
+            Ok((0..all.rows()).map(|input| all[(input, input)].clone()).collect_vec())
+        });
+        let entries: Vec<Vec<T>> = entries.into_iter().collect::<Result<_, Limit>>()?;
+        let place = |a: usize, b: usize| a.max(b) * (a.max(b) + 1) / 2 + a.min(b);
+        let gramian = |input: usize| {
+            Matrix::from_fn(outputs, outputs, |a, b| entries[place(a, b)][input].clone())
+        };
+        Ok((0..inputs.row_count()).map(gramian).collect())
+    }
+
+    /// sum += the Gramian of this input
+    pub(super) fn add<T: Scalar>(
+        &self,
+        table: &Table<T>,
+        sum: &mut Matrix<T>,
+        input: usize,
+    ) -> Result<(), Limit> {
+        let precision = table.horizon.blur.precision;
+        let find = || {
+            let source = self.task.inputs.subset(&[input]).square(precision);
+            Ok(table.horizon.outputs.around(&self.flow(&source, false, precision)?))
+        };
+        sum.add_scaled(
+            &T::one(),
+            kept(&table.gramians[input], find).as_ref().map_err(Limit::clone)?,
+        );
+        Ok(())
+    }
+
+    pub(super) fn sum<T: Scalar>(
+        &self,
+        table: &Table<T>,
+        chosen: &[usize],
+    ) -> Result<Matrix<T>, Limit> {
+        let mut sum = Matrix::zeros(self.task.outputs.count(), self.task.outputs.count());
+        chosen.iter().try_for_each(|&input| self.add(table, &mut sum, input))?;
+        Ok(sum)
+    }
+
+    pub(super) fn horizon<T: Scalar>(
+        &self,
+        chosen: &[usize],
+        precision: Precision,
+    ) -> Result<Horizon<T>, Limit> {
+        let table = self.table::<T>(precision)?;
+        Ok(Horizon { gramian: self.sum(&table, chosen)?, ..table.horizon.clone() })
+    }
+}

@@ -1,0 +1,79 @@
+//! The kernels of double-double. Products take a panel of rows at a time, with the high and low
+//! parts in separate vectors.
+
+use super::scalar::{Scalar, vector_loops, vectorised};
+use crate::number::{DoubleDouble, Real, Size};
+
+const WIDTH: usize = 16;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Wide {
+    high: [f64; WIDTH],
+    low: [f64; WIDTH],
+}
+
+impl Wide {
+    /// The first of the numbers, padded with zeros.
+    fn load(numbers: &[DoubleDouble]) -> Self {
+        let mut wide = Self { high: [0.0; WIDTH], low: [0.0; WIDTH] };
+        for (lane, number) in numbers.iter().take(WIDTH).enumerate() {
+            (wide.high[lane], wide.low[lane]) = (number.0, number.1);
+        }
+        wide
+    }
+
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> DoubleDouble {
+        DoubleDouble(self.high[lane], self.low[lane])
+    }
+
+    /// self + Σ termsₖ·factorsₖ
+    fn plus_products(mut self, terms: &[Self], factors: &[DoubleDouble]) -> Self {
+        let runs = terms.chunks(DoubleDouble::RUN).zip(factors.chunks(DoubleDouble::RUN));
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (terms, factors) in runs {
+                    for (term, &factor) in terms.iter().zip(factors) {
+                        for lane in 0..WIDTH {
+                            DoubleDouble(self.high[lane], self.low[lane]) =
+                                self.lane(lane).unfolded(term.lane(lane), factor);
+                        }
+                    }
+                    for lane in 0..WIDTH {
+                        DoubleDouble(self.high[lane], self.low[lane]) =
+                            DoubleDouble::of_sum(self.high[lane], self.low[lane]);
+                    }
+                }
+                self
+            },
+        )
+    }
+}
+
+impl Scalar for DoubleDouble {
+    const LANES: usize = 1;
+    const BLOCK: (usize, usize) = (2_000_000, 64);
+
+    vector_loops!();
+
+    fn multiply_add(
+        out: &mut [Self],
+        left: &[Self],
+        rows: usize,
+        right: &[Self],
+        diagonal: Option<usize>,
+    ) {
+        let mut panel = Vec::new();
+        for first in (diagonal.unwrap_or(0)..rows).step_by(WIDTH) {
+            panel.clear();
+            panel.extend(left.chunks(rows).map(|column| Wide::load(&column[first..])));
+            let needed = diagonal.map_or(usize::MAX, |row| first + WIDTH - row);
+            for (out, right) in out.chunks_mut(rows).zip(right.chunks(panel.len())).take(needed) {
+                let sum = Wide::load(&out[first..]).plus_products(&panel, right);
+                (0..WIDTH).zip(&mut out[first..]).for_each(|(lane, out)| *out = sum.lane(lane));
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What the algorithms ask of a number.
+
+use std::any::Any;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::precision::Precision;
+use super::size::Size;
+
+/// A floating-point number.
+pub(crate) trait Real:
+    Any
+    + Clone
+    + Send
+    + Sync
+    + PartialOrd
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + for<'a> Add<&'a Self, Output = Self>
+    + for<'a> Sub<&'a Self, Output = Self>
+    + for<'a> Mul<&'a Self, Output = Self>
+    + for<'a> Div<&'a Self, Output = Self>
+{
+    /// A constant, which takes on the precision of whatever it meets.
+    fn of(value: f64) -> Self;
+    fn to_f64(&self) -> f64;
+    fn root(&self) -> Self;
+    /// self += a·b
+    fn add_product(&mut self, a: &Self, b: &Self);
+    /// Whether adding `self` to `sum` changes it by more than a rounding.
+    fn matters_to(&self, sum: &Self) -> bool;
+
+    /// An input to a computation at this precision.
+    #[inline(always)]
+    fn at(value: f64, _precision: Precision) -> Self {
+        Self::of(value)
+    }
+
+    fn size(&self) -> Size {
+        Size::of(self.to_f64())
+    }
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::of(0.0)
+    }
+
+    #[inline(always)]
+    fn one() -> Self {
+        Self::of(1.0)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        if *self < Self::zero() { -self.clone() } else { self.clone() }
+    }
+
+    fn sum(terms: impl Iterator<Item = f64>, precision: Precision) -> Self {
+        terms.fold(Self::at(0.0, precision), |sum, term| sum + Self::of(term))
+    }
+
+    /// The same number in the same type, or rounded to `f64` or double-double.
+    fn cast<U: Real>(&self) -> U {
+        (self as &dyn Any).downcast_ref::<U>().cloned().unwrap_or_else(|| {
+            let high = self.to_f64();
+            U::of(high) + U::of((self.clone() - Self::of(high)).to_f64())
+        })
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn to_f64(&self) -> f64 {
+        *self
+    }
+
+    #[inline(always)]
+    fn root(&self) -> Self {
+        self.sqrt()
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self += a * b;
+    }
+
+    #[inline(always)]
+    fn matters_to(&self, sum: &Self) -> bool {
+        self.abs() > sum.abs() * (f64::EPSILON / 2.0)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        self.abs()
+    }
+}
+
+/// Implements the four operators, by value and by reference, from one function for each.
+macro_rules! operators {
+    ($number:ty: $($operator:ident $method:ident $function:expr),*) => {$(
+        impl std::ops::$operator<&Self> for $number {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: &Self) -> Self {
+                $function(&self, other)
+            }
+        }
+
+        impl std::ops::$operator for $number {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                $function(&self, &other)
+            }
+        }
+    )*};
+}
+pub(super) use operators;

@@ -1,0 +1,105 @@
+//! What can be asked of a task with a given lever, and what comes back.
+
+use crate::accuracy::Accuracy;
+use crate::error::Limit;
+
+/// The lever's strength z.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Strength {
+    Fixed(f64),
+    /// The one that makes the energy least. It is 0 for a lever that the outputs do not feel.
+    Cheapest,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Question {
+    pub(crate) parabola: bool,
+    pub(crate) cheapest: bool,
+    pub(crate) energies: Vec<Strength>,
+    pub(crate) lengths: Vec<Strength>,
+    /// The energy by a second route: uᵀu along the signal.
+    pub(crate) signal_energies: Vec<Strength>,
+}
+
+impl Question {
+    /// A length in continuous time is that of the polygon through this many states.
+    pub(crate) const LENGTH_SAMPLES: usize = 100;
+
+    /// The energy at one strength, and that strength if it is not given.
+    pub(crate) fn energy(strength: Strength) -> Self {
+        let cheapest = strength == Strength::Cheapest;
+        Self { cheapest, energies: vec![strength], ..Self::default() }
+    }
+
+    /// Every strength that is given as a number.
+    pub(crate) fn fixed(&self) -> impl Iterator<Item = f64> {
+        let all = self.energies.iter().chain(&self.lengths).chain(&self.signal_energies);
+        all.filter_map(|&strength| if let Strength::Fixed(z) = strength { Some(z) } else { None })
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Answer {
+    /// The coefficients of E(z) from the constant up, if they were asked for and it is a parabola.
+    pub(crate) parabola: Option<[f64; 3]>,
+    pub(crate) cheapest: Option<f64>,
+    pub(crate) energies: Vec<f64>,
+    pub(crate) lengths: Vec<f64>,
+    pub(crate) signal_energies: Vec<f64>,
+    /// The dimension of the reachable outputs, where it was found to fall short.
+    pub(crate) rank: Option<usize>,
+    pub(crate) accuracy: Accuracy,
+}
+
+/// The optimal signal and its states, at each sample.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Path {
+    pub(crate) states: Vec<Vec<f64>>,
+    pub(crate) signals: Vec<Vec<f64>>,
+    pub(crate) input_energies: Vec<f64>,
+}
+
+/// Why there is no answer.
+#[derive(Debug, Clone)]
+pub(crate) enum Failure {
+    Limit(Limit),
+    OutOfReach(Box<Shortfall>),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Shortfall {
+    pub(crate) rank: usize,
+    pub(crate) outputs: usize,
+    /// Whether the steps ran out while the rank was still growing.
+    pub(crate) cut_short: bool,
+    /// What lies outside the reachable outputs.
+    pub(crate) part: Part,
+    /// `None` until it has been measured.
+    pub(crate) miss: Option<Miss>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Target,
+    Start,
+    Forcing,
+    Lever,
+}
+
+/// How near the target any signal can come, as a root mean square.
+#[derive(Debug, Clone)]
+pub(crate) struct Miss {
+    pub(crate) least: f64,
+    /// The strength at which that is so.
+    pub(crate) strength: f64,
+    /// What a unit of strength alone would miss by.
+    pub(crate) per_strength: f64,
+    /// The outputs that miss most.
+    pub(crate) worst: Vec<usize>,
+}
