@@ -125,7 +125,8 @@ fn differ_by_rounding(a: f64, b: f64) -> bool {
 
 /// Whether these are a link's two directions, with the same weight.
 fn is_mirrored(group: &[Entry]) -> bool {
-    matches!(group, [a, b] if a.ends != b.ends && (a.weight == b.weight || differ_by_rounding(a.weight, b.weight)))
+    let [a, b] = group else { return false };
+    a.ends != b.ends && (a.weight == b.weight || differ_by_rounding(a.weight, b.weight))
 }
 
 /// Each pair once, and a remark on what that took.

@@ -17,7 +17,7 @@ pub(super) fn weight_attribute<'a>(
         let is_numeric = is_numeric.entry(name).or_insert(false);
         *is_numeric = *is_numeric || is_number(value.trim());
     }
-    is_numeric.retain(|name, _| !["source", "target"].contains(name));
+    is_numeric.retain(|name, _| !["source", "target"].contains(&&*name.to_lowercase()));
     let mut names: Vec<String> = is_numeric.keys().map(|name| name.to_string()).collect();
     if let Some(wanted) = &options.weight {
         let others = if names.is_empty() { "none".into() } else { listed(&names) };
@@ -38,7 +38,7 @@ pub(super) fn weight_attribute<'a>(
     Ok(Some(chosen.clone()))
 }
 
-/// The names and values of attributes as NetworkX writes them, such as {'weight': 2.5, 'at': (1, 2)}.
+/// The names and values in a Python dictionary, such as {'weight': 2.5, 'at': (1, 2)}.
 pub(super) fn from_dictionary(field: &str) -> Vec<(&str, &str)> {
     let inside = field.trim_start_matches('{');
     let (mut items, mut start, mut depth, mut quote) = (Vec::new(), 0, 0, None);

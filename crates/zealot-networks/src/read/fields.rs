@@ -17,6 +17,8 @@ pub(super) struct Row<'a> {
     pub(super) fields: Vec<Cow<'a, str>>,
     /// Whether the first field had quotes, as R gives to names.
     pub(super) starts_quoted: bool,
+    /// Whether a quoted field runs over several lines.
+    pub(super) has_line_ends: bool,
 }
 
 impl Row<'_> {
@@ -184,6 +186,7 @@ impl<'a> Rows<'a> {
     fn fill(&mut self, row: &mut Row<'a>) -> Result<()> {
         self.skip_blanks();
         (row.line, row.starts_quoted) = (self.line, self.rest.starts_with('"'));
+        row.has_line_ends = false;
         row.fields.clear();
         loop {
             if let Some((field, has_ended)) = self.plain_field() {
@@ -196,6 +199,7 @@ impl<'a> Rows<'a> {
             }
             self.skip_blanks();
             row.fields.push(self.field(row.width())?);
+            row.has_line_ends = self.line > row.line;
             let mut rest = self.rest.chars();
             let has_ended = matches!(rest.next(), None | Some('\n'));
             self.rest = rest.as_str();

@@ -10,6 +10,9 @@ use super::message::{ReadError, Remark, Result, counted, quoted};
 use super::numbers::{Numbers, value_of};
 use super::options::Setting;
 
+pub(super) const SIDES_REMARK: &str =
+    "the network is bipartite, so the names of its two sides start with L and R";
+
 /// What a file says of a link's direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -149,9 +152,7 @@ impl Listing {
             for (side, letter) in sides.iter_mut().zip(['L', 'R']) {
                 side.iter_mut().for_each(|name| name.insert(0, letter));
             }
-            self.remark(
-                "the network is bipartite, so the names of its two sides start with L and R",
-            );
+            self.remark(SIDES_REMARK);
         }
         self.is_two_mode = true;
         self.name_nodes(sides.concat());

@@ -76,7 +76,13 @@ fn values_from_bytes(mut bytes: Vec<u8>) -> Result<Values> {
     if bytes.starts_with(bytes::ZIP) {
         let archive = Archive::open(&bytes)?;
         if workbook::is_one(&archive) {
-            return table::values::from_grid(&workbook::sheet(&archive, None)?.1);
+            let one_of_many = |error: ReadError| match error.advice.is_empty() {
+                true => error,
+                false => ReadError::new(error.cause + "; save the one to read by itself"),
+            };
+            return table::values::from_grid(
+                &workbook::sheet(&archive, None).map_err(one_of_many)?.1,
+            );
         }
         bytes = archive.only_file()?.1;
     }

@@ -18,7 +18,9 @@ pub(super) fn announced(text: &str, extension: &str) -> Result<Option<Format>> {
     let words: Vec<&str> = spaced.split_whitespace().collect();
     let opens = |line: &str, starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
 
-    if let Some(what) = unread(first, &lines, &words, extension) {
+    if first == "source,target,weight" {
+        return Ok(None);
+    } else if let Some(what) = unread(first, &lines, &words, extension) {
         return Err(ReadError::unread(what, CONVERT));
     } else if first.starts_with('<') {
         let is_surely_xml = opens(first, &["<?xml", "<!", "<html"]);
@@ -41,8 +43,7 @@ pub(super) fn announced(text: &str, extension: &str) -> Result<Option<Format>> {
         || extension == "json" && opens(first, &["{", "["]);
     let is_dl = opens(&packed.replace(',', ""), &["dln=", "dlnr=", "dlnc=", "dlnm=", "dlformat"])
         || words.first() == Some(&"dl") && (first == "dl" || extension == "dl");
-    let is_gml =
-        words.windows(2).any(|pair| pair == ["graph", "["]) && !first.starts_with("source,");
+    let is_gml = words.windows(2).any(|pair| pair == ["graph", "["]);
     let formats = [
         (
             first.starts_with('%')

@@ -6,8 +6,8 @@ const TIMES: &str = "time timestamp date datetime t ts year day hour step onset"
 const RELATIONS: &str = "relation relationship layer interaction predicate";
 const NODES: &str = "node nodes name names nodename label id nodeid vertex agent actor person user";
 /// What a table of nodes tells of each.
-const TRAITS: &str = "label name opinion degree community cluster group class type category age sex \
-    gender size x lat latitude lon longitude color colour";
+const TRAITS: &str = "label name opinion degree community cluster group class type category age \
+    sex gender size x lat latitude lon longitude color colour";
 /// Words that name the two ends, alone or as in "Source ID".
 const ENDS: &str = "source/target from/to src/dst src/dest src/tgt source/destination \
     origin/destination sender/receiver ego/alter quelle/ziel";
@@ -15,7 +15,8 @@ const ENDS: &str = "source/target from/to src/dst src/dest src/tgt source/destin
 const LIKELY_ENDS: &str = "node1/node2 nodea/nodeb vertex1/vertex2 id1/id2 u/v i/j";
 /// Other words that may head the two ends.
 const ROLES: &str = "row/col row/column parent/child subject/object follower/followee \
-    follower/followed sender/recipient citing/cited von/nach source/dest start/end head/tail";
+    follower/followed sender/recipient citing/cited von/nach source/dest start/end head/tail \
+    node/neighbor node/neighbors node/neighbour node/neighbours";
 /// What tells twin names apart, at their start or their end.
 const TWIN_MARKS: &str = "1/2 0/1 a/b i/j x/y from/to source/target";
 

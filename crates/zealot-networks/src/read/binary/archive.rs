@@ -136,7 +136,9 @@ fn is_prose(name: &str, bytes: &[u8]) -> bool {
         |word: &&str| word.trim_end_matches([',', '.', ':']).chars().all(char::is_lowercase);
     let is_sentence =
         |line: &&&str| !line.contains('\t') && line.split_whitespace().filter(is_word).count() >= 4;
-    let has_stops = lines.iter().any(|line| line.trim_end().ends_with('.') || line.contains(". "));
+    let has_stops = lines.iter().any(|line| {
+        line.trim_end().ends_with('.') || line.contains(". ") || line.contains(" the ")
+    });
     (name.ends_with(".txt") || !name.contains('.'))
         && has_stops
         && 4 * lines.iter().filter(is_sentence).count() >= lines.len()

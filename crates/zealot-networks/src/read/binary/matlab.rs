@@ -163,7 +163,7 @@ pub(in crate::read) fn read(bytes: &[u8], options: &Options) -> Result<Listing> 
     }
     if arrays.is_empty() {
         return Err(ReadError::new(
-            "the file has no real matrix of two dimensions; save one by itself, such as adjacency(G) of a graph",
+            "the file has no real matrix; save one by itself, such as adjacency(G) of a graph",
         ));
     }
     read_one(&arrays, Format::Matlab, options)

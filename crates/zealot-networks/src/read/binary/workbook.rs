@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::archive::Archive;
 use crate::read::choice::{Part, choose};
 use crate::read::format::Format;
+use crate::read::limits::check_bytes;
 use crate::read::listing::Listing;
 use crate::read::message::{ReadError, Result, counted, quoted};
 use crate::read::options::{Options, Setting};
@@ -64,6 +65,7 @@ pub(in crate::read) fn sheet(
         };
         parts.push(Part { name, number, content: rows });
         grids.push(grid);
+        check_bytes(grids.iter().flatten().map(Grid::bytes).sum())?;
     }
     let chosen = choose(&parts, wanted, "sheet", Setting::Sheet)?;
     Ok((parts.swap_remove(chosen).name, grids.swap_remove(chosen)?))
@@ -151,7 +153,7 @@ impl Book {
                         && element.get("t") != Some("str")
                     {
                         return Err(ReadError::new(format!(
-                            "a formula in row {} has no stored result; open the workbook in a spreadsheet and save it",
+                            "a formula in row {} has no stored result; save it from a spreadsheet",
                             row + 1
                         )));
                     }

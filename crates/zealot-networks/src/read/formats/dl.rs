@@ -184,7 +184,7 @@ impl Reader {
             labels.iter().map(|label| label.text.to_lowercase()).collect::<Vec<_>>()
         };
         let are_alike = texts(&rows) == texts(&columns) || rows.is_empty() || columns.is_empty();
-        // UCINET exports one mode with the same labels for rows and columns, and may give both sizes.
+        // UCINET exports one mode with its labels twice, and may give both sizes.
         if self.sides[0].size == self.sides[1].size
             && !rows.is_empty()
             && texts(&rows) == texts(&columns)

@@ -17,6 +17,8 @@ pub(super) fn refuse(table: &Table<'_>) -> Result<()> {
         ("an LGL file", CONVERT)
     } else if is_multiline(table) {
         ("a multiline adjacency list", "save it with write_edgelist or write_graphml")
+    } else if has_degrees(table) {
+        ("a list of neighbours with their number", "remove the second column")
     } else if has_bracketed_rows(table) {
         ("a list of links in brackets", "remove the brackets")
     } else if has_links_in_columns(table) && !table.options.two_mode {
@@ -97,6 +99,14 @@ fn is_lgl(table: &Table<'_>) -> bool {
 fn is_multiline(table: &Table<'_>) -> bool {
     table.sample[0].width() == 2
         && table.sample.iter().any(|row| row.get(1).starts_with("{'") || row.get(1) == "{}")
+}
+
+/// A node, the number of its neighbours, and those.
+fn has_degrees(table: &Table<'_>) -> bool {
+    let rows = &table.sample;
+    rows.len() > 3
+        && rows.iter().any(|row| row.width() != rows[0].width())
+        && rows.iter().all(|row| row.get(1).parse().ok() == row.width().checked_sub(2))
 }
 
 /// Python's tuples or lists, one on each line.

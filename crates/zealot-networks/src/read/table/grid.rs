@@ -20,6 +20,10 @@ impl Grid {
         if self.text.is_empty() { 0 } else { self.last[0] + 1 }
     }
 
+    pub(in crate::read) fn bytes(&self) -> u64 {
+        self.text.len() as u64
+    }
+
     /// Adds a cell, which must come after all others in reading order.
     pub(in crate::read) fn put(&mut self, [row, column]: [usize; 2], cell: &str) -> Result<()> {
         if cell.trim().is_empty() {

@@ -19,21 +19,30 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
     let adjacency = if sif >= Some(Fit::Likely) { None } else { adjacency_fit(table) };
     let layouts =
         [(Format::AdjacencyList, "an adjacency list", adjacency), (Format::Sif, "SIF", sif)];
-    // Neither has a header, and a header's row would make an edge table look ragged.
-    let has_header = || header::find(table).is_ok_and(|header| header.first_row > 0);
+    let has_header = || {
+        Some(header::find(table))
+            .is_some_and(|header| header.first_row > 0 && header.doubt.is_none())
+    };
     let reading = |(format, what, fit): (Format, &str, Option<Fit>)| {
-        let fit =
-            fit.map(|fit| if fit < Fit::Evident && has_header() { Fit::Possible } else { fit });
-        let (what, settings) = (what.into(), vec![Setting::Format(format)]);
-        Some(Reading {
-            fit: fit?,
-            doubt: None,
-            what,
-            settings,
-            read: Box::new(move || read(table, format)),
-        })
+        let (mut fit, mut settings, mut first_row) =
+            (fit?, vec![Setting::Format(format)], first_row(table));
+        // A header would make an edge table look ragged. A single word is more likely a node.
+        if fit < Fit::Evident && has_header() {
+            fit = Fit::Possible;
+            if table.sample[0].width() > 1 && first_row == 0 {
+                settings.push(Setting::Header(true));
+                first_row = 1;
+            }
+        }
+        let read = Box::new(move || read(table, format, first_row));
+        Some(Reading { fit, doubt: None, what: what.into(), settings, read })
     };
     layouts.into_iter().filter_map(reading).collect()
+}
+
+/// Lists have no header, unless the caller says so.
+pub(super) fn first_row(table: &Table<'_>) -> usize {
+    usize::from(table.options.header == Some(true))
 }
 
 /// Whether the rows are written as in "a: b, c".
@@ -178,14 +187,14 @@ fn sif_fit(table: &Table<'_>) -> Option<Fit> {
     }
 }
 
-pub(super) fn read(table: &Table<'_>, format: Format) -> Result<Listing> {
+pub(super) fn read(table: &Table<'_>, format: Format, first_row: usize) -> Result<Listing> {
     let (mut listing, mut names) = (table.listing(format), Names::default());
     let (is_sif, has_colons) = (format == Format::Sif, has_colons(table));
     listing.layout.push(format!(
         "a node{} and its neighbours on each line",
         if is_sif { ", a relation" } else { "" }
     ));
-    for row in table.rows_from(usize::from(table.options.header == Some(true))) {
+    for row in table.rows_from(first_row) {
         let row = row?;
         let members = members(&row, has_colons && !is_sif);
         let (node, neighbours) = match (&members[..], is_sif) {

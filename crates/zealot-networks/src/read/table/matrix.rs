@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::reading::{Fit, Reading};
 use super::rows::{HEADER_ROWS, Table};
 use super::shape::{Shape, is_cell};
-use crate::read::fields::BLANKS;
+use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::{Listing, cell_value, repeated};
 use crate::read::message::Result;
@@ -30,52 +30,31 @@ struct Judge<'a> {
 
 /// The ways to read the table as a matrix.
 pub(super) fn readings<'a>(table: &'a Table<'a>, is_contested: bool) -> Vec<Reading<'a>> {
-    let (sample, width) = (&table.sample, table.width_from(0));
-    let filled =
-        |index: usize| sample[index].fields.iter().filter(|field| !field.is_empty()).count();
-    let fullest = (0..sample.len()).map(filled).max().unwrap_or(0);
-    let is_title = |&index: &usize| {
-        let is_size = sample[index].width() == 1 && fullest > 2;
-        is_size
-            || !sample[index].fields.iter().all(|field| is_cell(field))
-                && filled(index) < fullest.saturating_sub(1).max(2)
-    };
-    let top = (0..sample.len()).take_while(is_title).count();
-    let Some(body) = sample.get(top + 1..).filter(|body| !body.is_empty()) else {
-        return Vec::new();
-    };
-    let is_text = |&column: &usize| {
-        let fields = || {
-            body.iter()
-                .take(HEADER_ROWS)
-                .map(|row| row.get(column))
-                .filter(|field| !field.is_empty())
-        };
-        2 * fields().filter(|field| !is_cell(field)).count() > fields().count()
-    };
-    let text_columns = (0..width).filter(is_text).take(HEADER_ROWS).collect();
-    let height = table.rows_from(top).take(width + 3).count();
-    let judge = Judge { table, top, height, text_columns, is_contested };
-
-    let mut readings = if table.options.two_mode { Vec::new() } else { judge.squares() };
-    if readings.len() > 1 {
-        readings
-            .iter_mut()
-            .for_each(|(reading, has_header)| reading.settings.push(Setting::Header(*has_header)));
-    }
-    let mut readings: Vec<Reading<'_>> = readings.into_iter().map(|(reading, _)| reading).collect();
-    // A matrix with a misspelt name or a row of totals is not made right by taking it for two modes.
-    if readings.iter().all(|reading| reading.fit < Fit::Evident) {
+    let Some(judge) = Judge::new(table, is_contested) else { return Vec::new() };
+    let options = table.options;
+    let mut readings = if options.two_mode { Vec::new() } else { judge.squares() };
+    let best = readings.iter().map(|reading| reading.fit).max();
+    // A misspelt name or a row of totals is not made right by taking the matrix for two modes.
+    if best < Some(Fit::Evident) {
         readings.extend(judge.two_mode());
     }
-    if table.options.format == Some(Format::Matrix)
-        && !table.options.two_mode
-        && readings.iter().all(|reading| reading.fit < Fit::Plain)
-    {
+    if options.format == Some(Format::Matrix) && !options.two_mode && best < Some(Fit::Plain) {
         let shape = judge.apparent_shape();
         readings.push(reading(Fit::Plain, Box::new(move || shape.read_in_order(false))));
     }
     readings
+}
+
+/// The number of rows above the matrix: words that do not fill a row, or the matrix's size.
+fn titles(table: &Table<'_>) -> usize {
+    let filled = |row: &Row<'_>| row.fields.iter().filter(|field| !field.is_empty()).count();
+    let fullest = table.sample.iter().map(filled).max().unwrap_or(0);
+    let is_title = |row: &&Row<'_>| {
+        let has_words = !row.fields.iter().all(|field| is_cell(field));
+        row.width() == 1 && fullest > 2
+            || has_words && filled(row) < fullest.saturating_sub(1).max(2)
+    };
+    table.sample.iter().take_while(is_title).count()
 }
 
 fn reading<'a>(fit: Fit, read: Box<dyn FnOnce() -> Result<Listing> + 'a>) -> Reading<'a> {
@@ -101,17 +80,45 @@ fn are_evident(names: &[String]) -> bool {
     names.iter().any(|name| !is_cell(name)) || names.len() > 2 && are_placeholders(names)
 }
 
-/// Whether the diagonal is empty, and whether the matrix is symmetric.
-fn pattern(listing: &Listing) -> (bool, bool) {
-    let weights: HashMap<[u32; 2], f64> =
-        listing.entries.iter().map(|entry| (entry.ends, entry.weight)).collect();
-    let is_mirrored = |(&[a, b], weight): (&[u32; 2], &f64)| {
-        weights.get(&[b, a]).is_some_and(|other| (weight - other).abs() <= 1e-6 * weight.abs())
-    };
-    (weights.keys().all(|[a, b]| a != b), weights.iter().all(is_mirrored))
+/// What an adjacency matrix tends to be, and other squares of numbers seldom are.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+struct Pattern {
+    /// With nothing on its diagonal.
+    is_hollow: bool,
+    is_symmetric: bool,
+}
+
+impl Pattern {
+    fn of(listing: &Listing) -> Self {
+        let weights: HashMap<[u32; 2], f64> =
+            listing.entries.iter().map(|entry| (entry.ends, entry.weight)).collect();
+        let is_mirrored = |(&[a, b], weight): (&[u32; 2], &f64)| {
+            weights.get(&[b, a]).is_some_and(|other| (weight - other).abs() <= 1e-6 * weight.abs())
+        };
+        Self {
+            is_hollow: weights.keys().all(|[a, b]| a != b),
+            is_symmetric: weights.iter().all(is_mirrored),
+        }
+    }
 }
 
 impl<'a> Judge<'a> {
+    fn new(table: &'a Table<'a>, is_contested: bool) -> Option<Self> {
+        let (top, width) = (titles(table), table.width_from(0));
+        let body = table.sample.get(top + 1..).filter(|body| !body.is_empty())?;
+        let is_text = |&column: &usize| {
+            let fields = body
+                .iter()
+                .take(HEADER_ROWS)
+                .map(|row| row.get(column))
+                .filter(|field| !field.is_empty());
+            2 * fields.clone().filter(|field| !is_cell(field)).count() > fields.count()
+        };
+        let text_columns = (0..width).filter(is_text).take(HEADER_ROWS).collect();
+        let height = table.rows_from(top).take(width + 3).count();
+        Some(Self { table, top, height, text_columns, is_contested })
+    }
+
     fn first_column(&self) -> usize {
         let is_filled = |&column: &usize| {
             self.table.sample[self.top + 1..].iter().any(|row| !row.get(column).is_empty())
@@ -128,33 +135,33 @@ impl<'a> Judge<'a> {
             || top.width() + 1 == self.table.width_from(self.top + 1)
     }
 
-    /// The square matrices that the table may be, each with whether it has a header.
-    fn squares(&self) -> Vec<(Reading<'a>, bool)> {
-        let mut squares = Vec::new();
-        for has_header in
-            [true, false].into_iter().filter(|&has| self.table.options.header != Some(!has))
-        {
-            let mut name_columns: Vec<Option<usize>> =
-                self.text_columns.iter().copied().map(Some).collect();
-            if name_columns.is_empty() {
-                name_columns.push(None);
-            }
-            if self.has_corner() || !has_header {
-                name_columns.extend(
-                    Some(Some(self.first_column())).filter(|first| !name_columns.contains(first)),
-                );
-            }
-            let shapes = name_columns
-                .into_iter()
-                .map(|column| Shape::new(self.table, self.top, has_header, column));
-            let fits =
-                shapes.filter_map(|shape| self.by_name(&shape).or_else(|| self.in_order(&shape)));
-            squares.extend(
-                fits.min_by_key(|reading| std::cmp::Reverse(reading.fit))
-                    .map(|reading| (reading, has_header)),
-            );
+    /// The best square with a header, and the best without.
+    fn squares(&self) -> Vec<Reading<'a>> {
+        let mut squares = [true, false].map(|has_header| self.best_square(has_header));
+        if let [Some(with), Some(without)] = &mut squares {
+            with.settings.push(Setting::Header(true));
+            without.settings.push(Setting::Header(false));
         }
-        squares
+        squares.into_iter().flatten().collect()
+    }
+
+    fn best_square(&self, has_header: bool) -> Option<Reading<'a>> {
+        if self.table.options.header == Some(!has_header) {
+            return None;
+        }
+        // Names may be in any column of words. Numbers can be names only in the first.
+        let mut name_columns: Vec<_> = self.text_columns.iter().copied().map(Some).collect();
+        name_columns.extend(name_columns.is_empty().then_some(None));
+        let first = Some(self.first_column());
+        if (self.has_corner() || !has_header) && !name_columns.contains(&first) {
+            name_columns.push(first);
+        }
+        let shapes = name_columns
+            .into_iter()
+            .map(|column| Shape::new(self.table, self.top, has_header, column));
+        let fits =
+            shapes.filter_map(|shape| self.by_name(&shape).or_else(|| self.in_order(&shape)));
+        fits.min_by_key(|reading| std::cmp::Reverse(reading.fit))
     }
 
     fn is_square(&self, shape: &Shape<'_>) -> bool {
@@ -192,61 +199,75 @@ impl<'a> Judge<'a> {
         is_matrix.then(|| reading(Fit::Evident, Box::new(move || shape.read_by_name())))
     }
 
-    /// A square whose names prove nothing, so that its entries must.
-    fn in_order(&self, shape: &Shape<'a>) -> Option<Reading<'a>> {
-        let size = shape.columns.len();
+    /// Whether the shape is a square of entries, with only names round it.
+    fn is_well_formed(&self, shape: &Shape<'a>, sides: &[Vec<String>]) -> bool {
         if !self.is_square(shape)
             || self.text_columns.iter().any(|&column| Some(column) != shape.name_column)
         {
-            return None;
+            return false;
         }
+        let (first_row, first_column) = (&shape.body()[0], shape.columns[0]);
+        // An empty corner belongs to a header, unless the whole diagonal is empty.
+        let is_corner_explained = !self.table.sample[self.top].get(first_column).is_empty()
+            || shape.name_column.is_some()
+            || {
+                let mut diagonal =
+                    shape.body().iter().zip(&shape.columns).map(|(row, &column)| row.get(column));
+                sides.is_empty()
+                    && diagonal.all(str::is_empty)
+                    && !are_placeholders(&first_row.fields[first_column + 1..])
+            };
+        is_corner_explained
+            && sides.iter().all(|names| are_names(names))
+            && shape.columns.iter().all(|&column| is_cell(first_row.get(column)))
+    }
+
+    /// A square whose names prove nothing, so that its entries must.
+    fn in_order(&self, shape: &Shape<'a>) -> Option<Reading<'a>> {
         let sides: Vec<Vec<String>> =
             shape.above.clone().into_iter().chain(shape.beside()).collect();
-        let (top, first) = (&shape.body()[0], shape.columns[0]);
-        let has_bare_corner = sides.is_empty() && top.get(first).is_empty();
-        let has_bare_diagonal = || {
-            shape.body().iter().zip(&shape.columns).all(|(row, &column)| row.get(column).is_empty())
-        };
-        if !sides.iter().all(|names| are_names(names))
-            || !shape.columns.iter().all(|&column| is_cell(top.get(column)))
-            || has_bare_corner
-                && (!has_bare_diagonal() || are_placeholders(&top.fields[first + 1..]))
-            || shape.above.is_some()
-                && shape.name_column.is_none()
-                && self.table.sample[self.top].get(first).is_empty()
-        {
+        if !self.is_well_formed(shape, &sides) {
             return None;
         }
-        let is_named =
-            sides.iter().all(|names| are_evident(names)) || self.table.options.header == Some(true);
+        let (options, size) = (self.table.options, shape.columns.len());
+        let may_hide_names =
+            shape.above.is_some() && shape.name_column.is_none() && self.starts_with_ids();
+        let has_clear_margins = sides.iter().all(|names| are_evident(names)) && !may_hide_names
+            || options.header == Some(true);
+        // Rows and columns with names of their own are more likely two modes.
         let are_unlike = sides.len() == 2 && sides.iter().all(|names| !are_placeholders(names));
-        let is_asked_for = self.table.options.format == Some(Format::Matrix);
         let listing = shape.read_in_order(false);
-        let is_ragged =
-            listing.is_err() && shape.body().iter().any(|row| row.width() != top.width());
-        let is_large = size > SMALL && is_named && !are_unlike && !is_ragged;
+        let is_ragged = listing.is_err()
+            && shape.body().iter().any(|row| row.width() != shape.body()[0].width());
+        let is_large = size > SMALL && has_clear_margins && !are_unlike && !is_ragged;
         // A large square needs no more proof, unless it has to outweigh a list of links.
-        let pattern = listing.as_ref().ok().filter(|_| !is_large || self.is_contested).map(pattern);
-        let fit = match pattern.unwrap_or_default() {
+        let needs_proof = !is_large || self.is_contested;
+        let Pattern { is_hollow, is_symmetric } =
+            listing.as_ref().ok().filter(|_| needs_proof).map(Pattern::of).unwrap_or_default();
+        let has_zero = || shape.cells(&[0, 1, size - 1]).any(|cell| cell_value(cell) == Some(0.0));
+
+        let fit = match (is_hollow, is_symmetric) {
             (true, true) if size > 2 && !are_unlike => Fit::Evident,
             (true, true) if size > 2 || sides.len() == 2 || !self.is_contested => Fit::Plain,
             _ if is_large => Fit::Plain,
-            (false, false) if !is_named => return None,
-            _ if is_asked_for => Fit::Plain,
-            (false, false)
-                if are_unlike
-                    || !shape
-                        .cells(&[0, 1, size - 1])
-                        .any(|cell| cell_value(cell) == Some(0.0)) =>
-            {
-                return None;
-            }
-            _ if !is_named || are_unlike || size == 2 => Fit::Possible,
-            (true, _) => Fit::Plain,
-            (_, true) if !self.is_contested => Fit::Plain,
+            (false, false) if !has_clear_margins => return None,
+            _ if options.format == Some(Format::Matrix) => Fit::Plain,
+            (false, false) if are_unlike || !has_zero() => return None,
+            _ if !has_clear_margins || are_unlike || size == 2 => Fit::Possible,
+            _ if is_hollow || is_symmetric && !self.is_contested => Fit::Plain,
             _ => Fit::Possible,
         };
         Some(reading(fit, Box::new(|| listing)))
+    }
+
+    /// Whether the first column under the top row counts the rows, or exceeds all others.
+    fn starts_with_ids(&self) -> bool {
+        let (body, first) = (&self.table.sample[self.top + 1..], self.first_column());
+        let ids: Vec<String> = body.iter().map(|row| row.get(first).into()).collect();
+        let entries = body.iter().flat_map(|row| row.fields.iter().skip(first + 1));
+        let greatest = entries.filter_map(|entry| cell_value(entry)).fold(0.0, f64::max);
+        let are_beyond = || ids.iter().all(|id| cell_value(id) > Some(greatest));
+        ids.len() > 2 && are_names(&ids) && (are_placeholders(&ids) || are_beyond())
     }
 
     /// The shape that words and gaps suggest, whether or not it is square.
@@ -261,7 +282,8 @@ impl<'a> Judge<'a> {
         let has_header = self.table.options.header.unwrap_or(is_header);
         let is_indexed = has_header
             && (top.get(self.first_column()).is_empty()
-                || top.width() < self.table.width_from(self.top + 1));
+                || top.width() < self.table.width_from(self.top + 1)
+                || self.starts_with_ids());
         let name_column =
             self.text_columns.first().copied().or(is_indexed.then(|| self.first_column()));
         Shape::new(self.table, self.top, has_header, name_column)
@@ -278,8 +300,8 @@ impl<'a> Judge<'a> {
             return None;
         }
         // A table of the nodes' attributes is full, and has a name for its first column.
-        let has_gaps =
-            shape.cells(&all).any(|cell| cell_value(cell) == Some(0.0) || is_missing(cell));
+        let is_gap = |cell: &&str| cell_value(cell) == Some(0.0) || is_missing(cell);
+        let has_gaps = shape.cells(&all).filter(is_gap).count() > 1;
         let has_bare_corner = shape.above.is_some()
             && shape
                 .name_column

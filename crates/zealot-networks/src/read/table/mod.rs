@@ -7,16 +7,19 @@ mod columns;
 mod conventions;
 mod delimiter;
 mod edges;
+mod ends;
 mod foreign;
 mod grid;
 mod header;
 mod lists;
 mod matrix;
 mod names;
+mod plan;
 mod reading;
 mod rows;
 mod shape;
 mod survey;
+mod top;
 pub(super) mod values;
 
 pub(super) use self::grid::Grid;
@@ -41,13 +44,15 @@ pub(super) fn from_grid(grid: &Grid, format: Format, options: &Options) -> Resul
 fn read(table: &Table<'_>) -> Result<Listing> {
     let options = table.options;
     let readings = match options.format {
-        Some(format @ (Format::AdjacencyList | Format::Sif)) => return lists::read(table, format),
+        Some(format @ (Format::AdjacencyList | Format::Sif)) => {
+            return lists::read(table, format, lists::first_row(table));
+        }
         Some(Format::Matrix) => matrix::readings(table, false),
         None if options.columns.is_none() => {
             let mut readings = edges::readings(table)?;
             let best = readings.iter().map(|reading| reading.fit).max();
             readings.extend(matrix::readings(table, best >= Some(Fit::Likely)));
-            // A header or a pattern that proves a layout leaves no room for those that have neither.
+            // A header or a pattern that proves a layout leaves no room for lists.
             if readings.iter().all(|reading| reading.fit < Fit::Evident) {
                 foreign::refuse(table)?;
                 readings.extend(lists::readings(table));

@@ -49,7 +49,7 @@ impl Names {
         index
     }
 
-    /// Two names that differ only in case, spacing, width or a full stop, or in how a number is spelt.
+    /// Two names that differ only in case, spacing, width or a full stop, or as 7 and 07 do.
     fn look_alikes(&self) -> Option<(&String, &String)> {
         let mut seen = HashMap::new();
         let folded = |name: &String| match name.parse::<f64>() {

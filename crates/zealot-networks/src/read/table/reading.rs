@@ -45,19 +45,20 @@ pub(super) fn decide(mut readings: Vec<Reading<'_>>, options: &Options) -> Resul
         if reading.fit == Fit::Unlikely {
             continue;
         }
+        // A bad weight counts against a layout, but not against one column of weights among others.
+        let names_weights =
+            reading.settings.iter().any(|setting| matches!(setting, Setting::Weight(_)));
         let error = match (reading.read)() {
             Ok(listing) if is_clear && place == 0 => return Ok(listing),
-            Ok(listing) => {
-                match listing.bad_weights.values().next().filter(|_| !options.unweighted) {
-                    Some(error) => error.clone(),
-                    None => {
-                        let effect =
-                            format!("reads {}: {}", reading.what, listing.counts(options.directed));
-                        offers.push(Advice { settings: reading.settings, effect });
-                        continue;
-                    }
+            Ok(mut listing) => match listing.bad_weights.pop_first() {
+                Some((_, error)) if !options.unweighted && !names_weights => error,
+                _ => {
+                    let counts = listing.counts(options.directed);
+                    let effect = format!("reads {}: {counts}", reading.what);
+                    offers.push(Advice { settings: reading.settings, effect });
+                    continue;
                 }
-            }
+            },
             Err(error) if error.is_limit => return Err(error),
             Err(error) => error,
         };

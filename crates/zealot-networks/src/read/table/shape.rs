@@ -119,7 +119,7 @@ impl<'a> Shape<'a> {
         let (mut rows, mut row, mut count) =
             (self.table.rows_from(self.first_row), Row::default(), 0);
         while rows.advance(&mut row)? {
-            // Spreadsheets leave cells empty, but without a header that is only safe on the diagonal.
+            // Spreadsheets leave cells empty, but with no header only the diagonal may be so.
             let ends_on_diagonal = count + 1 == self.columns.len() && row.width() + 1 == width;
             let may_be_short =
                 self.table.delimiter != BLANKS && (self.above.is_some() || ends_on_diagonal);
@@ -217,11 +217,10 @@ impl<'a> Shape<'a> {
                     Some(to) => listing.add_cell([from, *to], row.get(column), row.line)?,
                     // Numbers in a column with no row may mean that the file was cut short.
                     None if is_number(row.get(column)) => {
-                        return Err(header.error(format!(
-                            "the matrix is not square: it has {} rows, and the column {} has numbers but no row",
-                            listing.node_count,
-                            quoted(name)
-                        )));
+                        let rows =
+                            format!("the matrix is not square: it has {} rows", listing.node_count);
+                        let column = format!("the column {} has numbers but no row", quoted(name));
+                        return Err(header.error(format!("{rows}, and {column}")));
                     }
                     None => {}
                 }

@@ -23,6 +23,12 @@ pub(super) enum Cell {
     Text(u32),
 }
 
+impl Cell {
+    fn whole(self) -> Option<i64> {
+        if let Self::Whole(number) = self { Some(number) } else { None }
+    }
+}
+
 pub(super) struct Column {
     /// Its place in the table, from 0.
     pub(super) place: usize,
@@ -105,11 +111,7 @@ impl Column {
     }
 
     pub(super) fn greatest(&self) -> i64 {
-        self.counts
-            .keys()
-            .filter_map(|cell| if let Cell::Whole(number) = cell { Some(*number) } else { None })
-            .max()
-            .unwrap_or(0)
+        self.counts.keys().filter_map(|cell| cell.whole()).max().unwrap_or(0)
     }
 
     /// Whether it runs 0, 1, 2, … or 1, 2, 3, ….
@@ -117,6 +119,23 @@ impl Column {
         [0, 1].into_iter().any(|first| {
             (first..).zip(&self.cells).all(|(number, &cell)| cell == Cell::Whole(number))
         })
+    }
+
+    /// Whether it is whole numbers that never fall.
+    pub(super) fn is_rising(&self) -> bool {
+        self.cells.iter().map(|cell| cell.whole()).is_sorted() && self.is_whole()
+    }
+
+    /// Whether the other column has the next number in every row but at most one, as in a ring.
+    pub(super) fn is_followed_by(&self, other: &Self) -> bool {
+        let is_break =
+            |(a, b): &(Cell, Cell)| a.whole().and_then(|a| a.checked_add(1)) != b.whole();
+        self.beside(other).filter(is_break).count() <= 1
+    }
+
+    /// The number of values that either column has.
+    pub(super) fn distinct_with(&self, other: &Self) -> usize {
+        self.distinct() + other.distinct() - self.shared(other)
     }
 
     /// The number of values that both columns have.
