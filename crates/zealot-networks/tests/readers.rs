@@ -526,6 +526,9 @@ fn tables_of_values_are_read_as_people_write_them() {
     }
 }
 
+/// Fields that sway the choice of a layout. The first few are empty.
+const FIELDS: &str = "    0 0 0 1 1 2 3 0.5 NA a b é: V1 V2 \"V1\" node weight from to i j {} # #a -9223372036854775808";
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -549,5 +552,22 @@ proptest! {
             Ok(loaded) => prop_assert!(loaded.network.links().all(|(a, b, weight)| a != b && weight > 0.0 && weight.is_finite())),
             Err(error) => prop_assert!(!error.cause.is_empty()),
         }
+    }
+
+    #[test]
+    fn no_table_makes_a_reader_panic(
+        rows in prop::collection::vec(prop::collection::vec(prop::sample::select(FIELDS.split(' ').collect::<Vec<_>>()), 1..6), 1..6),
+        delimiter in prop::sample::select(vec![",", " ", "\t"]),
+        settings in prop::sample::subsequence(vec![
+            Setting::Format(Format::Matrix),
+            Setting::Header(true),
+            Setting::TwoMode,
+            Setting::Weight("3".into()),
+            Setting::Columns(["2".into(), "3".into()]),
+        ], 0..3),
+    ) {
+        let file: String = rows.iter().map(|row| row.join(delimiter) + "\n").collect();
+        prop_assert!(read_values(file.as_bytes()).map_or(true, |values| !values.rows.is_empty()));
+        prop_assert!(read(file.as_bytes(), &with_all(&settings)).map_or(true, |loaded| loaded.network.node_count() > 0));
     }
 }

@@ -67,7 +67,6 @@ impl Input {
     }
 
     /// Enough of what was read to catch a mistake.
-    #[allow(dead_code)]
     pub(crate) fn summary(&self) -> String {
         let network = &self.network;
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

@@ -215,7 +215,9 @@ impl<'a> Judge<'a> {
                     shape.body().iter().zip(&shape.columns).map(|(row, &column)| row.get(column));
                 sides.is_empty()
                     && diagonal.all(str::is_empty)
-                    && !are_placeholders(&first_row.fields[first_column + 1..])
+                    && !are_placeholders(
+                        first_row.fields.get(first_column + 1..).unwrap_or_default(),
+                    )
             };
         is_corner_explained
             && sides.iter().all(|names| are_names(names))
