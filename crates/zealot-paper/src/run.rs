@@ -75,6 +75,7 @@ pub(crate) fn each<T: Send>(
     };
     let results: Vec<Result<T>> = setups.par_iter().with_max_len(1).map(run).collect();
     drop(bar);
+    cache.prune();
     if let Some(trouble) = cache.trouble() {
         tell(format_args!("note: results were not cached: {trouble}"));
     }

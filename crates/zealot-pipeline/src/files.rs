@@ -3,35 +3,66 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::{Error, Result, Table, Tables};
+
+/// A rename is tried again after each of these pauses, in milliseconds.
+const PAUSES: [u64; 7] = [5, 15, 40, 100, 250, 500, 1000];
+
+/// How the name of a file starts while it is being written.
+pub(crate) const DRAFT: &str = ".draft-";
 
 fn failure(path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |cause| Error::File { path: path.into(), cause }
 }
 
-/// Replaces a file in one step, making its folder if need be. The same content is left alone.
+/// Replaces a file in one step, making its folder if need be. The file keeps its permissions, and
+/// the same content is left alone.
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     replace(path, content.as_ref()).map_err(failure(path))
 }
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    match fs::metadata(path) {
+    let old = fs::metadata(path).ok();
+    let is_same = || fs::read(path).is_ok_and(|found| found == content);
+    match &old {
         // A pipe or a device must be written to, not replaced.
-        Ok(old) if !old.is_file() => return fs::write(path, content),
-        Ok(old) if old.len() == content.len() as u64 && fs::read(path)? == content => return Ok(()),
+        Some(old) if !old.is_file() => return fs::write(path, content),
+        Some(old) if old.len() == content.len() as u64 && is_same() => return Ok(()),
         _ => {}
     }
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
     fs::create_dir_all(folder)?;
     // Unlike tempfile's own way of creating it, this gives the file the usual permissions.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".draft-")
-        .make_in(folder, |path| fs::File::create_new(path))?;
+    let mut draft =
+        tempfile::Builder::new().prefix(DRAFT).make_in(folder, |path| fs::File::create_new(path))?;
+    if let Some(old) = old {
+        // First, so that private content is never readable. Some file systems have no permissions.
+        let _ = draft.as_file().set_permissions(old.permissions());
+    }
     draft.write_all(content)?;
-    draft.persist(&path)?;
+    let mut draft = draft.into_temp_path();
+    patiently(|| fs::rename(&draft, &path))?;
+    draft.disable_cleanup(true);
     Ok(())
+}
+
+/// Repeats an attempt for about two seconds, while it fails as it does on a file that is held open.
+fn patiently(mut attempt: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    let is_held = |error: &io::Error| {
+        // Windows has these two codes for a sharing and a lock violation.
+        (cfg!(windows) && matches!(error.raw_os_error(), Some(32 | 33)))
+            || matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ResourceBusy)
+    };
+    for pause in PAUSES {
+        match attempt() {
+            Err(error) if is_held(&error) => std::thread::sleep(Duration::from_millis(pause)),
+            outcome => return outcome,
+        }
+    }
+    attempt()
 }
 
 /// The CSV files in a folder, with their names. A missing folder has none.
@@ -72,6 +103,38 @@ pub fn remove_other_tables(folder: &Path, tables: &Tables) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[cfg(unix)]
+    #[test]
+    fn a_rewritten_file_keeps_its_permissions() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let path = &folder.path().join("file");
+        write(path, "first").unwrap();
+        for mode in [0o600, 0o775, 0o444] {
+            fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
+            write(path, mode.to_string()).unwrap();
+            assert_eq!(fs::read_to_string(path).unwrap(), mode.to_string());
+            assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o777, mode);
+        }
+    }
+
+    #[test]
+    fn only_a_held_file_is_tried_again_and_not_for_ever() {
+        use io::ErrorKind::{NotFound, PermissionDenied, ResourceBusy};
+        for (kind, failures, expected) in [
+            (PermissionDenied, 2, (true, 3)),
+            (NotFound, 2, (false, 1)),
+            (ResourceBusy, 99, (false, PAUSES.len() + 1)),
+        ] {
+            let mut attempts = 0;
+            let outcome = patiently(|| {
+                attempts += 1;
+                if attempts > failures { Ok(()) } else { Err(kind.into()) }
+            });
+            assert_eq!((outcome.is_ok(), attempts), expected);
+        }
+    }
 
     #[test]
     fn a_reader_never_sees_a_partial_file() {

@@ -85,6 +85,8 @@ impl SpacePath {
                 Align::Center,
             );
         }
+        // The right wall's outer edge is the one that no axis has as its last grid line.
+        edge(&[[1.0, 0.0, 0.0], [1.0, 0.0, 1.0]], grid);
         edge(&[[1.0, 0.0, 0.0], [0.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 1.0, 1.0]], Stroke::FRAME);
 
         let path: Vec<[f64; 3]> = self
