@@ -1,8 +1,8 @@
 use serde_json::Value;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, workspace};
 
-fn claim<'a>(claims: &'a Value, figure: u32, id: &str) -> &'a Value {
+pub(crate) fn claim<'a>(claims: &'a Value, figure: u32, id: &str) -> &'a Value {
     claims
         .as_array()
         .unwrap()
@@ -54,4 +54,39 @@ fn other_draws_are_those_of_the_next_seeds() {
     assert_eq!(claim(&claims, 14, "controllable")["verdict"], "does not hold");
     assert_eq!(claim(&claims, 14, "controllable")["draws"]["share_holding"], 0.0);
     assert!(claim(&claims, 10, "formula")["draws"].is_null());
+}
+
+#[test]
+fn choices_tell_the_papers_errors_from_ours() {
+    let sandbox = Sandbox::new();
+    let claims = sandbox.json("claims 4 10 12 17 --choices");
+    for (figure, id, verdict, standing) in [
+        (4, "formula", "partly holds", "depends on a choice"),
+        (4, "contrarian-helps", "holds", "holds whatever we choose"),
+        (10, "turning-point", "partly holds", "holds in the limit"),
+        (12, "fewest-rounds", "does not hold", "wrong whatever we choose"),
+        (17, "length-scaling", "holds", "cannot be tested as stated"),
+    ] {
+        let claim = claim(&claims, figure, id);
+        assert_eq!([&claim["verdict"], &claim["standing"]], [verdict, standing]);
+    }
+    let formula = claim(&claims, 4, "formula");
+    assert_eq!(formula["depends_on"][0], "nodes");
+    let at_six = &formula["rests_on"][0]["trials"][0];
+    assert_eq!([&at_six["value"], &at_six["verdict"]], ["6", "holds"]);
+    let alone = sandbox.json("claims 4 --set nodes=6");
+    assert_eq!(
+        claim(&alone, 4, "formula")["measured"].as_f64().map(|gap| gap as f32),
+        at_six["measured"].as_f64().map(|gap| gap as f32)
+    );
+    assert!(claim(&alone, 4, "formula")["standing"].is_null());
+    assert!(!sandbox.succeed("claims 4 --choices").err.contains("computed"));
+}
+
+#[test]
+fn the_readme_quotes_the_reports_summary() {
+    let read = |name: &str| std::fs::read_to_string(workspace().join(name)).unwrap();
+    let (report, readme) = (read("figures/README.md"), read("README.md"));
+    let quoted: Vec<&str> = readme.lines().filter_map(|line| line.strip_prefix("> ")).collect();
+    assert!(report.contains(&format!("**{}**", quoted.join(" "))));
 }

@@ -1,5 +1,5 @@
 use crate::support::{Run, Sandbox};
-use crate::{SMALL, files};
+use crate::{SMALL, files, rows};
 
 /// All 18 figures, with the large ones made small.
 fn small_parameters() -> String {
@@ -103,13 +103,20 @@ fn mistakes_name_the_key_and_write_no_figure() {
 }
 
 #[test]
-fn the_papers_unweighted_star_and_ring_are_refused() {
+fn the_papers_unweighted_star_and_ring_are_drawn_as_far_as_they_can_be() {
     let sandbox = Sandbox::new();
-    for (figure, rank) in [(14, 2), (15, 5), (17, 2), (18, 5)] {
-        sandbox.refuse(
-            &format!("figures {figure} --set weights=unit"),
-            1,
-            &format!("uncontrollable: the drivers reach rank {rank} of 8"),
+    for (figure, within) in [(14, 1), (15, 18), (17, 1), (18, 18)] {
+        let said = sandbox.succeed(&format!("figures {figure} --set weights=unit --out out")).err;
+        let count = format!("{} of the 162 sets", 162 - within);
+        assert!(
+            said.contains(&count) && sandbox.read(&format!("out/fig{figure}.svg")).contains(&count)
         );
+        assert_eq!(rows(&sandbox, &format!("out/fig{figure}/sets.csv")).len(), within);
     }
+    // The hub cannot undo what sets one leaf apart from the mean of the seven, which settles at
+    // z / (1 + δ) along a direction of length √(6/7).
+    let first = &rows(&sandbox, "out/fig14/out_of_reach.csv")[0];
+    let miss: f64 = first["least_miss"].parse().unwrap();
+    assert_eq!(first["influenced"], "2");
+    assert!((miss - 4.0 * (6.0_f64 / 7.0 / 8.0).sqrt()).abs() < 1e-8);
 }

@@ -4,6 +4,7 @@ mod cache;
 mod claims;
 mod figures;
 mod golden;
+mod network;
 #[path = "../support.rs"]
 mod support;
 
@@ -14,6 +15,14 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_xtask");
 
 /// Fig. 6 on a small network.
 const SMALL: &str = "6 --set nodes=60 --set drivers=30";
+
+/// The rows of a table, none of whose cells has a comma.
+fn rows(sandbox: &support::Sandbox, name: &str) -> Vec<BTreeMap<String, String>> {
+    let text = sandbox.read(name);
+    let mut lines = text.lines().map(|line| line.split(',').map(String::from));
+    let columns = lines.next().unwrap();
+    lines.map(|cells| columns.clone().zip(cells).collect()).collect()
+}
 
 /// Every file under the folder, but for the drafts that a killed run leaves.
 fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {

@@ -30,7 +30,7 @@ fn each_failure_has_its_status_and_names_its_cause() {
         ),
         ("rank ring:8 --drivers 1 --rival 2=1 --belief 5", 3, "rank 5 of 8"),
         ("trajectory chain:8 --drivers 1 --dynamics conformity --horizon 3", 3, "a longer horizon"),
-        ("figures 14 --set weights=unit", 3, "uncontrollable"),
+        ("figures 14 --set weights=unit --set sizes=2", 3, "uncontrollable"),
         ("inspect huge", 4, "past the limit"),
         ("inspect declared", 4, "past the limit"),
         ("inspect chain:99999999999999999999999", 4, "the generators stop at"),

@@ -48,7 +48,7 @@ fn main() -> ExitCode {
     };
     outcome.map_or_else(
         |error| {
-            console::tell(format_args!("error: {error:#}"));
+            console::complain("error", &error);
             ExitCode::FAILURE
         },
         |()| ExitCode::SUCCESS,

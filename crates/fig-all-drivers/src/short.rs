@@ -1,18 +1,20 @@
 //! Fig. 3: in a short time, only the number of influenced nodes matters.
 
+use std::sync::Arc;
+
 use fig_common::marks::{
     LINE_KEYS, NO_ZEALOT, TURNING_POINT, by_size, signed, size_keys, small_sizes,
 };
-use fig_common::networks::{EXPONENT_NOTE, on_both_families};
+use fig_common::networks::EXPONENT_NOTE;
 use fig_common::panels::{no_zealot, parabola, scatter, shaded_lengths};
 use fig_common::sets::{Set, Size, sizes};
 use fig_common::statistics::extent;
-use fig_common::{Experiment, evenly, require};
+use fig_common::{Experiment, Stage, evenly, require, title};
 use serde::Deserialize;
 use zealot_core::closed_form::all_drivers_short_horizon;
 use zealot_core::{Belief, Dynamics, Model, Parabola, Request, Solution};
 use zealot_networks::Network;
-use zealot_pipeline::{Lab, Recipe, Result, Rows, Tables};
+use zealot_pipeline::{Lab, OwnNetwork, Recipe, Result, Rows, Tables};
 use zealot_plot::{Axes, Colour, Key, Mark, Marker, Panel, Sheet, Stroke};
 
 /// The names of the two horizons, and of the three ranges of belief, in the tables.
@@ -35,6 +37,8 @@ pub(crate) struct ShortHorizon {
     low_beliefs: Vec<f64>,
     middle_beliefs: Vec<f64>,
     high_beliefs: Vec<f64>,
+    #[serde(skip)]
+    stage: Stage,
 }
 
 impl ShortHorizon {
@@ -86,6 +90,7 @@ impl ShortHorizon {
             let Parabola { e0, e1, e2 } =
                 all_drivers_short_horizon(self.nodes, set.nodes.len(), self.consensus, horizon);
             let formula = |z: f64| e0 + z * (e1 + z * e2);
+            let members = experiment.members(set);
             experiment.tables.entry("curves").push(&[
                 ("network", &experiment.name),
                 ("regime", &regime),
@@ -98,7 +103,7 @@ impl ShortHorizon {
                 ("formula_minimum", &formula(turn)),
                 ("belief_optimal", &solution.optimal_belief),
                 ("energy_optimal", &solution.minimum_energy),
-                ("influenced", &set.cell()),
+                ("influenced", &members),
             ]);
             for (&belief, energy) in beliefs.iter().zip(&solution.energies) {
                 experiment.tables.entry("validation").push(&[
@@ -117,8 +122,8 @@ impl ShortHorizon {
     /// The table `spread`: how much the choice of nodes matters, over the windows of Fig. 2.
     fn spread(&self, experiment: &mut Experiment<'_>, regime: &str) -> Result<()> {
         for size in self.sizes()? {
-            let solutions =
-                experiment.sweep(&size.windows(experiment.network), &Request::default())?;
+            let windows = self.stage.windows(&size, experiment.network, 10.0);
+            let solutions = experiment.sweep(&windows, &Request::default())?;
             let extent =
                 |of: fn(&Solution) -> f64| extent(&solutions.iter().map(of).collect::<Vec<_>>());
             let (beliefs, minima) =
@@ -139,7 +144,7 @@ impl ShortHorizon {
 
 impl Recipe for ShortHorizon {
     fn validate(&self) -> Result<()> {
-        require::nodes(self.nodes)?;
+        self.stage.require_nodes(self.nodes)?;
         require::positive("horizon", self.horizon)?;
         require::positive("shorter_horizon", self.shorter_horizon)?;
         require::consensus(self.consensus)?;
@@ -149,8 +154,12 @@ impl Recipe for ShortHorizon {
         self.sizes().map(drop)
     }
 
+    fn adopt(&mut self, network: Arc<OwnNetwork>) -> Result<()> {
+        crate::own_stage(network).map(|stage| self.stage = stage)
+    }
+
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        on_both_families(
+        self.stage.on_each(
             lab,
             (self.nodes, self.degree, self.exponent),
             self.seed,
@@ -175,14 +184,18 @@ impl Recipe for ShortHorizon {
                     tables.rows("validation")?.having("network", name)?.having("regime", regime)?;
                 row.push(
                     parabolas(&curves.having("regime", regime)?, &samples, baseline)?
-                        .titled(format!("{name}, $t_f$ = {}", signed(horizon))),
+                        .titled(format!("{}, $t_f$ = {}", title(name), signed(horizon))),
                 );
             }
             let (curves, baseline) =
                 (curves.having("regime", HORIZONS[0])?, no_zealot(tables, name)?);
             let inset = minima(Axes::default(), &small_sizes(&curves)?)?;
             let axes = minima(Axes::new("$z*$", "$E(z*)$").level(baseline, NO_ZEALOT), &curves)?;
-            row.push(axes.inset(inset).titled(format!("{name}, $t_f$ = {}", signed(self.horizon))));
+            row.push(axes.inset(inset).titled(format!(
+                "{}, $t_f$ = {}",
+                title(name),
+                signed(self.horizon)
+            )));
             let lengths = |range: &str| -> Result<Panel> {
                 let rows =
                     tables.rows("lengths")?.having("network", name)?.having("range", range)?;
@@ -191,7 +204,7 @@ impl Recipe for ShortHorizon {
                     &rows,
                     |energy| energy,
                 )?
-                .titled(name))
+                .titled(title(name)))
             };
             sheet =
                 sheet.row(row).row(RANGES.into_iter().map(lengths).collect::<Result<Vec<_>>>()?);
@@ -202,22 +215,28 @@ impl Recipe for ShortHorizon {
     fn caption(&self) -> String {
         let [low, middle, high] = [&self.low_beliefs, &self.middle_beliefs, &self.high_beliefs]
             .map(|ends| format!("{} to {}", signed(ends[0]), signed(ends[1])));
+        let [short, shorter, minima, lengths] =
+            [("a", "g"), ("b", "h"), ("c", "i"), ("d–f", "j–l")]
+                .map(|(first, second)| self.stage.panels(first, second));
         format!(
-            "Every node is a driver, and time is short. Panels (a–f) are for an ER network of {} nodes and (g–l) for an SF one, with \
-             one random set of each size. (a, g) The energy at t_f = {horizon} and (b, h) at {}: lines are the first-order closed form, \
-             and markers the general solver. (c, i) Turning points and minima at t_f = {horizon}. Insets enlarge the smallest sizes. \
-             (d–f, j–l) Energy against length at t_f = {horizon}, coloured by the belief, which runs over {low}, {middle} and {high}.",
+            "Every node is a driver, and time is short. {} of {} nodes{}, with \
+             one random set of each size. {short} The energy at t_f = {horizon} and {shorter} at {}: lines are the first-order closed form, \
+             and markers the general solver. {minima} Turning points and minima at t_f = {horizon}. Insets enlarge the smallest sizes. \
+             {lengths} Energy against length at t_f = {horizon}, coloured by the belief, which runs over {low}, {middle} and {high}.",
+            self.stage
+                .phrase("The panels are for your network", "Panels (a–f) are for an ER network"),
             self.nodes,
+            self.stage.phrase("", " and (g–l) for an SF one"),
             self.shorter_horizon,
             horizon = self.horizon,
         )
     }
 
     fn departures(&self) -> Vec<&'static str> {
-        vec![
+        self.stage.departures(vec![
             EXPONENT_NOTE,
             "The paper's formula is first order in t_f, so the markers lie above its lines by a share of about δ t_f.",
-        ]
+        ])
     }
 }
 

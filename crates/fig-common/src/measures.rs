@@ -56,14 +56,19 @@ pub fn log_ratios(rows: &Rows<'_>, stances: &[&str]) -> Result<Vec<f64>> {
     Ok(columns.collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// A ratio is not defined where the consensus is out of reach with no zealot.
+fn share_of(ratios: &[f64], test: fn(f64) -> bool) -> f64 {
+    share(ratios.iter().copied().filter(|ratio| !ratio.is_nan()).map(test))
+}
+
 /// The share of the rows and stances that cost more than no zealot.
 pub fn share_raised(rows: &Rows<'_>, stances: &[&str]) -> Result<f64> {
-    Ok(share(log_ratios(rows, stances)?.iter().map(|&ratio| ratio > 0.0)))
+    Ok(share_of(&log_ratios(rows, stances)?, |ratio| ratio > 0.0))
 }
 
 /// The share of the rows and stances that cost less than no zealot.
 pub fn share_lowered(rows: &Rows<'_>, stances: &[&str]) -> Result<f64> {
-    Ok(share(log_ratios(rows, stances)?.iter().map(|&ratio| ratio < 0.0)))
+    Ok(share_of(&log_ratios(rows, stances)?, |ratio| ratio < 0.0))
 }
 
 /// How many orders of magnitude the best set saves at its turning point.

@@ -2,13 +2,11 @@
 
 use serde::Deserialize;
 use zealot_core::Dynamics;
-use zealot_core::controllability::reach;
 use zealot_networks::generate::{Shape, Weights, generate};
-use zealot_networks::{Link, Network, Random};
+use zealot_networks::{Link, Network};
 use zealot_pipeline::{Error, Lab, Result, Table, Tables};
 
-/// Random drivers are drawn at most this often.
-const DRIVER_DRAWS: usize = 200;
+use crate::drivers::{DRAWS, Placement};
 
 /// The weights of the links, as a parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -70,22 +68,15 @@ pub fn on_both_families(
     [er, sf].into_iter().collect()
 }
 
-/// `count` random drivers, drawn again until they control the network. If no draw does, the last
-/// one is returned, and the solver gives its rank.
+/// `count` random drivers, drawn again until they control the network. If no draw does, it is the
+/// one of the highest rank.
 pub fn controlling_drivers(
     network: &Network,
     dynamics: Dynamics,
     count: usize,
     seed: u64,
 ) -> Result<Vec<usize>> {
-    let (nodes, mut random) = (network.node_count(), Random::new(seed, "drivers"));
-    for _ in 1..DRIVER_DRAWS {
-        let drivers = random.subset(nodes, count);
-        if reach(network, dynamics, &drivers, &[])?.rank == nodes {
-            return Ok(drivers);
-        }
-    }
-    Ok(random.subset(nodes, count))
+    Placement::Random.drivers(network, dynamics, count, (seed, DRAWS))
 }
 
 /// Writes the table `links`, with nodes counted from 1.

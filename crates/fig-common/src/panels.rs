@@ -12,6 +12,11 @@ pub fn no_zealot(tables: &Tables, network: &str) -> Result<f64> {
     tables.rows("baseline")?.having("network", network)?.number("no_zealot_energy")
 }
 
+/// The name of the first network, which in most figures is the only one.
+pub fn first_network(tables: &Tables) -> Result<&str> {
+    Ok(tables.rows("baseline")?.texts("network")?.first().copied().unwrap_or_default())
+}
+
 /// Adds the points of each size in its own mark.
 pub fn scatter(
     axes: Axes,

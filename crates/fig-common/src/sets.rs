@@ -111,7 +111,17 @@ impl Size {
     /// Windows down the order of degree. They follow each other, but move by at most a tenth of
     /// the nodes, so large ones overlap.
     pub fn windows(&self, network: &Network) -> Vec<Set> {
-        let stride = self.count.min(share(network.node_count(), 10.0));
+        self.spaced_windows(network, 1, 10.0)
+    }
+
+    /// Windows that move by `spacing` times their size, or by `percent` of the nodes if that is less.
+    pub(crate) fn spaced_windows(
+        &self,
+        network: &Network,
+        spacing: usize,
+        percent: f64,
+    ) -> Vec<Set> {
+        let stride = (spacing * self.count).min(share(network.node_count(), percent));
         let order = network.by_falling_degree();
         self.sets(
             order

@@ -5,16 +5,52 @@ use fig_common::panels::no_zealot;
 use fig_common::sets::Set;
 use fig_common::statistics::{deviation, extent, mean};
 use fig_common::{Experiment, evenly};
-use zealot_core::{Belief, Request, Solution};
-use zealot_pipeline::{Cell, Result, Tables};
+use zealot_core::{Belief, Dynamics, Model, Request, Solution};
+use zealot_networks::Network;
+use zealot_pipeline::{Cell, Error, Lab, Result, Tables};
 use zealot_plot::{Axes, Stroke};
 
 pub(crate) const FINITE_ROUNDS: &str = "The paper's E = (c − z)² Σ W⁻¹ holds as T_f → ∞. The markers are for the finite T_f, where z* is only near c.";
 pub(crate) const FINITE_GRAMIAN: &str = "The lines take Σ W⁻¹ from the Gramian at that T_f.";
 
+/// For how long an experiment runs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Horizon {
+    Rounds(f64),
+    /// The general solver at the most rounds that it takes. It knows nothing of the paper's limit,
+    /// so the claims can fail here too. Nothing is measured along so long a path.
+    ///
+    /// It takes only controllable systems, as the paper's limit inverts the whole Gramian. The
+    /// others would cost time in proportion to the rounds.
+    Endless,
+}
+
+impl Horizon {
+    pub(crate) fn experiment<'a>(
+        self,
+        lab: &'a Lab<'a>,
+        name: &'a str,
+        network: &'a Network,
+        model: Model,
+    ) -> Result<Experiment<'a>> {
+        match self {
+            Self::Rounds(_) => Experiment::new(lab, name, network, model),
+            Self::Endless => Experiment::of_controllable(lab, name, network, model),
+        }
+    }
+
+    pub(crate) fn dynamics(self) -> Dynamics {
+        Dynamics::conformity(match self {
+            Self::Rounds(rounds) => rounds as u64,
+            Self::Endless => Dynamics::MAX_ROUNDS,
+        })
+    }
+}
+
 /// One of the three experiments.
 pub(crate) struct Sweep<'a> {
     pub(crate) sets: &'a [Set],
+    pub(crate) horizon: Horizon,
     pub(crate) consensus: f64,
     /// The ends of the range of beliefs.
     pub(crate) beliefs: &'a [f64],
@@ -31,18 +67,34 @@ impl Sweep<'_> {
         formula: impl Fn(&Set, &Solution) -> Result<f64>,
     ) -> Result<()> {
         let beliefs = evenly((self.beliefs[0], self.beliefs[1]), 7);
-        let contrarian = self.contrarian.map(Belief::Fixed);
-        let request = Request::default()
-            .energies(contrarian)
-            .lengths(contrarian)
-            .signal_energies(beliefs.iter().copied().map(Belief::Fixed));
-        let solutions = experiment.sweep(self.sets, &request)?;
-        let distances = experiment.mean_distances(self.sets);
+        let is_endless = self.horizon == Horizon::Endless;
+        let contrarian = self.contrarian.filter(|_| !is_endless);
+        let (one, all) =
+            (contrarian.map(Belief::Fixed), beliefs.iter().copied().map(Belief::Fixed));
+        let request = match self.horizon {
+            Horizon::Endless => Request::default().energies(all),
+            Horizon::Rounds(_) => {
+                Request::default().energies(one).lengths(one).signal_energies(all)
+            }
+        };
+        let sets =
+            if is_endless { experiment.controllable(self.sets)? } else { self.sets.to_vec() };
+        if sets.is_empty() {
+            let cause = "the paper's limit needs a controllable system, and no set gives one";
+            return Err(Error::Parameter(format!("drivers: {cause}")));
+        }
+        let solutions = experiment.sweep_within_reach(
+            &sets,
+            &request,
+            self.contrarian.unwrap_or(beliefs[0]),
+        )?;
+        let sets = experiment.within_reach(&sets);
+        let distances = experiment.mean_distances(&sets);
         let mut results = Vec::new();
-        for ((set, solution), distance) in self.sets.iter().zip(solutions).zip(distances) {
+        for ((set, solution), distance) in sets.iter().zip(solutions).zip(distances) {
             let curvature = formula(set, &solution)? / self.consensus.powi(2);
-            let (r, cell) = (set.nodes.len(), set.cell());
-            let log_ratio = self.contrarian.map_or(f64::NAN, |belief| {
+            let (r, cell) = (set.nodes.len(), experiment.members(set));
+            let log_ratio = contrarian.map_or(f64::NAN, |belief| {
                 experiment.log_ratio(&solution, belief, solution.energies[0])
             });
             let mut row: Vec<(&str, &dyn Cell)> = vec![
@@ -54,7 +106,7 @@ impl Sweep<'_> {
                 ("belief_optimal", &solution.optimal_belief),
                 ("energy_optimal", &solution.minimum_energy),
             ];
-            if let Some(belief) = &self.contrarian {
+            if let Some(belief) = &contrarian {
                 row.extend([
                     ("belief_contrarian", belief as &dyn Cell),
                     ("energy_contrarian", &solution.energies[0]),
@@ -64,7 +116,8 @@ impl Sweep<'_> {
             }
             row.push(("influenced", &cell));
             experiment.tables.entry("sets").push(&row);
-            results.push((set, curvature, solution.signal_energies));
+            let markers = if is_endless { solution.energies } else { solution.signal_energies };
+            results.push((set, curvature, markers));
         }
         for group in results.chunk_by(|a, b| a.0.size == b.0.size) {
             let curvature = mean(&group.iter().map(|result| result.1).collect::<Vec<_>>());

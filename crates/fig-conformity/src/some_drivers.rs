@@ -1,17 +1,17 @@
 //! Fig. 11.
 
+use std::sync::Arc;
+
 use fig_common::marks::{LINE_KEYS, signed, size_keys};
-use fig_common::networks::{self, controlling_drivers};
-use fig_common::panels::{no_zealot, scaling};
+use fig_common::panels::{first_network, no_zealot, scaling};
 use fig_common::sets::{MAX_SETS, Set, Size, sizes};
-use fig_common::{Experiment, require};
+use fig_common::{Placement, Stage, reach, require};
 use serde::Deserialize;
-use zealot_core::{Dynamics, Model};
-use zealot_networks::generate::Shape;
-use zealot_pipeline::{Lab, Recipe, Result, Tables};
+use zealot_core::Model;
+use zealot_pipeline::{Lab, OwnNetwork, Recipe, Result, Tables};
 use zealot_plot::Sheet;
 
-use crate::parabolas::{self, FINITE_GRAMIAN, FINITE_ROUNDS, Sweep};
+use crate::parabolas::{self, FINITE_GRAMIAN, FINITE_ROUNDS, Horizon, Sweep};
 
 #[derive(Deserialize)]
 pub(crate) struct SomeDrivers {
@@ -19,6 +19,7 @@ pub(crate) struct SomeDrivers {
     nodes: usize,
     degree: f64,
     drivers: usize,
+    placement: Placement,
     horizon: f64,
     consensus: f64,
     sizes: Vec<usize>,
@@ -26,17 +27,45 @@ pub(crate) struct SomeDrivers {
     repeats: usize,
     beliefs: Vec<f64>,
     contrarian: f64,
+    #[serde(skip)]
+    stage: Stage,
 }
 
 impl SomeDrivers {
     fn sizes(&self) -> Result<Vec<Size>> {
         sizes(self.nodes, &self.sizes, &self.percents)
     }
+
+    fn run(&self, lab: &Lab<'_>, horizon: Horizon) -> Result<Tables> {
+        let sets: Vec<Set> = self
+            .sizes()?
+            .iter()
+            .flat_map(|size| size.random(self.nodes, self.repeats, self.seed))
+            .collect();
+        let sweep = Sweep {
+            sets: &sets,
+            horizon,
+            consensus: self.consensus,
+            beliefs: &self.beliefs,
+            contrarian: Some(self.contrarian),
+        };
+        self.stage.on_one(lab, (self.nodes, self.degree), self.seed, |name, network| {
+            // The limit has the drivers of the figure.
+            let finite = Horizon::Rounds(self.horizon).dynamics();
+            let drivers =
+                self.stage.drivers(network, finite, (self.placement, self.drivers), self.seed)?;
+            let model = Model::new(horizon.dynamics(), self.consensus, drivers);
+            let mut experiment = horizon.experiment(lab, name, network, model)?;
+            sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
+            experiment.record_drivers();
+            Ok(experiment.tables)
+        })
+    }
 }
 
 impl Recipe for SomeDrivers {
     fn validate(&self) -> Result<()> {
-        require::nodes(self.nodes)?;
+        self.stage.require_nodes(self.nodes)?;
         require::within("drivers", self.drivers, 1..=self.nodes)?;
         require::rounds(self.horizon)?;
         require::consensus(self.consensus)?;
@@ -46,60 +75,49 @@ impl Recipe for SomeDrivers {
         self.sizes().map(drop)
     }
 
+    fn adopt(&mut self, network: Arc<OwnNetwork>) -> Result<()> {
+        let sets = self.repeats.saturating_mul(self.sizes.len() + self.percents.len());
+        crate::own_stage(network, sets).map(|stage| self.stage = stage)
+    }
+
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
-        let network = networks::random(
-            lab,
-            Shape::ErdosRenyi { degree: self.degree },
-            self.nodes,
-            self.seed,
-        )?;
-        let dynamics = Dynamics::conformity(self.horizon as u64);
-        let drivers = controlling_drivers(&network, dynamics, self.drivers, self.seed)?;
-        let mut experiment =
-            Experiment::new(lab, "ER", &network, Model::new(dynamics, self.consensus, drivers))?;
-        let sets: Vec<Set> = self
-            .sizes()?
-            .iter()
-            .flat_map(|size| size.random(self.nodes, self.repeats, self.seed))
-            .collect();
-        let sweep = Sweep {
-            sets: &sets,
-            consensus: self.consensus,
-            beliefs: &self.beliefs,
-            contrarian: Some(self.contrarian),
-        };
-        sweep.run(&mut experiment, |_, solution| Ok(solution.parabola.e0))?;
-        experiment.record_drivers();
-        Ok(experiment.tables)
+        self.run(lab, Horizon::Rounds(self.horizon))
+    }
+
+    fn compute_limit(&self, lab: &Lab<'_>) -> Result<Tables> {
+        self.run(lab, Horizon::Endless)
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {
-        let sets = tables.rows("sets")?;
+        let (sets, name) = (tables.rows("sets")?, first_network(tables)?);
         let panels = [
-            parabolas::panel(tables, "ER")?.into(),
-            scaling(&sets, "contrarian", no_zealot(tables, "ER")?)?,
+            parabolas::panel(tables, name)?.into(),
+            scaling(&sets, "contrarian", no_zealot(tables, name)?)?,
         ];
-        Ok(Sheet::new().legend(size_keys(&sets)?).legend(LINE_KEYS).row(panels))
+        let sheet = Sheet::new().legend(size_keys(&sets)?).legend(LINE_KEYS);
+        reach::noted(sheet.row(panels.map(|panel| self.stage.titled(panel))), tables)
     }
 
     fn caption(&self) -> String {
         format!(
-            "Conformity for T_f = {} rounds on an ER network of {} nodes with {} random drivers. (a) The energy, averaged over {} \
+            "Conformity for T_f = {} rounds on {} of {} nodes with {} {} drivers. (a) The energy, averaged over {} \
              random sets of each size: lines are the long-horizon formula, markers sum uᵀu, and bars are standard deviations. \
              (b) Each set's energy against the length of its trajectory at z = {}.",
             self.horizon,
+            self.stage.phrase("your network", "an ER network"),
             self.nodes,
             self.drivers,
+            self.placement.adjective(),
             self.repeats,
             signed(self.contrarian),
         )
     }
 
     fn departures(&self) -> Vec<&'static str> {
-        vec![
-            "The paper gives no number of drivers here. We take 80, as in Figs. 6 and 7, which matches the no-zealot energy that it prints.",
+        self.stage.departures(vec![
+            "The paper gives no number of drivers here. We take 80 of 200, as in Figs. 6 and 7, which matches the no-zealot energy that it prints.",
             FINITE_ROUNDS,
             FINITE_GRAMIAN,
-        ]
+        ])
     }
 }

@@ -5,7 +5,7 @@ mod continuous;
 mod layout;
 mod scenes;
 
-use zealot_pipeline::{Claim, Criterion, Figure};
+use zealot_pipeline::{Claim, Criterion, Figure, OpenChoice};
 
 /// Fig. 1.
 pub const FIG01: Figure = Figure::new::<continuous::Pair>(
@@ -13,14 +13,19 @@ pub const FIG01: Figure = Figure::new::<continuous::Pair>(
     "Continuous time on two nodes",
     include_str!("../params/fig01.toml"),
     CLAIMS,
-);
+)
+.resting_on(&[
+    OpenChoice::new("horizon", "the horizon", &["1", "20"]),
+    OpenChoice::new("weights", "the weight", &["uniform"]),
+]);
 /// Fig. 8.
 pub const FIG08: Figure = Figure::new::<conformity::Triangle>(
     8,
     "Conformity on three nodes",
     include_str!("../params/fig08.toml"),
     CLAIMS,
-);
+)
+.resting_on(&[OpenChoice::SEED, OpenChoice::new("horizon", "the horizon", &["5", "60"])]);
 
 const CLAIMS: &[Claim] = &[Claim {
     id: "longer-path",

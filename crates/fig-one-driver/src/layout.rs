@@ -6,6 +6,7 @@ use fig_common::marks::{FORMULA, LINE_KEYS, NO_ZEALOT, NODE_KEYS, log_label, siz
 use fig_common::panels::{
     against_distance, no_zealot, parabola, scaling_row, turning_points, validation,
 };
+use fig_common::reach;
 use fig_common::sketch::{self, Outside};
 use fig_common::statistics::extent;
 use zealot_pipeline::{Recipe, Result, Tables};
@@ -27,13 +28,20 @@ pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
             (Key::Line(FORMULA), "formula, endless horizon"),
             (Key::Line(FINITE_HORIZON), "formula, this horizon"),
         ];
-        sheet = sheet.legend(formulas.into_iter().chain(LINE_KEYS.into_iter().skip(1)));
+        // An uncontrollable system has no closed form.
+        let missing = usize::from(example.number("e0")?.is_nan());
+        sheet =
+            sheet.legend(formulas.into_iter().skip(missing).chain(LINE_KEYS.into_iter().skip(1)));
     } else {
         sheet = sheet.legend(LINE_KEYS);
     }
-    let members = example.texts("influenced")?.concat().replace(' ', ", ");
-    let mut first =
-        vec![network(figure, tables)?.into(), parabolas.titled(format!("set {{{members}}}"))];
+    let cell = example.texts("influenced")?.concat();
+    let influenced: Vec<usize> = cell.split(' ').flat_map(str::parse).collect();
+    let members = cell.replace(' ', ", ");
+    let mut first = vec![
+        network(figure, tables, &influenced)?.into(),
+        parabolas.titled(format!("set {{{members}}}")),
+    ];
     if figure.distance_panels {
         let distance = |column: &str, label: &str, level: f64| -> Result<Panel> {
             let axes = Axes::new("mean distance from the driver", log_label(label))
@@ -54,18 +62,19 @@ pub(crate) fn draw(figure: &OneDriver, tables: &Tables) -> Result<Sheet> {
         ranks.last().filter(|&&rank| figure.is_random() && rank < figure.nodes as f64)
     {
         sheet = sheet.note(format!(
-            "With equal weights this {name} is uncontrollable (rank {rank} of {}). It has seeded weights on (0, 1] here, shown as link widths in (a).",
+            "With equal weights this {name} is uncontrollable (rank {rank} of {}). Here it has seeded weights on (0, 1]: the widths in (a).",
             figure.nodes
         ));
+        sheet = crate::stated::summary(tables)?.into_iter().fold(sheet, Sheet::add_note);
     }
     let minima = sets.numbers("energy_optimal")?;
     if figure.shape == Topology::Chain && minima.iter().any(|&minimum| minimum < 1e-12 * baseline) {
-        sheet = sheet.note(format!("In so short a time only the furthest influenced nodes count, so many of the {} sets coincide.", minima.len()));
+        sheet = sheet.add_note(format!("In so short a time only the furthest influenced nodes count, so many of the {} sets coincide.", minima.len()));
     }
-    Ok(sheet.row(scaling_row(&sets, baseline)?))
+    reach::noted(sheet.row(scaling_row(&sets, baseline)?), tables)
 }
 
-fn network(figure: &OneDriver, tables: &Tables) -> Result<Sketch> {
+fn network(figure: &OneDriver, tables: &Tables, influenced: &[usize]) -> Result<Sketch> {
     let OneDriver { nodes, driver, .. } = *figure;
     let on_circle =
         |turns: f64, radius: f64| (radius * (TAU * turns).cos(), radius * (TAU * turns).sin());
@@ -91,6 +100,6 @@ fn network(figure: &OneDriver, tables: &Tables) -> Result<Sketch> {
         tables,
         nodes,
         place,
-        Outside { signal: Some((driver, signal)), zealot: Some((&figure.example_set, zealot)) },
+        Outside { signal: Some((driver, signal)), zealot: Some((influenced, zealot)) },
     )
 }

@@ -3,7 +3,7 @@
 use fig_common::marks::signed;
 use fig_common::networks::{self, Weighting};
 use fig_common::sets::{Set, exhaustive_sizes};
-use fig_common::{Experiment, require};
+use fig_common::{Experiment, if_controllable, require};
 use serde::Deserialize;
 use zealot_core::closed_form::{conformity_one_driver, one_driver_long_horizon};
 use zealot_core::controllability::reach;
@@ -12,6 +12,8 @@ use zealot_networks::Network;
 use zealot_networks::generate::Shape;
 use zealot_pipeline::{Lab, Recipe, Result, Tables};
 use zealot_plot::Sheet;
+
+use crate::stated;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -52,7 +54,8 @@ pub(crate) struct OneDriver {
     sizes: Vec<usize>,
     contrarian: f64,
     supporter: f64,
-    pub(crate) example_set: Vec<usize>,
+    example_set: Vec<usize>,
+    belief_span: f64,
     pub(crate) closed_form: bool,
     pub(crate) distance_panels: bool,
 }
@@ -75,16 +78,16 @@ impl OneDriver {
     }
 
     fn long_horizon_formula(&self, network: &Network, set: &Set) -> Result<Parabola> {
-        Ok(match self.dynamics {
+        if_controllable(match self.dynamics {
             Rule::Continuous => one_driver_long_horizon(
                 network,
                 self.driver - 1,
                 &set.nodes,
                 self.consensus,
                 self.delta,
-            )?,
+            ),
             Rule::Conformity => {
-                conformity_one_driver(network, self.driver - 1, &set.nodes, self.consensus)?
+                conformity_one_driver(network, self.driver - 1, &set.nodes, self.consensus)
             }
         })
     }
@@ -129,6 +132,7 @@ impl Recipe for OneDriver {
         )?;
         require::finite("contrarian", self.contrarian)?;
         require::finite("supporter", self.supporter)?;
+        require::positive("belief_span", self.belief_span)?;
         require::node_set("example_set", &self.example_set, self.nodes)?;
         exhaustive_sizes(self.nodes, &self.sizes).map(drop)
     }
@@ -140,20 +144,35 @@ impl Recipe for OneDriver {
     fn compute(&self, lab: &Lab<'_>) -> Result<Tables> {
         let network = self.network(self.weights)?;
         let model = Model::new(self.dynamics(), self.consensus, vec![self.driver - 1]);
-        let mut experiment = Experiment::new(lab, self.shape.name(), &network, model)?;
+        let mut experiment = Experiment::new(lab, self.shape.name(), &network, model.clone())?;
         let sets: Vec<Set> = exhaustive_sizes(self.nodes, &self.sizes)?
             .iter()
             .flat_map(|size| size.all(self.nodes))
             .collect();
-        experiment.survey(&sets, self.contrarian, self.supporter)?;
-        let example = Set::numbered(&self.example_set);
+        let solutions = experiment.survey(&sets, self.contrarian, self.supporter)?;
+        let mut example = Set::numbered(&self.example_set);
+        if !experiment.can_reach(&example, self.contrarian)? {
+            let within = experiment.within_reach(&sets).into_iter().zip(solutions);
+            let best = within.min_by(|a, b| a.1.minimum_energy.total_cmp(&b.1.minimum_energy));
+            example = best.map_or(example, |(set, _)| set);
+        }
         let formula =
             self.closed_form.then(|| self.long_horizon_formula(&network, &example)).transpose()?;
-        experiment.validate(&example, formula, None)?;
+        let range = experiment.about_turning_point(&example, self.belief_span)?;
+        experiment.validate(&example, formula, Some(range))?;
         let mut tables = experiment.tables;
         networks::record_links(&mut tables, &network);
         self.record_ranks(&mut tables)?;
+        if self.shape != Topology::Chain {
+            let unweighted = self.network(Weighting::Unit)?;
+            *tables.entry(stated::TABLE) =
+                stated::table(lab, &unweighted, model, &sets, self.contrarian)?;
+        }
         Ok(tables)
+    }
+
+    fn as_stated(&self, tables: &Tables) -> Result<Option<String>> {
+        stated::result(tables)
     }
 
     fn draw(&self, tables: &Tables) -> Result<Sheet> {

@@ -5,7 +5,7 @@ use fig_common::measures::{
     CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, ENERGY_SCALES_WITH_LENGTH, FORMULA_IS_RIGHT,
     orders_saved, share_raised, trend,
 };
-use fig_common::panels::no_zealot;
+use fig_common::panels::{first_network, no_zealot};
 use fig_common::statistics::share;
 use zealot_pipeline::{Claim, Criterion};
 
@@ -65,6 +65,6 @@ pub(crate) const SHORT: &[Claim] = &[
         statistic: "log₁₀ of the no-zealot energy",
         // "Around", of a logarithm: the same order of magnitude, or the next.
         criterion: Criterion::Near(11.6, 0.5, 1.5),
-        measure: |tables| Ok(no_zealot(tables, "ER")?.log10()),
+        measure: |tables| Ok(no_zealot(tables, first_network(tables)?)?.log10()),
     },
 ];

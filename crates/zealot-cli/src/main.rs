@@ -25,6 +25,7 @@ Examples:
   zealot drivers sf:60 --size 4 --within 0.5
   zealot figures 6 --set drivers=100
   zealot claims 10
+  zealot claims 2 9 --network network.csv
   zealot completions bash
 
 Exit status: 0 success, 2 bad usage or input, 3 the target is out of reach, 4 a limit was reached.";

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use serde_json::Value;
 use zealot_core::Accuracy;
 use zealot_paper::console;
+pub(crate) use zealot_paper::console::printable;
 use zealot_pipeline::Cell;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -28,13 +29,6 @@ pub(crate) struct Output {
 
 pub(crate) fn notice(text: impl Display) {
     console::tell(format_args!("note: {}", printable(&text.to_string())));
-}
-
-/// Text that cannot drive a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
 }
 
 /// Ten digits, for people.

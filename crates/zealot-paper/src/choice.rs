@@ -8,10 +8,12 @@ use zealot_pipeline::{Figure, Overrides, Setup};
 
 use crate::console::tell;
 use crate::list::{FIGURES, select};
+use crate::network::NetworkChoice;
+use crate::standing::listing;
 
 #[derive(Debug, Clone, Default, clap::Args)]
 pub(crate) struct Choice {
-    /// Figures such as 6 or fig06 [default: all]
+    /// Figures such as 6 or fig06 [default: all, or all that take a --network]
     #[arg(value_name = "FIGURE")]
     pub(crate) figures: Vec<String>,
     /// Draw networks, drivers and sets from this seed
@@ -31,15 +33,25 @@ impl Choice {
         Self { figures: figures.to_vec(), ..Self::default() }
     }
 
-    pub(crate) fn set_up(&self) -> Result<Vec<Setup>> {
-        let figures = select(&self.figures)?;
-        let mut named: Vec<_> =
-            figures.iter().map(|figure| (figure.name(), figure.parameters())).collect();
-        if let Some(path) = &self.params {
-            read(path)
-                .and_then(|file| Ok(file.apply(&mut named)?))
-                .with_context(|| path.display().to_string())?;
+    pub(crate) fn set_up(&self, network: &NetworkChoice) -> Result<Vec<Setup>> {
+        let mut figures = select(&self.figures)?;
+        let in_file = || self.params.clone().unwrap_or_default().display().to_string();
+        let mut file =
+            self.params.as_deref().map(read).transpose().with_context(in_file)?.unwrap_or_default();
+        let saved = file.take_network().with_context(in_file)?;
+        if network.is_given() || saved.is_some() {
+            figures.retain(|figure| figure.takes_network() || !self.figures.is_empty());
+            require_networks(&figures)?;
         }
+        let own = network.load(saved)?;
+        let mut named = Vec::new();
+        for figure in &figures {
+            let adapted = own.clone().map(|own| figure.parameters_on(own)).transpose()?;
+            named.push((figure.name(), adapted.unwrap_or_else(|| figure.parameters())));
+        }
+        file.apply(&mut named).with_context(in_file)?;
+        // The file may have been written for another number of nodes.
+        named.iter_mut().for_each(|(_, parameters)| parameters.fit());
         let mut overrides = Overrides::default();
         self.set.iter().try_for_each(|assignment| overrides.add_assignment(assignment))?;
         match self.seed {
@@ -56,6 +68,16 @@ impl Choice {
             .map(|(figure, (name, parameters))| figure.set_up(parameters).context(name))
             .collect()
     }
+}
+
+fn require_networks(figures: &[Figure]) -> Result<()> {
+    let Some(figure) = figures.iter().find(|figure| !figure.takes_network()) else { return Ok(()) };
+    let able = FIGURES.iter().filter(|figure| figure.takes_network()).map(|figure| figure.number);
+    anyhow::bail!(
+        "Fig. {} takes no network, as it is about a small one of its own; Figs. {} do",
+        figure.number,
+        listing(able)
+    )
 }
 
 fn read(path: &Path) -> Result<Overrides> {

@@ -1,13 +1,21 @@
 //! The command `claims`.
 
+use std::io::{self, Write};
+
 use anyhow::Result;
+use itertools::Itertools;
 use serde_json::{Value, json};
+use zealot_pipeline::{Cache, Setup};
 
 use crate::choice::Choice;
 use crate::console::{say, stream};
-use crate::draws::Draws;
-use crate::findings::{self, Finding, brief, summary};
+use crate::draws::{self, Draws};
+use crate::findings::{self, Finding, Outcome, Support, brief, summary};
+use crate::network::NetworkChoice;
+use crate::report;
+use crate::retrials::Retrials;
 use crate::run::{self, CacheChoice, Places};
+use crate::standing::{Standing, abstract_of};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -23,52 +31,96 @@ pub struct ClaimsCommand {
     /// Repeat the random experiments with the next N seeds
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true, value_parser = clap::value_parser!(u16).range(..=1000))]
     seeds: u16,
+    /// Judge each claim again over the plausible values of what the paper leaves open
+    #[arg(long)]
+    choices: bool,
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
     cache: CacheChoice,
+    #[command(flatten)]
+    network: NetworkChoice,
 }
 
 impl ClaimsCommand {
     /// Runs the command. A claim that fails is a finding, not an error.
     pub fn run(&self, places: &Places) -> Result<()> {
-        let (setups, cache) = (self.choice.set_up()?, self.cache.open(places));
-        let draws = Draws::compute(&setups, self.seeds.into(), &cache)?;
-        let findings = run::each(&setups, &cache, |setup, tables| {
-            findings::test(&setup.figure, &tables, &draws)
-        })?;
+        let (setups, cache) = (self.choice.set_up(&self.network)?, self.cache.open(places));
+        let tables = run::each(&setups, &cache, |_, tables| Ok(tables))?;
+        let retrials =
+            Retrials::compute(&setups, self.choices, self.draws(&setups, &cache)?, &cache)?;
+        let mut figures = Vec::new();
+        for (setup, tables) in setups.iter().zip(&tables) {
+            let notes = [setup.recipe.as_stated(tables)?, report::left_out(tables)?];
+            figures.push((setup, notes, findings::test(setup, tables, &retrials)?));
+        }
+        let all: Vec<&Finding> = figures.iter().flat_map(|figure| &figure.2).collect();
         if let Format::Json = self.format {
-            return say(format_args!(
-                "{:#}",
-                Value::from_iter(findings.iter().flatten().map(to_json))
-            ));
+            let objects = figures.iter().flat_map(|(_, notes, findings)| {
+                findings.iter().map(move |finding| to_json(finding, notes))
+            });
+            return say(format_args!("{:#}", Value::from_iter(objects)));
         }
         stream(|out| {
-            for (setup, findings) in setups.iter().zip(&findings) {
+            for (setup, notes, findings) in &figures {
                 writeln!(out, "Fig. {}: {}", setup.figure.number, setup.figure.title)?;
-                for finding @ Finding { claim, .. } in findings {
-                    writeln!(out, "  {:<13}  {}", finding.verdict, claim.statement)?;
-                    let test = format!(
-                        "paper: {}; measured: {} ({}; {})",
-                        claim.paper,
-                        brief(finding.measured),
-                        claim.statistic,
-                        claim.criterion
-                    );
-                    [test]
-                        .into_iter()
-                        .chain(finding.over_draws())
-                        .try_for_each(|line| writeln!(out, "{:17}{line}", ""))?;
-                }
+                notes.iter().flatten().try_for_each(|note| writeln!(out, "  {note}"))?;
+                findings.iter().try_for_each(|finding| write_finding(out, finding))?;
                 writeln!(out)?;
             }
-            writeln!(out, "{}", summary(findings.iter().flatten()))
+            if self.choices {
+                write_sorted(out, &all)?;
+            }
+            writeln!(out, "{}", summary(all.iter().copied()))
         })
+    }
+
+    /// The seed is an open choice too. The paper's parameters have its other values stored.
+    fn draws(&self, setups: &[Setup], cache: &Cache) -> Result<Draws> {
+        match self.seeds {
+            0 if self.choices && !setups.iter().any(Setup::is_changed) => Draws::stored(),
+            0 if self.choices => Draws::compute(setups, draws::REPORTED, cache),
+            seeds => Draws::compute(setups, seeds.into(), cache),
+        }
     }
 }
 
-fn to_json(finding: &Finding) -> Value {
+fn write_finding(out: &mut dyn Write, finding: &Finding) -> io::Result<()> {
+    let Finding { claim, verdict, measured, .. } = finding;
+    writeln!(out, "  {verdict:<13}  {}", claim.statement)?;
+    let test = format!(
+        "paper: {}; measured: {} ({}; {})",
+        claim.paper,
+        brief(*measured),
+        claim.statistic,
+        claim.criterion
+    );
+    let mut lines = [test].into_iter().chain(finding.over_draws()).chain(finding.remarks());
+    lines.try_for_each(|line| writeln!(out, "{:17}{line}", ""))
+}
+
+fn write_sorted(out: &mut dyn Write, findings: &[&Finding]) -> io::Result<()> {
+    let standings = findings.iter().filter_map(|finding| finding.standing).sorted().dedup();
+    for standing in standings.filter(|&standing| standing != Standing::Holds) {
+        writeln!(out, "{}:", standing.words())?;
+        for finding in findings.iter().filter(|finding| finding.standing == Some(standing)) {
+            writeln!(out, "  Fig. {:<2}  {}", finding.figure, finding.claim.statement)?;
+        }
+    }
+    writeln!(out, "\n{}\n", abstract_of(findings))
+}
+
+fn to_json(finding: &Finding, [as_stated, left_out]: &[Option<String>; 2]) -> Value {
+    let outcome = |outcome: Outcome| json!({"measured": outcome.measured, "verdict": outcome.verdict.to_string()});
+    let support = |Support { choice, trials }: &Support| {
+        let trial = |(value, found): &(String, Outcome)| {
+            let mut trial = outcome(*found);
+            trial["value"] = value.as_str().into();
+            trial
+        };
+        json!({"key": choice.key, "name": choice.name, "trials": trials.iter().map(trial).collect_vec()})
+    };
     let draws = finding.spread.as_ref().map(|spread| {
         let share = |count: usize| count as f64 / spread.count as f64;
         json!({
@@ -90,5 +142,11 @@ fn to_json(finding: &Finding) -> Value {
         "measured": finding.measured,
         "verdict": finding.verdict.to_string(),
         "draws": draws,
+        "rests_on": finding.rests_on.iter().map(support).collect_vec(),
+        "depends_on": finding.depends_on().map(|support| support.choice.key).collect_vec(),
+        "limit": finding.limit.map(outcome),
+        "standing": finding.standing.map(Standing::words),
+        "as_stated": as_stated,
+        "left_out": left_out,
     })
 }

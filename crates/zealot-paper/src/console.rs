@@ -26,6 +26,18 @@ pub fn tell(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Writes an error and its causes to standard error. They may quote a user's file.
+pub fn complain(heading: &str, error: &anyhow::Error) {
+    format!("{heading}: {error:#}").lines().map(printable).for_each(tell);
+}
+
+/// Text that cannot drive a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
 /// A progress bar, if standard error is a terminal that can show one.
 pub fn bar(steps: usize) -> Option<ProgressBar> {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}").ok()?;

@@ -1,7 +1,7 @@
 //! The claims' statistics on other random draws.
 
 use anyhow::{Context, Result};
-use zealot_pipeline::{Cache, Claim, Overrides, Setup, Table, Tables, Verdict};
+use zealot_pipeline::{Cache, Claim, Setup, Table, Tables, Verdict};
 
 use crate::run;
 
@@ -11,6 +11,9 @@ pub(crate) const REPORTED: usize = 20;
 /// Where the report's draws are stored, from the root of the workspace. They take too long to
 /// recompute for each report, and an installed command needs them too.
 pub(crate) const STORED_PATH: &str = "crates/zealot-paper/draws.csv";
+
+/// Some statistics are the gap between two right answers, which is rounding alone and under this.
+pub(crate) const ROUNDING: f64 = 1e-6;
 
 /// A row for each figure, claim and seed.
 #[derive(Default)]
@@ -37,15 +40,8 @@ impl Draws {
         let mut repeats = Vec::new();
         for setup in setups.iter().filter(|setup| setup.recipe.is_random()) {
             for step in 1..=count as i64 {
-                let mut named = [(setup.figure.name(), setup.parameters.clone())];
-                let mut overrides = Overrides::default();
-                overrides.add_assignment(&format!(
-                    "seed={}",
-                    seed(setup)?.wrapping_add(step) & i64::MAX
-                ))?;
-                overrides.apply(&mut named)?;
-                let [(_, parameters)] = named;
-                repeats.push(setup.figure.set_up(parameters)?);
+                let seed = seed(setup)?.wrapping_add(step) & i64::MAX;
+                repeats.push(setup.varied("seed", &seed.to_string())?);
             }
         }
         let measure = |setup: &Setup, tables: Tables| {
@@ -53,7 +49,7 @@ impl Draws {
                 .figure
                 .claims
                 .iter()
-                .map(|claim| Ok((claim.measure)(&tables)?))
+                .map(|claim| Ok(setup.measure(claim, &tables)?))
                 .collect::<Result<Vec<f64>>>()
         };
         let mut table = Table::default();
@@ -68,8 +64,7 @@ impl Draws {
                 ]);
             }
         }
-        // Some statistics are the gap between two right answers, which is rounding alone.
-        table.set_floor("statistic", 1e-6);
+        table.set_floor("statistic", ROUNDING);
         Ok(Self(table))
     }
 

@@ -4,14 +4,18 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use fig_common::reach::OUT_OF_REACH;
 use itertools::Itertools;
-use zealot_pipeline::{Setup, Tables, files};
+use zealot_pipeline::{Cache, Setup, Tables, files};
 
 use crate::choice::Choice;
-use crate::console::say;
+use crate::console::{say, tell};
+use crate::draws::Draws;
 use crate::list::FIGURES;
+use crate::network::NetworkChoice;
 use crate::report;
-use crate::run::{self, CacheChoice, Places};
+use crate::retrials::Retrials;
+use crate::run::{self, CacheChoice, Job, Places};
 
 /// A folder with this file takes only figures with the paper's parameters.
 const COMMITTED: &str = ".committed";
@@ -29,30 +33,43 @@ pub struct FiguresCommand {
     print_params: bool,
     #[command(flatten)]
     cache: CacheChoice,
+    #[command(flatten)]
+    network: NetworkChoice,
 }
 
 impl FiguresCommand {
     /// Runs the command.
     pub fn run(&self, places: &Places) -> Result<()> {
-        let (start, setups) = (Instant::now(), self.choice.set_up()?);
+        let (start, setups) = (Instant::now(), self.choice.set_up(&self.network)?);
         if self.print_params {
             return say(parameter_file(&setups).trim_end());
         }
         let out = self.folder(places, setups.iter().any(Setup::is_changed))?;
-        let tables = run::each(&setups, &self.cache.open(places), |setup, tables| {
-            let texts = drawn_files(setup, &tables)?;
-            files::write_tables(&out.join(setup.figure.name()), &tables)?;
-            write_all(&out, texts)?;
-            Ok(tables)
-        })?;
+        let (cache, jobs) = (self.cache.open(places), setups.iter().map(Job::of).collect_vec());
+        let results = run::all(&jobs, &cache, |index, tables| {
+            write_figure(&out, &setups[index], &tables).map(|()| tables)
+        });
+        let outcomes = setups.iter().zip(&results);
+        let drawn = outcomes
+            .filter_map(|(setup, tables)| Some((setup, tables.as_ref().ok()?)))
+            .collect_vec();
+        for (setup, tables) in &drawn {
+            if let Some(left_out) = report::left_out(tables)? {
+                tell(format_args!("note: {}: {left_out}", setup.figure.name()));
+            }
+        }
         let mut written = match &setups[..] {
             [one] => format!("{}.svg", one.figure.name()),
             many => format!("{} figures", many.len()),
         };
-        if setups.len() == FIGURES.len() {
-            write_all(&out, report::pages(&setups, &tables)?)?;
+        // Redrawing a few of the paper's figures must not shorten the report on all of them.
+        if drawn.len() == FIGURES.len()
+            || drawn.iter().any(|(setup, _)| setup.parameters.network().is_some())
+        {
+            write_report(&out, &setups, &drawn, &cache)?;
             written += " and index.html";
         }
+        run::settle(results)?;
         say(format_args!(
             "Wrote {written} to {} in {:.1} s",
             out.display(),
@@ -73,6 +90,44 @@ impl FiguresCommand {
         );
         Ok(out)
     }
+}
+
+fn write_figure(out: &Path, setup: &Setup, tables: &Tables) -> Result<()> {
+    let (texts, folder) = (drawn_files(setup, tables)?, out.join(setup.figure.name()));
+    files::write_tables(&folder, tables)?;
+    if tables.rows(OUT_OF_REACH).is_err() {
+        // That of an earlier run would name sets that this one draws. Mostly there is none.
+        let _ = std::fs::remove_file(folder.join(format!("{OUT_OF_REACH}.csv")));
+    }
+    write_all(out, texts)
+}
+
+fn write_report(
+    out: &Path,
+    setups: &[Setup],
+    drawn: &[(&Setup, &Tables)],
+    cache: &Cache,
+) -> Result<()> {
+    let retrials = if setups[0].parameters.network().is_some() {
+        Retrials::compute(setups, false, Draws::default(), cache)?
+    } else if setups.iter().any(Setup::is_changed) {
+        Retrials::default()
+    } else {
+        Retrials::stored()?
+    };
+    let mut pages = report::pages(drawn, &retrials)?;
+    pages.retain(|(name, _)| {
+        let path = out.join(name);
+        let is_free = std::fs::read(&path).map_or(true, |old| report::is_report(&old));
+        if !is_free {
+            tell(format_args!(
+                "note: {} is no report of ours, and was left as it is",
+                path.display()
+            ));
+        }
+        is_free
+    });
+    write_all(out, pages)
 }
 
 /// A figure's files but for its tables, as paths within the output folder and their content.

@@ -2,9 +2,11 @@
 
 use anyhow::Result;
 use itertools::Itertools;
-use zealot_pipeline::{Cell, Claim, Figure, Tables, Verdict};
+use zealot_pipeline::{Cell, Claim, OpenChoice, Setup, Tables, Verdict};
 
-use crate::draws::{Draws, Spread};
+use crate::draws::Spread;
+use crate::retrials::Retrials;
+use crate::standing::{Standing, listing};
 
 pub(crate) struct Finding {
     pub(crate) figure: u32,
@@ -12,17 +14,82 @@ pub(crate) struct Finding {
     pub(crate) measured: f64,
     pub(crate) verdict: Verdict,
     pub(crate) spread: Option<Spread>,
+    pub(crate) rests_on: Vec<Support>,
+    /// Over an endless horizon, if the paper makes the claim for that and it was judged there.
+    pub(crate) limit: Option<Outcome>,
+    pub(crate) standing: Option<Standing>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Outcome {
+    pub(crate) measured: f64,
+    pub(crate) verdict: Verdict,
+}
+
+/// An open choice that a claim rests on, and the outcome at each other value that was tried.
+pub(crate) struct Support {
+    pub(crate) choice: &'static OpenChoice,
+    pub(crate) trials: Vec<(String, Outcome)>,
 }
 
 /// Tests each of the figure's claims on its tables.
-pub(crate) fn test(figure: &Figure, tables: &Tables, draws: &Draws) -> Result<Vec<Finding>> {
+pub(crate) fn test(setup: &Setup, tables: &Tables, retrials: &Retrials) -> Result<Vec<Finding>> {
+    let (name, is_as_stated) = (setup.figure.name(), setup.recipe.as_stated(tables)?.is_none());
     let finding = |claim: &'static Claim| {
-        let measured = (claim.measure)(tables)?;
-        let (verdict, spread) =
-            (claim.criterion.judge(measured), draws.spread(&figure.name(), claim));
-        Ok(Finding { figure: figure.number, claim, measured, verdict, spread })
+        let outcome =
+            |measured: f64| Outcome { measured, verdict: claim.criterion.judge(measured) };
+        let support = |choice: &'static OpenChoice| {
+            let statistics = retrials.statistics(&name, claim, choice.key).into_iter();
+            Support {
+                choice,
+                trials: statistics.map(|(value, found)| (value, outcome(found))).collect(),
+            }
+        };
+        let Outcome { measured, verdict } = outcome(setup.measure(claim, tables)?);
+        let finding = Finding {
+            figure: setup.figure.number,
+            claim,
+            measured,
+            verdict,
+            spread: retrials.draws.spread(&name, claim),
+            rests_on: setup
+                .choices()
+                .filter(|choice| choice.bears_on(claim))
+                .map(support)
+                .collect(),
+            limit: retrials.limit(&name, claim).map(outcome),
+            standing: None,
+        };
+        Ok(Finding {
+            standing: Standing::of(&finding, is_as_stated, retrials.is_complete),
+            ..finding
+        })
     };
-    figure.claims.iter().map(finding).collect()
+    setup.figure.claims.iter().map(finding).collect()
+}
+
+impl Support {
+    fn is_draw(&self) -> bool {
+        self.choice.key == OpenChoice::SEED.key
+    }
+
+    /// Each verdict other than `own` with the values that give it, as in "holds at nodes = 6".
+    fn other_verdicts(&self, own: Verdict) -> Vec<String> {
+        let verdicts = [Verdict::Holds, Verdict::PartlyHolds, Verdict::DoesNotHold];
+        let phrase = |verdict: Verdict| {
+            let trials = self.trials.iter().filter(|trial| trial.1.verdict == verdict);
+            let values = trials.map(|trial| trial.0.replace('-', "−")).collect_vec();
+            match values.len() {
+                0 => None,
+                count if self.is_draw() => {
+                    Some(format!("{verdict} in {count} of {}", self.trials.len()))
+                }
+                _ => Some(format!("{verdict} at {} = {}", self.choice.key, listing(values))),
+            }
+        };
+        let is_other = |&verdict: &Verdict| verdict != own && own != Verdict::Untested;
+        verdicts.into_iter().filter(is_other).filter_map(phrase).collect()
+    }
 }
 
 /// Four digits. What is under a millionth is rounding, and differs from one CPU to another.
@@ -35,6 +102,53 @@ pub(crate) fn brief(value: f64) -> String {
 }
 
 impl Finding {
+    /// The choices that change the verdict.
+    pub(crate) fn depends_on(&self) -> impl Iterator<Item = &Support> {
+        self.rests_on.iter().filter(|support| !support.other_verdicts(self.verdict).is_empty())
+    }
+
+    pub(crate) fn depends_only_on_the_draw(&self) -> bool {
+        self.depends_on().exactly_one().is_ok_and(Support::is_draw)
+    }
+
+    /// Those choices and what they change, as a predicate.
+    pub(crate) fn dependence(&self) -> Option<String> {
+        let phrase = |support: &Support| {
+            format!("{} ({})", support.choice.name, support.other_verdicts(self.verdict).join("; "))
+        };
+        let choices = listing(self.depends_on().map(phrase));
+        (!choices.is_empty()).then(|| format!("depends on {choices}"))
+    }
+
+    /// All that is known beyond the verdict and the draws, as predicates.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let stated = self.standing.filter(|&standing| standing == Standing::NotAsStated);
+        let limit = self.limit.map(|Outcome { measured, verdict }| match verdict {
+            Verdict::Untested => "is untested as T_f → ∞".into(),
+            _ => format!("{verdict} as T_f → ∞ (measured: {})", brief(measured)),
+        });
+        let (tried, untried): (Vec<_>, Vec<_>) = (self.rests_on.iter())
+            .filter(|support| support.other_verdicts(self.verdict).is_empty())
+            .partition(|support| {
+                support.trials.iter().any(|trial| trial.1.verdict != Verdict::Untested)
+            });
+        let naming = |start: &str, supports: Vec<&Support>| {
+            let names = listing(supports.iter().map(|support| support.choice.name));
+            (!names.is_empty() && self.verdict != Verdict::Untested)
+                .then(|| format!("{start} {names}"))
+        };
+        [
+            stated.map(|standing| standing.words().into()),
+            naming("rests on", untried),
+            limit,
+            self.dependence(),
+            naming("keeps its verdict whatever", tried),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
     /// How the claim fares on other draws, as a sentence.
     pub(crate) fn over_draws(&self) -> Option<String> {
         let Spread { count, holding, least, median, greatest, below_paper } =

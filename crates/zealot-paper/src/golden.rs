@@ -9,6 +9,8 @@ use crate::choice::Choice;
 use crate::console::say;
 use crate::draws::{self, Draws};
 use crate::figures::drawn_files;
+use crate::network::NetworkChoice;
+use crate::retrials::{self, Retrials};
 use crate::run::{self, Places};
 use crate::{findings, report};
 
@@ -23,9 +25,12 @@ struct Stored {
     /// The folder of golden data [default: data/golden]
     #[arg(long, value_name = "DIR")]
     golden: Option<PathBuf>,
-    /// Also recompute the report's 20 other draws, which takes 20 times as long
+    /// Also recompute the report's 20 other draws and its --choices, which takes 30 times as long
     #[arg(long, conflicts_with = "figures")]
     draws: bool,
+    /// Also recompute the report's limits, and its other values of what the paper leaves open
+    #[arg(long, conflicts_with = "figures")]
+    choices: bool,
 }
 
 /// Recompute the figures, and compare them with the golden data
@@ -51,16 +56,30 @@ impl Stored {
     }
 
     fn compute(&self) -> Result<(Vec<Setup>, Vec<Tables>)> {
-        let setups = Choice::of(&self.figures).set_up()?;
+        let setups = Choice::of(&self.figures).set_up(&NetworkChoice::default())?;
         let tables = run::each(&setups, &Cache::none(), |_, tables| Ok(tables))?;
         Ok((setups, tables))
+    }
+
+    /// The report's stored results that were asked for, computed again.
+    fn recompute(&self, setups: &[Setup]) -> Result<Vec<Recomputed>> {
+        let (stored, mut all) = (Retrials::stored()?, Vec::new());
+        if self.draws {
+            let fresh = Draws::compute(setups, draws::REPORTED, &Cache::none())?.0;
+            all.push(Recomputed::new("draws", draws::STORED_PATH, stored.draws.0, fresh));
+        }
+        if self.draws || self.choices {
+            let fresh = Retrials::compute(setups, true, Draws::default(), &Cache::none())?.table;
+            all.push(Recomputed::new("choices", retrials::STORED_PATH, stored.table, fresh));
+        }
+        Ok(all)
     }
 }
 
 /// What is golden: the tables that are the same on any CPU, and the verdicts.
 fn golden_part(setup: &Setup, tables: &Tables) -> Result<Tables> {
     let mut golden = tables.portable();
-    for finding in findings::test(&setup.figure, tables, &Draws::default())? {
+    for finding in findings::test(setup, tables, &Retrials::default())? {
         golden
             .entry("verdicts")
             .push(&[("claim", &finding.claim.id), ("verdict", &finding.verdict.to_string())]);
@@ -74,15 +93,23 @@ fn compare(folder: &Path, fresh: &Tables) -> Vec<String> {
         .map_or_else(|error| vec![error.to_string()], |stored| differences(&stored, fresh))
 }
 
-/// The report's draws, and how they differ from the stored ones.
-fn redraw(setups: &[Setup]) -> Result<(Table, Vec<String>)> {
-    let fresh = Draws::compute(setups, draws::REPORTED, &Cache::none())?.0;
-    let [stored, computed] = [Draws::stored()?.0, fresh.clone()].map(|table| {
-        let mut tables = Tables::default();
-        *tables.entry("draws") = table;
-        tables
-    });
-    Ok((fresh, differences(&stored, &computed)))
+/// A table that is built into the command, and how the stored one differs.
+struct Recomputed {
+    name: &'static str,
+    path: &'static str,
+    fresh: Table,
+    changes: Vec<String>,
+}
+
+impl Recomputed {
+    fn new(name: &'static str, path: &'static str, stored: Table, fresh: Table) -> Self {
+        let [stored, computed] = [stored, fresh.clone()].map(|table| {
+            let mut tables = Tables::default();
+            *tables.entry(name) = table;
+            tables
+        });
+        Self { name, path, fresh, changes: differences(&stored, &computed) }
+    }
 }
 
 /// Prints the differences, and gives their number.
@@ -124,12 +151,12 @@ impl CheckCommand {
             );
             say("The gallery is up to date")?;
         }
-        if self.stored.draws {
+        for Recomputed { name, path, changes, .. } in self.stored.recompute(&setups)? {
             ensure!(
-                show(draws::STORED_PATH, &redraw(&setups)?.1)? == 0,
-                "the stored draws are out of date; run `cargo xtask bless --draws`"
+                show(path, &changes)? == 0,
+                "the stored {name} are out of date; run `cargo xtask bless --{name}`"
             );
-            say("The stored draws are up to date")?;
+            say(format_args!("The stored {name} are up to date"))?;
         }
         Ok(())
     }
@@ -150,7 +177,10 @@ fn stale_files(folder: &Path, setups: &[Setup], fresh: &[Tables]) -> Result<Vec<
         );
     }
     if stale.is_empty() {
-        let mut texts = report::pages(setups, &committed)?;
+        let mut texts = report::pages(
+            &setups.iter().zip(&committed).collect::<Vec<_>>(),
+            &Retrials::stored()?,
+        )?;
         for (setup, tables) in setups.iter().zip(&committed) {
             texts.extend(drawn_files(setup, tables)?);
         }
@@ -181,11 +211,12 @@ impl BlessCommand {
             }
             say(format_args!("{name}: {}", if changes > 0 { "rewritten" } else { "unchanged" }))?;
         }
-        if self.stored.draws {
-            let (fresh, changes) = redraw(&setups)?;
-            if show(draws::STORED_PATH, &changes)? > 0 {
-                files::write(&places.root.join(draws::STORED_PATH), fresh.to_csv())?;
-                say("Rewrote the draws; run `cargo xtask figures` to bring the report up to date")?;
+        for Recomputed { name, path, fresh, changes } in self.stored.recompute(&setups)? {
+            if show(path, &changes)? > 0 {
+                files::write(&places.root.join(path), fresh.to_csv())?;
+                say(format_args!(
+                    "Rewrote the {name}; run `cargo xtask figures` to bring the report up to date"
+                ))?;
             }
         }
         Ok(())

@@ -10,8 +10,12 @@ mod figures;
 mod findings;
 mod golden;
 mod list;
+mod network;
+pub mod reading;
 mod report;
+mod retrials;
 mod run;
+mod standing;
 
 pub use claims::ClaimsCommand;
 pub use figures::FiguresCommand;

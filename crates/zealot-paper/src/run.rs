@@ -45,25 +45,61 @@ impl CacheChoice {
     }
 }
 
-/// Computes each figure's tables in parallel, and hands them to `finish`. One figure's failure does
-/// not stop the others.
+/// One set of tables to compute.
+pub(crate) struct Job<'a> {
+    pub(crate) label: String,
+    pub(crate) setup: &'a Setup,
+    /// Whether they are those of an endless horizon.
+    pub(crate) is_limit: bool,
+}
+
+impl<'a> Job<'a> {
+    /// The figure's own tables.
+    pub(crate) fn of(setup: &'a Setup) -> Self {
+        let label = match setup.parameters.changes().find(|(key, _)| *key == "seed") {
+            Some((_, seed)) => format!("{}, seed {seed}", setup.figure.name()),
+            None => setup.figure.name(),
+        };
+        Self { label, setup, is_limit: false }
+    }
+}
+
+/// Computes each figure's tables, and hands them to `finish`.
 pub(crate) fn each<T: Send>(
     setups: &[Setup],
     cache: &Cache,
     finish: impl Fn(&Setup, Tables) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let bar = console::bar(setups.len());
-    let run = |setup: &Setup| {
-        let name = match setup.parameters.changes().find(|(key, _)| *key == "seed") {
-            Some((_, seed)) => format!("{}, seed {seed}", setup.figure.name()),
-            None => setup.figure.name(),
-        };
-        let computed = setup.compute(cache).with_context(|| name.clone())?;
+    let jobs: Vec<Job<'_>> = setups.iter().map(Job::of).collect();
+    settle(all(&jobs, cache, |index, tables| finish(&setups[index], tables)))
+}
+
+/// The results, or the first error once the others have been told.
+pub(crate) fn settle<T>(results: Vec<Result<T>>) -> Result<Vec<T>> {
+    let errors = results.iter().filter_map(|result| result.as_ref().err());
+    errors.skip(1).for_each(|error| console::complain("error", error));
+    results.into_iter().collect()
+}
+
+/// Does the jobs in parallel, and hands each one's index and tables to `finish`. One's failure does
+/// not stop the others.
+pub(crate) fn all<T: Send>(
+    jobs: &[Job<'_>],
+    cache: &Cache,
+    finish: impl Fn(usize, Tables) -> Result<T> + Sync,
+) -> Vec<Result<T>> {
+    if jobs.is_empty() {
+        return Vec::new();
+    }
+    let bar = console::bar(jobs.len());
+    let run = |(index, Job { label, setup, is_limit }): (usize, &Job<'_>)| {
+        let computed = if *is_limit { setup.compute_limit(cache) } else { setup.compute(cache) };
+        let computed = computed.with_context(|| label.clone())?;
         let line = match computed.reused.join(" and ") {
-            reused if reused.is_empty() => format!("{name}: computed"),
-            reused => format!("{name}: reused {reused} from the cache"),
+            reused if reused.is_empty() => format!("{label}: computed"),
+            reused => format!("{label}: reused {reused} from the cache"),
         };
-        let result = finish(setup, computed.tables).context(name)?;
+        let result = finish(index, computed.tables).with_context(|| label.clone())?;
         match &bar {
             Some(bar) => {
                 bar.println(line);
@@ -73,14 +109,11 @@ pub(crate) fn each<T: Send>(
         }
         Ok(result)
     };
-    let results: Vec<Result<T>> = setups.par_iter().with_max_len(1).map(run).collect();
+    let results = jobs.par_iter().enumerate().with_max_len(1).map(run).collect();
     drop(bar);
     cache.prune();
     if let Some(trouble) = cache.trouble() {
         tell(format_args!("note: results were not cached: {trouble}"));
     }
-    for error in results.iter().filter_map(|result| result.as_ref().err()).skip(1) {
-        tell(format_args!("error: {error:#}"));
-    }
-    results.into_iter().collect()
+    results
 }

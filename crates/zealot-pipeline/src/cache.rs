@@ -36,8 +36,8 @@ impl Cache {
     /// The cache of the running program in `folder`.
     pub fn in_folder(folder: PathBuf) -> Self {
         // On Linux this is the program that runs, even if a new build has replaced its file.
-        let program = File::open("/proc/self/exe")
-            .or_else(|_| File::open(std::env::current_exe()?));
+        let program =
+            File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?));
         match program.and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize())) {
             Ok(code) => Self { store: Some((folder, code)), ..Self::none() },
             Err(error) => Self {

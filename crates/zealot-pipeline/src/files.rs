@@ -36,8 +36,9 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(&path);
     fs::create_dir_all(folder)?;
     // Unlike tempfile's own way of creating it, this gives the file the usual permissions.
-    let mut draft =
-        tempfile::Builder::new().prefix(DRAFT).make_in(folder, |path| fs::File::create_new(path))?;
+    let mut draft = tempfile::Builder::new()
+        .prefix(DRAFT)
+        .make_in(folder, |path| fs::File::create_new(path))?;
     if let Some(old) = old {
         // First, so that private content is never readable. Some file systems have no permissions.
         let _ = draft.as_file().set_permissions(old.permissions());

@@ -10,6 +10,8 @@ mod error;
 mod figure;
 pub mod files;
 mod lab;
+mod open_choice;
+mod own_network;
 mod parameters;
 mod table;
 
@@ -19,5 +21,7 @@ pub use compare::{TOLERANCE, differences};
 pub use error::{Error, Result, nearest};
 pub use figure::{Figure, Recipe, Setup};
 pub use lab::{Computed, Lab};
+pub use open_choice::OpenChoice;
+pub use own_network::{Adaptation, NetworkFile, OwnNetwork};
 pub use parameters::{Overrides, Parameters};
 pub use table::{Cell, Rows, Table, Tables};

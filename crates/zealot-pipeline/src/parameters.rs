@@ -1,9 +1,14 @@
 //! A figure's parameters: commented TOML with one `key = value` on a line, and changes to it.
 
+use std::sync::Arc;
+
 use serde::de::DeserializeOwned;
 use toml::Value;
 
-use crate::{Error, Result, nearest};
+use crate::{Adaptation, Error, NetworkFile, OwnNetwork, Result, nearest};
+
+/// The key of the number of nodes.
+const NODES: &str = "nodes";
 
 /// The parameters of one figure.
 #[derive(Debug, Clone)]
@@ -11,6 +16,7 @@ pub struct Parameters {
     template: &'static str,
     defaults: toml::Table,
     values: toml::Table,
+    own: Option<(Arc<OwnNetwork>, Adaptation)>,
 }
 
 /// Whether they are the same, even if one is written 20 and the other 20.0.
@@ -26,11 +32,76 @@ fn is_same(a: &Value, b: &Value) -> bool {
     }
 }
 
+/// A word needs no quotes, and a list no brackets.
+fn typed(text: &str) -> Value {
+    let value = text.parse().or_else(|_| format!("[{text}]").parse());
+    value.or_else(|_| text.parse().map(Value::Float)).unwrap_or_else(|_| text.into())
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|count| count as f64))
+}
+
 impl Parameters {
     pub(crate) fn new(template: &'static str) -> Self {
         let defaults: toml::Table =
             template.parse().expect("a figure's own parameter file is TOML");
-        Self { template, values: defaults.clone(), defaults }
+        Self { template, values: defaults.clone(), defaults, own: None }
+    }
+
+    pub(crate) fn on(mut self, network: Arc<OwnNetwork>, adaptation: Adaptation) -> Self {
+        self.own = Some((network, adaptation));
+        self.fit();
+        Self { defaults: self.values.clone(), ..self }
+    }
+
+    /// The user's network, if the figure is to run on one.
+    pub fn network(&self) -> Option<&Arc<OwnNetwork>> {
+        self.own.as_ref().map(|own| &own.0)
+    }
+
+    /// Sets `nodes` to that of the user's network, and scales the counts that go with it.
+    pub fn fit(&mut self) {
+        let Some((own, adaptation)) = self.own.clone() else { return };
+        let nodes = own.network.node_count();
+        let Some(from) = number(&self.values[NODES]).filter(|&from| from != nodes as f64) else {
+            return;
+        };
+        for key in adaptation.scaled {
+            if let Some(count) = number(&self.values[*key]) {
+                self.set(
+                    key,
+                    &Value::Integer((count * nodes as f64 / from).round().max(1.0) as i64),
+                );
+            }
+        }
+        self.set(NODES, &Value::Integer(nodes as i64));
+    }
+
+    /// Refuses a change to what the user's network settles.
+    pub(crate) fn check_fit(&self) -> Result<()> {
+        let unused = self.own.iter().flat_map(|own| own.1.unused);
+        match unused.chain([&NODES]).find(|key| self.values[**key] != self.defaults[**key]) {
+            Some(key) => Err(Error::Parameter(format!(
+                "{key}: it is for the random networks, and cannot change one from a file"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The same with one value changed. A count is given as for the paper's number of nodes.
+    pub(crate) fn varied(&self, key: &str, value: &str) -> Self {
+        let (mut one, mut varied) = (Self::new(self.template), self.clone());
+        one.set(key, &typed(value));
+        one.own = self.own.clone();
+        one.fit();
+        one.values.get(key).into_iter().for_each(|value| varied.set(key, value));
+        varied
+    }
+
+    /// Whether the figure has this key, and the network leaves it a meaning.
+    pub(crate) fn uses(&self, key: &str) -> bool {
+        self.has(key) && !self.own.as_ref().is_some_and(|own| own.1.unused.contains(&key))
     }
 
     /// Whether the figure has this key.
@@ -40,7 +111,10 @@ impl Parameters {
 
     /// Each key with its value as TOML, in the order of the file.
     pub fn values(&self) -> impl Iterator<Item = (&'static str, String)> {
-        self.template.lines().filter_map(|line| self.assignment(line))
+        self.template
+            .lines()
+            .filter_map(|line| self.assignment(line))
+            .filter(|(key, _)| self.uses(key))
     }
 
     /// The keys and values that differ from the paper's.
@@ -59,7 +133,12 @@ impl Parameters {
             self.assignment(line)
                 .map_or(format!("{line}\n"), |(key, value)| format!("{key} = {value}\n"))
         };
-        self.template.lines().map(line).collect()
+        let is_used = |paragraph: &&'static str| {
+            let mut assignments = paragraph.lines().filter_map(|line| self.assignment(line));
+            assignments.all(|(key, _)| self.uses(key))
+        };
+        let lines = self.template.split_inclusive("\n\n").filter(is_used).flat_map(str::lines);
+        lines.map(line).chain(self.network().map(|own| own.file.to_toml())).collect()
     }
 
     fn set(&mut self, key: &str, value: &Value) {
@@ -141,13 +220,27 @@ impl Overrides {
         let (key, text) = assignment
             .split_once('=')
             .ok_or_else(|| Error::parameter("--set", "KEY=VALUE", assignment))?;
-        let text = text.trim();
-        let value = text
-            .parse()
-            .or_else(|_| format!("[{text}]").parse())
-            .or_else(|_| text.parse().map(Value::Float));
-        self.0.push((Scope::Some, key.trim().into(), value.unwrap_or_else(|_| text.into())));
+        self.0.push((Scope::Some, key.trim().into(), typed(text.trim())));
         Ok(())
+    }
+
+    /// Takes out the keys that name a network's file, if there are any.
+    pub fn take_network(&mut self) -> Result<Option<NetworkFile>> {
+        let mut keys = toml::Table::new();
+        for (_, key, value) in self.0.extract_if(.., |entry| NetworkFile::KEYS.contains(&&*entry.1))
+        {
+            if keys.insert(key.clone(), value.clone()).is_some_and(|other| other != value) {
+                return Err(Error::parameter(
+                    &key,
+                    "the same in every figure",
+                    format_args!("{value}"),
+                ));
+            }
+        }
+        let file = (!keys.is_empty()).then(|| serde_path_to_error::deserialize(keys)).transpose();
+        file.map_err(|error| {
+            Error::Parameter(format!("{}: {}", error.path(), error.inner().message()))
+        })
     }
 
     /// Changes the parameters of a run's figures, each given with its name.

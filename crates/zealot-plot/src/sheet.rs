@@ -2,6 +2,7 @@
 
 use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, SMALL_SIZE, document};
 use crate::legend::Legend;
+use crate::markup::width;
 use crate::{Axes, Bars, Key, Sketch, SpacePath};
 
 /// Seven inches, the width of a figure across two columns.
@@ -9,6 +10,9 @@ pub(crate) const WIDTH: f64 = 504.0;
 const TITLE_ROOM: f64 = 16.0;
 const BOTTOM_ROOM: f64 = 26.0;
 const RIGHT_ROOM: f64 = 9.0;
+const NOTE_HEIGHT: f64 = 11.0;
+/// How much wider than Times the font that stands in for it may be.
+const WIDEST_FONT: f64 = 1.25;
 
 #[derive(Debug, Clone)]
 enum Content {
@@ -50,7 +54,7 @@ panel_from!(Axes => Axes, Bars => Bars, Sketch => Sketch, SpacePath => Space);
 pub struct Sheet {
     rows: Vec<Vec<Panel>>,
     legend: Legend,
-    note: Option<String>,
+    notes: Vec<String>,
 }
 
 impl Sheet {
@@ -73,7 +77,13 @@ impl Sheet {
 
     /// Sets a line of text under the panels.
     pub fn note(self, note: impl Into<String>) -> Self {
-        Self { note: Some(note.into()), ..self }
+        Self { notes: vec![note.into()], ..self }
+    }
+
+    /// Adds another such line.
+    pub fn add_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
     }
 
     /// The SVG document. Screen readers announce its `title`.
@@ -98,19 +108,29 @@ impl Sheet {
         // One margin for all keeps the frames in line.
         let margin =
             cells.iter().map(|(panel, cell)| panel.left_room(*cell)).fold(28.0, f64::max) + 2.0;
-        let page =
-            Rect::new(0.0, 0.0, WIDTH, bottom + if self.note.is_some() { 16.0 } else { 2.0 });
+        let notes = self.notes.len() as f64;
+        let page = Rect::new(
+            0.0,
+            0.0,
+            WIDTH,
+            bottom + if notes > 0.0 { 5.0 + notes * NOTE_HEIGHT } else { 2.0 },
+        );
         document(title, page, |canvas| {
             self.legend.draw(canvas, (WIDTH / 2.0, 2.0), legend_room);
             for (letter, (panel, cell)) in ('a'..).zip(&cells) {
                 let letter = if cells.len() > 1 { format!("({letter}) ") } else { String::new() };
                 let margin = panel.own_margin(margin);
                 let at = (cell.left + margin, cell.top + TITLE_ROOM - 8.0);
-                canvas.text(&(letter + &panel.title), at, LABEL_SIZE, Align::Left);
+                let title = letter + &panel.title;
+                // A long title shrinks, and may reach into the next panel's margin.
+                let room = (cell.right + margin - 6.0).min(WIDTH) - at.0;
+                let size = LABEL_SIZE.min(room / (WIDEST_FONT * width(&title, 1.0)));
+                canvas.text(&title, at, size, Align::Left);
                 panel.draw(canvas, *cell, margin);
             }
-            if let Some(note) = &self.note {
-                canvas.text(note, (WIDTH / 2.0, bottom + 7.0), SMALL_SIZE, Align::Center);
+            for (line, note) in self.notes.iter().enumerate() {
+                let at = (WIDTH / 2.0, bottom + 7.0 + line as f64 * NOTE_HEIGHT);
+                canvas.text(note, at, SMALL_SIZE, Align::Center);
             }
         })
     }
@@ -126,6 +146,12 @@ fn frame(cell: Rect, margin: f64) -> Rect {
 }
 
 impl Panel {
+    /// The panel, with `subject` in front of its title.
+    pub fn about(self, subject: &str) -> Self {
+        let gap = if self.title.is_empty() { "" } else { ", " };
+        Self { title: format!("{subject}{gap}{}", self.title), ..self }
+    }
+
     fn own_height(&self) -> Option<f64> {
         let Content::Bars(bars) = &self.content else { return None };
         Some(TITLE_ROOM + bars.frame_height() + BOTTOM_ROOM)

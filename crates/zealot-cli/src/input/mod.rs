@@ -4,7 +4,6 @@ mod campaign;
 mod model;
 mod nodes;
 mod numbers;
-mod reading;
 mod source;
 mod task;
 

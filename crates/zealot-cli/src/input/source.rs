@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 use zealot_networks::Network;
 use zealot_networks::generate::{GenerateError, Shape, Weights, generate};
 use zealot_networks::read::MAX_BYTES;
+use zealot_paper::reading::{Reading, one_of};
 
-use super::reading::{Reading, one_of};
 use crate::failure::PastLimit;
 use crate::output::{list, notice, rounded};
 

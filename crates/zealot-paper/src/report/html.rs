@@ -3,29 +3,19 @@
 use std::fmt::{self, Write};
 
 use itertools::Itertools;
-use zealot_pipeline::Verdict;
 use zealot_plot::escape;
 
-use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose};
+use super::label::{self, Label};
+use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose, remarks};
 use crate::findings::{Finding, brief};
-
-/// A verdict's class in the style sheet, and a sign that needs no colour.
-fn look(verdict: Verdict) -> (&'static str, &'static str) {
-    match verdict {
-        Verdict::Holds => ("holds", "✓"),
-        Verdict::PartlyHolds => ("partly", "~"),
-        Verdict::DoesNotHold => ("fails", "✗"),
-        _ => ("untested", "?"),
-    }
-}
 
 fn anchor(finding: &Finding) -> String {
     format!("fig{:02}-{}", finding.figure, finding.claim.id)
 }
 
-fn badge(verdict: Verdict) -> String {
-    let (class, sign) = look(verdict);
-    format!("<span class=\"verdict {class}\">{sign} {verdict}</span>")
+fn badge(label: Label) -> String {
+    let (class, sign) = label.look();
+    format!("<span class=\"verdict {class}\">{sign} {}</span>", label.words())
 }
 
 pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
@@ -42,16 +32,19 @@ pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
 }
 
 fn overview(out: &mut String, report: &Report) -> fmt::Result {
-    let key = [Verdict::Holds, Verdict::PartlyHolds, Verdict::DoesNotHold].map(badge).join(" ");
-    writeln!(
-        out,
-        "<h2>Verdicts at a glance</h2>\n<p><strong>{}</strong> {key}</p>\n<table>",
-        report.summary
-    )?;
+    if let Some(network) = &report.network {
+        writeln!(out, "<p><strong>The network:</strong> {}.</p>", escape(network))?;
+    }
+    if let Some(opening) = &report.opening {
+        writeln!(out, "<p><strong>{}</strong></p>", prose(opening))?;
+    }
+    let key = Label::all(&report.sections).into_iter().map(badge).join(" ");
+    writeln!(out, "<h2>At a glance</h2>\n<p>{key}</p>\n<table>")?;
     for Section { name, number, title, findings, .. } in &report.sections {
         let chip = |finding: &Finding| {
-            let (class, sign) = look(finding.verdict);
-            let hint = escape(&format!("{}: {}", finding.verdict, finding.claim.statement));
+            let (class, sign) = Label::of(finding).look();
+            let hint =
+                escape(&format!("{}: {}", Label::of(finding).words(), finding.claim.statement));
             format!(
                 "<a class=\"chip {class}\" href=\"#{}\" title=\"{hint}\">{sign}</a>",
                 anchor(finding)
@@ -63,23 +56,21 @@ fn overview(out: &mut String, report: &Report) -> fmt::Result {
             findings.iter().map(chip).join("")
         )?;
     }
-    writeln!(out, "</table>\n<p>{}</p>\n<p>{}</p>", prose(MODEL), prose(&report.method))?;
-    let findings = report.sections.iter().flat_map(|section| &section.findings);
-    let item = |finding: &Finding| {
-        format!(
-            "<li><a href=\"#{}\">Fig. {}</a>: {}</li>\n",
-            anchor(finding),
-            finding.figure,
-            prose(finding.claim.statement)
-        )
-    };
-    let failures: String =
-        findings.filter(|finding| finding.verdict == Verdict::DoesNotHold).map(item).collect();
-    if failures.is_empty() {
-        Ok(())
-    } else {
-        writeln!(out, "<h3>Claims that do not hold</h3>\n<ul>\n{failures}</ul>")
+    writeln!(
+        out,
+        "</table>\n<p>{}</p>\n<p>{} {}</p>",
+        prose(MODEL),
+        prose(&report.method),
+        report.summary
+    )?;
+    for (heading, entries) in label::lists(&report.sections) {
+        writeln!(out, "<h3>{heading}</h3>\n<ul>")?;
+        for (Section { name, number, .. }, text) in entries {
+            writeln!(out, "<li><a href=\"#{name}\">Fig. {number}</a>: {}</li>", prose(&text))?;
+        }
+        writeln!(out, "</ul>")?;
     }
+    Ok(())
 }
 
 fn figure(out: &mut String, section: &Section) -> fmt::Result {
@@ -89,24 +80,27 @@ fn figure(out: &mut String, section: &Section) -> fmt::Result {
         out,
         "<figure><a href=\"{name}.svg\"><img src=\"{name}.svg\" alt=\"Fig. {number}: {title}\"></a>"
     )?;
-    writeln!(
-        out,
-        "<figcaption>{}</figcaption></figure>\n<h3>Claims</h3>\n<ul class=\"claims\">",
-        prose(&section.caption)
-    )?;
+    writeln!(out, "<figcaption>{}</figcaption></figure>", prose(&section.caption))?;
+    for note in [section.as_stated.as_deref().map(prose), section.left_out.as_deref().map(escape)]
+        .iter()
+        .flatten()
+    {
+        writeln!(out, "<p class=\"caveat\">{note}</p>")?;
+    }
+    writeln!(out, "<h3>Claims</h3>\n<ul class=\"claims\">")?;
     for finding @ Finding { claim, .. } in &section.findings {
         let draws = finding.over_draws().map_or(String::new(), |draws| format!(" It {draws}."));
         writeln!(
             out,
             "<li id=\"{}\">{}<div>{}<small>Paper: {}. Measured: <b>{}</b> ({}; {}).{}</small></div></li>",
             anchor(finding),
-            badge(finding.verdict),
+            badge(Label::Judged(finding.verdict)),
             prose(claim.statement),
             prose(claim.paper),
             brief(finding.measured),
             prose(claim.statistic),
             claim.criterion,
-            prose(&draws),
+            prose(format!("{draws} {}", remarks(finding)).trim_end()),
         )?;
     }
     writeln!(

@@ -3,23 +3,31 @@
 use std::fmt::{self, Write};
 
 use itertools::Itertools;
-use zealot_pipeline::Verdict;
 
-use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose};
+use super::label::{self, Label, capitalised};
+use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose, remarks};
 use crate::findings::{Finding, brief};
 
-/// Text that Markdown leaves as it is.
+/// How the page starts.
+pub(super) const MARK: &str = "<!-- Written by `cargo xtask figures`.";
+
+/// Text of ours that Markdown leaves as it is.
 fn inert(text: &str) -> String {
-    unmarked(&prose(text))
+    prose(text).replace('*', r"\*").replace('|', r"\|").replace('`', r"\`")
 }
 
-fn unmarked(html: &str) -> String {
-    html.replace('*', r"\*").replace('|', r"\|").replace('`', r"\`")
+/// A user's text, in which no mark, link or formula is live.
+fn verbatim(text: &str) -> String {
+    let entity = |c: char| match "\\`*_[]|~$@:.\n".contains(c) {
+        true => format!("&#{};", u32::from(c)),
+        false => c.into(),
+    };
+    zealot_plot::escape(text).chars().map(entity).collect()
 }
 
 fn code(text: &str) -> String {
     if text.contains(['`', '<', '\n']) {
-        format!("<code>{}</code>", unmarked(&zealot_plot::escape(text)))
+        format!("<code>{}</code>", verbatim(text))
     } else {
         format!("`{text}`")
     }
@@ -27,20 +35,36 @@ fn code(text: &str) -> String {
 
 pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
     let mut out = format!(
-        "<!-- Written by `cargo xtask figures`. Edit the figure crates, not this file. -->\n\n# {TITLE}\n\n\
-         After {PAPER}, [doi:{DOI}](https://doi.org/{DOI}).\n\n**{}**\n\n\
-         | Figure | Subject | Hold | Partly | Do not |\n|---|---|--:|--:|--:|\n",
-        report.summary
+        "{MARK} Edit the figure crates, not this file. -->\n\n# {TITLE}\n\nAfter {PAPER}, [doi:{DOI}](https://doi.org/{DOI}).\n\n"
     );
-    for Section { name, number, title, findings, .. } in &report.sections {
-        let count = |verdict| findings.iter().filter(|finding| finding.verdict == verdict).count();
-        let counts = [Verdict::Holds, Verdict::PartlyHolds, Verdict::DoesNotHold]
-            .map(count)
-            .iter()
-            .join(" | ");
-        writeln!(out, "| [Fig. {number}](#{name}) | {title} | {counts} |")?;
+    if let Some(network) = &report.network {
+        writeln!(out, "**The network:** {}.\n", verbatim(network))?;
     }
-    writeln!(out, "\n{}\n\n{}", inert(MODEL), inert(&report.method))?;
+    if let Some(opening) = &report.opening {
+        writeln!(out, "**{}**\n", inert(opening))?;
+    }
+    let labels = Label::all(&report.sections);
+    let headings = labels.iter().map(|label| capitalised(&label.words())).join(" | ");
+    writeln!(out, "| Figure | Subject | {headings} |\n|---|---|{}", "--:|".repeat(labels.len()))?;
+    for Section { name, number, title, findings, .. } in &report.sections {
+        let count =
+            |&label: &Label| match findings.iter().filter(|one| Label::of(one) == label).count() {
+                0 => String::new(),
+                count => count.to_string(),
+            };
+        writeln!(
+            out,
+            "| [Fig. {number}](#{name}) | {title} | {} |",
+            labels.iter().map(count).join(" | ")
+        )?;
+    }
+    writeln!(out, "\n{}\n\n{} {}", inert(MODEL), inert(&report.method), report.summary)?;
+    for (heading, entries) in label::lists(&report.sections) {
+        writeln!(out, "\n## {heading}\n")?;
+        for (Section { name, number, .. }, text) in entries {
+            writeln!(out, "- [Fig. {number}](#{name}): {}", inert(&text))?;
+        }
+    }
     report.sections.iter().try_for_each(|section| figure(&mut out, section))?;
     Ok(out)
 }
@@ -52,13 +76,22 @@ fn figure(out: &mut String, section: &Section) -> fmt::Result {
         "\n<a id=\"{name}\"></a>\n\n## Fig. {number}. {title}\n\n![Fig. {number}: {title}]({name}.svg)\n\n{}\n",
         inert(&section.caption)
     )?;
-    writeln!(out, "| Verdict | Claim | Paper | Measured | Other draws |\n|---|---|---|---|---|")?;
+    for note in [section.as_stated.as_deref().map(inert), section.left_out.as_deref().map(verbatim)]
+        .iter()
+        .flatten()
+    {
+        writeln!(out, "> {note}\n")?;
+    }
+    writeln!(
+        out,
+        "| Verdict | Claim | Paper | Measured | Other draws | Other choices |\n|---|---|---|---|---|---|"
+    )?;
     for finding @ Finding { claim, .. } in &section.findings {
         let measured =
             format!("{} ({}; {})", brief(finding.measured), claim.statistic, claim.criterion);
-        let cells =
-            [claim.statement, claim.paper, &measured, &finding.over_draws().unwrap_or("–".into())]
-                .map(inert);
+        let (draws, remarks) = (finding.over_draws().unwrap_or_default(), remarks(finding));
+        let cells = [claim.statement, claim.paper, &measured, &draws, &remarks]
+            .map(|cell| if cell.is_empty() { "–".into() } else { inert(cell) });
         writeln!(out, "| **{}** | {} |", finding.verdict, cells.join(" | "))?;
     }
     writeln!(out, "\n- **Departures.** {}", inert(&section.departures.join(" ")))?;

@@ -1,14 +1,18 @@
 //! The replication report: one source, as a web page and as Markdown.
 
 mod html;
+mod label;
 mod markdown;
 
 use anyhow::Result;
 use itertools::Itertools;
 use zealot_pipeline::{Computed, Setup, Tables};
 
-use crate::draws::{self, Draws};
+use crate::console::printable;
+use crate::draws;
 use crate::findings::{self, Finding, summary};
+use crate::retrials::Retrials;
+use crate::standing::abstract_of;
 
 const TITLE: &str = "How zealots affect the energy cost of control: a replication";
 const PAPER: &str = "H. Chen and E. H. Yong, “How zealots affect the energy cost for controlling complex social networks”, Chaos (2022)";
@@ -22,6 +26,9 @@ struct Section {
     name: String,
     title: &'static str,
     caption: String,
+    as_stated: Option<String>,
+    /// It quotes a user's names.
+    left_out: Option<String>,
     findings: Vec<Finding>,
     departures: Vec<&'static str>,
     parameters: String,
@@ -31,35 +38,62 @@ struct Section {
 }
 
 struct Report {
+    /// The name and the size of a user's network.
+    network: Option<String>,
+    /// The findings in a few sentences, if every choice was tried.
+    opening: Option<String>,
     summary: String,
     method: String,
     sections: Vec<Section>,
 }
 
+/// Whether a file is one of the report's, and so may be replaced.
+pub(crate) fn is_report(content: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(&content[..content.len().min(400)]);
+    start.contains(&format!("<title>{TITLE}</title>")) || start.starts_with(markdown::MARK)
+}
+
+/// The sets that a figure leaves out, if any.
+pub(crate) fn left_out(tables: &Tables) -> Result<Option<String>> {
+    Ok(fig_common::reach::left_out(tables)?.as_deref().map(printable))
+}
+
 /// The names and the content of the report's files.
-pub(crate) fn pages(setups: &[Setup], tables: &[Tables]) -> Result<Vec<(String, String)>> {
-    let is_changed = setups.iter().any(Setup::is_changed);
-    let draws = if is_changed { Draws::default() } else { Draws::stored()? };
-    let sections: Vec<Section> = setups
+pub(crate) fn pages(
+    figures: &[(&Setup, &Tables)],
+    retrials: &Retrials,
+) -> Result<Vec<(String, String)>> {
+    let sections: Vec<Section> = figures
         .iter()
-        .zip(tables)
-        .map(|(setup, tables)| Section::new(setup, tables, &draws))
+        .map(|(setup, tables)| Section::new(setup, tables, retrials))
         .try_collect()?;
-    let settings = if is_changed {
+    let own = figures.iter().find_map(|(setup, _)| setup.parameters.network());
+    let settings = if own.is_some() {
+        "These verdicts are on your network, and say nothing for or against the paper's own experiments. Claims about its own draws are untested.".into()
+    } else if figures.iter().any(|(setup, _)| setup.is_changed()) {
         "This run has changed parameters, so its verdicts are not on the paper's own experiments."
             .into()
     } else {
         format!(
-            "A verdict is for the draw shown, which has seed 1 in every figure and was not picked. Where chance plays a part, the claim is also tested on the next {} seeds.",
+            "A verdict is for the figure as drawn, with our choices and with seed 1, which was not picked. Each claim is then judged again with the other values of every open choice that it rests on, and on the next {} seeds.",
             draws::REPORTED
         )
     };
-    let method = format!(
-        "Each claim is a statistic of a figure's tables, with a criterion set from the paper's wording. {settings}"
-    );
+    let findings = sections.iter().flat_map(|section| &section.findings).collect_vec();
     let report = Report {
-        summary: summary(sections.iter().flat_map(|section| &section.findings)),
-        method,
+        network: own.map(|own| {
+            let (name, nodes, links) =
+                (&own.name, own.network.node_count(), own.network.link_count());
+            format!(
+                "{name}, with {nodes} nodes and {links} {}",
+                if own.network.is_directed() { "arcs" } else { "links" }
+            )
+        }),
+        opening: retrials.is_complete.then(|| abstract_of(&findings)),
+        summary: format!("As drawn, {}", summary(findings)),
+        method: format!(
+            "Each claim is a statistic of a figure's tables, with a criterion set from the paper's wording. {settings}"
+        ),
         sections,
     };
     Ok(vec![
@@ -69,18 +103,18 @@ pub(crate) fn pages(setups: &[Setup], tables: &[Tables]) -> Result<Vec<(String, 
 }
 
 impl Section {
-    fn new(setup: &Setup, tables: &Tables, draws: &Draws) -> Result<Self> {
+    fn new(setup: &Setup, tables: &Tables, retrials: &Retrials) -> Result<Self> {
         let accuracy = tables.rows(Computed::ACCURACY)?;
         let (bits, error) =
             (accuracy.number("precision_bits")?, accuracy.texts("relative_error")?.concat());
-        let changes =
-            setup.parameters.changes().map(|(key, value)| format!(" --set '{key}={value}'"));
         Ok(Self {
             number: setup.figure.number,
             name: setup.figure.name(),
             title: setup.figure.title,
             caption: setup.recipe.caption(),
-            findings: findings::test(&setup.figure, tables, draws)?,
+            as_stated: setup.recipe.as_stated(tables)?,
+            left_out: left_out(tables)?,
+            findings: findings::test(setup, tables, retrials)?,
             departures: setup.recipe.departures(),
             parameters: setup
                 .parameters
@@ -92,13 +126,32 @@ impl Section {
                 error.replace('-', "−")
             ),
             tables: tables.iter().map(|(name, _)| format!("{name}.csv")).collect(),
-            command: format!(
-                "cargo xtask figures {}{}",
-                setup.figure.number,
-                changes.collect::<String>()
-            ),
+            command: command(setup),
         })
     }
+}
+
+/// The command that draws the figure again.
+fn command(setup: &Setup) -> String {
+    let word = |text: &str| match text.chars().all(|c| c.is_alphanumeric() || ",./=_-".contains(c))
+    {
+        true => format!(" {text}"),
+        false => format!(" '{}'", text.replace('\'', r"'\''")),
+    };
+    let (program, network) = match setup.parameters.network() {
+        Some(own) => {
+            let path = format!("--network={}", own.file.path);
+            ("zealot", [&path].into_iter().chain(&own.file.options).map(|flag| word(flag)).join(""))
+        }
+        None => ("cargo xtask", String::new()),
+    };
+    let changes = setup.parameters.changes().map(|(key, value)| format!(" --set '{key}={value}'"));
+    format!("{program} figures {}{network}{}", setup.figure.number, changes.format(""))
+}
+
+/// What a finding's entry says after its measurement.
+fn remarks(finding: &Finding) -> String {
+    finding.remarks().iter().map(|remark| format!("It {remark}.")).join(" ")
 }
 
 /// Plain text as HTML, which Markdown takes too. Symbols are italic, and relations are not broken.
@@ -141,18 +194,25 @@ mod tests {
             name: "fig01".into(),
             title: "",
             caption: hostile.clone(),
+            as_stated: None,
+            left_out: Some(hostile.clone()),
             findings: Vec::new(),
             departures: Vec::new(),
             parameters: hostile.clone(),
             precision: String::new(),
             tables: Vec::new(),
-            command: hostile,
+            command: hostile.clone(),
         };
-        let report =
-            Report { summary: String::new(), method: String::new(), sections: vec![section] };
+        let report = Report {
+            network: Some(hostile),
+            opening: None,
+            summary: String::new(),
+            method: String::new(),
+            sections: vec![section],
+        };
         for page in [html::page(&report).unwrap(), markdown::page(&report).unwrap()] {
             assert!(!page.contains("<script>"));
-            assert_eq!(page.matches("&lt;script&gt;").count(), 3);
+            assert_eq!(page.matches("&lt;script&gt;").count(), 5);
         }
     }
 }

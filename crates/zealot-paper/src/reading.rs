@@ -1,4 +1,6 @@
 //! Options that settle what a file leaves open, and the readers' advice in their terms.
+//!
+//! It serves this workspace's two commands, and is no interface for other programs.
 
 use std::io::Read;
 use std::path::Path;
@@ -8,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use zealot_networks::read::{Format, Loaded, Merge, Options, ReadError, Remark, Setting, read};
 
 /// A parser for one of a few words, each with its meaning.
-pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
     let choices: Vec<_> = choices.into_iter().collect();
@@ -30,7 +32,8 @@ const MERGES: [(&str, Merge); 6] = [
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Reading a file")]
-pub(super) struct Reading {
+#[allow(missing_docs, reason = "clap would make it the description of the command")]
+pub struct Reading {
     /// The file's format [default: detected]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(Format::ALL.iter().map(|&format| (format.name(), format))))]
     input_format: Option<Format>,
@@ -97,7 +100,7 @@ fn columns(text: &str) -> Result<[String; 2]> {
 
 impl Reading {
     /// Reads a network. The notices, or the error, give their advice as flags.
-    pub(super) fn read(
+    pub fn read(
         &self,
         input: impl Read,
         path: &Path,
