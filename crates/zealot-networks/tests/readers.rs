@@ -269,6 +269,7 @@ fn bad_files_are_refused_with_line_and_cause() {
             "name,age,city\nAnn,23,Rome\nBo,31,Oslo\nCy,40,Rome\n",
             "line 2: this seems to list nodes",
         ),
+        ("id,score,kind\n1,3,M\n2,1,F\n3,5,F\n4,1,M\n5,2,F\n", "line 2: this seems to list nodes"),
         ("Ann Lee Bo Ek\nBo Ek Cy Do\n", "line 1: these rows have more than two names"),
         ("Old Mill Quay 2\nQuay Oak 3\n", "line 1: this row has 4 fields"),
         ("4 4\n2 4\n1 3\n2 4\n1 3\n", "this is a METIS file"),

@@ -144,15 +144,14 @@ impl<'a> Ends<'a> {
                 || has_numeric_traits
                 || from.is_text() != to.is_text()
                 || self.width() > 3 && !self.is_numeric()
-        } else if has_numeric_traits && from.counts_rows() {
-            // In a table of parents, only the root is no node's child, or is its own.
-            to.distinct() > from.shared(to) + 1 || from.self_links(to) > 1
         } else {
-            // Codes such as 1 and 2 for two schools match ids by chance.
-            is_headed
-                && to.is_whole()
-                && (from.self_links(to) > 1
-                    || self.later.first().is_some_and(|third| third.is_text()))
+            // Codes such as 1 and 2 for two schools match ids by chance. In a table of parents, all
+            // but the root have a row, and only the root may be its own parent.
+            let has_loops = from.self_links(to) > 1;
+            let has_strangers = to.distinct() > from.shared(to) + 1;
+            let has_words = self.later.first().is_some_and(|third| third.is_text());
+            is_headed && to.is_whole() && (has_loops || has_words)
+                || has_numeric_traits && from.counts_rows() && (has_loops || has_strangers)
         }
     }
 }
