@@ -33,8 +33,15 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
             UNCONTROLLABLE,
             ". --within above the least miss would work, and `zealot drivers` finds drivers to add",
         ),
-        Some(Error::Limit(Limit::Work { .. })) if of_figure.is_none() => {
-            (LIMIT, ", and --max-work raises the limit")
+        Some(Error::Limit(Limit::Work { .. })) if of_figure.is_none() => (
+            LIMIT,
+            ", --within lets the target be missed a little, which is far cheaper, and --max-work raises the limit",
+        ),
+        Some(Error::Limit(Limit::SparseMiss { .. })) => {
+            (LIMIT, "; --within that much or more works")
+        }
+        Some(Error::Limit(Limit::DenseNodes { .. })) if of_figure.is_none() => {
+            (LIMIT, "; see --within and --steered")
         }
         Some(Error::Limit(_)) => (LIMIT, ""),
         Some(Error::IsolatedNode { .. }) => (BAD_INPUT, "; --largest-component leaves it out"),

@@ -77,7 +77,8 @@ pub enum Limit {
     /// sparse one applies.
     #[error(
         "this needs a dense method, whose limit is {max} nodes, and the network has {nodes}; at \
-         this size, energies, lengths and rankings work in continuous time with all nodes as drivers",
+         this size, energies work with an allowed miss, with few steered nodes or with all nodes as \
+         drivers, and lengths and rankings for the paper's own task with all nodes as drivers",
         max = MAX_DENSE_NODES
     )]
     DenseNodes {
@@ -88,11 +89,23 @@ pub enum Limit {
     /// large for the dense one.
     #[error(
         "a tolerance of {tolerance:e} is past the limit of the sparse method on this network, which \
-         is too large for the dense one; a looser tolerance or a shorter horizon would work"
+         is too large for the dense one; it needs a looser tolerance, a shorter horizon or more drivers"
     )]
     SparseTolerance {
         /// The tolerance.
         tolerance: f64,
+    },
+    /// The sparse method stopped before it came as near the target as was asked.
+    #[error(
+        "after {steps} steps the sparse method is at its limit, and has come within {reached} of the \
+         target; to come nearer may be out of reach, and needs more drivers or a looser tolerance"
+    )]
+    #[non_exhaustive]
+    SparseMiss {
+        /// The Lanczos steps taken.
+        steps: usize,
+        /// An allowed miss that does get an answer.
+        reached: f64,
     },
     /// A count is past its limit.
     #[error("{count} {what} are past the limit of {max}")]

@@ -36,6 +36,7 @@ mod dense;
 mod engine;
 mod exact;
 mod sparse;
+mod steer;
 mod task;
 
 // What both stand on.

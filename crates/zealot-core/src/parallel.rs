@@ -38,6 +38,11 @@ pub(crate) fn both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() +
     rayon::join(first, second);
 }
 
+/// Runs `work` on a thread of the pool, from where many short steps are shared out far faster.
+pub(crate) fn in_pool<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    rayon::scope(|_| work())
+}
+
 /// What the cell holds, made if need be. No lock is held meanwhile, because a thread that waits on
 /// rayon may come back here.
 pub(crate) fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {

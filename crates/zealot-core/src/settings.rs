@@ -9,13 +9,13 @@ use crate::error::{Error, Limit, MAX_DENSE_NODES};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// Sparse where it applies and the network has over 500 nodes, else dense.
+    /// Sparse where it applies, is cheaper and the network has over 500 nodes, else dense.
     #[default]
     Automatic,
     /// The Gramian, at the precision that it needs.
     Dense,
-    /// Lanczos quadrature, for continuous time with all nodes as drivers. Where `f64` cannot meet
-    /// the tolerance, the dense method takes over.
+    /// Sparse products alone: for an allowed miss, a few steered nodes, or all nodes as drivers.
+    /// Where `f64` cannot meet the tolerance, the dense method takes over.
     Sparse,
 }
 

@@ -41,8 +41,8 @@ impl<'a> Solver<'a> {
         settings.validate()?;
         model.validate(network)?;
         let plain = Engine::new(pose(network, &model, &[]), settings.clone());
-        if settings.method == Method::Sparse && plain.uniform.is_none() {
-            let expected = "the paper's task in continuous time, with all nodes as drivers";
+        if settings.method == Method::Sparse && !plain.can_be_sparse() {
+            let expected = "an allowed miss, a few steered nodes, or all nodes as drivers";
             return Err(Error::argument("method", expected, settings.method));
         }
         Ok(Self { network, model, settings, plain })

@@ -30,7 +30,8 @@ def main(peer: str, path: str) -> None:
 
     def best_time(threads: int) -> float:
         with threadpool_limits(threads):
-            return min(timed(partial(solve, threads=threads))[0] for _ in range(2))
+            first = timed(partial(solve, threads=threads))[0]
+            return first if first > 1 else timed(partial(solve, threads=threads))[0]
 
     # The trials also warm the peer up.
     threads = min({1, CORES}, key=best_time)

@@ -28,6 +28,7 @@ class Case:
     sets: list[list[int]]
     beliefs: list[float | None]
     with_lengths: bool
+    within: float | None
     expected: Array
     runs: int
     seconds: float

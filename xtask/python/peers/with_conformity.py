@@ -25,6 +25,8 @@ def solve_set(case: Case, weights: Array, pulls: Array) -> Array:
     ones = vectors.T @ roots
     gap = (case.consensus - (belief or 0.0) * (1 - last)) * ones
     costate = linalg.cho_solve(linalg.cho_factor(endless * (1 - np.outer(last, last))), gap)
+    if not case.with_lengths:
+        return np.array([gap @ costate])
 
     # The move in round τ is early·Λ^τ + late·Λ^(T−1−τ), summed over the modes.
     to_nodes = vectors / roots[:, None]

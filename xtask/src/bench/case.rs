@@ -24,6 +24,7 @@ pub(super) struct Case {
     /// `None` is the optimal belief.
     pub(super) beliefs: Vec<Option<f64>>,
     pub(super) with_lengths: bool,
+    pub(super) within: Option<f64>,
     /// The right answers: for each set, its energies and then its lengths.
     pub(super) expected: Vec<f64>,
     /// Each side runs at least this often, and for at least this long.
@@ -63,14 +64,14 @@ impl Case {
     }
 
     pub(super) fn solve(&self, network: &Network, settings: Settings) -> Result<Vec<f64>> {
-        let solver = Solver::new(
-            network,
-            Model::new(self.dynamics(), self.consensus, self.drivers.clone()),
-            settings,
-        )?;
+        let mut model = Model::new(self.dynamics(), self.consensus, self.drivers.clone());
+        model.within = self.within;
+        let solver = Solver::new(network, model, settings)?;
         let beliefs =
             self.beliefs.iter().map(|belief| belief.map_or(Belief::Optimal, Belief::Fixed));
+        // The peers give no parabola either.
         let request = Request::default()
+            .bare()
             .energies(beliefs.clone())
             .lengths(beliefs.filter(|_| self.with_lengths));
         Ok(solver

@@ -13,9 +13,24 @@ use super::{header, row, verdict};
 
 const GIGABYTE: Option<u64> = Some(1000);
 
-pub(super) fn figures(folder: &Path, runs: usize) -> Result<()> {
+/// These run once each.
+const SLOW_COMMANDS: [&str; 10] = [
+    "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
+    "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
+    "energy er:1000000 --drivers random:50000 --within 3.5",
+    "energy er:100000 --drivers random:5000 --within 2 --influenced 1,34 --belief -5",
+    "energy er:100000 --drivers random:5000 --within 2 --dynamics conformity",
+    "energy er:2000 --drivers random:1200 --influenced 1,34",
+    "energy er:2000 --drivers random:1200 --influenced 1,34 --dynamics conformity --horizon 40000",
+    "rank er:100 --drivers top:3",
+    "trajectory er:100 --drivers top:3 --influenced 1,34 --belief -5",
+    "drivers er:300 --size 10 --within 0.5 --influenced 1,34 --belief -5",
+];
+
+pub(super) fn figures(folder: &Path, baseline: Option<&Path>, runs: usize) -> Result<()> {
     let command = |out: &str| -> Result<Command> {
-        let mut command = Command::new(env::current_exe()?);
+        let mut command =
+            Command::new(baseline.filter(|_| out == "baseline").unwrap_or(&env::current_exe()?));
         command
             .args(["figures", "--out"])
             .arg(folder.join(out))
@@ -23,11 +38,14 @@ pub(super) fn figures(folder: &Path, runs: usize) -> Result<()> {
             .arg(folder.join("cache"));
         Ok(command)
     };
-    let [mut one, mut all, mut cached] = [(); 3].map(|()| Cost::default());
+    let [mut one, mut all, mut cached, mut other] = [(); 4].map(|()| Cost::default());
     Cost::default().add_run(&mut command("cached")?)?;
     for _ in 0..runs {
         one.add_run(command("one")?.arg("--no-cache").env("RAYON_NUM_THREADS", "1"))?;
         all.add_run(command("all")?.arg("--no-cache"))?;
+        if baseline.is_some() {
+            other.add_run(command("baseline")?.arg("--no-cache"))?;
+        }
         // With no files to find unchanged, the run has to write them all.
         std::fs::remove_dir_all(folder.join("cached"))?;
         cached.add_run(&mut command("cached")?)?;
@@ -52,6 +70,15 @@ pub(super) fn figures(folder: &Path, runs: usize) -> Result<()> {
         &one.memory(),
         &verdict("1.7×", speed_up >= 1.7),
     ])?;
+    if baseline.is_some() {
+        let ratio = other.median() / all.median();
+        row(&[
+            &format!("Uncached, the baseline ({ratio:.2}× as long)"),
+            &other.to_string(),
+            &other.memory(),
+            &verdict("2×", ratio >= 2.0),
+        ])?;
+    }
     row(&[
         "Cached",
         &cached.to_string(),
@@ -64,12 +91,14 @@ pub(super) fn scale(
     places: &Places,
     folder: &Path,
     networks: &[PathBuf],
+    only: &str,
     runs: usize,
 ) -> Result<()> {
     let mut build = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     Cost::default().add_run(
         build
-            .args(["build", "--release", "--package", "zealot-cli", "--manifest-path"])
+            .args(["build", "--profile", if cfg!(debug_assertions) { "dev" } else { "release" }])
+            .args(["--package", "zealot-cli", "--manifest-path"])
             .arg(places.root.join("Cargo.toml")),
     )?;
     let zealot = || {
@@ -78,7 +107,10 @@ pub(super) fn scale(
         ))
     };
     let measure =
-        |title: &str, command: &str, network: &Path, options: &str, runs: usize| -> Result<Cost> {
+        |title: &str, command: &str, network: &Path, options: &str, runs: usize| -> Result<()> {
+            if !title.contains(only) {
+                return Ok(());
+            }
             let (mut cost, mut answer) = (Cost::default(), Value::Null);
             for _ in 0..runs {
                 let output = cost.add_run(
@@ -106,33 +138,20 @@ pub(super) fn scale(
                 &cost.memory(),
                 &format!("{error:.0e}"),
                 &bits,
-            ])?;
-            Ok(cost)
+            ])
         };
 
     header(&["zealot", "Nodes", "Links", "Time", "Memory", "Error estimate", "Bits"])?;
-    let (file, mut targets) = (folder.join("network.csv"), Vec::new());
-    for family in ["er", "sf"] {
-        for nodes in [10_000, 100_000, 1_000_000] {
-            let links = Cost::default().add_run(zealot()?.args([
-                "inspect",
-                &format!("{family}:{nodes}"),
-                "--format",
-                "csv",
-                "--links",
-            ]))?;
-            std::fs::write(&file, links)?;
-            let cost = measure(
-                &format!("energy, {family} from a file"),
-                "energy",
-                &file,
-                "--influenced 1,34",
-                runs,
-            )?;
-            targets.extend(
-                (nodes == 1_000_000)
-                    .then(|| verdict(family, cost.median() < 10.0 && cost.megabytes < GIGABYTE)),
-            );
+    let file = folder.join("network.csv");
+    for (family, nodes) in ["er", "sf"]
+        .into_iter()
+        .flat_map(|family| [10_000, 100_000, 1_000_000].map(|nodes| (family, nodes)))
+    {
+        let title = format!("energy, {family} from a file");
+        if title.contains(only) {
+            let listing = ["inspect", &format!("{family}:{nodes}"), "--format", "csv", "--links"];
+            std::fs::write(&file, Cost::default().add_run(zealot()?.args(listing))?)?;
+            measure(&title, "energy", &file, "--influenced 1,34", runs)?;
         }
     }
     for network in networks {
@@ -140,27 +159,9 @@ pub(super) fn scale(
         measure(&format!("energy, {name}"), "energy", network, "--influenced top:2", runs)?;
         measure(&format!("rank, {name}"), "rank", network, "--size 1", runs)?;
     }
-    for nodes in [300, 3000] {
-        // The larger ones are too slow to repeat.
-        let (network, runs) =
-            (PathBuf::from(format!("er:{nodes}")), if nodes > 1000 { 1 } else { runs });
-        measure(
-            "energy, er, 60% drivers",
-            "energy",
-            &network,
-            &format!("--influenced 1,34 --drivers random:{}", nodes * 3 / 5),
-            runs,
-        )?;
-        measure(
-            "energy, er, conformity, 20 N rounds",
-            "energy",
-            &network,
-            &format!("--influenced 1,34 --dynamics conformity --horizon {}", 20 * nodes),
-            runs,
-        )?;
+    for line in SLOW_COMMANDS {
+        let words: Vec<&str> = line.splitn(3, ' ').collect();
+        measure(&format!("`{line}`"), words[0], Path::new(words[1]), words[2], 1)?;
     }
-    zealot_paper::console::say(format_args!(
-        "\nA million nodes in 10 s and 1 GB: {}",
-        targets.join(", ")
-    ))
+    Ok(())
 }

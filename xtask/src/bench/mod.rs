@@ -17,7 +17,7 @@ pub(crate) use self::python::recompute_reference;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
-    /// Five sweeps beside nctpy, NumPy, SciPy and python-flint (needs Python 3.11 or later)
+    /// Races against NumPy, SciPy and python-flint (needs Python 3.11 or later)
     Peers,
     /// All the figures: on one thread, on all, and from the cache
     Figures,
@@ -34,9 +34,15 @@ pub(crate) struct Bench {
     /// The least number of timed runs of each
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
-    /// Also time `zealot energy` and `zealot rank` on this file, under scale (may be repeated)
+    /// Also race and time on this file (may be repeated)
     #[arg(long, value_name = "FILE")]
     network: Vec<PathBuf>,
+    /// Only the races and the rows of scale whose titles hold this text
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    only: String,
+    /// Another build of xtask or zealot, to draw the figures beside this one
+    #[arg(long, value_name = "PROGRAM")]
+    baseline: Option<PathBuf>,
 }
 
 impl Bench {
@@ -50,13 +56,13 @@ impl Bench {
             rayon::current_num_threads()
         ))?;
         if wanted(Part::Peers) {
-            races::run(&python::Python::set_up(places)?, &folder, runs)?;
+            races::run(&python::Python::set_up(places)?, &folder, &self.network, &self.only, runs)?;
         }
         if wanted(Part::Figures) {
-            commands::figures(&folder, runs)?;
+            commands::figures(&folder, self.baseline.as_deref(), runs)?;
         }
         if wanted(Part::Scale) {
-            commands::scale(places, &folder, &self.network, runs)?;
+            commands::scale(places, &folder, &self.network, &self.only, runs)?;
         }
         Ok(())
     }

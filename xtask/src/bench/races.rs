@@ -7,7 +7,9 @@ use anyhow::{Result, ensure};
 use fig_common::networks::{Weighting, controlling_drivers, small};
 use fig_common::sets::{Size, sizes};
 use zealot_core::Settings;
+use zealot_networks::Network;
 use zealot_networks::generate::Shape;
+use zealot_networks::read::{Options, read};
 
 use super::case::{Case, Outcome};
 use super::process::Cost;
@@ -16,54 +18,101 @@ use super::{header, row, verdict};
 
 const SEED: u64 = 1;
 /// Quick work is repeated for this long, so that no brief stall of the machine sets its median.
-const SECONDS: f64 = 5.0;
+const SECONDS: f64 = 3.0;
 /// The expected answers are ours, at this tolerance. Each peer has to confirm them.
-const EXACT: f64 = 1e-12;
-/// nctpy integrates by Simpson's rule in 1000 steps, which is off by about (2λh)⁴/180 = 2e-4 here.
-const SIMPSON_LIMIT: f64 = 1e-3;
+const EXACT: f64 = 1e-10;
+/// The same on the sparse path, which has only `f64`.
+const SPARSE_EXACT: f64 = 5e-9;
+const ER: Shape = Shape::ErdosRenyi { degree: 6.0 };
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Work {
-    /// Figs. 6 and 7.
-    SomeDrivers {
-        horizon: f64,
+    /// Figs. 6 and 7 at their horizon, or with none Fig. 11.
+    Sweep {
+        horizon: Option<f64>,
         with_lengths: bool,
     },
-    /// Fig. 11.
-    Conformity,
-    Million,
+    /// This many drivers of highest degree, or a chain's end, and an exact target.
+    FewDrivers(usize),
+    /// One driver in so many nodes, and an allowed miss.
+    Within {
+        stride: usize,
+        miss: f64,
+    },
+    AllDrivers,
 }
 
-/// A title, the work, the peer's name and its key in `peers/__main__.py`, and the ratio aimed for.
-const RACES: [(&str, Work, &str, &str, f64); 5] = [
-    (
-        "Fig. 6, energies",
-        Work::SomeDrivers { horizon: 20.0, with_lengths: false },
-        "nctpy",
-        "nctpy",
-        30.0,
-    ),
-    (
-        "Fig. 6, with lengths",
-        Work::SomeDrivers { horizon: 20.0, with_lengths: true },
-        "NumPy",
-        "modes",
-        2.0,
-    ),
-    ("Fig. 11, with lengths", Work::Conformity, "NumPy, SciPy", "conformity", 3.0),
-    (
-        "Fig. 7, energies",
-        Work::SomeDrivers { horizon: 0.1, with_lengths: false },
-        "python-flint",
-        "flint",
-        20.0,
-    ),
-    ("One parabola, 10⁶ nodes", Work::Million, "SciPy Lanczos", "lanczos", 2.0),
-];
+/// A name, its key in `peers/__main__.py`, and the ratio aimed for.
+type Peer = (&'static str, &'static str, f64);
+const FLINT: Peer = ("python-flint", "flint", 5.0);
+const KRYLOV: Peer = ("SciPy, the same method", "krylov", 3.0);
 
-fn prepare(work: Work, links: PathBuf, runs: usize) -> Result<Case> {
-    let nodes = if work == Work::Million { 1_000_000 } else { 200 };
-    let network = small(Shape::ErdosRenyi { degree: 6.0 }, nodes, Weighting::Uniform, SEED)?;
+enum Stage {
+    Generated(Shape, usize),
+    File(Network),
+}
+
+fn races(files: &[PathBuf]) -> Result<Vec<(String, Stage, Work, Peer)>> {
+    let mut races = Vec::new();
+    for (figure, horizon, peer) in [
+        (6, Some(20.0), ("NumPy, eigenbasis", "modes", 1.0)),
+        (7, Some(0.1), ("NumPy, series", "series", 1.0)),
+        (11, None, ("NumPy, eigenbasis", "conformity", 1.0)),
+    ] {
+        for (what, with_lengths) in [("energies", false), ("with lengths", true)] {
+            races.push((
+                format!("Fig. {figure}, {what}"),
+                Stage::Generated(ER, 200),
+                Work::Sweep { horizon, with_lengths },
+                peer,
+            ));
+        }
+    }
+    for (title, shape, nodes, work, peer) in [
+        ("er:100, 3 drivers", ER, 100, Work::FewDrivers(3), FLINT),
+        ("er:200, 10 drivers", ER, 200, Work::FewDrivers(10), FLINT),
+        ("chain:100, 1 driver", Shape::Chain, 100, Work::FewDrivers(1), FLINT),
+        (
+            "er:100000, 5% drivers, within 2",
+            ER,
+            100_000,
+            Work::Within { stride: 20, miss: 2.0 },
+            KRYLOV,
+        ),
+        (
+            "er:1000000, all drivers",
+            ER,
+            1_000_000,
+            Work::AllDrivers,
+            ("SciPy Lanczos", "lanczos", 3.0),
+        ),
+    ] {
+        races.push((title.into(), Stage::Generated(shape, nodes), work, peer));
+    }
+    for file in files {
+        let network = read(std::fs::File::open(file)?, &Options::default())?.network;
+        let (what, work, peer) = match network.node_count() {
+            ..=300 => ("3 drivers", Work::FewDrivers(3), FLINT),
+            _ => ("1% drivers, within 1", Work::Within { stride: 100, miss: 1.0 }, KRYLOV),
+        };
+        races.push((
+            format!("{}, {what}", file.file_name().unwrap_or_default().display()),
+            Stage::File(network),
+            work,
+            peer,
+        ));
+    }
+    Ok(races)
+}
+
+fn prepare(stage: Stage, work: Work, links: PathBuf, runs: usize) -> Result<Case> {
+    let network = match stage {
+        Stage::Generated(Shape::Chain, nodes) => small(Shape::Chain, nodes, Weighting::Unit, SEED)?,
+        Stage::Generated(shape, nodes) => small(shape, nodes, Weighting::Uniform, SEED)?,
+        Stage::File(network) => network,
+    };
+    let (nodes, mut exact) = (network.node_count(), Settings::default());
+    exact.tolerance = EXACT;
     let mut case = Case {
         nodes,
         links,
@@ -71,41 +120,37 @@ fn prepare(work: Work, links: PathBuf, runs: usize) -> Result<Case> {
         delta: Some(0.25),
         consensus: 5.0,
         drivers: (0..nodes).collect(),
-        sets: vec![vec![0, 33]],
+        sets: vec![vec![0, 33.min(nodes - 1)]],
         beliefs: vec![Some(-5.0), Some(5.0), None],
         with_lengths: false,
+        within: None,
         expected: Vec::new(),
         runs,
         seconds: SECONDS,
     };
     match work {
-        Work::SomeDrivers { horizon, with_lengths } => {
-            (case.horizon, case.with_lengths) = (horizon, with_lengths)
+        Work::Sweep { horizon, with_lengths } => {
+            (case.horizon, case.with_lengths) = (horizon.unwrap_or(4000.0), with_lengths);
+            if horizon.is_none() {
+                (case.delta, case.beliefs) = (None, vec![Some(-25.0)]);
+            }
+            let of_size = |size: &Size| match size.count == 1 && horizon.is_some() {
+                true => size.all(nodes),
+                false => size.random(nodes, 20, SEED),
+            };
+            let sizes = sizes(nodes, &[1, 2, 3, 4], &[10.0, 20.0, 40.0, 60.0])?;
+            case.sets = sizes.iter().flat_map(of_size).map(|set| set.nodes).collect();
+            case.drivers = controlling_drivers(&network, case.dynamics(), 80, SEED)?;
         }
-        Work::Conformity => {
-            (case.horizon, case.delta, case.beliefs, case.with_lengths) =
-                (4000.0, None, vec![Some(-25.0)], true)
+        Work::FewDrivers(1) => case.drivers = vec![0],
+        Work::FewDrivers(count) => case.drivers = network.by_falling_degree()[..count].to_vec(),
+        Work::Within { stride, miss } => {
+            (case.drivers, case.within) = ((0..nodes).step_by(stride).collect(), Some(miss));
+            (case.beliefs, exact.tolerance) = (vec![Some(-5.0)], SPARSE_EXACT);
         }
         // One set of two nodes changes the energy in its sixth digit, which would hide any error.
-        Work::Million => case.beliefs = vec![Some(-1e6), Some(1e6), None],
+        Work::AllDrivers => case.beliefs = vec![Some(-1e6), Some(1e6), None],
     }
-    if work != Work::Million {
-        let of_size = |size: &Size| {
-            if size.count == 1 && work != Work::Conformity {
-                size.all(nodes)
-            } else {
-                size.random(nodes, 20, SEED)
-            }
-        };
-        case.sets = sizes(nodes, &[1, 2, 3, 4], &[10.0, 20.0, 40.0, 60.0])?
-            .iter()
-            .flat_map(of_size)
-            .map(|set| set.nodes)
-            .collect();
-        case.drivers = controlling_drivers(&network, case.dynamics(), 80, SEED)?;
-    }
-    let mut exact = Settings::default();
-    exact.tolerance = EXACT;
     case.expected = case.solve(&network, exact)?;
     case.write_links(&network)?;
     Ok(case)
@@ -126,14 +171,23 @@ fn side(command: &mut Command, case: &Case) -> Result<(Cost, f64, String)> {
     Ok((Cost { seconds, ..cost }, worst_error(&values, &case.expected), setting))
 }
 
-pub(super) fn run(python: &Python, folder: &Path, runs: usize) -> Result<()> {
+/// Runs the races whose titles hold `only`.
+pub(super) fn run(
+    python: &Python,
+    folder: &Path,
+    files: &[PathBuf],
+    only: &str,
+    runs: usize,
+) -> Result<()> {
     header(&[
         "Work", "Our time", "Memory", "Error", "Peer", "Its time", "Memory", "Error", "Ratio",
         "Target",
     ])?;
-    for (title, work, peer, key, target) in RACES {
+    for (title, stage, work, (peer, key, target)) in
+        races(files)?.into_iter().filter(|race| race.0.contains(only))
+    {
         let file = folder.join(format!("{key}.json"));
-        let case = prepare(work, file.with_extension("f64"), runs)?;
+        let case = prepare(stage, work, file.with_extension("f64"), runs)?;
         std::fs::write(&file, serde_json::to_vec(&case)?)?;
         let (ours, our_error, _) =
             side(Command::new(std::env::current_exe()?).arg("bench-worker").arg(&file), &case)?;
@@ -141,13 +195,10 @@ pub(super) fn run(python: &Python, folder: &Path, runs: usize) -> Result<()> {
             side(python.module("peers").arg(key).arg(&file), &case)?;
         let tolerance = Settings::default().tolerance;
         ensure!(our_error <= tolerance, "{title}: our answers are off by {our_error:e}");
-        ensure!(
-            their_error <= if key == "nctpy" { SIMPSON_LIMIT } else { tolerance },
-            "{title}: {peer} differs from us by {their_error:e}"
-        );
+        ensure!(their_error <= tolerance, "{title}: {peer} differs from us by {their_error:e}");
         let ratio = theirs.median() / ours.median();
         row(&[
-            title,
+            &title,
             &ours.to_string(),
             &ours.memory(),
             &format!("{our_error:.0e}"),

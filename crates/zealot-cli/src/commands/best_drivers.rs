@@ -22,6 +22,8 @@ pub(super) fn best_drivers(
     let (best, search) = solver.best_drivers(size, &task.influenced, belief).inspect_err(|error| {
         if matches!(error, Error::Uncontrollable { .. }) {
             notice(format_args!("no set of {size} was found that reaches the target; what follows is for the nearest"));
+        } else if matches!(error, Error::Limit(_)) {
+            notice("the search is smaller with fewer candidates, such as --drivers top:50");
         }
     })?;
     let hubs = solver.best_connected_drivers(size);

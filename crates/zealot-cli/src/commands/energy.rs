@@ -43,7 +43,8 @@ struct Row {
 struct Answer<'a> {
     task: &'a Task,
     solution: Solution,
-    baseline: Option<Solution>,
+    no_zealot_energy: Option<f64>,
+    no_zealot_length: Option<f64>,
     rows: Vec<Row>,
 }
 
@@ -70,14 +71,29 @@ impl Energy {
         };
 
         let solver = task.solver()?;
-        let mut solution =
-            solver.solve(&task.influenced, &lengths(&beliefs).energies(beliefs.clone()))?;
+        let solve = |more: &[Belief]| {
+            solver.solve(&task.influenced, &lengths(&beliefs).energies([&beliefs, more].concat()))
+        };
+        // In continuous time the zealot is absent at z = 0, so one solve serves for both.
+        let is_joint = !task.is_in_rounds() && !self.length;
+        let is_added = is_joint && has_zealot && task.model.within.is_some();
+        let mut solution = match is_added.then(|| solve(&[Belief::Fixed(0.0)])) {
+            None | Some(Err(Error::Uncontrollable { .. })) => solve(&[])?,
+            Some(solution) => solution?,
+        };
         mention_rank(&task, solution.rank);
-        let baseline = if has_zealot || self.length {
+        let at_zero = solution.energies.get(beliefs.len()).copied();
+        let at_zero = at_zero
+            .or(solution.has_parabola().then_some(solution.parabola.e0))
+            .filter(|_| !task.is_in_rounds());
+        let baseline = if (has_zealot || self.length) && !(is_joint && at_zero.is_some()) {
             without_zealot(&solver, &lengths(&[Belief::Optimal]))?
         } else {
-            Some(solution.clone())
+            (!has_zealot).then(|| solution.clone())
         };
+        // Two roundings of one number would only puzzle.
+        let no_zealot_energy =
+            at_zero.or(baseline.as_ref().map(|baseline| baseline.minimum_energy));
         solution.accuracy =
             baseline.iter().fold(solution.accuracy, |worst, other| worst.worst(other.accuracy));
         let row = |(index, belief): (usize, &Belief)| Row {
@@ -93,7 +109,8 @@ impl Energy {
             task: &task,
             rows: beliefs.iter().enumerate().map(row).collect(),
             solution,
-            baseline,
+            no_zealot_energy,
+            no_zealot_length: baseline.and_then(|baseline| baseline.lengths.first().copied()),
         };
         if let Some(path) = &self.plot {
             let points: Vec<_> = answer.rows.iter().map(|row| (row.belief, row.energy)).collect();
@@ -102,7 +119,7 @@ impl Energy {
                 path,
                 curve,
                 answer.solution.optimal_belief,
-                answer.no_zealot_energy(),
+                answer.no_zealot_energy,
                 points,
             )?;
         }
@@ -123,16 +140,6 @@ impl Energy {
 }
 
 impl Answer<'_> {
-    fn no_zealot_energy(&self) -> Option<f64> {
-        // In continuous time it is e0, and two roundings of one number would only puzzle.
-        let is_e0 = !self.task.is_in_rounds() && self.solution.has_parabola();
-        if is_e0 {
-            Some(self.solution.parabola.e0)
-        } else {
-            Some(self.baseline.as_ref()?.minimum_energy)
-        }
-    }
-
     /// E(z) about the optimal belief and through the `points`, as far as the target can be reached.
     fn curve(&self, solver: &Solver<'_>, points: &[Point]) -> Result<Vec<Point>> {
         let (turn, is_parabola) = (self.solution.optimal_belief, self.solution.has_parabola());
@@ -176,16 +183,12 @@ impl Answer<'_> {
             .collect())
     }
 
-    fn no_zealot_length(&self) -> Option<f64> {
-        self.baseline.as_ref()?.lengths.first().copied()
-    }
-
     fn text(&self) -> Result<()> {
         let (Solution { parabola, optimal_belief, minimum_energy, accuracy, .. }, baseline) =
-            (&self.solution, self.no_zealot_energy());
+            (&self.solution, self.no_zealot_energy);
         let mut facts = self.task.facts();
         facts.push(no_zealot_fact(baseline));
-        facts.extend(self.no_zealot_length().map(|length| ("No-zealot length", rounded(length))));
+        facts.extend(self.no_zealot_length.map(|length| ("No-zealot length", rounded(length))));
         if !self.task.influenced.is_empty() {
             let Parabola { e0, e1, e2 } = *parabola;
             let sign = if e1 < 0.0 { '-' } else { '+' };
@@ -221,12 +224,12 @@ impl Answer<'_> {
         };
         let answers = json!({
             "parabola": self.solution.has_parabola().then(|| json!({ "e0": e0, "e1": e1, "e2": e2 })),
-            "no_zealot_energy": self.no_zealot_energy(),
+            "no_zealot_energy": self.no_zealot_energy,
             "optimal_belief": (!self.task.influenced.is_empty()).then_some(self.solution.optimal_belief),
             "minimum_energy": self.solution.minimum_energy,
             "beliefs": self.rows.iter().map(row).collect::<Vec<_>>(),
         });
-        let length = self.no_zealot_length().map(|length| json!({ "no_zealot_length": length }));
+        let length = self.no_zealot_length.map(|length| json!({ "no_zealot_length": length }));
         output::json(
             [answers]
                 .into_iter()

@@ -6,16 +6,15 @@
 
 use itertools::Itertools;
 
-use super::gramian::Displacement;
 use super::method::Dense;
 use super::shares::{Shares, Table};
 use super::sweep::sweep;
-use super::within::Leeway;
 use crate::error::Limit;
 use crate::linalg::Matrix;
 use crate::number::Precision;
 use crate::parallel;
 use crate::settings::Settings;
+use crate::steer::Displacement;
 use crate::task::{Answer, Failure, Question, Strength, Task};
 
 /// Sets that are solved between two looks at the best so far.
@@ -112,8 +111,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn bound(&self, gramian: Matrix<f64>, shift: f64) -> f64 {
-        let (task, horizon) = (&self.whole.task, &self.table.horizon);
-        let leeway = Leeway { task, horizon, lever: &self.pull, strength: self.strength };
+        let leeway = self.table.horizon.leeway(&self.whole.task, &self.pull, self.strength);
         let bound = leeway.shifted(gramian, &shift, |_, steering| {
             steering.energy.value - steering.energy.error.to_f64()
         });

@@ -3,12 +3,15 @@
 //! With σ large enough, Ã = A + σI has no negative entry on its diagonal, and
 //! e^(At) = e^(−σt) e^(Ãt). If the links are positive, no term of any series is then negative.
 
-use super::flow::{Doubling, Drive, Flow, Wear};
+use super::flow::{Doubling, Drive, Flow, Source, Wear};
 use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
 use crate::parallel;
 use crate::task::System;
+
+/// Up to this many inputs, W over a short step is quicker from the terms of Φ than from its own.
+const FEW_INPUTS: usize = 24;
 
 /// How fast the states can change.
 #[derive(Clone, Copy)]
@@ -111,18 +114,39 @@ fn short_flow<T: Scalar>(system: &System<'_>, step: &T, drive: &Drive<'_, T>) ->
     let [mut transition, mut response, mut gramian] = [(); 3].map(|()| Matrix::zeros(size, size));
     let is_forced = drive.forcings.is_none_or(|forcings| forcings.columns() > 0);
     let one = || T::at(1.0, drive.precision);
-    parallel::both(
-        &mut || {
+    let wanted = is_forced.then_some(&mut response);
+    match drive.source {
+        Source::Rows(rows) if rows.row_count() <= FEW_INPUTS => {
+            let mut images = Vec::new();
             exponential_series(
                 &back,
                 &span,
                 one(),
-                &mut transition,
-                is_forced.then_some(&mut response),
-            )
-        },
-        &mut || gramian_series(&forward, &span, one(), drive.source, &mut gramian),
-    );
+                (&mut transition, wanted),
+                &mut |factor, power| {
+                    images.extend((rows.row_count() > 0).then(|| {
+                        let mut image = rows.on_rows(power);
+                        image.scale(factor);
+                        image
+                    }));
+                },
+            );
+            thin_gramian(&images, &span, &mut gramian);
+        }
+        _ => {
+            let mut sums = Some((&mut transition, wanted));
+            parallel::both(
+                &mut || {
+                    sums.take().into_iter().for_each(|sums| {
+                        exponential_series(&back, &span, one(), sums, &mut |_, _| {})
+                    })
+                },
+                &mut || {
+                    gramian_series(&forward, &span, one(), &drive.source.matrix(size), &mut gramian)
+                },
+            );
+        }
+    }
     if let Some(forcings) = drive.forcings {
         response = response.times(forcings);
     }
@@ -152,18 +176,20 @@ fn accumulate<T: Scalar>(sum: &mut Matrix<T>, factor: &T, term: &Matrix<T>) -> b
     pairs.any(|(term, sum)| (term.clone() * factor).matters_to(sum))
 }
 
-/// e^(σh) Φ and e^(σh) G / h, from `back` = Ãᵀh and `span` = σh.
+/// e^(σh) Φ and e^(σh) G / h, from `back` = Ãᵀh and `span` = σh. It calls
+/// `visit(1/k!, (Ãh)ᵏ)` for each term.
 fn exponential_series<T: Scalar>(
     back: &Sparse<T>,
     span: &T,
     one: T,
-    transition: &mut Matrix<T>,
-    mut response: Option<&mut Matrix<T>>,
+    (transition, mut response): (&mut Matrix<T>, Option<&mut Matrix<T>>),
+    visit: &mut dyn FnMut(&T, &Matrix<T>),
 ) {
     let size = transition.rows();
     let (mut power, mut spare) = (Matrix::identity(size), Matrix::zeros(size, size));
     let (mut order, mut factor) = (0.0, one);
     while accumulate(transition, &factor, &power) {
+        visit(&factor, &power);
         order += 1.0;
         factor = factor / T::of(order);
         if let Some(response) = &mut response {
@@ -174,7 +200,25 @@ fn exponential_series<T: Scalar>(
     }
 }
 
-/// e^(2σh) W / h = Σₖ Vₖ / k!, where V₁ = Q and Vₖ₊₁ = Ãh Vₖ + Vₖ Ãᵀh + (2σh)ᵏ Q.
+/// e^(2σh) W / h = Σⱼₖ Hⱼₖ Uⱼ Uₖᵀ, for the `images` Uₖ = (Ãh)ᵏ B / k! and
+/// Hⱼₖ = ∫₀¹ e^(2σh(1 − s)) s^(j+k) ds.
+fn thin_gramian<T: Scalar>(images: &[Matrix<T>], span: &T, sum: &mut Matrix<T>) {
+    let Some(first) = images.first() else { return };
+    let (terms, twice) = (images.len(), T::of(2.0) * span);
+    let moment =
+        |power: usize| rising_series(&twice, power as f64 + 1.0) / T::of(power as f64 + 1.0);
+    let moments: Vec<T> = (0..2 * terms).map(moment).collect();
+    let stacked = Matrix::from_entries(
+        first.entries().len(),
+        images.iter().flat_map(Matrix::entries).cloned().collect(),
+    );
+    let mixed = stacked.times(&Matrix::from_fn(terms, terms, |j, k| moments[j + k].clone()));
+    let [stacked, mixed] =
+        [stacked, mixed].map(|all| Matrix::from_entries(sum.rows(), all.entries().to_vec()));
+    sum.add_symmetric_product(&mixed, &stacked.transposed());
+}
+
+/// The same for any Q, as Σₖ Vₖ / k!, where V₁ = Q and Vₖ₊₁ = Ãh Vₖ + Vₖ Ãᵀh + (2σh)ᵏ Q.
 fn gramian_series<T: Scalar>(
     forward: &Sparse<T>,
     span: &T,

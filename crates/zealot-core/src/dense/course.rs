@@ -6,10 +6,10 @@
 use std::any::Any;
 
 use super::horizon::{Horizon, Motion};
-use super::steering::Steering;
 use crate::certify::Estimate;
 use crate::linalg::Scalar;
 use crate::number::{Big, DoubleDouble, Precision, Real, Size};
+use crate::steer::Steering;
 use crate::task::{Question, Task, Time};
 
 pub(super) struct Course<'a> {

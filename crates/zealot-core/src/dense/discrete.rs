@@ -33,7 +33,7 @@ pub(super) fn flow<T: Scalar>(
     let (forward, back) = if drive.is_adjoint { (back, forward) } else { (forward, back) };
     let inverses =
         |values: &[T]| -> Vec<T> { values.iter().map(|value| T::one() / value).collect() };
-    let mut source = drive.source.clone();
+    let mut source = drive.source.matrix(size);
     let mut forcings = drive.forcings.cloned().unwrap_or_else(|| Matrix::identity(size));
     source.scale_sides(&scales, &scales);
     forcings.scale_sides(&inverses(&rests), &vec![T::one(); forcings.columns()]);
@@ -57,10 +57,11 @@ pub(super) fn flow<T: Scalar>(
     };
     let mut flow = Flow {
         transition: back.on_rows(&Matrix::identity(size)),
-        gramian: source.clone(),
+        gramian: Matrix::zeros(size, size),
         response: forcings.clone(),
         wear: Wear { roundings: 2.0, felt: 2.0, hump: Size::ONE },
     };
+    flow.gramian.add_scaled(&T::one(), &source);
     // While the matrices are thin, single steps are cheaper than doubling.
     let doublings = steps.ilog2().saturating_sub(2);
     (1..steps >> doublings).for_each(|_| add_step(&mut flow));

@@ -1,15 +1,37 @@
 //! What a stretch of time does to the state, and how two stretches make one twice as long.
 
 use super::rank_one::NearlyRankOne;
-use crate::linalg::{Matrix, Scalar};
+use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
 use crate::parallel;
 use crate::settings::Settings;
 
+/// The symmetric Q in W = ∫ Φ Q Φᵀ dt.
+pub(super) enum Source<'a, T> {
+    /// Rᵀ R, for these rows R. With Bᵀ that gives the controllability Gramian.
+    Rows(&'a Sparse<T>),
+    Whole(&'a Matrix<T>),
+}
+
+impl<T: Scalar> Source<'_, T> {
+    pub(super) fn matrix(&self, size: usize) -> Matrix<T> {
+        let rows = match self {
+            Self::Rows(rows) => rows,
+            Self::Whole(matrix) => return Matrix::clone(matrix),
+        };
+        let mut square = Matrix::<T>::zeros(size, size);
+        for row in rows.rows() {
+            for ((i, a), (j, b)) in itertools::iproduct!(row, row) {
+                square[(*i, *j)].add_product(a, b);
+            }
+        }
+        square
+    }
+}
+
 /// What drives a flow, and how it is to be computed.
 pub(super) struct Drive<'a, T> {
-    /// The symmetric Q in W = ∫ Φ Q Φᵀ dt, which is B Bᵀ for the controllability Gramian.
-    pub(super) source: &'a Matrix<T>,
+    pub(super) source: Source<'a, T>,
     /// The columns F of constant forcings. `None` is the identity.
     pub(super) forcings: Option<&'a Matrix<T>>,
     /// Whether Aᵀ takes the place of A.

@@ -1,13 +1,13 @@
 //! What the whole time does to the outputs, at one precision.
 
-use super::flow::{Drive, Flow, Wear};
-use super::gramian::{Blur, Displacement};
+use super::flow::{Drive, Flow, Source, Wear};
 use super::{continuous, discrete};
 use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
 use crate::settings::Settings;
-use crate::task::{System, Task, Time};
+use crate::steer::{Blur, Displacement, Leeway};
+use crate::task::{Strength, System, Task, Time};
 
 /// The flow over all the system's time.
 pub(super) fn whole_flow<T: Scalar>(
@@ -74,7 +74,8 @@ impl<T: Scalar> Horizon<T> {
             lever.iter().for_each(|&state| columns[2 * size + state] = T::one());
             Matrix::from_entries(size, columns)
         });
-        let source = &task.inputs.square(precision);
+        let inputs = task.inputs.matrix(precision);
+        let source = Source::Rows(&inputs);
         let drive =
             Drive { source, forcings: with_lever.as_ref(), is_adjoint: false, precision, settings };
         let Flow { transition, gramian, response, wear } = whole_flow(&task.system, &drive)?;
@@ -145,6 +146,28 @@ impl<T: Scalar> Horizon<T> {
             response,
             response_errors: (relative, (per_unit + precision.tiny()) * duration),
         })
+    }
+
+    /// The task with its allowed miss, or with none.
+    pub(super) fn leeway<'a>(
+        &'a self,
+        task: &Task<'_>,
+        lever: &'a Displacement<T>,
+        strength: Strength,
+    ) -> Leeway<'a, T> {
+        let Self { gramian, blur, base, .. } = self;
+        let miss = T::at(task.allowed_miss.unwrap_or(0.0), blur.precision);
+        let allowance = miss.clone() * miss * T::of(task.outputs.count() as f64);
+        Leeway {
+            gramian,
+            blur: *blur,
+            leak: None,
+            base,
+            lever,
+            rest: task.rest,
+            allowance,
+            strength,
+        }
     }
 
     /// What a unit strength of the lever does to the outputs, and how far it moves the state.

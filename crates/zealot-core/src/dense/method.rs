@@ -3,13 +3,11 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::gramian::{Direction, Displacement, Gramian};
+use super::foresight::{check_hope, least_bits};
 use super::horizon::{Horizon, flow_work};
 use super::miss::Ruler;
 use super::modes::Modes;
 use super::shares::Shares;
-use super::steering::{Line, Steering};
-use super::within::Leeway;
 use crate::certify::{Certifier, Setback, climb};
 use crate::error::Limit;
 use crate::exact::{Admission, Reachable};
@@ -17,6 +15,7 @@ use crate::linalg::{Matrix, Scalar};
 use crate::number::{Precision, Size, with_numbers};
 use crate::parallel::kept;
 use crate::settings::{Settings, check_dense_size};
+use crate::steer::{Direction, Displacement, Gramian, Line, Steering};
 use crate::task::{Failure, Miss, Question, Shortfall, Strength, Task};
 
 /// Above this size the exact rank is much cheaper than the Gramian, so it goes first.
@@ -34,6 +33,7 @@ pub(crate) struct Dense<'a> {
     reachable: OnceLock<Result<Reachable, Limit>>,
     /// What is reached with no input, which is nothing.
     nothing: OnceLock<Result<Reachable, Limit>>,
+    hope: OnceLock<Result<(), Limit>>,
     pub(super) modes: OnceLock<Option<Modes>>,
 }
 
@@ -60,7 +60,7 @@ impl<T: Scalar> Factored<T> {
             _ if size == all.rows() => all.clone(),
             _ => Matrix::from_fn(size, size, |i, j| all[(kept[i], kept[j])].clone()),
         };
-        let gramian = Gramian::factor(matrix, horizon.blur).ok_or(Setback::Imprecise)?;
+        let gramian = Gramian::factor(matrix, horizon.blur, None).ok_or(Setback::Imprecise)?;
         Ok(Self { base: gramian.solve_one(&horizon.base.on(&kept)), kept, gramian })
     }
 }
@@ -68,8 +68,8 @@ impl<T: Scalar> Factored<T> {
 impl<'a> Dense<'a> {
     pub(crate) fn new(task: Task<'a>, settings: Settings) -> Self {
         let stages = Precision::all().map(|_| OnceLock::new()).collect();
-        let (reachable, nothing, modes) = Default::default();
-        Self { task, settings, shares: None, stages, reachable, nothing, modes }
+        let (reachable, nothing, hope, modes) = Default::default();
+        Self { task, settings, shares: None, stages, reachable, nothing, hope, modes }
     }
 
     /// What a Gramian costs at this many bits, and what a lever costs after it.
@@ -97,7 +97,18 @@ impl<'a> Dense<'a> {
         if self.reachable.get().is_none() && self.task.system.size() <= RANK_FIRST_SIZE {
             return Ok(Admission::Any);
         }
+        kept(&self.hope, || check_hope(&self.task, &self.settings)).clone()?;
         Ok(self.reachable()?.admit(&self.task, lever, question).map_err(Failure::OutOfReach)?)
+    }
+
+    /// Whether the rank shows that the Gramian will not factor at this precision, and a higher one
+    /// is left to try.
+    pub(super) fn is_futile(&self, precision: Precision) -> bool {
+        let rank =
+            self.reachable.get().and_then(|found| found.as_ref().ok()).map_or(0, Reachable::rank);
+        let has_next =
+            Precision::all().any(|next| next > precision && next.0 <= self.settings.max_bits);
+        has_next && least_bits(&self.task, rank) > f64::from(precision.0)
     }
 
     pub(super) fn stage<T: Scalar>(&self, precision: Precision) -> Result<Arc<Stage<T>>, Limit> {
@@ -176,9 +187,7 @@ impl<'a> Dense<'a> {
         (lever, displacement): (&[usize], &Displacement<T>),
         strength: Strength,
     ) -> Result<Steering<T>, Setback> {
-        let leeway =
-            Leeway { task: &self.task, horizon: &stage.horizon, lever: displacement, strength };
-        leeway.steering().or_else(|setback| {
+        stage.horizon.leeway(&self.task, displacement, strength).steering().or_else(|setback| {
             if self.reachable()?.admit(&self.task, lever, &Question::energy(strength)).is_ok() {
                 return Err(setback);
             }
@@ -240,6 +249,8 @@ impl<'a> Dense<'a> {
         let measured = climb(&self.settings, |precision| {
             if self.work(precision.0).0 > EXPLAINING_WORK {
                 return Err(failure.clone().into());
+            } else if self.is_futile(precision) {
+                return Err(Setback::Imprecise);
             }
             with_numbers!(precision, T => self.shortfall(&*self.stage::<T>(precision)?, lever, &strengths))
         });

@@ -5,11 +5,11 @@
 
 use itertools::Itertools;
 
-use super::gramian::{Blur, Direction, Displacement, Gramian};
 use super::horizon::Horizon;
 use crate::linalg::{Matrix, Scalar};
 use crate::number::Size;
 use crate::parallel;
+use crate::steer::{Blur, Direction, Displacement, Gramian};
 
 /// The most outputs that are named as missing most.
 const NAMED: usize = 5;
@@ -44,7 +44,12 @@ impl<T: Scalar> Ruler<T> {
         let worst = columns.iter().map(|column| column.signal_error).fold(Size::ZERO, Size::max);
         let mut blur = Blur::of_factoring(all.rows(), precision);
         blur.entries = blur.entries + worst * factored.sensitivity * factored.inverse_norm * 2.0;
-        Some(Self { kept: kept.to_vec(), dropped, columns, metric: Gramian::factor(metric, blur)? })
+        Some(Self {
+            kept: kept.to_vec(),
+            dropped,
+            columns,
+            metric: Gramian::factor(metric, blur, None)?,
+        })
     }
 
     /// e, solved for in the metric. It is exactly 0 if `is_reachable`.

@@ -1,6 +1,4 @@
-//! The dense method. With no signal the outputs would fall short of the target by the *gap* d. If
-//! M = C W Cᵀ = L Lᵀ is the Gramian of the outputs, then E = ‖L⁻¹d‖², and the signal follows from
-//! the costate ν = M⁻¹d. `docs/numerics.md` derives the error estimates.
+//! The dense method: the flow of the whole system, at the precision that the task needs.
 
 mod choice;
 mod continuous;
@@ -8,7 +6,7 @@ mod course;
 mod discrete;
 mod fan;
 mod flow;
-mod gramian;
+mod foresight;
 mod horizon;
 mod measure;
 mod method;
@@ -18,10 +16,8 @@ mod rank_one;
 mod rounds;
 mod sampling;
 mod shares;
-mod steering;
 mod sweep;
 mod trajectory;
-mod within;
 
 pub(crate) use choice::cheapest_inputs;
 pub(crate) use method::Dense;

@@ -6,9 +6,9 @@
 use super::continuous::{self, Rates};
 use super::course::Course;
 use super::fan::Fan;
-use super::flow::{Drive, Flow};
+use super::flow::{Drive, Flow, Source};
 use crate::error::Limit;
-use crate::linalg::{Matrix, Scalar};
+use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
 use crate::parallel;
 use crate::settings::Settings;
@@ -47,7 +47,8 @@ impl<U: Scalar> Stepper<U> {
     ) -> Result<Self, Limit> {
         let size = task.system.size() as f64;
         settings.afford(precision.0, 3.0 * steps as f64 * size * size * precision.loop_cost())?;
-        let source = &task.inputs.square(precision);
+        let inputs = task.inputs.matrix(precision);
+        let source = Source::Rows(&inputs);
         let drive = Drive { source, forcings: None, is_adjoint: false, precision, settings };
         let flow = continuous::flow(&task.system, (task.system.time.duration(), steps), &drive)?;
         Ok(Self { steps, back: flow.transition.transposed(), flow })
@@ -147,7 +148,8 @@ pub(super) fn signal_energies<U: Scalar>(
     let (inputs, duration) =
         (courses[0].task.inputs.matrix::<U>(precision), system.time.duration());
     let halvings = (Rates::of(system).fastest() * duration / 4.0).log2().ceil().max(0.0) as i32;
-    let (source, forcings) = (&Matrix::zeros(size, size), Some(&Matrix::zeros(size, 0)));
+    let (none, forcings) = (Sparse::empty(size), Some(&Matrix::zeros(size, 0)));
+    let source = Source::Rows(&none);
     let drive = Drive { source, forcings, is_adjoint: false, precision, settings };
     let (mut steps, mut earlier) = (128, f64::INFINITY);
     loop {

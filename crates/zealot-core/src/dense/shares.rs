@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
-use super::flow::Drive;
+use super::flow::{Drive, Source};
 use super::horizon::{Horizon, flow_work, whole_flow};
 use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar};
@@ -38,11 +38,12 @@ impl<'a> Shares<'a> {
 
     fn flow<T: Scalar>(
         &self,
-        source: &Matrix<T>,
+        source: Source<'_, T>,
         is_adjoint: bool,
         precision: Precision,
     ) -> Result<Matrix<T>, Limit> {
-        let (forcings, settings) = (Some(&Matrix::zeros(source.rows(), 0)), &self.settings.quiet());
+        let (forcings, settings) =
+            (Some(&Matrix::zeros(self.task.system.size(), 0)), &self.settings.quiet());
         Ok(whole_flow(
             &self.task.system,
             &Drive { source, forcings, is_adjoint, precision, settings },
@@ -95,7 +96,7 @@ impl<'a> Shares<'a> {
         let entries = parallel::map(&pairs, |&(a, b)| {
             let half = |i, j| rows[(i, a)].clone() * &rows[(j, b)] * T::of(0.5);
             let source = Matrix::from_fn(size, size, |i, j| half(i, j) + half(j, i));
-            let all = inputs.around(&self.flow(&source, true, precision)?);
+            let all = inputs.around(&self.flow(Source::Whole(&source), true, precision)?);
             Ok((0..all.rows()).map(|input| all[(input, input)].clone()).collect_vec())
         });
         let entries: Vec<Vec<T>> = entries.into_iter().collect::<Result<_, Limit>>()?;
@@ -115,8 +116,8 @@ impl<'a> Shares<'a> {
     ) -> Result<(), Limit> {
         let precision = table.horizon.blur.precision;
         let find = || {
-            let source = self.task.inputs.subset(&[input]).square(precision);
-            Ok(table.horizon.outputs.around(&self.flow(&source, false, precision)?))
+            let source = self.task.inputs.subset(&[input]).matrix(precision);
+            Ok(table.horizon.outputs.around(&self.flow(Source::Rows(&source), false, precision)?))
         };
         sum.add_scaled(
             &T::one(),

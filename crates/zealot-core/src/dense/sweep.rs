@@ -4,16 +4,15 @@ use itertools::Itertools;
 
 use super::course::{Course, on_states};
 use super::fan::{Fan, Rib};
-use super::gramian::Direction;
 use super::measure::{Job, Measure, measure};
 use super::method::{Dense, Stage};
 use super::modes::Modes;
-use super::steering::{Line, Steering};
 use crate::certify::{Certifier, Setback, climb};
 use crate::exact::Admission;
 use crate::linalg::Scalar;
 use crate::number::{Precision, Size, with_numbers};
 use crate::parallel::{self, kept};
+use crate::steer::{Direction, Line, Steering, Steerings};
 use crate::task::{Answer, Failure, Question, Strength};
 
 /// Levers whose paths are held at once.
@@ -106,7 +105,9 @@ pub(super) fn solve<'a>(
     let levers = cases.iter().map(|case| case.1).collect_vec();
     let is_exact = dense.task.allowed_miss.is_none();
     let refusal = |lever| if is_exact { dense.admit(lever, question).err() } else { None };
-    let solved = if levers.iter().all(|lever| refusal(lever).is_some()) {
+    let solved = if levers.iter().all(|lever| refusal(lever).is_some())
+        || is_exact && dense.is_futile(precision)
+    {
         Err(Setback::Imprecise)
     } else {
         with_numbers!(precision, T => dense.stage::<T>(precision).map_err(Setback::from).and_then(|stage| {
@@ -142,19 +143,15 @@ impl<'a, T: Scalar> Solver<'a, '_, T> {
                 lever: pull,
                 rest: task.rest,
             };
-            let (mut answer, mut jobs) = self.solved((lever, reach), kept, &|strength| {
+            let steer = |strength| {
                 Ok(line.steering(if let Admission::Only(only) = admission {
                     Strength::Fixed(only)
                 } else {
                     strength
                 }))
-            })?;
-            if self.question.parabola && admission == Admission::Any {
-                let mut certifier = Certifier::new(&self.dense.settings, horizon.blur.precision);
-                let [e0, e1, e2] = line.parabola().map(|estimate| certifier.certify(estimate));
-                answer.parabola = Some([e0?, e1?, e2?]);
-                answer.accuracy = answer.accuracy.worst(certifier.accuracy);
-            }
+            };
+            let whole_line = Some(&line).filter(|_| admission == Admission::Any);
+            let (mut answer, mut jobs) = self.solved((lever, reach), kept, whole_line, &steer)?;
             answer.rank = Some(factored.kept.len()).filter(|&rank| rank < task.outputs.count());
             let rib = |direction: &Direction<T>, sign: f64| {
                 let costate = on_states(task, horizon, kept, &direction.costate);
@@ -193,7 +190,7 @@ impl<'a, T: Scalar> Solver<'a, '_, T> {
         parallel::map(levers, |&lever| {
             let (pull, reach) = self.dense.lever(&self.stage.horizon, lever);
             let steer = |strength| self.dense.steer_within(self.stage, (lever, &pull), strength);
-            let solved = self.solved((lever, reach), None, &steer);
+            let solved = self.solved((lever, reach), None, None, &steer);
             tally(1);
             solved
         })
@@ -203,41 +200,21 @@ impl<'a, T: Scalar> Solver<'a, '_, T> {
         &self,
         lever: (&'a [usize], Size),
         kept: Option<&[usize]>,
+        line: Option<&Line<'_, T>>,
         steer: &dyn Fn(Strength) -> Result<Steering<T>, Setback>,
     ) -> Result<Solved<'a>, Setback> {
         let (question, horizon) = (self.question, &self.stage.horizon);
-        let asked = [&question.energies, &question.lengths, &question.signal_energies];
-        let mut steerings: Vec<(Strength, Steering<T>)> = Vec::new();
-        for &strength in
-            asked.into_iter().flatten().chain(question.cheapest.then_some(&Strength::Cheapest))
-        {
-            if steerings.iter().all(|known| known.0 != strength) {
-                steerings.push((strength, steer(strength)?));
-            }
-        }
-        let at = |strengths: &'_ [Strength]| {
-            strengths
-                .iter()
-                .flat_map(|&strength| steerings.iter().find(move |known| known.0 == strength))
-                .map(|known| &known.1)
-                .collect_vec()
-        };
-        let mut certifier = Certifier::new(&self.dense.settings, horizon.blur.precision);
-        let cheapest = at(&[Strength::Cheapest]).pop().filter(|_| question.cheapest);
-        let answer = Answer {
-            cheapest: cheapest.map(|steering| certifier.certify(steering.strength)).transpose()?,
-            energies: at(asked[0])
-                .iter()
-                .map(|steering| certifier.certify(steering.energy))
-                .try_collect()?,
-            accuracy: certifier.accuracy,
-            ..Answer::default()
-        };
+        let steerings = Steerings::new(question, steer)?;
+        let answer = steerings.answer(
+            question,
+            line,
+            Certifier::new(&self.dense.settings, horizon.blur.precision),
+        )?;
         let course = |steering| Course::new(&self.dense.task, (horizon, kept), lever, steering);
         let job = |strengths: &Vec<_>| Job {
-            courses: at(strengths).into_iter().map(course).collect(),
+            courses: steerings.at(strengths).into_iter().map(course).collect(),
             fan: None,
         };
-        Ok((answer, [asked[1], asked[2]].map(job)))
+        Ok((answer, [&question.lengths, &question.signal_energies].map(job)))
     }
 }

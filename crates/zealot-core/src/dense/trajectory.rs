@@ -3,14 +3,14 @@
 use super::continuous;
 use super::course::Course;
 use super::discrete;
-use super::flow::Drive;
+use super::flow::{Drive, Source};
 use super::method::Dense;
 use super::rounds::{self, Bundle, Lane};
 use super::sampling::{Stepper, columns};
 use super::sweep::solve;
 use crate::certify::{Certifier, NEGLIGIBLE, Setback, climb};
 use crate::error::Limit;
-use crate::linalg::{Matrix, Scalar};
+use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{DoubleDouble, Precision, Real, Size, with_numbers};
 use crate::settings::{Settings, check_dense_size};
 use crate::task::{Answer, Failure, Path, Question, Strength, Task, Time};
@@ -76,7 +76,8 @@ fn in_samples<T: Scalar>(
     let (task, (costate, _)) = (course.task, course.load::<T>(precision));
     let (inputs, size) = (task.inputs.matrix::<T>(precision), costate.len());
     // ∫ u uᵀ dt is Bᵀ O B, where O is the Gramian of Aᵀ whose source is p pᵀ.
-    let source = &Matrix::from_fn(size, size, |i, j| costate[i].clone() * &costate[j]);
+    let costate = Sparse::new(size, [costate.into_iter().enumerate()]);
+    let source = Source::Rows(&costate);
     let drive = Drive {
         source,
         forcings: Some(&Matrix::zeros(size, 0)),
@@ -124,7 +125,8 @@ fn in_steps<T: Scalar>(
 pub(crate) fn free_path(task: &Task<'_>, steps: usize) -> Result<Vec<Vec<f64>>, Limit> {
     let (system, size, precision) = (&task.system, task.system.size(), Precision::DOUBLE_DOUBLE);
     check_dense_size(size)?;
-    let (source, forcings) = (&Matrix::zeros(size, size), Some(&Matrix::zeros(size, 0)));
+    let (none, forcings) = (Sparse::empty(size), Some(&Matrix::zeros(size, 0)));
+    let source = Source::Rows(&none);
     let drive =
         Drive { source, forcings, is_adjoint: false, precision, settings: &Settings::default() };
     let flow = match system.time {

@@ -6,10 +6,12 @@
 
 mod cover;
 mod field;
+mod least;
 mod operator;
 mod reachable;
 mod span;
 mod witness;
 
 pub(crate) use cover::cover;
+pub(crate) use least::reaches_rank;
 pub(crate) use reachable::{Admission, Reachable};

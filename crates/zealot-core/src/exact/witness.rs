@@ -11,6 +11,7 @@ use zealot_networks::Random;
 use super::field::{Field, Reading};
 use super::operator::Operator;
 use super::span::Span;
+use crate::linalg::Sparse;
 use crate::task::{Part, Task, Time};
 
 pub(super) struct Witness {
@@ -35,6 +36,13 @@ impl Witness {
             power = field.apply(&back, &power);
         };
         let on_start = match task.system.time {
+            Time::Discrete(steps)
+                if steps / u64::from(steps.ilog2() + 1) > operator.size().pow(2) as u64 / 16 =>
+            {
+                let power;
+                (sum, power) = by_doubling(field, &back, first, steps);
+                power
+            }
             Time::Discrete(steps) => {
                 (0..steps).for_each(|_| add_next(1));
                 power
@@ -88,5 +96,57 @@ impl Witness {
     pub(super) fn culprit(&self) -> Part {
         let culprit = self.parts.iter().find(|part| part.1 != 0 && !self.holds_gap(&[], 0.0));
         culprit.map_or(Part::Lever, |part| part.0)
+    }
+}
+
+/// Σₖ Mᵏ v for k under `steps`, and the next Mᵏ v, by dense squaring.
+fn by_doubling(
+    field: Field,
+    matrix: &Sparse<u32>,
+    vector: Vec<u32>,
+    steps: u64,
+) -> (Vec<u32>, Vec<u32>) {
+    let size = vector.len();
+    let unit = |one: usize| (0..size).map(|row| u32::from(row == one)).collect::<Vec<_>>();
+    let times = |columns: &[Vec<u32>], vector: &[u32]| {
+        let mut product = vec![0; size];
+        columns
+            .iter()
+            .zip(vector)
+            .for_each(|(column, &entry)| field.add_scaled(&mut product, entry, column));
+        product
+    };
+    // M to the power of the bit's weight, and the sum for that many steps.
+    let mut columns: Vec<_> = (0..size).map(|column| field.apply(matrix, &unit(column))).collect();
+    let (mut stretch, mut sum, mut power) = (vector.clone(), vec![0; size], vector);
+    for bit in 0..=steps.ilog2() {
+        if steps >> bit & 1 == 1 {
+            (sum, power) = (times(&columns, &sum), times(&columns, &power));
+            field.add_scaled(&mut sum, 1, &stretch);
+        }
+        let later = times(&columns, &stretch);
+        field.add_scaled(&mut stretch, 1, &later);
+        columns = columns.iter().map(|column| times(&columns, column)).collect();
+    }
+    (sum, power)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn doubling_gives_what_single_steps_do() {
+        let field = Field::all().next().unwrap();
+        let matrix = Sparse::new(3, [[(0, 2), (1, 7)], [(2, 5), (0, 1)], [(1, 3), (2, 9)]]);
+        let (mut sum, mut power) = (vec![0; 3], vec![1, 4, 6]);
+        for steps in 1..70 {
+            field.add_scaled(&mut sum, 1, &power);
+            power = field.apply(&matrix, &power);
+            assert_eq!(
+                by_doubling(field, &matrix, vec![1, 4, 6], steps),
+                (sum.clone(), power.clone())
+            );
+        }
     }
 }

@@ -28,19 +28,15 @@ impl Scalar for Big {
             for (j, out) in out.chunks_mut(rows).enumerate() {
                 for i in (0..tile.len()).filter(|&i| is_needed(i, j)) {
                     let sum = &mut out[first + i];
-                    let add = |product: Self| {
-                        if sum.words.is_empty() && sum.is_finite {
-                            product
-                        } else {
-                            product + &*sum
-                        }
+                    let terms = tile[i].iter().copied().zip(right[j].iter().copied());
+                    let product = products
+                        .as_ref()
+                        .map_or_else(|| Self::sum_of_products(terms), |all| all.entry(i, j));
+                    *sum = if sum.words.is_empty() && sum.is_finite {
+                        product
+                    } else {
+                        product + &*sum
                     };
-                    *sum = add(match &products {
-                        Some(products) => products.entry(i, j),
-                        None => Self::sum_of_products(
-                            tile[i].iter().copied().zip(right[j].iter().copied()),
-                        ),
-                    });
                 }
             }
         }

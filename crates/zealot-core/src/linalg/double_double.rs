@@ -15,12 +15,16 @@ struct Wide {
 
 impl Wide {
     /// The first of the numbers, padded with zeros.
+    #[inline(always)]
     fn load(numbers: &[DoubleDouble]) -> Self {
-        let mut wide = Self { high: [0.0; WIDTH], low: [0.0; WIDTH] };
-        for (lane, number) in numbers.iter().take(WIDTH).enumerate() {
-            (wide.high[lane], wide.low[lane]) = (number.0, number.1);
-        }
-        wide
+        let of = |numbers: &[DoubleDouble; WIDTH]| Self {
+            high: numbers.map(|number| number.0),
+            low: numbers.map(|number| number.1),
+        };
+        numbers.first_chunk().map_or_else(
+            || of(&std::array::from_fn(|lane| *numbers.get(lane).unwrap_or(&DoubleDouble::zero()))),
+            of,
+        )
     }
 
     #[inline(always)]

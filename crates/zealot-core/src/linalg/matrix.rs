@@ -1,6 +1,6 @@
 //! A dense matrix, stored column by column.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 use super::scalar::Scalar;
 use crate::number::Size;
@@ -10,12 +10,35 @@ use crate::parallel;
 #[derive(Debug, Clone)]
 pub(crate) struct Matrix<T> {
     rows: usize,
-    entries: Vec<T>,
+    entries: Entries<T>,
+}
+
+/// A new matrix of zeros skips a few, so that no vector load straddles two cache lines.
+#[derive(Debug, Clone)]
+struct Entries<T> {
+    stored: Vec<T>,
+    skipped: usize,
+}
+
+impl<T> Deref for Entries<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.stored[self.skipped..]
+    }
+}
+
+impl<T> DerefMut for Entries<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.stored[self.skipped..]
+    }
 }
 
 impl<T> Matrix<T> {
     pub(crate) fn from_entries(rows: usize, entries: Vec<T>) -> Self {
-        Self { rows, entries }
+        Self { rows, entries: Entries { stored: entries, skipped: 0 } }
     }
 
     pub(crate) fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T) -> Self {
@@ -23,7 +46,7 @@ impl<T> Matrix<T> {
         for column in 0..columns {
             entries.extend((0..rows).map(|row| entry(row, column)));
         }
-        Self { rows, entries }
+        Self { rows, entries: Entries { stored: entries, skipped: 0 } }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -57,7 +80,11 @@ impl<T> Matrix<T> {
 
 impl<T: Scalar> Matrix<T> {
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
-        Self { rows, entries: vec![T::zero(); rows * columns] }
+        let spare = T::LANES - 1;
+        let mut stored = vec![T::zero(); rows * columns + spare];
+        let skipped = stored.as_ptr().align_offset(64).min(spare);
+        stored.truncate(rows * columns + skipped);
+        Self { rows, entries: Entries { stored, skipped } }
     }
 
     pub(crate) fn diagonal(values: &[T]) -> Self {
@@ -109,7 +136,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub(crate) fn times_vector(&self, vector: &[T]) -> Vec<T> {
-        self.times(&Self::from_entries(vector.len(), vector.to_vec())).entries
+        self.times(&Self::from_entries(vector.len(), vector.to_vec())).entries.to_vec()
     }
 
     /// self += left·right

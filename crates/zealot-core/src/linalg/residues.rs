@@ -4,6 +4,7 @@
 //! against the sum of its terms' magnitudes. The Chinese remainder theorem puts the results
 //! together. Going to the residues and back are matrix products too, on digits of 24 bits.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use faer::linalg::matmul::matmul;
@@ -31,10 +32,42 @@ static PRIMES: LazyLock<Vec<u64>> = LazyLock::new(|| {
     (0..1 << 21).rev().step_by(2).filter(is_prime).take(MAX_PRIMES).collect()
 });
 
+thread_local! {
+    static SPARE: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Numbers to be overwritten. Fresh pages would cost a quarter of a product, so those of a modest
+/// size are kept for the next.
+struct Scratch(Vec<f64>, usize);
+
+impl Scratch {
+    fn new(length: usize) -> Self {
+        let mut numbers = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        numbers.resize(numbers.len().max(length), 0.0);
+        Self(numbers, length)
+    }
+
+    fn get(&self) -> &[f64] {
+        &self.0[..self.1]
+    }
+
+    fn get_mut(&mut self) -> &mut [f64] {
+        &mut self.0[..self.1]
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if self.0.len() <= 1 << 22 {
+            SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.0)));
+        }
+    }
+}
+
 /// The scalar product of each vector on the left with each on the right.
 pub(super) struct Products {
     /// For each product, its signed digits from the lowest up, with the carries still to make.
-    digits: Vec<f64>,
+    digits: Scratch,
     digit_count: usize,
     /// The powers of two that the integers of each side stand for.
     units: [Vec<i64>; 2],
@@ -69,10 +102,11 @@ impl Products {
 
         let (cofactors, inverses) = remainder_basis(primes);
         let count = left.len() * right.len();
-        let mut weights = vec![0.0; count * (primes.len() + 1)];
-        let (parts, wraps) = weights.split_at_mut(count * primes.len());
+        let mut weights = Scratch::new(count * (primes.len() + 1));
+        let (parts, wraps) = weights.get_mut().split_at_mut(count * primes.len());
+        wraps.fill(0.0);
         for (index, part) in parts.chunks_mut(count).enumerate() {
-            let [own_left, own_right] = [&lefts, &rights].map(|all| {
+            let [own_left, own_right] = [lefts.get(), rights.get()].map(|all| {
                 view(all.chunks(all.len() / primes.len()).nth(index).unwrap_or_default(), terms)
             });
             multiply(part, own_left.transpose(), own_right);
@@ -83,18 +117,19 @@ impl Products {
         }
         wraps.iter_mut().for_each(|wraps| *wraps = nearest(*wraps));
         let digit_count = cofactors.len() / (primes.len() + 1);
-        let mut digits = vec![0.0; count * digit_count];
+        let mut digits = Scratch::new(count * digit_count);
         multiply(
-            &mut digits,
+            digits.get_mut(),
             view(&cofactors, primes.len() + 1).transpose(),
-            view(&weights, count).transpose(),
+            view(weights.get(), count).transpose(),
         );
         Some(Self { digits, digit_count, units, bits })
     }
 
     pub(super) fn entry(&self, i: usize, j: usize) -> Big {
         let [left, right] = &self.units;
-        let digits = &self.digits[(j * left.len() + i) * self.digit_count..][..self.digit_count];
+        let digits =
+            &self.digits.get()[(j * left.len() + i) * self.digit_count..][..self.digit_count];
         let mut words = SmallVec::<[u64; 32]>::new();
         let (mut pending, mut filled) = (0_i128, 0);
         for &digit in digits {
@@ -175,26 +210,46 @@ fn digit_powers(primes: &[u64], count: usize) -> Vec<f64> {
 }
 
 /// For each prime, the matrix whose columns are the vectors, as multiples of their units.
-fn residues(vectors: &[Vec<&Big>], units: &[i64], primes: &[u64], powers: &[f64]) -> Vec<f64> {
+fn residues(vectors: &[Vec<&Big>], units: &[i64], primes: &[u64], powers: &[f64]) -> Scratch {
     let (count, digit_count) = (vectors.len() * vectors[0].len(), powers.len() / primes.len());
-    let mut digits = vec![0.0; count * digit_count];
+    let mut digits = Scratch::new(count * digit_count);
     let numbers = vectors
         .iter()
         .zip(units)
         .flat_map(|(vector, unit)| vector.iter().map(move |number| (number, unit)));
-    for (digits, (number, unit)) in digits.chunks_mut(digit_count).zip(numbers) {
+    for (digits, (number, unit)) in digits.get_mut().chunks_mut(digit_count).zip(numbers) {
         let (words, sign) = (&number.words[..], if number.is_negative { -1 } else { 1 });
         let word = |index: i64| *words.get(index as usize).unwrap_or(&0);
-        let mut bit = unit - number.exponent + 64 * words.len() as i64;
-        for out in digits {
-            let both = u128::from(word(bit >> 6)) | u128::from(word((bit >> 6) + 1)) << 64;
-            *out = f64::from(sign * ((both >> (bit & 63)) as i32 & ((1 << DIGIT) - 1)));
-            bit += DIGIT as i64;
+        let first = unit - number.exponent + 64 * words.len() as i64;
+        let (mut place, shift) = (first >> 6, (first & 63) as u32);
+        // Three words hold eight digits.
+        for digits in digits.chunks_mut(8) {
+            let [a, b, c] = [0, 1, 2].map(|index| {
+                word(place + index) >> shift | word(place + index + 1).unbounded_shl(64 - shift)
+            });
+            let all = [
+                a,
+                a >> 24,
+                a >> 48 | b << 16,
+                b >> 8,
+                b >> 32,
+                b >> 56 | c << 8,
+                c >> 16,
+                c >> 40,
+            ];
+            for (out, digit) in digits.iter_mut().zip(all) {
+                *out = f64::from(sign * (digit as i32 & ((1 << DIGIT) - 1)));
+            }
+            place += 3;
         }
     }
-    let mut residues = vec![0.0; count * primes.len()];
-    multiply(&mut residues, view(&digits, digit_count).transpose(), view(powers, digit_count));
-    for (residues, &prime) in residues.chunks_mut(count).zip(primes) {
+    let mut residues = Scratch::new(count * primes.len());
+    multiply(
+        residues.get_mut(),
+        view(digits.get(), digit_count).transpose(),
+        view(powers, digit_count),
+    );
+    for (residues, &prime) in residues.get_mut().chunks_mut(count).zip(primes) {
         reduce(residues, prime as f64, 1.0);
     }
     residues

@@ -104,7 +104,7 @@ macro_rules! vector_loops {
                     }
                     let mut sum = Self::zero();
                     for part in &sums[..if a.is_empty() { 0 } else { 8 }] {
-                        sum = sum + part;
+                        sum.add_product(part, &Self::one());
                     }
                     for (a, b) in a_rest.iter().zip(b_rest) {
                         sum.add_product(a, b);

@@ -24,6 +24,11 @@ impl<T: Clone> Sparse<T> {
         Self { columns, starts, entries }
     }
 
+    /// With no row.
+    pub(crate) fn empty(columns: usize) -> Self {
+        Self { columns, starts: vec![0], entries: Vec::new() }
+    }
+
     pub(crate) fn row_count(&self) -> usize {
         self.starts.len() - 1
     }

@@ -43,7 +43,7 @@ impl Precision {
     /// The same for a multiply-add in a loop over vectors.
     pub(crate) fn loop_cost(self) -> f64 {
         match self {
-            Self::DOUBLE => 4.0,
+            Self::DOUBLE => 7.0,
             Self::DOUBLE_DOUBLE => 24.0,
             Self(bits) => 600.0 + (f64::from(bits) / 20.0).powi(2),
         }

@@ -3,14 +3,13 @@
 //! The series is in the Laplacian L, or, where hubs make that long and L has a sparse Cholesky
 //! factor, in (L + shift)⁻¹.
 
-use std::f64::consts::PI;
-
 use faer::Side;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::factorize_symbolic_cholesky;
 use faer::sparse::linalg::solvers::Llt;
 use faer::sparse::{SparseColMat, Triplet};
 
+use super::chebyshev::chebyshev;
 use super::laplacian::{Laplacian, ROUNDING};
 use super::uniform::{Excess, Uniform};
 use crate::error::Limit;
@@ -18,7 +17,6 @@ use crate::linalg::{Matrix, Scalar, Sparse, vectorised};
 use crate::parallel;
 use crate::settings::Settings;
 
-const MAX_DEGREE: usize = 4096;
 /// Vectors that go through the matrix together.
 const LANES: usize = 32;
 
@@ -38,35 +36,6 @@ pub(crate) struct Filter<'a> {
     error: f64,
     /// What one vector costs, in multiply-adds.
     pub(crate) work: f64,
-}
-
-/// The Chebyshev series of `function` on [−1, 1], cut where its tail is under `allowed`.
-fn chebyshev(function: impl Fn(f64) -> f64, allowed: f64) -> Option<Vec<f64>> {
-    let mut count = 32;
-    while count <= 2 * MAX_DEGREE {
-        let cosines: Vec<f64> =
-            (0..4 * count).map(|k| (PI * k as f64 / (2 * count) as f64).cos()).collect();
-        let values: Vec<f64> = (0..count).map(|j| function(cosines[2 * j + 1])).collect();
-        let coefficient = |k: usize| {
-            let sum: f64 = values
-                .iter()
-                .enumerate()
-                .map(|(j, value)| value * cosines[k * (2 * j + 1) % (4 * count)])
-                .sum();
-            sum * if k == 0 { 1.0 } else { 2.0 } / count as f64
-        };
-        let mut coefficients: Vec<f64> = (0..count).map(coefficient).collect();
-        let mut tail = 0.0;
-        while let Some(dropped) = coefficients.pop_if(|last| tail + last.abs() <= allowed) {
-            tail += dropped.abs();
-        }
-        if coefficients.len() <= count * 3 / 4 {
-            coefficients.resize(coefficients.len().max(2), 0.0);
-            return Some(coefficients);
-        }
-        count *= 2;
-    }
-    None
 }
 
 impl<'a> Filter<'a> {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::linalg::{Matrix, Scalar, Sparse};
+use crate::linalg::{Scalar, Sparse};
 use crate::number::Precision;
 
 /// Bᵀ or C: a row for each input or output, over a common divisor.
@@ -49,20 +49,31 @@ impl Ports {
         self.rows.is_none()
     }
 
+    /// Whether each is one state of its own.
+    pub(crate) fn is_selection(&self) -> bool {
+        let is_unit = |row: &[(usize, f64)]| matches!(row, [(_, gain)] if *gain == self.divisor);
+        self.rows.iter().flat_map(Sparse::rows).all(is_unit) && self.are_apart()
+    }
+
     /// Whether they are the identity, in some order.
     pub(crate) fn is_permutation(&self) -> bool {
-        self.rows.as_ref().is_none_or(|rows| {
-            let is_unit =
-                |row: &[(usize, f64)]| matches!(row, [(_, gain)] if *gain == self.divisor);
-            self.count() == self.states && rows.rows().chain(rows.transposed().rows()).all(is_unit)
-        })
+        self.count() == self.states && self.is_selection()
+    }
+
+    /// Whether any touches a state that is marked.
+    pub(crate) fn hear(&self, is_marked: &[bool]) -> bool {
+        self.rows().rows().flatten().any(|entry| is_marked[entry.0])
     }
 
     /// Whether each has states of its own, which makes them independent.
     pub(crate) fn are_apart(&self) -> bool {
         self.rows.as_ref().is_none_or(|rows| {
+            let mut is_taken = vec![false; self.states];
             rows.rows().all(|row| row.iter().any(|entry| entry.1 != 0.0))
-                && rows.transposed().rows().all(|column| column.len() <= 1)
+                && rows
+                    .rows()
+                    .flatten()
+                    .all(|entry| !std::mem::replace(&mut is_taken[entry.0], true))
         })
     }
 
@@ -77,6 +88,14 @@ impl Ports {
             / self.divisor
     }
 
+    /// A bound on the 2-norm, which is exact if they are apart.
+    pub(crate) fn spectral_norm(&self) -> f64 {
+        let square = |row: &[(usize, f64)]| row.iter().map(|entry| entry.1 * entry.1).sum();
+        let join = if self.are_apart() { f64::max } else { |a, b| a + b };
+        self.rows.as_ref().map_or(1.0, |rows| rows.rows().map(square).fold(0.0, join)).sqrt()
+            / self.divisor
+    }
+
     /// The rows, before the divisor.
     pub(crate) fn rows(&self) -> Cow<'_, Sparse<f64>> {
         let identity = || Sparse::new(self.states, (0..self.states).map(|state| [(state, 1.0)]));
@@ -87,16 +106,5 @@ impl Ports {
         let entry =
             |&(state, gain): &(usize, f64)| (state, T::at(gain, precision) / T::of(self.divisor));
         Sparse::new(self.states, self.rows().rows().map(|row| row.iter().map(entry)))
-    }
-
-    /// B Bᵀ
-    pub(crate) fn square<T: Scalar>(&self, precision: Precision) -> Matrix<T> {
-        let mut square = Matrix::<T>::zeros(self.states, self.states);
-        for row in self.matrix::<T>(precision).rows() {
-            for ((i, a), (j, b)) in itertools::iproduct!(row, row) {
-                square[(*i, *j)].add_product(a, b);
-            }
-        }
-        square
     }
 }

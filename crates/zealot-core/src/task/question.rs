@@ -31,10 +31,16 @@ impl Question {
         Self { cheapest, energies: vec![strength], ..Self::default() }
     }
 
-    /// Every strength that is given as a number.
+    /// Every strength that is asked about.
+    pub(crate) fn strengths(&self) -> impl Iterator<Item = Strength> {
+        let listed = self.energies.iter().chain(&self.lengths).chain(&self.signal_energies);
+        listed.copied().chain(self.cheapest.then_some(Strength::Cheapest))
+    }
+
+    /// Those that are given as numbers.
     pub(crate) fn fixed(&self) -> impl Iterator<Item = f64> {
-        let all = self.energies.iter().chain(&self.lengths).chain(&self.signal_energies);
-        all.filter_map(|&strength| if let Strength::Fixed(z) = strength { Some(z) } else { None })
+        self.strengths()
+            .filter_map(|strength| if let Strength::Fixed(z) = strength { Some(z) } else { None })
     }
 }
 

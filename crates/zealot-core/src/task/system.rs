@@ -62,10 +62,26 @@ impl System<'_> {
         matches!(self.form, Form::Averaging { .. })
     }
 
-    /// The rate δ, if A = −δI minus the Laplacian of an undirected network with positive links.
+    /// The rate δ, if A = −δI minus a Laplacian.
+    pub(crate) fn laplacian_decay(&self) -> Option<f64> {
+        let is_uniform = self.own.iter().all(|&own| own == self.own[0]);
+        (self.form == Form::Laplacian && is_uniform).then_some(0.0 - self.own[0])
+    }
+
+    /// The same, if the links are also undirected and positive.
     pub(crate) fn uniform_decay(&self) -> Option<f64> {
-        let fits = self.form == Form::Laplacian && self.is_symmetric() && self.is_positive();
-        (fits && self.own.iter().all(|&own| own == self.own[0])).then_some(0.0 - self.own[0])
+        self.laplacian_decay().filter(|_| self.is_symmetric() && self.is_positive())
+    }
+
+    /// For each state, whether a forcing at the sources has a path to it within the time.
+    pub(crate) fn heard_from(&self, sources: &[usize]) -> Vec<bool> {
+        let is_in_time =
+            |links: usize| !matches!(self.time, Time::Discrete(steps) if links as u64 >= steps);
+        self.links
+            .distances(sources)
+            .into_iter()
+            .map(|links| links.is_some_and(is_in_time))
+            .collect()
     }
 
     /// The numbers that add up to the diagonal entry of S A.

@@ -23,7 +23,7 @@ pub(crate) fn campaign(seed: u64) -> Problem {
     let (nodes, kind) =
         (3 + random.below(6), Kind::new(random.below(3) == 0, random.below(3) == 0));
     // Chance alone would seldom leave twins that nothing tells apart.
-    let has_twins = random.below(4) == 0;
+    let has_twins = random.below(2) == 0;
     let (is_weighted, extra) =
         if has_twins { (false, 0.0) } else { (random.below(2) == 0, pick(random, &[0.0, 0.3])) };
     let (mut links, hubs) = (Vec::new(), if has_twins { 2 } else { nodes });

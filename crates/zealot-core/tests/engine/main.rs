@@ -9,5 +9,6 @@ mod influence;
 mod invariants;
 mod limits;
 mod problems;
+mod projected;
 mod reference;
 mod sparse;

@@ -7,25 +7,25 @@ use crate::number::Size;
 use crate::task::Strength;
 
 /// The gaps `base` − (z − `rest`)·`lever`, solved for.
-pub(super) struct Line<'a, T> {
-    pub(super) gramian: &'a Gramian<T>,
-    pub(super) base: &'a Direction<T>,
-    pub(super) lever: &'a Direction<T>,
-    pub(super) rest: f64,
+pub(crate) struct Line<'a, T> {
+    pub(crate) gramian: &'a Gramian<T>,
+    pub(crate) base: &'a Direction<T>,
+    pub(crate) lever: &'a Direction<T>,
+    pub(crate) rest: f64,
 }
 
 /// How the task is met at one strength.
 #[derive(Clone)]
-pub(super) struct Steering<T> {
+pub(crate) struct Steering<T> {
     /// That strength, in full.
-    pub(super) held: T,
-    pub(super) strength: Estimate,
-    pub(super) gap: Direction<T>,
-    pub(super) energy: Estimate,
+    pub(crate) held: T,
+    pub(crate) strength: Estimate,
+    pub(crate) gap: Direction<T>,
+    pub(crate) energy: Estimate,
 }
 
 impl<T: Scalar> Line<'_, T> {
-    pub(super) fn steering(&self, strength: Strength) -> Steering<T> {
+    pub(crate) fn steering(&self, strength: Strength) -> Steering<T> {
         let Self { gramian, base, lever, rest } = *self;
         let precision = gramian.blur.precision;
         let fixed = match strength {
@@ -54,7 +54,7 @@ impl<T: Scalar> Line<'_, T> {
     }
 
     /// The coefficients of E(z), from the constant up.
-    pub(super) fn parabola(&self) -> [Estimate; 3] {
+    pub(crate) fn parabola(&self) -> [Estimate; 3] {
         let at_zero = self.steering(Strength::Fixed(0.0));
         let Estimate { value, size, error, scale } = self.gramian.product(&at_zero.gap, self.lever);
         let slope = Estimate { value: -2.0 * value, size: size * 2.0, error: error * 2.0, scale };

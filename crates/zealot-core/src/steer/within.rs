@@ -4,23 +4,28 @@
 //! dᵀν − ρ²/μ. That is greatest at the right shift, so a slightly wrong one hardly matters, and
 //! any shift gives a lower bound.
 
-use super::gramian::{Blur, Displacement, Gramian};
-use super::horizon::Horizon;
-use super::steering::{Line, Steering};
+use super::gramian::{Blur, Displacement, Gramian, Leak};
+use super::line::{Line, Steering};
 use crate::certify::{Estimate, Setback};
 use crate::linalg::{Matrix, Scalar};
 use crate::number::Size;
-use crate::task::{Strength, Task};
+use crate::task::Strength;
 
 /// Far more than the bisection needs to cross the range of any precision.
 const MAX_TRIALS: usize = 200;
 
 /// One lever at one strength.
-pub(super) struct Leeway<'a, T> {
-    pub(super) task: &'a Task<'a>,
-    pub(super) horizon: &'a Horizon<T>,
-    pub(super) lever: &'a Displacement<T>,
-    pub(super) strength: Strength,
+pub(crate) struct Leeway<'a, T> {
+    pub(crate) gramian: &'a Matrix<T>,
+    pub(crate) blur: Blur,
+    pub(crate) leak: Option<&'a Leak<T>>,
+    /// The gaps are `base` − (z − `rest`)·`lever`.
+    pub(crate) base: &'a Displacement<T>,
+    pub(crate) lever: &'a Displacement<T>,
+    pub(crate) rest: f64,
+    /// ρ²
+    pub(crate) allowance: T,
+    pub(crate) strength: Strength,
 }
 
 /// What one shift gives.
@@ -36,36 +41,31 @@ struct Trial<T> {
 }
 
 impl<T: Scalar> Leeway<'_, T> {
-    /// ρ²
-    pub(super) fn allowance(&self) -> T {
-        let miss = T::at(self.task.allowed_miss.unwrap_or(0.0), self.horizon.blur.precision);
-        miss.clone() * miss * T::of(self.task.outputs.count() as f64)
-    }
-
+    /// Passes on the line and the steering, as `gramian` gives them.
     fn steer_with<R>(
         &self,
-        matrix: Matrix<T>,
-        blur: Blur,
+        gramian: Option<Gramian<T>>,
         then: impl FnOnce(&Line<'_, T>, Steering<T>) -> R,
     ) -> Option<R> {
-        let gramian = &Gramian::factor(matrix, blur)?;
-        let solved = gramian.solve(&[&self.horizon.base, self.lever]);
-        let line = Line { gramian, base: &solved[0], lever: &solved[1], rest: self.task.rest };
+        let gramian = &gramian?;
+        let solved = gramian.solve(&[self.base, self.lever]);
+        let line = Line { gramian, base: &solved[0], lever: &solved[1], rest: self.rest };
         Some(then(&line, line.steering(self.strength)))
     }
 
     /// Solves with `gramian` + μI, and passes on the steering with the lower bound as its energy.
-    pub(super) fn shifted<R>(
+    pub(crate) fn shifted<R>(
         &self,
         mut gramian: Matrix<T>,
         shift: &T,
         then: impl FnOnce(&Line<'_, T>, Steering<T>) -> R,
     ) -> Option<R> {
         (0..gramian.rows()).for_each(|i| gramian[(i, i)] = shift.clone() + &gramian[(i, i)]);
-        self.steer_with(gramian, self.horizon.blur, |line, mut steering| {
+        let leak = self.leak.map(|leak| Leak { least: leak.least + shift.size(), ..leak.clone() });
+        self.steer_with(Gramian::factor(gramian, self.blur, leak), |line, mut steering| {
             let Estimate { error, scale, .. } = steering.energy;
-            let relief = self.allowance() / shift;
-            let error = error + self.horizon.blur.precision.rounding() * 8.0 * relief.size();
+            let relief = self.allowance.clone() / shift;
+            let error = error + self.blur.precision.rounding() * 8.0 * relief.size();
             steering.energy =
                 Estimate::new(&(steering.gap.dot(&steering.gap) - relief), error, scale);
             then(line, steering)
@@ -73,7 +73,7 @@ impl<T: Scalar> Leeway<'_, T> {
     }
 
     fn trial(&self, shift: &T) -> Option<Trial<T>> {
-        self.shifted(self.horizon.gramian.clone(), shift, |line, steering| {
+        self.shifted(self.gramian.clone(), shift, |line, steering| {
             let costate = &steering.gap.costate;
             let square = T::dot(costate, costate);
             // dν/dμ = −(M + μI)⁻¹ν, less what a change of the cheapest strength takes up.
@@ -85,7 +85,7 @@ impl<T: Scalar> Leeway<'_, T> {
             });
             let wrong = line.gramian.product(&change, &steering.gap).error
                 + steering.strength.error * line.gramian.product(&change, line.lever).size;
-            let ratio = shift.clone() * shift * &square / self.allowance();
+            let ratio = shift.clone() * shift * &square / &self.allowance;
             let error = (wrong * 2.0 / square.size() + line.gramian.blur.entries) * ratio.size();
             Trial {
                 excess: (ratio - T::one(), error),
@@ -97,19 +97,22 @@ impl<T: Scalar> Leeway<'_, T> {
         })
     }
 
-    pub(super) fn steering(&self) -> Result<Steering<T>, Setback> {
-        let (gramian, precision) = (&self.horizon.gramian, self.horizon.blur.precision);
+    pub(crate) fn steering(&self) -> Result<Steering<T>, Setback> {
+        let (gramian, precision) = (self.gramian, self.blur.precision);
         // With M = I, the "energy" is the square of the miss with no signal.
         let plain = Blur::of_factoring(gramian.rows(), precision);
-        let idle = self.steer_with(Matrix::identity(gramian.rows()), plain, |_, steering| steering);
+        let idle = self.steer_with(
+            Gramian::factor(Matrix::identity(gramian.rows()), plain, None),
+            |_, steering| steering,
+        );
         let mut idle = idle.ok_or(Setback::Imprecise)?;
         let (gap, square) = (&idle.gap.costate, idle.gap.dot(&idle.gap));
         let (beyond, along) =
-            (square.clone() - self.allowance(), T::dot(gap, &gramian.times_vector(gap)));
-        let error = idle.energy.error + plain.flow * self.allowance().size();
+            (square.clone() - &self.allowance, T::dot(gap, &gramian.times_vector(gap)));
+        let error = idle.energy.error + plain.flow * self.allowance.size();
         if beyond > T::zero() && beyond.size() > error {
             // Newton's first step from no signal.
-            let radius = self.allowance().root();
+            let radius = self.allowance.root();
             return self.search(along / &square * (square.root() + &radius) * radius / beyond);
         }
         // The target is met with no signal, or so nearly that rounding hides the difference.
@@ -170,7 +173,7 @@ impl<T: Scalar> Leeway<'_, T> {
             return Err(Setback::Imprecise);
         }
         steering.energy.error =
-            steering.energy.error + self.allowance().size() / shift.size() * doubt * log_error;
+            steering.energy.error + self.allowance.size() / shift.size() * doubt * log_error;
         steering.strength.error = steering.strength.error + strength_rate * log_error;
         steering.gap.signal_error = steering.gap.signal_error + signal_rate * log_error;
         Ok(steering)

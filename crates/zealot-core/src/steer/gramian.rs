@@ -9,54 +9,62 @@ use crate::number::{Precision, Size};
 /// How wrong a computed Gramian M may be. Its errors are measured against D Dᵀ, where D² is its
 /// diagonal plus `floor`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Blur {
-    pub(super) precision: Precision,
+pub(crate) struct Blur {
+    pub(crate) precision: Precision,
     /// The errors that fall on its entries independently.
-    pub(super) entries: Size,
+    pub(crate) entries: Size,
     /// The relative error of the transitions that it was built from.
-    pub(super) flow: Size,
+    pub(crate) flow: Size,
     /// 0 where nothing was subtracted, so that small entries have small errors.
-    pub(super) floor: Size,
+    pub(crate) floor: Size,
 }
 
 impl Blur {
     /// For a matrix of this size that is exact until it is factored.
-    pub(super) fn of_factoring(size: usize, precision: Precision) -> Self {
+    pub(crate) fn of_factoring(size: usize, precision: Precision) -> Self {
         let (entries, flow) = (16.0 + (size as f64).sqrt(), 8.0);
         let rounding = precision.rounding();
         Self { precision, entries: rounding * entries, flow: rounding * flow, floor: Size::ZERO }
     }
 }
 
+/// What M does outside the subspace on which it is known. A costate ν leaves the residual `rows`·ν.
+#[derive(Clone)]
+pub(crate) struct Leak<T> {
+    pub(crate) rows: Matrix<T>,
+    /// A lower bound on the eigenvalues of the whole M.
+    pub(crate) least: Size,
+}
+
 /// A vector of outputs. Entry i is wrong by up to `relative`·envelopeᵢ + `absolute`.
 #[derive(Debug, Clone)]
-pub(super) struct Displacement<T> {
-    pub(super) values: Vec<T>,
-    pub(super) envelope: Vec<T>,
-    pub(super) relative: Size,
-    pub(super) absolute: Size,
+pub(crate) struct Displacement<T> {
+    pub(crate) values: Vec<T>,
+    pub(crate) envelope: Vec<T>,
+    pub(crate) relative: Size,
+    pub(crate) absolute: Size,
     /// Its natural scale: how long it would be if nothing in it had cancelled or faded.
-    pub(super) length: Size,
+    pub(crate) length: Size,
 }
 
 impl<T: Scalar> Displacement<T> {
     /// One whose entries all have the same error.
-    pub(super) fn new(values: Vec<T>, absolute: Size, length: Size) -> Self {
+    pub(crate) fn new(values: Vec<T>, absolute: Size, length: Size) -> Self {
         Self { values, envelope: Vec::new(), relative: Size::ZERO, absolute, length }
     }
 
     /// Exactly 0.
-    pub(super) fn vanished(&self) -> Self {
+    pub(crate) fn vanished(&self) -> Self {
         Self::new(vec![T::zero(); self.values.len()], Size::ZERO, self.length)
     }
 
     /// The norm of its error.
-    pub(super) fn error(&self) -> Size {
+    pub(crate) fn error(&self) -> Size {
         self.relative * T::norm(&self.envelope) + self.absolute * (self.values.len() as f64).sqrt()
     }
 
     /// Only these outputs. No output at all is kept as a single 0, as a matrix needs a row.
-    pub(super) fn on(&self, kept: &[usize]) -> Self {
+    pub(crate) fn on(&self, kept: &[usize]) -> Self {
         if kept.is_empty() {
             return Self::new(vec![T::zero()], Size::ZERO, self.length);
         }
@@ -67,45 +75,46 @@ impl<T: Scalar> Displacement<T> {
 
 /// A displacement d, solved for. A *gross* size is summed over the parts that d was combined from.
 #[derive(Debug, Clone)]
-pub(super) struct Direction<T> {
+pub(crate) struct Direction<T> {
     /// L⁻¹ d, whose square is the energy.
-    pub(super) whitened: Vec<T>,
+    pub(crate) whitened: Vec<T>,
     /// ν = M⁻¹ d
-    pub(super) costate: Vec<T>,
+    pub(crate) costate: Vec<T>,
     /// The size of Dν: what the signal's norm would be if nothing in it cancelled.
-    pub(super) spread: Size,
+    pub(crate) spread: Size,
     gross_spread: Size,
     gross_norm: Size,
     /// ‖D⁻¹ δd‖, where δd is the error of d.
     slack: Size,
-    pub(super) length: Size,
+    pub(crate) length: Size,
     /// The error of the signal, in the norm whose square is the energy.
-    pub(super) signal_error: Size,
+    pub(crate) signal_error: Size,
 }
 
 impl<T: Scalar> Direction<T> {
     /// xᵀ M⁻¹ y
-    pub(super) fn dot(&self, other: &Self) -> T {
+    pub(crate) fn dot(&self, other: &Self) -> T {
         T::dot(&self.whitened, &other.whitened)
     }
 
     /// Whether it is 0, and known to be.
-    pub(super) fn vanishes(&self) -> bool {
+    pub(crate) fn vanishes(&self) -> bool {
         self.gross_norm == Size::ZERO && self.slack == Size::ZERO
     }
 }
 
 /// M = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
-pub(super) struct Gramian<T> {
+pub(crate) struct Gramian<T> {
     factor: Matrix<T>,
-    pub(super) blur: Blur,
+    pub(crate) blur: Blur,
+    leak: Option<Leak<T>>,
     /// D
-    pub(super) scales: Vec<T>,
+    pub(crate) scales: Vec<T>,
     inverse_scales: Vec<T>,
     /// ‖D⁻¹·1‖
-    pub(super) inverse_norm: Size,
+    pub(crate) inverse_norm: Size,
     /// ‖D M⁻¹ D‖^(1/2)
-    pub(super) sensitivity: Size,
+    pub(crate) sensitivity: Size,
     /// ‖M‖
     norm: Size,
 }
@@ -116,7 +125,7 @@ fn entrywise<T: Scalar>(a: &[T], b: &[T]) -> Vec<T> {
 
 impl<T: Scalar> Gramian<T> {
     /// Factors M, or returns `None` if this precision cannot tell it from a singular matrix.
-    pub(super) fn factor(mut matrix: Matrix<T>, blur: Blur) -> Option<Self> {
+    pub(crate) fn factor(mut matrix: Matrix<T>, blur: Blur, leak: Option<Leak<T>>) -> Option<Self> {
         let (size, norm) = (matrix.rows(), matrix.norm());
         let floor = T::at(blur.floor.to_f64(), blur.precision);
         let scale = |output| (matrix[(output, output)].magnitude() + &floor).root();
@@ -129,8 +138,16 @@ impl<T: Scalar> Gramian<T> {
         }
         let sensitivity = scaled_inverse_norm(&matrix, &scales).sqrt();
         let is_sharp = (blur.entries * sensitivity + blur.flow) * sensitivity < Size::of(1e-3);
-        let gramian =
-            Self { factor: matrix, blur, scales, inverse_scales, inverse_norm, sensitivity, norm };
+        let gramian = Self {
+            factor: matrix,
+            blur,
+            leak,
+            scales,
+            inverse_scales,
+            inverse_norm,
+            sensitivity,
+            norm,
+        };
         is_sharp.then_some(gramian)
     }
 
@@ -145,10 +162,15 @@ impl<T: Scalar> Gramian<T> {
         x.signal_error = self.sensitivity * (entries * x.spread + flow * x.gross_norm + x.slack)
             + flow * x.spread
             + entries * x.gross_spread;
+        if let Some(Leak { rows, least }) = &self.leak {
+            let residual = T::norm(&rows.times_vector(&x.costate));
+            x.signal_error =
+                x.signal_error + residual / least.sqrt().max(self.blur.precision.tiny());
+        }
         x
     }
 
-    pub(super) fn solve(&self, displacements: &[&Displacement<T>]) -> Vec<Direction<T>> {
+    pub(crate) fn solve(&self, displacements: &[&Displacement<T>]) -> Vec<Direction<T>> {
         let (size, factor) = (self.factor.rows(), self.factor.entries());
         let mut whitened: Vec<T> = displacements.iter().flat_map(|d| &d.values).cloned().collect();
         T::solve_lower(factor, size, &mut whitened);
@@ -173,12 +195,12 @@ impl<T: Scalar> Gramian<T> {
             .collect()
     }
 
-    pub(super) fn solve_one(&self, displacement: &Displacement<T>) -> Direction<T> {
+    pub(crate) fn solve_one(&self, displacement: &Displacement<T>) -> Direction<T> {
         self.solve(&[displacement]).remove(0)
     }
 
     /// x + factor·y
-    pub(super) fn combine(&self, x: &Direction<T>, factor: &T, y: &Direction<T>) -> Direction<T> {
+    pub(crate) fn combine(&self, x: &Direction<T>, factor: &T, y: &Direction<T>) -> Direction<T> {
         let (mut sum, size) = (x.clone(), factor.size());
         T::add_scaled(&mut sum.whitened, factor, &y.whitened);
         T::add_scaled(&mut sum.costate, factor, &y.costate);
@@ -190,7 +212,7 @@ impl<T: Scalar> Gramian<T> {
     }
 
     /// xᵀ M⁻¹ y. Its natural scale is its value if both lay along M's cheapest direction.
-    pub(super) fn product(&self, x: &Direction<T>, y: &Direction<T>) -> Estimate {
+    pub(crate) fn product(&self, x: &Direction<T>, y: &Direction<T>) -> Estimate {
         let Blur { entries, flow, .. } = self.blur;
         let error = x.spread * (entries * y.spread + flow * y.gross_norm + y.slack)
             + y.spread * (flow * x.gross_norm + x.slack)
