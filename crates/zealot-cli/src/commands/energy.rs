@@ -175,9 +175,17 @@ impl Answer<'_> {
                 solution => break solution?.energies,
             }
         };
+        // Near the edge of reach the energy shoots up, and would flatten all the rest.
+        let highest = points
+            .iter()
+            .map(|point| point.1)
+            .chain(self.no_zealot_energy)
+            .fold(self.solution.minimum_energy, f64::max);
+        let is_shown = |point: &Point| is_parabola || highest == 0.0 || point.1 <= 4.0 * highest;
         Ok(beliefs
             .into_iter()
             .zip(energies)
+            .filter(is_shown)
             .chain(points.iter().copied())
             .sorted_by(|a, b| a.0.total_cmp(&b.0))
             .collect())

@@ -222,7 +222,11 @@ impl<'a> Dense<'a> {
         let line = Line { gramian: &ruler.metric, base, lever: pull, rest: task.rest };
         let steerings = strengths.iter().map(|&strength| line.steering(strength));
         let worst = steerings.max_by(|a, b| a.energy.value.total_cmp(&b.energy.value));
-        let worst = worst.unwrap_or_else(|| line.steering(Strength::Cheapest));
+        let mut worst = worst.unwrap_or_else(|| line.steering(Strength::Cheapest));
+        // A start that has all but faded leaves a tiny miss, which is worth some precision to name.
+        if worst.strength.error == Size::ZERO && horizon.blur.precision < Precision(512) {
+            worst.energy.scale = Size::ZERO;
+        }
         let mut certifier = Certifier::new(&self.settings, horizon.blur.precision);
         let mut mean = |square| {
             Ok::<_, Setback>((certifier.certify(square)? / task.outputs.count() as f64).sqrt())

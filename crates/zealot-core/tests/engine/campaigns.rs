@@ -192,6 +192,19 @@ fn a_belief_that_cancels_a_rival_is_answered() {
     assert_close(obstacle.miss_per_belief, -(-25_f64).exp_m1() / 1.25 / 6_f64.sqrt(), 1e-8);
 }
 
+/// The leaves' difference fades as e^(−1.25 t), but never vanishes.
+#[test]
+fn a_faded_start_has_its_tiny_least_miss() {
+    let start = |model: &mut Model| {
+        (model.dynamics, model.start) =
+            (Dynamics::continuous(60.0, 0.25), Some(vec![0.0, 0.0, 1.0]));
+    };
+    let Err(Error::Uncontrollable { obstacle, .. }) = star_with(start, Belief::Fixed(0.0)) else {
+        panic!()
+    };
+    assert_close(obstacle.least_miss.unwrap(), (-75_f64).exp() / 6_f64.sqrt(), 1e-8);
+}
+
 #[test]
 fn each_cause_is_named() {
     let cause = |change: &dyn Fn(&mut Model), belief| match star_with(change, Belief::Fixed(belief))
