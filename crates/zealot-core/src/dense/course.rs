@@ -100,7 +100,9 @@ impl<'a> Course<'a> {
         let gain =
             Size::of(system.time.duration().sqrt() * self.task.inputs.norm()) + gain * circling;
         let signal = self.signal_error + (felt + rounding * steps.sqrt()) * spread + slip;
-        let relative = (felt + rounding * steps) * wear.hump;
+        // A sample's transition is a whole series, and every step repeats its error in one direction.
+        let per_step = if matches!(system.time, Time::Continuous(_)) { 4.0 } else { 1.0 };
+        let relative = (felt + rounding * (per_step * steps)) * wear.hump;
         let pulled = self.strength.error * self.lever_reach * (2.0 * circling);
         Straying { signal, relative, state: gain * signal + relative * self.drift() + pulled }
     }
