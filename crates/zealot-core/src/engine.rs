@@ -1,5 +1,7 @@
 //! The one place where a method is chosen for a linear task.
 
+use itertools::Itertools;
+
 use crate::certify::Setback;
 use crate::dense::{Dense, sweep};
 use crate::error::Limit;
@@ -35,29 +37,36 @@ impl<'a> Engine<'a> {
         self.uniform.is_some() || self.projected.is_some()
     }
 
-    /// The outcome for one of so many levers, unless no sparse method suits them.
-    fn sparse_answer(
+    /// The work that a subspace may take for one of so many levers, unless the dense method is
+    /// cheaper.
+    fn allowance(&self, levers: usize) -> Option<f64> {
+        let (Dense { task, settings, .. }, projected) = (&self.dense, self.projected.as_ref()?);
+        if settings.method != Method::Automatic || task.system.size() > Settings::MAX_DENSE_NODES {
+            return Some(settings.max_work);
+        }
+        let (gramian, each) = self.dense.work(53);
+        let allowed = settings.max_work.min(gramian / levers as f64 + each);
+        (projected.work(task, levers) <= allowed * levers as f64).then_some(allowed)
+    }
+
+    /// The outcome for each lever, where a sparse method suits them.
+    fn sparse_answers(
         &self,
-        lever: &[usize],
-        levers: usize,
+        levers: &[&[usize]],
         question: &Question,
-    ) -> Option<Result<Answer, Setback>> {
+    ) -> Vec<Option<Result<Answer, Setback>>> {
         let Dense { task, settings, .. } = &self.dense;
-        if !question.signal_energies.is_empty() {
-            return None;
-        } else if let Some(uniform) = &self.uniform {
-            return Some(uniform.solve(lever, question, settings));
+        let projected = self.projected.as_ref().filter(|_| question.lengths.is_empty());
+        let projected = projected.zip(self.allowance(levers.len()));
+        if !question.signal_energies.is_empty() || self.uniform.is_none() && projected.is_none() {
+            return vec![None; levers.len()];
         }
-        let projected = self.projected.as_ref().filter(|_| question.lengths.is_empty())?;
-        let mut allowed = settings.max_work;
-        if settings.method == Method::Automatic && task.system.size() <= Settings::MAX_DENSE_NODES {
-            let (gramian, each) = self.dense.work(53);
-            allowed = allowed.min(gramian / levers as f64 + each);
-            if projected.work(task, levers) > allowed * levers as f64 {
-                return None;
-            }
-        }
-        Some(projected.solve(task, lever, question, (settings, allowed)))
+        let solve = |lever: &&[usize]| match &self.uniform {
+            Some(uniform) => Some(uniform.solve(lever, question, settings)),
+            None => projected
+                .map(|(method, allowed)| method.solve(task, lever, question, (settings, allowed))),
+        };
+        parallel::in_pool(|| parallel::map(levers, solve))
     }
 }
 
@@ -66,29 +75,31 @@ pub(crate) fn answer(
     cases: &[(&Engine<'_>, &[usize])],
     question: &Question,
 ) -> Vec<Result<Answer, Failure>> {
-    let is_shared = cases.windows(2).all(|pair| std::ptr::eq(pair[0].0, pair[1].0));
-    let levers = if is_shared { cases.len() } else { 1 };
-    let sparse = match cases.iter().any(|case| case.0.can_be_sparse()) {
-        true => parallel::in_pool(|| {
-            parallel::map(cases, |&(engine, lever)| engine.sparse_answer(lever, levers, question))
-        }),
-        false => vec![None; cases.len()],
-    };
+    let sparse = parallel::map(cases.chunk_by(|a, b| std::ptr::eq(a.0, b.0)), |cases| {
+        cases[0].0.sparse_answers(&cases.iter().map(|case| case.1).collect_vec(), question)
+    })
+    .concat();
     let left = cases.iter().zip(&sparse).filter(|(_, outcome)| !matches!(outcome, Some(Ok(_))));
-    let left: Vec<_> = left.map(|((engine, lever), _)| (&engine.dense, *lever)).collect();
+    let left = left.map(|((engine, lever), _)| (&engine.dense, *lever)).collect_vec();
     let mut dense = sweep(&left, question).into_iter();
-    let settle = |(sparse, case): (_, &(&Engine<'_>, _))| {
-        let Some(Err(setback)) = sparse else {
-            return sparse.and_then(Result::ok).map(Ok).or_else(|| dense.next());
-        };
-        // Where both fail at a limit, that of the sparse method says more.
-        Some(match (dense.next()?, setback) {
-            (Err(Failure::Limit(_)), Setback::Failed(failure)) => Err(failure),
-            (Err(Failure::Limit(Limit::DenseNodes { .. })), Setback::Imprecise) => {
-                Err(Limit::SparseTolerance { tolerance: case.0.dense.settings.tolerance }.into())
-            }
-            (outcome, _) => outcome,
-        })
+    let settle = |(sparse, case): (_, &(&Engine<'_>, _))| match sparse {
+        None => dense.next(),
+        Some(Ok(answer)) => Some(Ok(answer)),
+        Some(Err(setback)) => {
+            let tolerance = case.0.dense.settings.tolerance;
+            Some(dense.next()?.map_err(|failure| more_telling(failure, setback, tolerance)))
+        }
     };
     sparse.into_iter().zip(cases).filter_map(settle).collect()
+}
+
+/// Where both methods fail at a limit, that of the sparse one says more.
+fn more_telling(dense: Failure, sparse: Setback, tolerance: f64) -> Failure {
+    match (dense, sparse) {
+        (Failure::Limit(_), Setback::Failed(failure)) => failure,
+        (Failure::Limit(Limit::DenseNodes { .. }), Setback::Imprecise) => {
+            Limit::SparseTolerance { tolerance }.into()
+        }
+        (failure, _) => failure,
+    }
 }

@@ -10,7 +10,7 @@ use crate::parallel;
 use crate::pose::{depends_on_influenced, pose, refusal};
 use crate::settings::{Method, Settings};
 use crate::solution::{Belief, Request, Solution, Trajectory};
-use crate::task::{Answer, Failure, Path, Question};
+use crate::task::{Answer, Failure, Path, Question, Task};
 
 /// The most opinions that one trajectory holds: nodes times samples.
 const MAX_VALUES: u64 = 50_000_000;
@@ -46,6 +46,28 @@ impl<'a> Solver<'a> {
             return Err(Error::argument("method", expected, settings.method));
         }
         Ok(Self { network, model, settings, plain })
+    }
+
+    /// Expects questions about this influenced set alone, and about none, which saves up to a third
+    /// of the dense method's work. Other sets are still answered, but share nothing.
+    pub fn expecting(mut self, influenced: &[usize]) -> Result<Self, Error> {
+        check_nodes("influenced", influenced, self.network)?;
+        if !depends_on_influenced(&self.model) {
+            let task = Task { only_lever: Some(influenced.to_vec()), ..self.plain.dense.task };
+            self.plain = Engine::new(task, self.settings.clone());
+        }
+        Ok(self)
+    }
+
+    /// The engine of a set that the plain one does not serve.
+    fn own_engine(&self, influenced: &[usize], settings: Settings) -> Engine<'a> {
+        let only_lever = Some(influenced.to_vec());
+        Engine::new(Task { only_lever, ..pose(self.network, &self.model, influenced) }, settings)
+    }
+
+    fn is_plain(&self, influenced: &[usize]) -> bool {
+        let only = self.plain.dense.task.only_lever.as_deref();
+        influenced.is_empty() || only.is_none_or(|only| only == influenced)
     }
 
     /// The model.
@@ -128,10 +150,8 @@ impl<'a> Solver<'a> {
         work: impl FnOnce(&Engine<'a>) -> Result<R, Failure>,
     ) -> Result<R, Error> {
         check_nodes("influenced", influenced, self.network)?;
-        let has_own = depends_on_influenced(&self.model) && !influenced.is_empty();
-        let own = has_own.then(|| {
-            Engine::new(pose(self.network, &self.model, influenced), self.settings.clone())
-        });
+        let own = (!self.is_plain(influenced))
+            .then(|| self.own_engine(influenced, self.settings.clone()));
         let engine = own.as_ref().unwrap_or(&self.plain);
         work(engine).map_err(|failure| {
             refusal(
@@ -148,19 +168,21 @@ impl<'a> Solver<'a> {
         sets: &[&[usize]],
         question: &Question,
     ) -> Vec<Result<Answer, Failure>> {
-        if !depends_on_influenced(&self.model) {
+        if sets.iter().all(|set| self.is_plain(set)) {
             return answer(
                 &sets.iter().map(|&set| (&self.plain, set)).collect::<Vec<_>>(),
                 question,
             );
         }
-        // Paths run side by side in vector lanes, but each task holds N × N matrices.
-        let batch = if self.network.node_count() <= 1000 { 8 } else { 1 };
+        // In rounds, paths run side by side in vector lanes, but each task holds N × N matrices.
+        let batch = if depends_on_influenced(&self.model) && self.network.node_count() <= 1000 {
+            8
+        } else {
+            1
+        };
         let tally = self.settings.tally("influenced sets", 53, sets.len());
         parallel::blocks(sets, batch, |sets| {
-            let engine = |set: &&[usize]| {
-                Engine::new(pose(self.network, &self.model, set), self.settings.quiet())
-            };
+            let engine = |set: &&[usize]| self.own_engine(set, self.settings.quiet());
             let engines: Vec<_> = sets.iter().map(engine).collect();
             let outcomes =
                 answer(&engines.iter().zip(sets.iter().copied()).collect::<Vec<_>>(), question);

@@ -19,8 +19,11 @@ class Series:
 
     def __init__(self, case: Case, pool: ThreadPoolExecutor, threads: int) -> None:
         strengths, self.pool, self.drivers = case.weights.sum(axis=1), pool, case.drivers
-        # Merris's bound on the spectrum.
-        beta = float(np.max(strengths + case.weights @ strengths / strengths)) / 2
+        # Gershgorin's bound on the spectrum, after steps of the power method.
+        scales = strengths
+        for _ in range(6):
+            earlier, scales = scales, strengths * scales + case.weights @ scales
+        beta = float(np.max(scales / earlier)) / 2
         twice = (2 / beta * (case.weights + sparse.diags_array(beta - strengths))).tocsr()
         cuts = np.linspace(0, case.nodes, threads + 1).astype(int)
         self.blocks = [twice[first:last] for first, last in pairwise(cuts)]
@@ -35,8 +38,9 @@ class Series:
         )
         orders = np.arange(int(10 * np.sqrt(beta * case.horizon)) + 24)[:, None]
         table = np.minimum(orders + 1, 2) * special.ive(orders, beta * times)
-        table *= np.exp(-case.delta * times)
-        table = table[: np.flatnonzero(table.max(axis=1) > 1e-16)[-1] + 1]
+        fading = np.exp(-case.delta * times)
+        last = np.flatnonzero((table * np.sqrt(fading)).max(axis=1) > 1e-16)[-1]
+        table = table[: last + 1] * fading
         self.response, self.overlaps = table @ weights, (table * weights) @ table.T
 
     def twice(self, vector: Array) -> Array:

@@ -66,7 +66,10 @@ impl Case {
     pub(super) fn solve(&self, network: &Network, settings: Settings) -> Result<Vec<f64>> {
         let mut model = Model::new(self.dynamics(), self.consensus, self.drivers.clone());
         model.within = self.within;
-        let solver = Solver::new(network, model, settings)?;
+        let mut solver = Solver::new(network, model, settings)?;
+        if let [only] = &self.sets[..] {
+            solver = solver.expecting(only)?;
+        }
         let beliefs =
             self.beliefs.iter().map(|belief| belief.map_or(Belief::Optimal, Belief::Fixed));
         // The peers give no parabola either.

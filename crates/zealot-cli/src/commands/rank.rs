@@ -46,7 +46,7 @@ pub(crate) struct Rank {
 impl Rank {
     pub(crate) fn run(&self) -> Result<()> {
         let task = self.model.task(&self.source, &Influence::default())?;
-        let (network, solver) = (&task.input.network, task.solver()?);
+        let (network, solver) = (&task.input.network, task.open_solver()?);
         anyhow::ensure!(
             (1..=network.node_count()).contains(&self.size),
             "--size: expected 1 to {}, got {}",

@@ -19,6 +19,11 @@ pub(crate) struct Task {
 }
 
 impl Task {
+    /// For questions about any influenced set, and not only the task's own.
+    pub(crate) fn open_solver(&self) -> Result<Solver<'_>> {
+        Ok(Solver::new(&self.input.network, self.model.clone(), self.settings.clone())?)
+    }
+
     pub(crate) fn solver(&self) -> Result<Solver<'_>> {
         self.solver_with(&self.model.drivers)
     }
@@ -26,7 +31,8 @@ impl Task {
     pub(crate) fn solver_with(&self, drivers: &[usize]) -> Result<Solver<'_>> {
         let mut model = self.model.clone();
         model.drivers = drivers.to_vec();
-        Ok(Solver::new(&self.input.network, model, self.settings.clone())?)
+        Ok(Solver::new(&self.input.network, model, self.settings.clone())?
+            .expecting(&self.influenced)?)
     }
 
     /// The name of the dynamics, the horizon, and δ where it applies.

@@ -34,7 +34,7 @@ pub(super) fn flow<T: Scalar>(
     let inverses =
         |values: &[T]| -> Vec<T> { values.iter().map(|value| T::one() / value).collect() };
     let mut source = drive.source.matrix(size);
-    let mut forcings = drive.forcings.cloned().unwrap_or_else(|| Matrix::identity(size));
+    let mut forcings = drive.forcings.matrix(size);
     source.scale_sides(&scales, &scales);
     forcings.scale_sides(&inverses(&rests), &vec![T::one(); forcings.columns()]);
     let is_positive = source.entries().iter().all(|entry| *entry >= T::zero());
@@ -54,6 +54,9 @@ pub(super) fn flow<T: Scalar>(
         flow.response.add_scaled(&T::one(), &forcings);
         flow.wear.roundings += 2.0;
         flow.wear.felt += 2.0;
+        if !system.is_averaging() {
+            flow.wear.hump = flow.wear.hump.max(flow.transition.transposed().norm());
+        }
     };
     let mut flow = Flow {
         transition: back.on_rows(&Matrix::identity(size)),

@@ -14,6 +14,11 @@ pub(super) enum Source<'a, T> {
 }
 
 impl<T: Scalar> Source<'_, T> {
+    /// The number of its rows, or more than any if it has none.
+    pub(super) fn width(&self) -> usize {
+        if let Self::Rows(rows) = self { rows.row_count() } else { usize::MAX }
+    }
+
     pub(super) fn matrix(&self, size: usize) -> Matrix<T> {
         let rows = match self {
             Self::Rows(rows) => rows,
@@ -29,15 +34,39 @@ impl<T: Scalar> Source<'_, T> {
     }
 }
 
+/// The columns F of constant forcings.
+pub(super) enum Forcings<'a, T> {
+    None,
+    These(&'a Matrix<T>),
+    /// The identity.
+    All,
+}
+
+impl<T: Scalar> Forcings<'_, T> {
+    pub(super) fn matrix(&self, size: usize) -> Matrix<T> {
+        match self {
+            Self::None => Matrix::zeros(size, 0),
+            Self::These(columns) => Matrix::clone(columns),
+            Self::All => Matrix::identity(size),
+        }
+    }
+}
+
 /// What drives a flow, and how it is to be computed.
 pub(super) struct Drive<'a, T> {
     pub(super) source: Source<'a, T>,
-    /// The columns F of constant forcings. `None` is the identity.
-    pub(super) forcings: Option<&'a Matrix<T>>,
+    pub(super) forcings: Forcings<'a, T>,
     /// Whether Aᵀ takes the place of A.
     pub(super) is_adjoint: bool,
     pub(super) precision: Precision,
     pub(super) settings: &'a Settings,
+}
+
+impl<'a, T> Drive<'a, T> {
+    /// For A itself, with no forcing.
+    pub(super) fn new(source: Source<'a, T>, precision: Precision, settings: &'a Settings) -> Self {
+        Self { source, forcings: Forcings::None, is_adjoint: false, precision, settings }
+    }
 }
 
 /// The rounding errors that a flow has gathered, in units of one rounding.

@@ -3,8 +3,8 @@
 //! With m inputs and a symmetric A of condition κ, the eigenvalues of W fall by e^(π²/ln 4κ) or
 //! more with every m of them (Penzl; Beckermann and Townsend). So few inputs need many bits.
 
-use super::continuous::Rates;
 use super::horizon::flow_work;
+use super::plan::Rates;
 use crate::error::Limit;
 use crate::exact::reaches_rank;
 use crate::number::Precision;
@@ -34,7 +34,7 @@ pub(super) fn least_bits(task: &Task<'_>, rank: usize) -> f64 {
 
 /// Refuses at once if the first precision that could serve is past the work limit.
 pub(super) fn check_hope(task: &Task<'_>, settings: &Settings) -> Result<(), Limit> {
-    let (size, work) = (task.system.size(), |precision| flow_work(&task.system, precision));
+    let (size, work) = (task.system.size(), |precision| flow_work(task, precision));
     check_dense_size(size)?;
     let affordable =
         Precision::all().take_while(|&precision| work(precision) <= settings.max_work).last();

@@ -1,6 +1,9 @@
 //! What the whole time does to the outputs, at one precision.
 
-use super::flow::{Drive, Flow, Source, Wear};
+use std::sync::Arc;
+
+use super::flow::{Drive, Flow, Forcings, Source, Wear};
+use super::plan::Plan;
 use super::{continuous, discrete};
 use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar, Sparse};
@@ -21,9 +24,13 @@ pub(super) fn whole_flow<T: Scalar>(
 }
 
 /// What that costs, in multiply-adds of `f64`.
-pub(crate) fn flow_work(system: &System<'_>, precision: Precision) -> f64 {
+pub(crate) fn flow_work(task: &Task<'_>, precision: Precision) -> f64 {
+    let system = &task.system;
     match system.time {
-        Time::Continuous(duration) => continuous::plan(system, duration, precision).1,
+        Time::Continuous(duration) => {
+            Plan::new(system, duration, task.inputs.count(), task.only_lever.is_none(), precision)
+                .work
+        }
         Time::Discrete(steps) => discrete::work(system, steps, precision),
     }
 }
@@ -38,7 +45,6 @@ pub(super) struct Motion {
     pub(super) drift: Size,
 }
 
-#[derive(Clone)]
 pub(super) struct Horizon<T> {
     /// M = C W Cᵀ
     pub(super) gramian: Matrix<T>,
@@ -49,7 +55,7 @@ pub(super) struct Horizon<T> {
     /// C
     pub(super) outputs: Sparse<T>,
     /// G, or its product with the only lever.
-    pub(super) response: Matrix<T>,
+    pub(super) response: Arc<Matrix<T>>,
     /// The errors of the response to a lever, as in a [`Displacement`].
     pub(super) response_errors: (Size, Size),
 }
@@ -75,9 +81,10 @@ impl<T: Scalar> Horizon<T> {
             Matrix::from_entries(size, columns)
         });
         let inputs = task.inputs.matrix(precision);
-        let source = Source::Rows(&inputs);
-        let drive =
-            Drive { source, forcings: with_lever.as_ref(), is_adjoint: false, precision, settings };
+        let drive = Drive {
+            forcings: with_lever.as_ref().map_or(Forcings::All, Forcings::These),
+            ..Drive::new(Source::Rows(&inputs), precision, settings)
+        };
         let Flow { transition, gramian, response, wear } = whole_flow(&task.system, &drive)?;
         let (forced, response) = match with_lever {
             Some(_) => (response.clone(), Matrix::from_entries(size, response.column(2).to_vec())),
@@ -143,9 +150,16 @@ impl<T: Scalar> Horizon<T> {
                 drift: begun * wear.hump + pushed + at_rest,
             },
             outputs,
-            response,
+            response: Arc::new(response),
             response_errors: (relative, (per_unit + precision.tiny()) * duration),
         })
+    }
+
+    /// The same for other inputs, which have this Gramian and no larger errors.
+    pub(super) fn with_gramian(&self, gramian: Matrix<T>) -> Self {
+        let (base, outputs, response) =
+            (self.base.clone(), self.outputs.clone(), self.response.clone());
+        Self { gramian, base, outputs, response, ..*self }
     }
 
     /// The task with its allowed miss, or with none.
@@ -173,7 +187,7 @@ impl<T: Scalar> Horizon<T> {
     /// What a unit strength of the lever does to the outputs, and how far it moves the state.
     pub(super) fn lever(&self, task: &Task<'_>, lever: &[usize]) -> (Displacement<T>, Size) {
         let mut state = vec![T::zero(); task.system.size()];
-        let columns = if task.only_lever.is_some() { &[0] } else { lever };
+        let columns = if task.only_lever.is_some() && !lever.is_empty() { &[0] } else { lever };
         let entries: Vec<_> = columns.iter().map(|&column| (column, T::one())).collect();
         T::gather(&mut state, &[0, entries.len()], &entries, self.response.entries());
         let (reach, (relative, absolute)) = (T::norm(&state), self.response_errors);

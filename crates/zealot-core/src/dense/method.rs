@@ -1,8 +1,8 @@
 //! One task under the dense method, with what its questions share at each precision.
 
-use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
+use super::cache::PerPrecision;
 use super::foresight::{check_hope, least_bits};
 use super::horizon::{Horizon, flow_work};
 use super::miss::Ruler;
@@ -29,7 +29,7 @@ pub(crate) struct Dense<'a> {
     /// Where the Gramian is the sum of those of some inputs that are already known.
     pub(super) shares: Option<(&'a Shares<'a>, Vec<usize>)>,
     /// A [`Stage`] for each precision.
-    stages: Vec<OnceLock<Result<Arc<dyn Any + Send + Sync>, Limit>>>,
+    stages: PerPrecision<Limit>,
     reachable: OnceLock<Result<Reachable, Limit>>,
     /// What is reached with no input, which is nothing.
     nothing: OnceLock<Result<Reachable, Limit>>,
@@ -67,8 +67,7 @@ impl<T: Scalar> Factored<T> {
 
 impl<'a> Dense<'a> {
     pub(crate) fn new(task: Task<'a>, settings: Settings) -> Self {
-        let stages = Precision::all().map(|_| OnceLock::new()).collect();
-        let (reachable, nothing, hope, modes) = Default::default();
+        let (stages, reachable, nothing, hope, modes) = Default::default();
         Self { task, settings, shares: None, stages, reachable, nothing, hope, modes }
     }
 
@@ -78,7 +77,7 @@ impl<'a> Dense<'a> {
         let solving = (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost();
         let searching = 10.0 * (outputs / 24.0 + 4.0);
         let per_lever = solving * if self.task.allowed_miss.is_some() { searching } else { 1.0 };
-        (flow_work(&self.task.system, precision), per_lever)
+        (flow_work(&self.task, precision), per_lever)
     }
 
     pub(crate) fn reachable(&self) -> Result<&Reachable, Limit> {
@@ -112,18 +111,14 @@ impl<'a> Dense<'a> {
     }
 
     pub(super) fn stage<T: Scalar>(&self, precision: Precision) -> Result<Arc<Stage<T>>, Limit> {
-        let build = || {
+        self.stages.get(precision, || {
             check_dense_size(self.task.system.size())?;
             let horizon = match &self.shares {
                 Some((shares, chosen)) => shares.horizon::<T>(chosen, precision)?,
                 None => Horizon::new(&self.task, precision, &self.settings)?,
             };
-            let stage = Stage { horizon, factored: OnceLock::new(), ruler: OnceLock::new() };
-            Ok(Arc::new(stage) as Arc<dyn Any + Send + Sync>)
-        };
-        let rung = Precision::all().take_while(|&lower| lower < precision).count();
-        let stage = kept(&self.stages[rung], build).clone()?;
-        Ok(stage.downcast().expect("each precision has one number type"))
+            Ok(Stage { horizon, factored: OnceLock::new(), ruler: OnceLock::new() })
+        })
     }
 
     /// A Gramian that is certainly positive definite proves that every output can be reached.

@@ -1,5 +1,6 @@
 //! The dense method: the flow of the whole system, at the precision that the task needs.
 
+mod cache;
 mod choice;
 mod continuous;
 mod course;
@@ -12,6 +13,7 @@ mod measure;
 mod method;
 mod miss;
 mod modes;
+mod plan;
 mod rank_one;
 mod rounds;
 mod sampling;

@@ -3,10 +3,11 @@
 //! The costate runs back from the horizon, pₖ = Φᵀ pₖ₊₁, and the state forward from the start,
 //! xₖ₊₁ = Φ xₖ + W pₖ₊₁ + G f. Both are exact, with the flow of one step.
 
-use super::continuous::{self, Rates};
+use super::continuous;
 use super::course::Course;
 use super::fan::Fan;
-use super::flow::{Drive, Flow, Source};
+use super::flow::{Drive, Flow, Forcings, Source};
+use super::plan::Rates;
 use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
@@ -48,8 +49,10 @@ impl<U: Scalar> Stepper<U> {
         let size = task.system.size() as f64;
         settings.afford(precision.0, 3.0 * steps as f64 * size * size * precision.loop_cost())?;
         let inputs = task.inputs.matrix(precision);
-        let source = Source::Rows(&inputs);
-        let drive = Drive { source, forcings: None, is_adjoint: false, precision, settings };
+        let drive = Drive {
+            forcings: Forcings::All,
+            ..Drive::new(Source::Rows(&inputs), precision, settings)
+        };
         let flow = continuous::flow(&task.system, (task.system.time.duration(), steps), &drive)?;
         Ok(Self { steps, back: flow.transition.transposed(), flow })
     }
@@ -148,9 +151,8 @@ pub(super) fn signal_energies<U: Scalar>(
     let (inputs, duration) =
         (courses[0].task.inputs.matrix::<U>(precision), system.time.duration());
     let halvings = (Rates::of(system).fastest() * duration / 4.0).log2().ceil().max(0.0) as i32;
-    let (none, forcings) = (Sparse::empty(size), Some(&Matrix::zeros(size, 0)));
-    let source = Source::Rows(&none);
-    let drive = Drive { source, forcings, is_adjoint: false, precision, settings };
+    let none = Sparse::empty(size);
+    let drive = Drive::new(Source::Rows(&none), precision, settings);
     let (mut steps, mut earlier) = (128, f64::INFINITY);
     loop {
         let all_steps = steps as u64 * (halvings as u64 + 1);

@@ -1,10 +1,10 @@
 //! The Gramian of each input on its own. That of any set of inputs is their sum.
 
-use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
+use super::cache::PerPrecision;
 use super::flow::{Drive, Source};
 use super::horizon::{Horizon, flow_work, whole_flow};
 use crate::error::Limit;
@@ -22,7 +22,7 @@ pub(super) struct Shares<'a> {
     pub(super) task: &'a Task<'a>,
     settings: &'a Settings,
     /// A [`Table`] for each precision.
-    tables: Vec<OnceLock<Result<Arc<dyn Any + Send + Sync>, Limit>>>,
+    tables: PerPrecision<Limit>,
 }
 
 pub(super) struct Table<T> {
@@ -33,7 +33,7 @@ pub(super) struct Table<T> {
 
 impl<'a> Shares<'a> {
     pub(super) fn new(task: &'a Task<'a>, settings: &'a Settings) -> Self {
-        Self { task, settings, tables: Precision::all().map(|_| OnceLock::new()).collect() }
+        Self { task, settings, tables: PerPrecision::default() }
     }
 
     fn flow<T: Scalar>(
@@ -42,18 +42,14 @@ impl<'a> Shares<'a> {
         is_adjoint: bool,
         precision: Precision,
     ) -> Result<Matrix<T>, Limit> {
-        let (forcings, settings) =
-            (Some(&Matrix::zeros(self.task.system.size(), 0)), &self.settings.quiet());
-        Ok(whole_flow(
-            &self.task.system,
-            &Drive { source, forcings, is_adjoint, precision, settings },
-        )?
-        .gramian)
+        let settings = &self.settings.quiet();
+        let drive = Drive { is_adjoint, ..Drive::new(source, precision, settings) };
+        Ok(whole_flow(&self.task.system, &drive)?.gramian)
     }
 
     pub(super) fn table<T: Scalar>(&self, precision: Precision) -> Result<Arc<Table<T>>, Limit> {
         let (inputs, outputs) = (self.task.inputs.count(), self.task.outputs.count());
-        let build = || {
+        self.tables.get(precision, || {
             let bytes =
                 if precision.0 <= 106 { size_of::<T>() } else { 64 + precision.0 as usize / 8 };
             Limit::check_count(
@@ -62,10 +58,8 @@ impl<'a> Shares<'a> {
                 MAX_BYTES,
             )?;
             let pairs = outputs * (outputs + 1) / 2;
-            self.settings.afford(
-                precision.0,
-                pairs.min(inputs) as f64 * flow_work(&self.task.system, precision),
-            )?;
+            self.settings
+                .afford(precision.0, pairs.min(inputs) as f64 * flow_work(self.task, precision))?;
             let horizon = Horizon::<T>::new(self.task, precision, self.settings)?;
             let gramians = match pairs < inputs {
                 true => self
@@ -75,13 +69,8 @@ impl<'a> Shares<'a> {
                     .collect(),
                 false => (0..inputs).map(|_| OnceLock::new()).collect(),
             };
-            Ok(Arc::new(Table { horizon, gramians }) as Arc<dyn Any + Send + Sync>)
-        };
-        let rung = Precision::all().take_while(|&lower| lower < precision).count();
-        Ok(kept(&self.tables[rung], build)
-            .clone()?
-            .downcast()
-            .expect("each precision has one number type"))
+            Ok(Table { horizon, gramians })
+        })
     }
 
     /// With few outputs, one flow of Aᵀ gives an entry of every input's Gramian.
@@ -142,6 +131,6 @@ impl<'a> Shares<'a> {
         precision: Precision,
     ) -> Result<Horizon<T>, Limit> {
         let table = self.table::<T>(precision)?;
-        Ok(Horizon { gramian: self.sum(&table, chosen)?, ..table.horizon.clone() })
+        Ok(table.horizon.with_gramian(self.sum(&table, chosen)?))
     }
 }

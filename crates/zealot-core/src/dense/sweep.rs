@@ -66,10 +66,6 @@ fn attempt(
         &mut || solved = parallel::map(cases.chunk_by(|a, b| std::ptr::eq(a.0, b.0)), solve_group),
         &mut || modes = is_modal.then(|| kept(&first.modes, || Modes::new(&first.task))),
     );
-    let split = |solved: Result<Solved<'_>, Setback>| match solved {
-        Ok((answer, _)) => Ok(answer),
-        Err(setback) => Err(setback),
-    };
     let mut solved = solved.into_iter().flatten().collect_vec();
     let modes = modes.and_then(Option::as_ref);
     let kinds = [
@@ -91,7 +87,7 @@ fn attempt(
             }
         }
     }
-    solved.into_iter().map(split).collect()
+    solved.into_iter().map(|solved| solved.map(|(answer, _)| answer)).collect()
 }
 
 /// The cases of one task.

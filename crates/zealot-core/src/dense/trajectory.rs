@@ -10,7 +10,7 @@ use super::sampling::{Stepper, columns};
 use super::sweep::solve;
 use crate::certify::{Certifier, NEGLIGIBLE, Setback, climb};
 use crate::error::Limit;
-use crate::linalg::{Matrix, Scalar, Sparse};
+use crate::linalg::{Scalar, Sparse};
 use crate::number::{DoubleDouble, Precision, Real, Size, with_numbers};
 use crate::settings::{Settings, check_dense_size};
 use crate::task::{Answer, Failure, Path, Question, Strength, Task, Time};
@@ -77,14 +77,8 @@ fn in_samples<T: Scalar>(
     let (inputs, size) = (task.inputs.matrix::<T>(precision), costate.len());
     // ∫ u uᵀ dt is Bᵀ O B, where O is the Gramian of Aᵀ whose source is p pᵀ.
     let costate = Sparse::new(size, [costate.into_iter().enumerate()]);
-    let source = Source::Rows(&costate);
-    let drive = Drive {
-        source,
-        forcings: Some(&Matrix::zeros(size, 0)),
-        is_adjoint: true,
-        precision,
-        settings,
-    };
+    let drive =
+        Drive { is_adjoint: true, ..Drive::new(Source::Rows(&costate), precision, settings) };
     let spent = inputs
         .around(&continuous::flow(&task.system, (task.system.time.duration(), 1), &drive)?.gramian);
     let input_energies =
@@ -125,10 +119,8 @@ fn in_steps<T: Scalar>(
 pub(crate) fn free_path(task: &Task<'_>, steps: usize) -> Result<Vec<Vec<f64>>, Limit> {
     let (system, size, precision) = (&task.system, task.system.size(), Precision::DOUBLE_DOUBLE);
     check_dense_size(size)?;
-    let (none, forcings) = (Sparse::empty(size), Some(&Matrix::zeros(size, 0)));
-    let source = Source::Rows(&none);
-    let drive =
-        Drive { source, forcings, is_adjoint: false, precision, settings: &Settings::default() };
+    let (none, settings) = (Sparse::empty(size), Settings::default());
+    let drive = Drive::new(Source::Rows(&none), precision, &settings);
     let flow = match system.time {
         Time::Continuous(duration) => continuous::flow(system, (duration, steps), &drive)?,
         Time::Discrete(_) => discrete::flow(system, 1, &drive)?,

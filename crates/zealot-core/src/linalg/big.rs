@@ -3,13 +3,13 @@
 use super::residues;
 use super::scalar::Scalar;
 use crate::number::{Big, Real, Size};
-
-/// The rows of a product that share one fixed-point format.
-const TILE: usize = 128;
+use crate::parallel;
 
 impl Scalar for Big {
     const LANES: usize = 1;
-    const BLOCK: (usize, usize) = (20_000, 56);
+    const BLOCK: (usize, usize) = (20_000, 8);
+    /// A product shares out its own work, and converts its left side once for each block.
+    const PRODUCT_WIDTH: usize = 512;
 
     fn multiply_add(
         out: &mut [Self],
@@ -18,28 +18,19 @@ impl Scalar for Big {
         right: &[Self],
         diagonal: Option<usize>,
     ) {
-        let right: Vec<Vec<&Self>> =
-            right.chunks(left.len() / rows).map(|column| column.iter().collect()).collect();
-        for first in (diagonal.unwrap_or(0)..rows).step_by(TILE) {
-            let row = |row: usize| left[row..].iter().step_by(rows).collect();
-            let tile: Vec<Vec<&Self>> = (first..rows.min(first + TILE)).map(row).collect();
-            let is_needed = |i: usize, j: usize| diagonal.is_none_or(|row| first + i >= row + j);
-            let products = residues::Products::new(&tile, &right);
-            for (j, out) in out.chunks_mut(rows).enumerate() {
-                for i in (0..tile.len()).filter(|&i| is_needed(i, j)) {
-                    let sum = &mut out[first + i];
-                    let terms = tile[i].iter().copied().zip(right[j].iter().copied());
-                    let product = products
-                        .as_ref()
-                        .map_or_else(|| Self::sum_of_products(terms), |all| all.entry(i, j));
-                    *sum = if sum.words.is_empty() && sum.is_finite {
-                        product
-                    } else {
-                        product + &*sum
-                    };
+        if residues::multiply_add(out, left, rows, right, diagonal) {
+            return;
+        }
+        let (terms, run) = (left.len() / rows, 1 + Self::BLOCK.0 * rows / left.len() / 4);
+        parallel::map(out.chunks_mut(run).enumerate(), |(index, out)| {
+            for (at, sum) in (index * run..).zip(out) {
+                let (row, column) = (at % rows, at / rows);
+                if diagonal.is_none_or(|first| row >= first + column) {
+                    let pairs = left[row..].iter().step_by(rows).zip(&right[column * terms..]);
+                    sum.absorb(Self::sum_of_products(pairs));
                 }
             }
-        }
+        });
     }
 
     fn dot(a: &[Self], b: &[Self]) -> Self {
@@ -63,6 +54,14 @@ impl Scalar for Big {
     }
 
     fn absolute_sum(vector: &[Self]) -> Size {
-        vector.iter().fold(Size::ZERO, |sum, entry| sum + entry.size())
+        let sized = vector.iter().filter(|entry| !entry.words.is_empty());
+        let top = sized.map(|entry| entry.exponent).max().unwrap_or(0);
+        let part = |entry: &Self| {
+            entry.fraction().abs()
+                * f64::from_bits(
+                    ((entry.exponent - top).clamp(-1023, 0) + 1023).cast_unsigned() << 52,
+                )
+        };
+        Size::of(vector.iter().map(part).sum()) * Size::two_to(top as f64)
     }
 }

@@ -13,7 +13,7 @@ pub(super) fn view(entries: &[f64], rows: usize) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(entries, rows, entries.len() / rows)
 }
 
-fn view_mut(entries: &mut [f64], rows: usize) -> MatMut<'_, f64> {
+pub(super) fn view_mut(entries: &mut [f64], rows: usize) -> MatMut<'_, f64> {
     let columns = entries.len() / rows;
     MatMut::from_column_major_slice_mut(entries, rows, columns)
 }

@@ -49,6 +49,11 @@ impl<T> Matrix<T> {
         Self { rows, entries: Entries { stored: entries, skipped: 0 } }
     }
 
+    /// The same entries in the same order, in columns of another length.
+    pub(crate) fn reshaped(self, rows: usize) -> Self {
+        Self { rows, ..self }
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.rows
     }
@@ -104,7 +109,9 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub(crate) fn scale(&mut self, factor: &T) {
-        self.entries.iter_mut().for_each(|entry| *entry = entry.clone() * factor);
+        self.in_blocks(1, T::BLOCK.1, &|_, block| {
+            block.iter_mut().for_each(|entry| *entry = entry.clone() * factor);
+        });
     }
 
     /// self ← diag(left)·self·diag(right)
@@ -119,9 +126,16 @@ impl<T: Scalar> Matrix<T> {
     /// self += factor·other
     pub(crate) fn add_scaled(&mut self, factor: &T, other: &Self) {
         let rows = self.rows;
-        self.in_blocks(1, &|first, block| {
+        self.in_blocks(1, T::BLOCK.1, &|first, block| {
             T::add_scaled(block, factor, &other.entries[first * rows..]);
         });
+    }
+
+    /// The same for a term of a series. Returns whether any entry changed by more than a rounding.
+    pub(crate) fn accumulate(&mut self, factor: &T, term: &Self) -> bool {
+        self.add_scaled(factor, term);
+        let mut pairs = term.entries().iter().zip(self.entries());
+        pairs.any(|(term, sum)| (term.clone() * factor).matters_to(sum))
     }
 
     /// The largest sum of magnitudes in a column, which bounds the spectrum.
@@ -151,7 +165,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     fn add_part_of_product(&mut self, left: &Self, right: &Self, only_lower: bool) {
-        self.in_blocks(left.columns(), &|first, block| {
+        self.in_blocks(left.columns(), T::PRODUCT_WIDTH, &|first, block| {
             let right =
                 &right.entries[first * right.rows..][..block.len() / left.rows * right.rows];
             T::multiply_add(block, &left.entries, left.rows, right, only_lower.then_some(first));
@@ -178,9 +192,13 @@ impl<T: Scalar> Matrix<T> {
 
     /// Runs `work(first column, entries)` on blocks of columns, in parallel where that pays. Each
     /// entry costs `inner` multiply-adds. The blocks do not depend on the number of threads.
-    pub(crate) fn in_blocks(&mut self, inner: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-        let (least_work, least_width) = T::BLOCK;
-        let width = (least_work / (self.rows * inner)).max(least_width);
+    pub(crate) fn in_blocks(
+        &mut self,
+        inner: usize,
+        least_width: usize,
+        work: &(dyn Fn(usize, &mut [T]) + Sync),
+    ) {
+        let width = (T::BLOCK.0 / (self.rows * inner)).max(least_width);
         if (1..=width).contains(&self.columns()) {
             return work(0, &mut self.entries);
         }

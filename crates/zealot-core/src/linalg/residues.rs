@@ -1,20 +1,21 @@
 //! High-precision products as exact products of `f64`, modulo many small primes.
 //!
-//! Each vector is scaled to integers, with guard bits enough that every product keeps its accuracy
-//! against the sum of its terms' magnitudes. The Chinese remainder theorem puts the results
-//! together. Going to the residues and back are matrix products too, on digits of 24 bits.
+//! Each row on the left and column on the right is scaled to integers, with guard bits enough that
+//! every entry of the product keeps its accuracy against the sum of its terms' magnitudes. The
+//! Chinese remainder theorem puts the results together. Going to the residues and back are matrix
+//! products too, on digits of 24 bits.
 
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
-
 use smallvec::SmallVec;
 
-use super::double::view;
+use super::double::{view, view_mut};
 use super::scalar::{Scalar, vectorised};
 use crate::number::Big;
+use crate::parallel;
 
 const DIGIT: usize = 24;
 /// Residues are under 2²⁰ in size, so that this many products of two add up exactly.
@@ -23,6 +24,8 @@ const MAX_TERMS: usize = 1 << 13;
 const MAX_PRIMES: usize = 500;
 /// With fewer vectors than this on either side, the conversions do not pay.
 const LEAST_VECTORS: usize = 8;
+/// Numbers that are converted together.
+const RUN: usize = 960;
 /// The exponent of 0.
 const NONE: i32 = i32::MIN / 4;
 
@@ -43,7 +46,9 @@ struct Scratch(Vec<f64>, usize);
 impl Scratch {
     fn new(length: usize) -> Self {
         let mut numbers = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
-        numbers.resize(numbers.len().max(length), 0.0);
+        if numbers.len() < length {
+            numbers = vec![0.0; length];
+        }
         Self(numbers, length)
     }
 
@@ -58,126 +63,165 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        if self.0.len() <= 1 << 22 {
+        if self.0.len() <= 1 << 23 {
             SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.0)));
         }
     }
 }
 
-/// The scalar product of each vector on the left with each on the right.
-pub(super) struct Products {
-    /// For each product, its signed digits from the lowest up, with the carries still to make.
-    digits: Scratch,
-    digit_count: usize,
-    /// The powers of two that the integers of each side stand for.
-    units: [Vec<i64>; 2],
+/// A matrix whose rows, or else columns, each share a scale.
+struct Side<'a> {
+    numbers: &'a [Big],
+    rows: usize,
+    is_by_rows: bool,
+    /// The largest exponent of each row or column.
+    tops: Vec<i64>,
+    /// Each number's exponent, less that.
+    drops: Vec<i32>,
     bits: u32,
 }
 
-impl Products {
-    /// `None` where plain sums are quicker, or the only way.
-    pub(super) fn new(left: &[Vec<&Big>], right: &[Vec<&Big>]) -> Option<Self> {
-        let (terms, numbers) = (left[0].len(), || left.iter().chain(right).flatten());
-        let bits = numbers().map(|number| number.bits).max().filter(|&bits| bits > 0)?;
-        if left.len().min(right.len()) < LEAST_VECTORS
-            || terms > MAX_TERMS
-            || !numbers().all(|number| number.is_finite)
-        {
-            return None;
-        }
-        let [(left_tops, left_drops), (right_tops, right_drops)] = [left, right].map(exponents);
-        // Every term may lose a unit on each side.
-        let width =
-            bits as usize + guard_bits(&left_drops, &right_drops) + terms.ilog2() as usize + 3;
-        // The modulus is over four times any product, so that rounding finds the multiple to remove.
-        let primes = PRIMES.get(..((2 * width + 16) as f64 / 20.99) as usize + 1)?;
-        if primes.len() > terms * bits as usize / 32 {
-            return None;
-        }
-        let units = [left_tops, right_tops]
-            .map(|tops| tops.iter().map(|top| top - width as i64).collect::<Vec<_>>());
-        let powers = digit_powers(primes, width.div_ceil(DIGIT));
-        let lefts = residues(left, &units[0], primes, &powers);
-        let rights = residues(right, &units[1], primes, &powers);
-
-        let (cofactors, inverses) = remainder_basis(primes);
-        let count = left.len() * right.len();
-        let mut weights = Scratch::new(count * (primes.len() + 1));
-        let (parts, wraps) = weights.get_mut().split_at_mut(count * primes.len());
-        wraps.fill(0.0);
-        for (index, part) in parts.chunks_mut(count).enumerate() {
-            let [own_left, own_right] = [lefts.get(), rights.get()].map(|all| {
-                view(all.chunks(all.len() / primes.len()).nth(index).unwrap_or_default(), terms)
-            });
-            multiply(part, own_left.transpose(), own_right);
-            let prime = primes[index] as f64;
-            reduce(part, prime, 1.0);
-            reduce(part, prime, inverses[index]);
-            f64::add_scaled(wraps, &-prime.recip(), part);
-        }
-        wraps.iter_mut().for_each(|wraps| *wraps = nearest(*wraps));
-        let digit_count = cofactors.len() / (primes.len() + 1);
-        let mut digits = Scratch::new(count * digit_count);
-        multiply(
-            digits.get_mut(),
-            view(&cofactors, primes.len() + 1).transpose(),
-            view(weights.get(), count).transpose(),
-        );
-        Some(Self { digits, digit_count, units, bits })
-    }
-
-    pub(super) fn entry(&self, i: usize, j: usize) -> Big {
-        let [left, right] = &self.units;
-        let digits =
-            &self.digits.get()[(j * left.len() + i) * self.digit_count..][..self.digit_count];
-        let mut words = SmallVec::<[u64; 32]>::new();
-        let (mut pending, mut filled) = (0_i128, 0);
-        for &digit in digits {
-            pending += i128::from(digit as i64) << (filled % 64);
-            filled += DIGIT;
-            if filled >= 64 {
-                words.push(pending as u64);
-                (pending, filled) = (pending >> 64, filled - 64);
+impl<'a> Side<'a> {
+    /// `None` if a number has overflowed.
+    fn new(numbers: &'a [Big], rows: usize, is_by_rows: bool) -> Option<Self> {
+        let (mut bits, mut exponents) = (0, Vec::with_capacity(numbers.len()));
+        let mut tops = vec![i64::MIN / 4; if is_by_rows { rows } else { numbers.len() / rows }];
+        for (column, numbers) in numbers.chunks(rows).enumerate() {
+            for (row, number) in numbers.iter().enumerate() {
+                let exponent = if number.words.is_empty() { i64::MIN / 2 } else { number.exponent };
+                let top = &mut tops[if is_by_rows { row } else { column }];
+                (*top, bits) = (exponent.max(*top), number.bits.max(bits));
+                exponents.push(number.is_finite.then_some(exponent)?);
             }
         }
-        words.extend([pending as u64, (pending >> 64) as u64]);
-        Big::from_integer(&mut words, left[i] + right[j], self.bits)
+        tops.iter_mut().filter(|top| **top == i64::MIN / 4).for_each(|top| *top = 0);
+        let mut drops = Vec::with_capacity(numbers.len());
+        for (column, exponents) in exponents.chunks(rows).enumerate() {
+            drops.extend(exponents.iter().enumerate().map(|(row, &exponent)| {
+                let drop = exponent - tops[if is_by_rows { row } else { column }];
+                if exponent == i64::MIN / 2 { NONE } else { drop.max((NONE / 4).into()) as i32 }
+            }));
+        }
+        Some(Self { numbers, rows, is_by_rows, tops, drops, bits })
+    }
+
+    /// For each prime, the matrix of integers of `width` bits. They are not yet reduced.
+    fn residues(&self, width: usize, powers: MatRef<'_, f64>) -> Scratch {
+        let mut residues = Scratch::new(self.numbers.len() * powers.ncols());
+        let mut rest = Some(view_mut(residues.get_mut(), self.numbers.len()));
+        let runs = self.numbers.chunks(RUN).enumerate().filter_map(|(index, numbers)| {
+            let (out, later) = rest.take()?.split_at_row_mut(numbers.len());
+            rest = Some(later);
+            Some((index * RUN, numbers, out))
+        });
+        parallel::map(runs, |(first, numbers, out)| {
+            let places = powers.nrows().next_multiple_of(8);
+            let mut digits = Scratch::new(places * numbers.len());
+            let (mut row, mut column) = (first % self.rows, first / self.rows);
+            for (digits, number) in digits.get_mut().chunks_mut(places).zip(numbers) {
+                let top = self.tops[if self.is_by_rows { row } else { column }];
+                split(number, top - width as i64, digits);
+                (row, column) =
+                    if row + 1 == self.rows { (0, column + 1) } else { (row + 1, column) };
+            }
+            multiply(
+                out,
+                view(digits.get(), places).subrows(0, powers.nrows()).transpose(),
+                powers,
+            );
+        });
+        residues
     }
 }
 
-fn multiply(out: &mut [f64], left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
-    let out = MatMut::from_column_major_slice_mut(out, left.nrows(), right.ncols());
+/// As [`Scalar::multiply_add`], on all threads. Returns false, and does nothing, where plain sums
+/// are quicker or the only way.
+pub(super) fn multiply_add(
+    out: &mut [Big],
+    left: &[Big],
+    rows: usize,
+    right: &[Big],
+    diagonal: Option<usize>,
+) -> bool {
+    let terms = left.len() / rows;
+    if rows.min(out.len() / rows) < LEAST_VECTORS || terms > MAX_TERMS {
+        return false;
+    }
+    let sides = [(left, rows, true), (right, terms, false)];
+    let sides = parallel::map(sides, |(numbers, rows, by_rows)| Side::new(numbers, rows, by_rows));
+    let [Some(left), Some(right)] = &sides[..] else { return false };
+    let bits = left.bits.max(right.bits);
+    // Every term may lose a unit on each side.
+    let width = bits as usize + guard_bits(left, right) + terms.ilog2() as usize + 4;
+    // The modulus is over four times any product, so that rounding finds the multiple to remove.
+    let count = ((2 * width + 16) as f64 / 20.99) as usize + 1;
+    let Some(primes) = PRIMES.get(..count).filter(|_| count <= terms * bits as usize / 32) else {
+        return false;
+    };
+    let powers = digit_powers(primes, width.div_ceil(DIGIT));
+    let powers = view(&powers, width.div_ceil(DIGIT));
+    let (mut lefts, mut rights) = (left.residues(width, powers), right.residues(width, powers));
+
+    let (basis, mut weights) = (Basis::new(primes, width), Scratch::new(out.len() * count));
+    let parts = itertools::izip!(
+        weights.get_mut().chunks_mut(out.len()),
+        lefts.get_mut().chunks_mut(left.numbers.len()),
+        rights.get_mut().chunks_mut(right.numbers.len()),
+        primes.iter().zip(&basis.inverses),
+    );
+    parallel::map(parts, |(part, left, right, (&prime, &inverse))| {
+        reduce(left, prime as f64, None);
+        reduce(right, prime as f64, Some(inverse));
+        part.fill(0.0);
+        f64::multiply_add(part, left, rows, right, diagonal);
+        reduce(part, prime as f64, None);
+    });
+
+    let (weights, columns) = (view(weights.get(), out.len()), RUN.div_ceil(rows));
+    parallel::map(out.chunks_mut(columns * rows).enumerate(), |(block, out)| {
+        for (column, out) in (block * columns..).zip(out.chunks_mut(rows)) {
+            let first = diagonal.map_or(0, |row| row + column);
+            let digits = basis.digits(weights.subrows(column * rows + first, rows - first));
+            let digits = digits.get().chunks(basis.modulus.len() + 1);
+            for (sum, digits, top) in
+                itertools::izip!(&mut out[first..], digits, &left.tops[first..])
+            {
+                let unit = top + right.tops[column] - 2 * width as i64;
+                sum.absorb(basis.number(digits, unit, bits));
+            }
+        }
+    });
+    true
+}
+
+fn multiply(out: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
     matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
 }
 
-/// Each vector's largest exponent, and those of its entries less that.
-fn exponents(vectors: &[Vec<&Big>]) -> (Vec<i64>, Vec<Vec<i32>>) {
-    let own = |vector: &Vec<&Big>| {
-        let each = || vector.iter().map(|number| number.words.first().map(|_| number.exponent));
-        let top = each().flatten().max().unwrap_or(0);
-        let drop = |exponent: i64| (exponent - top).max(i64::from(NONE / 4)) as i32;
-        (top, each().map(|exponent| exponent.map_or(NONE, drop)).collect())
-    };
-    vectors.iter().map(own).unzip()
-}
-
-/// How far the largest term of a product may lie under the product of the largest entries.
-fn guard_bits(left: &[Vec<i32>], right: &[Vec<i32>]) -> usize {
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut least = 0;
-            for (left, right) in itertools::iproduct!(left, right) {
-                let mut largest = 2 * NONE;
-                for (a, b) in left.iter().zip(right) {
-                    largest = largest.max(a + b);
+/// How far the largest term of an entry may lie under the product of its row's and column's tops.
+fn guard_bits(left: &Side<'_>, right: &Side<'_>) -> usize {
+    let least = parallel::map(right.drops.chunks(32 * right.rows), |columns| {
+        let (mut least, mut largest) = (0, vec![0; left.rows]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for column in columns.chunks(right.rows) {
+                    largest.fill(2 * NONE);
+                    for (drops, &drop) in left.drops.chunks(left.rows).zip(column) {
+                        for (largest, own) in largest.iter_mut().zip(drops) {
+                            *largest = (own + drop).max(*largest);
+                        }
+                    }
+                    // An entry with no term comes out as exactly 0.
+                    for &largest in &largest {
+                        least = least.min(if largest > NONE { largest } else { 0 });
+                    }
                 }
-                // A product with no term comes out as exactly 0.
-                least = if largest > NONE { least.min(largest) } else { least };
-            }
-            least.unsigned_abs() as usize
-        },
-    )
+            },
+        );
+        least
+    });
+    least.into_iter().min().unwrap_or(0).unsigned_abs() as usize
 }
 
 #[inline(always)]
@@ -186,15 +230,18 @@ fn nearest(value: f64) -> f64 {
     (value + SHIFT) - SHIFT
 }
 
-/// Each value becomes the residue of factor·value that is nearest to 0.
-fn reduce(values: &mut [f64], prime: f64, factor: f64) {
+/// Each value, perhaps times a factor, becomes its residue that is nearest to 0.
+fn reduce(values: &mut [f64], prime: f64, factor: Option<f64>) {
     let inverse = prime.recip();
     vectorised(
         #[inline(always)]
         move || {
             for value in values {
-                *value *= factor;
                 *value -= prime * nearest(*value * inverse);
+                if let Some(factor) = factor {
+                    *value *= factor;
+                    *value -= prime * nearest(*value * inverse);
+                }
             }
         },
     );
@@ -209,77 +256,92 @@ fn digit_powers(primes: &[u64], count: usize) -> Vec<f64> {
     primes.iter().flat_map(column).collect()
 }
 
-/// For each prime, the matrix whose columns are the vectors, as multiples of their units.
-fn residues(vectors: &[Vec<&Big>], units: &[i64], primes: &[u64], powers: &[f64]) -> Scratch {
-    let (count, digit_count) = (vectors.len() * vectors[0].len(), powers.len() / primes.len());
-    let mut digits = Scratch::new(count * digit_count);
-    let numbers = vectors
-        .iter()
-        .zip(units)
-        .flat_map(|(vector, unit)| vector.iter().map(move |number| (number, unit)));
-    for (digits, (number, unit)) in digits.get_mut().chunks_mut(digit_count).zip(numbers) {
-        let (words, sign) = (&number.words[..], if number.is_negative { -1 } else { 1 });
-        let word = |index: i64| *words.get(index as usize).unwrap_or(&0);
-        let first = unit - number.exponent + 64 * words.len() as i64;
-        let (mut place, shift) = (first >> 6, (first & 63) as u32);
-        // Three words hold eight digits.
-        for digits in digits.chunks_mut(8) {
-            let [a, b, c] = [0, 1, 2].map(|index| {
-                word(place + index) >> shift | word(place + index + 1).unbounded_shl(64 - shift)
-            });
-            let all = [
-                a,
-                a >> 24,
-                a >> 48 | b << 16,
-                b >> 8,
-                b >> 32,
-                b >> 56 | c << 8,
-                c >> 16,
-                c >> 40,
-            ];
-            for (out, digit) in digits.iter_mut().zip(all) {
-                *out = f64::from(sign * (digit as i32 & ((1 << DIGIT) - 1)));
-            }
-            place += 3;
-        }
+/// The signed digits of number / 2^unit, from the lowest up.
+#[inline]
+fn split(number: &Big, unit: i64, digits: &mut [f64]) {
+    let (words, sign) = (&number.words[..], if number.is_negative { -1 } else { 1 });
+    let word = |index: i64| *words.get(index as usize).unwrap_or(&0);
+    let first = unit - number.exponent + 64 * words.len() as i64;
+    let (mut place, shift) = (first >> 6, (first & 63) as u32);
+    // Three words hold eight digits.
+    for digits in digits.as_chunks_mut::<8>().0 {
+        let [a, b, c] = [0, 1, 2].map(|index| {
+            word(place + index) >> shift | word(place + index + 1) << 1 << (63 - shift)
+        });
+        let all =
+            [a, a >> 24, a >> 48 | b << 16, b >> 8, b >> 32, b >> 56 | c << 8, c >> 16, c >> 40];
+        *digits = all.map(|digit| f64::from(sign * (digit as i32 & ((1 << DIGIT) - 1))));
+        place += 3;
     }
-    let mut residues = Scratch::new(count * primes.len());
-    multiply(
-        residues.get_mut(),
-        view(digits.get(), digit_count).transpose(),
-        view(powers, digit_count),
-    );
-    for (residues, &prime) in residues.get_mut().chunks_mut(count).zip(primes) {
-        reduce(residues, prime as f64, 1.0);
-    }
-    residues
 }
 
-/// The matrix whose rows are the digits of M/p for each prime p and then of their product M, and
-/// the inverse of each M/p modulo p.
-fn remainder_basis(primes: &[u64]) -> (Vec<f64>, Vec<f64>) {
-    let mut modulus = vec![0; (21 * primes.len()).div_ceil(DIGIT)];
-    modulus[0] = 1;
-    for &prime in primes {
-        modulus.iter_mut().fold(0, |carry, digit| {
-            let product = *digit * prime + carry;
-            *digit = product % (1 << DIGIT);
-            product >> DIGIT
-        });
-    }
-    let rows = primes.len() + 1;
-    let (mut cofactors, mut inverses) = (vec![0.0; rows * modulus.len()], Vec::new());
-    for (row, &divisor) in primes.iter().chain([&1]).enumerate() {
-        let (mut rest, mut residue) = (0, 0);
-        for (place, digit) in modulus.iter().enumerate().rev() {
-            let part = rest << DIGIT | digit;
-            cofactors[place * rows + row] = (part / divisor) as f64;
-            (rest, residue) = (part % divisor, (residue << DIGIT | (part / divisor)) % divisor);
+/// What takes residues back to an integer under M, the product of the primes p.
+struct Basis {
+    /// The low digits that are left out, as they add less than the scaling to integers has lost.
+    skipped: usize,
+    modulus: Vec<f64>,
+    /// A column for each prime: the digits of M/p, and then 1/p.
+    cofactors: Vec<f64>,
+    /// The inverse of each M/p modulo p.
+    inverses: Vec<f64>,
+}
+
+impl Basis {
+    fn new(primes: &[u64], width: usize) -> Self {
+        let mut modulus = vec![0; (21 * primes.len()).div_ceil(DIGIT)];
+        modulus[0] = 1;
+        for &prime in primes {
+            modulus.iter_mut().fold(0, |carry, digit| {
+                let product = *digit * prime + carry;
+                *digit = product % (1 << DIGIT);
+                product >> DIGIT
+            });
         }
-        // Fermat's little theorem.
-        let bits = (0..21).rev().map(|bit| divisor.saturating_sub(2) >> bit & 1);
-        let power = bits.fold(1, |power, bit| power * power * residue.pow(bit as u32) % divisor);
-        inverses.push(power as f64);
+        // Before the carries, a digit has up to 54 bits.
+        let skipped = (width + DIGIT - 55) / DIGIT;
+        let (mut cofactors, mut inverses) = (Vec::new(), Vec::new());
+        for &prime in primes {
+            let (mut rest, mut residue, mut digits) = (0, 0, vec![0.0; modulus.len()]);
+            for (out, digit) in digits.iter_mut().zip(&modulus).rev() {
+                let part = rest << DIGIT | digit;
+                *out = (part / prime) as f64;
+                (rest, residue) = (part % prime, (residue << DIGIT | (part / prime)) % prime);
+            }
+            cofactors.extend(digits[skipped..].iter().chain([&(prime as f64).recip()]));
+            // Fermat's little theorem.
+            let bits = (0..21).rev().map(|bit| (prime - 2) >> bit & 1);
+            let power = bits.fold(1, |power, bit| power * power * residue.pow(bit as u32) % prime);
+            inverses.push(power as f64);
+        }
+        let modulus = modulus[skipped..].iter().map(|&digit| digit as f64).collect();
+        Self { skipped, modulus, cofactors, inverses }
     }
-    (cofactors, inverses)
+
+    /// For each row of weights, the digits of Σ weight·M/p, and then how many times M that is.
+    fn digits(&self, weights: MatRef<'_, f64>) -> Scratch {
+        let places = self.modulus.len() + 1;
+        let mut digits = Scratch::new(places * weights.nrows());
+        let cofactors = view(&self.cofactors, places);
+        multiply(view_mut(digits.get_mut(), places), cofactors, weights.transpose());
+        digits
+    }
+
+    /// The integer of those digits that is nearest to 0 modulo M, times 2^unit.
+    #[inline]
+    fn number(&self, digits: &[f64], unit: i64, bits: u32) -> Big {
+        let (wraps, mut words) =
+            (nearest(digits[self.modulus.len()]), SmallVec::<[u64; 32]>::new());
+        let (mut pending, mut filled) = (0_i128, 0);
+        for (digit, whole) in digits.iter().zip(&self.modulus) {
+            pending += i128::from((digit - wraps * whole) as i64) << (filled % 64);
+            filled += DIGIT;
+            if filled >= 64 {
+                words.push(pending as u64);
+                (pending, filled) = (pending >> 64, filled - 64);
+            }
+        }
+        words.push(pending as u64);
+        words.push((pending >> 64) as u64);
+        Big::from_integer(&mut words, unit + (self.skipped * DIGIT) as i64, bits)
+    }
 }

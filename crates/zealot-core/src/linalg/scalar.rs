@@ -9,15 +9,17 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
-/// A number with single-threaded kernels on slices. Matrices are stored column by column.
+/// A number with kernels on slices. Matrices are stored column by column.
 ///
-/// Threads are added above this level, in blocks of a fixed width, because faer's own threads
+/// Threads take blocks of a fixed width, because faer's own threads
 /// change the last bits of a result with their number.
 pub(crate) trait Scalar: Real {
     /// How many fill a vector register.
     const LANES: usize;
     /// A block of columns costs at least this many multiply-adds, and is at least this wide.
     const BLOCK: (usize, usize);
+    /// The least width of a block in a product.
+    const PRODUCT_WIDTH: usize = Self::BLOCK.1;
 
     /// out += left·right, where `left` has `rows` rows. With `diagonal`, the row of the first
     /// column's diagonal entry, only the lower triangle need be right.
@@ -51,15 +53,17 @@ pub(crate) trait Scalar: Real {
     /// positive, which says nothing about accuracy.
     fn cholesky(matrix: &mut [Self], size: usize) -> bool {
         // Lᵀ is kept above the diagonal, so that every sum runs down a column.
+        let mut inverses = Vec::new();
         for column in 0..size {
             let (done, rest) = matrix.split_at_mut(column * size);
             let (own, pivot) = rest[..=column].split_at_mut(column);
-            substitute(done, size, own);
+            substitute(done, size, &inverses, own);
             let square = pivot[0].clone() - Self::dot(own, own);
             if square.partial_cmp(&Self::zero()).is_none_or(std::cmp::Ordering::is_le) {
                 return false;
             }
             pivot[0] = square.root();
+            inverses.push(Self::one() / &pivot[0]);
             done.chunks_mut(size).zip(own).for_each(|(done, entry)| done[column] = entry.clone());
         }
         true
@@ -67,24 +71,31 @@ pub(crate) trait Scalar: Real {
 
     /// columns ← L⁻¹ columns
     fn solve_lower(factor: &[Self], size: usize, columns: &mut [Self]) {
-        columns.chunks_mut(size).for_each(|column| substitute(factor, size, column));
+        let inverses = inverse_pivots(factor, size);
+        columns.chunks_mut(size).for_each(|column| substitute(factor, size, &inverses, column));
     }
 
     /// columns ← L⁻ᵀ columns
     fn solve_transposed(factor: &[Self], size: usize, columns: &mut [Self]) {
+        let inverses = inverse_pivots(factor, size);
         for column in columns.chunks_mut(size) {
             for (row, entries) in factor.chunks(size).enumerate().rev() {
                 let known = Self::dot(&entries[row + 1..], &column[row + 1..]);
-                column[row] = (column[row].clone() - known) / &entries[row];
+                column[row] = (column[row].clone() - known) * &inverses[row];
             }
         }
     }
 }
 
-fn substitute<T: Scalar>(factor: &[T], size: usize, column: &mut [T]) {
-    for (row, entries) in factor.chunks(size).enumerate() {
+/// A quotient costs ten products, so each is taken once.
+fn inverse_pivots<T: Scalar>(factor: &[T], size: usize) -> Vec<T> {
+    factor.iter().step_by(size + 1).map(|pivot| T::one() / pivot).collect()
+}
+
+fn substitute<T: Scalar>(factor: &[T], size: usize, inverses: &[T], column: &mut [T]) {
+    for (row, (entries, inverse)) in factor.chunks(size).zip(inverses).enumerate() {
         let known = T::dot(&entries[..row], &column[..row]);
-        column[row] = (column[row].clone() - known) / &entries[row];
+        column[row] = (column[row].clone() - known) * inverse;
     }
 }
 

@@ -1,13 +1,18 @@
 //! A sparse matrix, stored row by row.
 
+use std::sync::OnceLock;
+
 use super::matrix::Matrix;
 use super::scalar::Scalar;
+use crate::parallel::kept;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Sparse<T> {
     columns: usize,
     starts: Vec<usize>,
     entries: Vec<(usize, T)>,
+    /// The transpose with all its zeros, once a product has been quicker so.
+    filled: OnceLock<Matrix<T>>,
 }
 
 impl<T: Clone> Sparse<T> {
@@ -21,12 +26,12 @@ impl<T: Clone> Sparse<T> {
             entries.extend(row);
             starts.push(entries.len());
         }
-        Self { columns, starts, entries }
+        Self { columns, starts, entries, filled: OnceLock::new() }
     }
 
     /// With no row.
     pub(crate) fn empty(columns: usize) -> Self {
-        Self { columns, starts: vec![0], entries: Vec::new() }
+        Self::new::<[_; 0]>(columns, [])
     }
 
     pub(crate) fn row_count(&self) -> usize {
@@ -53,6 +58,14 @@ impl<T: Clone> Sparse<T> {
 }
 
 impl<T: Scalar> Sparse<T> {
+    pub(crate) fn dense_transpose(&self) -> Matrix<T> {
+        let mut matrix = Matrix::zeros(self.columns, self.row_count());
+        for (row, entries) in self.rows().enumerate() {
+            entries.iter().for_each(|(column, value)| matrix[(*column, row)] = value.clone());
+        }
+        matrix
+    }
+
     /// self·vector
     pub(crate) fn times(&self, vector: &[T]) -> Vec<T> {
         self.on_rows(&Matrix::from_entries(1, vector.to_vec())).entries().to_vec()
@@ -66,10 +79,20 @@ impl<T: Scalar> Sparse<T> {
     }
 
     pub(crate) fn on_rows_into(&self, images: &mut Matrix<T>, vectors: &Matrix<T>) {
-        images.in_blocks(4 * self.entries.len() / self.row_count() + 1, &|first, block| {
-            let starts = &self.starts[first..=first + block.len() / vectors.rows()];
-            T::gather(block, starts, &self.entries, vectors.entries());
-        });
+        let is_full =
+            self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
+        if is_full && vectors.rows().min(self.row_count()) >= 8 {
+            images.entries_mut().fill(T::zero());
+            return images.add_product(vectors, kept(&self.filled, || self.dense_transpose()));
+        }
+        images.in_blocks(
+            4 * self.entries.len() / self.row_count() + 1,
+            T::BLOCK.1,
+            &|first, block| {
+                let starts = &self.starts[first..=first + block.len() / vectors.rows()];
+                T::gather(block, starts, &self.entries, vectors.entries());
+            },
+        );
     }
 
     /// self·symmetric·selfᵀ

@@ -7,13 +7,12 @@ use std::cmp::Ordering;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::four_words;
 use super::precision::Precision;
 use super::real::{Real, operators};
 use super::size::Size;
 
 const WORD: i64 = 64;
-/// Past this exponent a number has overflowed, or is 0.
-const MAX_EXPONENT: i64 = 1 << 40;
 
 /// ± 0.words · 2^exponent. A result is cut to the higher precision of its operands. A constant has
 /// none, and constants among themselves work at the highest, so no digit is ever lost unseen.
@@ -34,6 +33,9 @@ fn word_count(bits: u32) -> usize {
 }
 
 impl Big {
+    /// Past this exponent a number has overflowed, or is 0.
+    pub(super) const MAX_EXPONENT: i64 = 1 << 40;
+
     fn nothing(bits: u32, is_finite: bool) -> Self {
         Self { words: SmallVec::new(), exponent: 0, bits, is_negative: false, is_finite }
     }
@@ -53,7 +55,7 @@ impl Big {
         let (shift, first) =
             (words[top].leading_zeros(), (top + 1).saturating_sub(word_count(bits)));
         let exponent = exponent + WORD * (top as i64 + 1) - i64::from(shift);
-        if exponent.abs() > MAX_EXPONENT {
+        if exponent.abs() > Self::MAX_EXPONENT {
             return Self::nothing(bits, exponent < 0);
         }
         for index in (first..=top).rev() {
@@ -84,13 +86,24 @@ impl Big {
             }
         }
         let Some(top) = top.filter(|_| is_finite) else { return Self::nothing(bits, is_finite) };
+        let terms = terms.filter(|(a, b)| !a.words.is_empty() && !b.words.is_empty());
+        if bits == four_words::BITS {
+            return four_words::sum_of_products(terms, top);
+        }
         // The words after the point. One more before it takes the carries and the sign.
         let places = word_count(bits) + 1;
         let mut sum: SmallVec<[u64; 10]> = smallvec![0; places + 1];
-        for (a, b) in terms.filter(|(a, b)| !a.words.is_empty() && !b.words.is_empty()) {
+        for (a, b) in terms {
             add_term(&mut sum, top, a, b);
         }
         Self::from_integer(&mut sum, top - WORD * places as i64, bits)
+    }
+
+    /// self += other
+    #[inline]
+    pub(crate) fn absorb(&mut self, other: Self) {
+        *self =
+            if self.words.is_empty() && self.is_finite { other } else { self.fused(&ONE, &other) };
     }
 
     /// self + a·b
@@ -118,10 +131,10 @@ impl Big {
     }
 
     /// The number without its exponent: of size ½ to 1, or 0, or NaN.
-    fn fraction(&self) -> f64 {
-        let leading = self.words.iter().rev().zip([WORD, 0]);
-        let top: u128 = leading.map(|(&word, shift)| u128::from(word) << shift).sum();
-        let fraction = if self.is_finite { top as f64 / 2_f64.powi(128) } else { f64::NAN };
+    pub(crate) fn fraction(&self) -> f64 {
+        // A further word only breaks a tie in the rounding.
+        let top = self.words.last().map_or(0, |top| top | u64::from(self.words.len() > 1));
+        let fraction = if self.is_finite { top as f64 / 2_f64.powi(64) } else { f64::NAN };
         if self.is_negative { -fraction } else { fraction }
     }
 }

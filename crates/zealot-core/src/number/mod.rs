@@ -2,6 +2,7 @@
 
 mod big;
 mod double_double;
+mod four_words;
 mod precision;
 mod real;
 mod size;

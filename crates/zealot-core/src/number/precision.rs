@@ -36,7 +36,7 @@ impl Precision {
         match self {
             Self::DOUBLE => 1.0,
             Self::DOUBLE_DOUBLE => 8.0,
-            Self(bits) => f64::from(bits) * (0.6 + f64::from(bits) / 2500.0),
+            Self(bits) => f64::from(bits) * (0.18 + f64::from(bits) / 8000.0),
         }
     }
 

@@ -7,8 +7,8 @@ use crate::linalg::{Matrix, Scalar};
 
 /// Gauss's rule with this many nodes is exact to a rounding on each panel below.
 const NODES: usize = 12;
-/// A coefficient under this share of their sum is dropped.
-const FAINT: f64 = 1e-17;
+/// A coefficient under this share of their sum is dropped. Late ones count for less, as Φ has faded.
+const FAINT: f64 = 1e-16;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Basis {
@@ -52,7 +52,8 @@ impl Clock {
         }
         (1..values.len()).for_each(|index| values[index] *= values[index - 1]);
         let sum: f64 = values.iter().sum();
-        while values.pop_if(|last| *last < FAINT * sum).is_some() {}
+        let faint = FAINT * (self.delta * time / 2.0).clamp(0.0, 18.0).exp();
+        while values.pop_if(|last| *last < faint * sum).is_some() {}
         let factor = (-self.delta * time).exp() / sum;
         (first, values.iter().map(|value| value * factor).collect())
     }

@@ -6,11 +6,13 @@
 use itertools::Itertools;
 use zealot_networks::Network;
 
+use super::band::BAND;
 use super::expansion::{Basis, Clock};
 use super::laplacian::ROUNDING;
 use super::stepper::Stepper;
 use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::Precision;
+use crate::parallel;
 use crate::task::{Task, Time};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
@@ -42,17 +44,11 @@ impl Plan {
                     system.laplacian_decay().filter(|delta| -delta * duration <= MAX_GROWTH)?;
                 let strengths: Vec<f64> =
                     (0..system.size()).map(|row| links.strength(row)).collect();
-                // Gershgorin's discs after scaling by the strengths, which is Merris's bound.
-                let disc = |row: usize| {
-                    let heard: f64 =
-                        links.row(row).map(|(other, weight)| weight.abs() * strengths[other]).sum();
-                    (strengths[row] + heard / strengths[row]) / 2.0
-                };
                 let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
                 let (basis, rate) = match system.is_symmetric() {
                     true => (
                         Basis::Chebyshev,
-                        (0..system.size()).map(disc).fold(1.0 / duration, f64::max).min(largest),
+                        (spectral_bound(links, &strengths) / 2.0).max(1.0 / duration).min(largest),
                     ),
                     false => (Basis::Powers, largest),
                 };
@@ -80,6 +76,27 @@ impl Plan {
                 + self.terms
                 + self.clock.map_or(0.0, |clock| 4.0 * clock.rate * self.memory(duration)))
     }
+}
+
+/// A bound on the eigenvalues of the Laplacian L: Gershgorin's, after scaling by a positive vector.
+/// Each product with |L| makes that vector better, and the series shorter.
+fn spectral_bound(links: &Network, strengths: &[f64]) -> f64 {
+    let (mut scales, mut bound) = (strengths.to_vec(), f64::INFINITY);
+    for _ in 0..6 {
+        let image = parallel::map((0..scales.len()).step_by(BAND), |first| {
+            let entry = |row: usize| {
+                let heard = links.row(row).map(|(other, weight)| weight.abs() * scales[other]);
+                strengths[row] * scales[row] + heard.sum::<f64>()
+            };
+            (first..scales.len().min(first + BAND)).map(entry).collect_vec()
+        })
+        .concat();
+        // A state with no link gives NaN, which is passed over.
+        bound = image.iter().zip(&scales).map(|(image, scale)| image / scale).fold(0.0, f64::max);
+        let top = image.iter().copied().fold(0.0, f64::max);
+        scales = image.iter().map(|entry| (entry / top).max(1e-150)).collect();
+    }
+    bound
 }
 
 pub(super) struct Operator {
