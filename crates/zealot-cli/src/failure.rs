@@ -8,8 +8,10 @@ use zealot_networks::read::ReadError;
 use zealot_paper::console::tell;
 
 const BAD_INPUT: u8 = 2;
-const UNCONTROLLABLE: u8 = 3;
-const LIMIT: u8 = 4;
+/// The exit status of a target that is out of reach.
+pub const UNCONTROLLABLE: u8 = 3;
+/// That of a limit that was reached.
+pub const LIMIT: u8 = 4;
 
 /// A limit that the command itself checks.
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +19,13 @@ const LIMIT: u8 = 4;
 pub(crate) struct PastLimit(pub(crate) String);
 
 pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
+    let (status, message) = explain(error);
+    tell(format_args!("error: {message}"));
+    ExitCode::from(status)
+}
+
+/// The exit status, and the message with its way out.
+pub fn explain(error: &anyhow::Error) -> (u8, String) {
     let of_figure = match error.downcast_ref() {
         Some(zealot_pipeline::Error::Engine(engine)) => Some(engine),
         _ => None,
@@ -51,9 +60,5 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
     let names_option = matches!(error.downcast_ref(), Some(Error::Argument { name, .. }) if !name.starts_with("weight"))
         || matches!(error.downcast_ref(), Some(GenerateError::Argument { name, .. }) if *name != "nodes");
     let message = format!("{}{error:#}{way_out}", if names_option { "--" } else { "" });
-    tell(format_args!(
-        "error: {}",
-        message.lines().map(crate::output::printable).collect::<Vec<_>>().join("\n")
-    ));
-    ExitCode::from(status)
+    (status, message.lines().map(crate::output::printable).collect::<Vec<_>>().join("\n"))
 }

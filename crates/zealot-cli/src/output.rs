@@ -1,6 +1,7 @@
 //! Results as text, JSON or CSV.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io;
 
@@ -27,8 +28,34 @@ pub(crate) struct Output {
     pub(crate) format: Format,
 }
 
+/// An answer, in each of its forms.
+pub trait Report: Send + Sync {
+    /// For people.
+    fn text(&self) -> String;
+    /// For programs.
+    fn json(&self) -> Value;
+    /// Writes its table to standard output.
+    fn print_csv(&self) -> Result<()>;
+    /// As SVG. This may take further solving.
+    fn plot(&self) -> Result<String>;
+}
+
+thread_local! {
+    static COLLECTED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
 pub(crate) fn notice(text: impl Display) {
-    console::tell(format_args!("note: {}", printable(&text.to_string())));
+    let text = printable(&text.to_string());
+    COLLECTED.with_borrow_mut(|collected| match collected {
+        Some(notices) => notices.push(text),
+        None => console::tell(format_args!("note: {text}")),
+    });
+}
+
+/// What `work` gives, and the notices of this thread, which are not printed.
+pub fn with_notices<R>(work: impl FnOnce() -> R) -> (R, Vec<String>) {
+    let outer = COLLECTED.replace(Some(Vec::new()));
+    (work(), COLLECTED.replace(outer).unwrap_or_default())
 }
 
 /// Ten digits, for people.
@@ -77,12 +104,12 @@ pub(crate) fn accuracy_line(accuracy: Accuracy) -> (&'static str, String) {
     )
 }
 
-/// Prints an object with the keys of all the parts.
-pub(crate) fn json(parts: impl IntoIterator<Item = Value>) -> Result<()> {
+/// An object with the keys of all the parts.
+pub(crate) fn json(parts: impl IntoIterator<Item = Value>) -> Value {
     let entries = parts
         .into_iter()
         .filter_map(|part| if let Value::Object(entries) = part { Some(entries) } else { None });
-    console::say(format_args!("{:#}", Value::Object(entries.flatten().collect())))
+    Value::Object(entries.flatten().collect())
 }
 
 pub(crate) fn accuracy_json(accuracy: Accuracy) -> Value {
@@ -106,8 +133,8 @@ pub(crate) fn csv<H: AsRef<[u8]>>(
     })
 }
 
-/// Prints rows in aligned columns.
-fn aligned(rows: &[Vec<String>]) -> Result<()> {
+/// Rows in aligned columns.
+fn aligned(rows: &[Vec<String>]) -> String {
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
     let width = |column: usize| {
@@ -121,33 +148,26 @@ fn aligned(rows: &[Vec<String>]) -> Result<()> {
     let line = |row: &Vec<String>| {
         row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).join("  ")
     };
-    console::stream(|out| rows.iter().try_for_each(|row| writeln!(out, "{}", line(row).trim_end())))
+    rows.iter().map(|row| line(row).trim_end().to_owned()).join("\n")
 }
 
-/// Prints labelled facts.
-pub(crate) fn facts(facts: impl IntoIterator<Item = (&'static str, String)>) -> Result<()> {
+/// Labelled facts.
+pub(crate) fn facts(facts: impl IntoIterator<Item = (&'static str, String)>) -> String {
     aligned(&facts.into_iter().map(|(label, fact)| vec![label.into(), fact]).collect_vec())
 }
 
-/// Prints a blank line, then the first `shown` rows under their header.
+/// What follows the facts: a blank line, then the first `shown` rows under their header.
 pub(crate) fn table(
     header: &[&str],
     rows: impl ExactSizeIterator<Item = Vec<String>>,
     shown: usize,
-) -> Result<()> {
-    let hidden = rows.len().saturating_sub(shown);
-    console::say("")?;
-    aligned(
-        &[header.iter().map(|name| name.to_string()).collect()]
-            .into_iter()
-            .chain(rows.take(shown))
-            .collect_vec(),
-    )?;
-    if hidden > 0 {
-        console::say(format_args!("… and {hidden} more, which --format json lists"))
-    } else {
-        Ok(())
-    }
+) -> String {
+    let more = match rows.len().saturating_sub(shown) {
+        0 => String::new(),
+        hidden => format!("\n… and {hidden} more, which --format json lists"),
+    };
+    let header = header.iter().map(|name| name.to_string()).collect();
+    format!("\n\n{}{more}", aligned(&[header].into_iter().chain(rows.take(shown)).collect_vec()))
 }
 
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! What `--plot` draws.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use zealot_core::Trajectory;
 use zealot_networks::Network;
-use zealot_pipeline::files;
+
 use zealot_plot::{
     Axes, Bars, Colour, Diagram, Key, Mark, Marker, Panel, Point, Sheet, Stroke, literal,
 };
@@ -52,12 +52,11 @@ pub(crate) fn path(text: &str) -> Result<PathBuf> {
 
 /// E(z), with its least value at `turn`, and the `points` that were asked for.
 pub(crate) fn energy(
-    file: &Path,
     energies: Vec<Point>,
     turn: f64,
     no_zealot: Option<f64>,
     points: Vec<Point>,
-) -> Result<()> {
+) -> String {
     let (curve, baseline, turning) =
         (Stroke::solid(Colour::BLUE), Stroke::dashed(Colour::GREEN), Stroke::dotted(Colour::BLACK));
     let mark = Mark(Marker::Circle, Colour::RED);
@@ -69,19 +68,11 @@ pub(crate) fn energy(
         .upright(turn, turning)
         .line(energies, curve)
         .markers(points, mark);
-    Ok(files::write(
-        file,
-        Sheet::new().legend(keys).row([axes.into()]).to_svg("Energy against the zealot's belief"),
-    )?)
+    Sheet::new().legend(keys).row([axes.into()]).to_svg("Energy against the zealot's belief")
 }
 
 /// The opinions and signals over time, and each driver's share of the energy.
-pub(crate) fn trajectory(
-    file: &Path,
-    task: &Task,
-    path: &Trajectory,
-    shares: &[f64],
-) -> Result<()> {
+pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> String {
     let (network, drivers) = (&task.input.network, &task.model.drivers);
     let nodes = network.node_count();
     let roles = [(Colour::BLUE, "influenced"), (Colour::RED, "driver"), (Colour::GREY, "other")];
@@ -132,7 +123,7 @@ pub(crate) fn trajectory(
         curves("signal $u$", drivers, &path.signals),
     ];
     let sheet = Sheet::new().legend(keys).row(panels).row([share_bars(bars)]);
-    Ok(files::write(file, sheet.to_svg("Opinions, signals and shares of the energy"))?)
+    sheet.to_svg("Opinions, signals and shares of the energy")
 }
 
 /// The largest of the shares, each with its driver's name and colour.
@@ -170,14 +161,14 @@ pub(crate) fn check_drawable(network: &Network) -> Result<()> {
 ///
 /// `value_label` may hold a formula. The other texts are drawn as they are.
 pub(crate) fn network(
-    file: &Path,
     network: &Network,
     values: &[Option<f64>],
     value_label: &str,
     missing_label: &str,
     marked: &[(&str, &[usize])],
     title: &str,
-) -> Result<()> {
+) -> Result<String> {
+    check_drawable(network)?;
     let plain = |text: &str| literal(&printable(text));
     let names = (0..network.node_count()).map(|node| label(network, node));
     let mut diagram = Diagram::new(names, network.links()).directed(network.is_directed()).shaded(
@@ -188,7 +179,7 @@ pub(crate) fn network(
     for (&(name, nodes), mark) in marked.iter().zip(SET_MARKS.into_iter().cycle()) {
         diagram = diagram.marked(&plain(name), nodes, mark);
     }
-    Ok(files::write(file, diagram.to_svg(&printable(title)))?)
+    Ok(diagram.to_svg(&printable(title)))
 }
 
 /// A node's name as text for a plot. A long one keeps both ends, as either may tell it from others.
@@ -236,11 +227,9 @@ mod tests {
     fn names_in_a_drawn_network_stay_text() -> Result<()> {
         let long = format!("first{}last", "-".repeat(100));
         let names = ["$x_1$", "<b>\u{1b}", &long].map(String::from).into();
-        let (chain, folder) =
-            (Network::named(names, &[(0, 1, 1.0), (1, 2, 2.0)])?, tempfile::tempdir()?);
-        let (file, values) = (folder.path().join("chain.svg"), [Some(1.0), Some(1e4), None]);
-        network(&file, &chain, &values, "$E$", "out of reach", &[("$5 set", &[0])], "A & B")?;
-        let svg = std::fs::read_to_string(file)?;
+        let chain = Network::named(names, &[(0, 1, 1.0), (1, 2, 2.0)])?;
+        let values = [Some(1.0), Some(1e4), None];
+        let svg = network(&chain, &values, "$E$", "out of reach", &[("$5 set", &[0])], "A & B")?;
         for text in [
             ">$x_1$<",
             r">&lt;b&gt;\u{1b}<",

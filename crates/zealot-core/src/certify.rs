@@ -40,6 +40,31 @@ pub(crate) fn climb<R>(
     Err(Limit::Precision { bits: settings.max_bits }.into())
 }
 
+/// The same for many cases, of which each stops at its own precision.
+pub(crate) fn climb_each<C, R>(
+    settings: &Settings,
+    cases: &[C],
+    attempt: &dyn Fn(&[&C], Precision) -> Vec<Result<R, Setback>>,
+) -> Vec<Result<R, Failure>> {
+    let mut outcomes: Vec<_> = cases.iter().map(|_| Err(Setback::Imprecise)).collect();
+    let is_open = |outcome: &Result<R, Setback>| matches!(outcome, Err(Setback::Imprecise));
+    for precision in Precision::all().take_while(|precision| precision.0 <= settings.max_bits) {
+        let (open, slots): (Vec<&C>, Vec<_>) =
+            cases.iter().zip(&mut outcomes).filter(|pair| is_open(pair.1)).unzip();
+        if !open.is_empty() {
+            slots
+                .into_iter()
+                .zip(attempt(&open, precision))
+                .for_each(|(slot, outcome)| *slot = outcome);
+        }
+    }
+    let failure = |setback| match setback {
+        Setback::Failed(failure) => failure,
+        Setback::Imprecise => Limit::Precision { bits: settings.max_bits }.into(),
+    };
+    outcomes.into_iter().map(|outcome| outcome.map_err(failure)).collect()
+}
+
 /// A computed number with its absolute error.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {

@@ -42,6 +42,29 @@ pub enum Error {
         /// What stands in the way, and by how much.
         obstacle: Box<Obstacle>,
     },
+    /// No signal takes a [`LinearSystem`](crate::LinearSystem) from a start to its target.
+    #[error(
+        "the target of pair {pair} is out of reach: the inputs reach rank {rank} of {outputs}{}{}",
+        if *cut_short { " in so few steps" } else { "" },
+        match least_miss {
+            Some(0.0) => ", and the least miss is too small to tell from 0".into(),
+            Some(miss) => format!(", and the least miss is {miss:.3e} in root mean square"),
+            None => String::new(),
+        }
+    )]
+    #[non_exhaustive]
+    Unreachable {
+        /// The first such pair, counted from 0.
+        pair: usize,
+        /// The dimension of the outputs that can be reached.
+        rank: usize,
+        /// The number of outputs.
+        outputs: usize,
+        /// Whether the steps ran out while the rank was still growing.
+        cut_short: bool,
+        /// How near the target any signal comes, unless that is too costly to find.
+        least_miss: Option<f64>,
+    },
     /// The answer lies beyond a stated limit.
     #[error(transparent)]
     Limit(#[from] Limit),
@@ -117,6 +140,12 @@ pub enum Limit {
         /// The limit.
         max: u64,
     },
+    /// The horizon is infinite, and some mode does not fade.
+    #[error(
+        "an infinite horizon needs a stable A, and this one has a mode that grows, stays, or fades \
+         1e15 times as slowly as the fastest; give a finite horizon"
+    )]
+    Unstable,
     /// The target can be reached, but an answer does not fit in `f64`.
     #[error("an answer lies outside the limits of f64, about 1e-300 to 1e300")]
     Range,

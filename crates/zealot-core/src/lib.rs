@@ -19,7 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! This crate reads no files and draws nothing.
+//! [`LinearSystem`] makes the same promise for any A, B and C. This crate reads no files and draws nothing.
 
 // Opinions.
 pub mod closed_form;
@@ -29,6 +29,9 @@ mod model;
 mod pose;
 mod solution;
 mod solver;
+
+// Any linear system.
+pub mod linear;
 
 // The linear task and its methods.
 mod certify;
@@ -42,6 +45,7 @@ mod task;
 // What both stand on.
 mod accuracy;
 mod error;
+mod interrupt;
 mod linalg;
 mod number;
 mod obstacle;
@@ -50,6 +54,8 @@ mod settings;
 
 pub use accuracy::Accuracy;
 pub use error::{Error, Limit};
+pub use interrupt::Interrupter;
+pub use linear::LinearSystem;
 pub use model::{Dynamics, Model, Rival, Target};
 pub use obstacle::{Cause, Obstacle};
 pub use settings::{Method, Progress, Settings};

@@ -4,7 +4,13 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::interrupt::checkpoint;
+
 fn run(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    let work = |index| {
+        checkpoint();
+        work(index)
+    };
     match count {
         1 => work(0),
         _ => (0..count).into_par_iter().with_max_len(1).for_each(work),

@@ -4,16 +4,13 @@ use zealot_networks::Network;
 
 use crate::dense;
 use crate::engine::{Engine, answer};
-use crate::error::{Error, Limit};
+use crate::error::Error;
 use crate::model::{Dynamics, Model, check_nodes};
 use crate::parallel;
 use crate::pose::{depends_on_influenced, pose, refusal};
 use crate::settings::{Method, Settings};
 use crate::solution::{Belief, Request, Solution, Trajectory};
 use crate::task::{Answer, Failure, Path, Question, Task};
-
-/// The most opinions that one trajectory holds: nodes times samples.
-const MAX_VALUES: u64 = 50_000_000;
 
 /// Answers questions about one model on one network, and keeps what the answers share.
 ///
@@ -207,9 +204,7 @@ fn sample_times(network: &Network, dynamics: Dynamics, samples: usize) -> Result
         Dynamics::Continuous { horizon, .. } => (samples as u64 - 1, horizon),
         Dynamics::Conformity { rounds } => (rounds, rounds as f64),
     };
-    let values = (steps + 1).saturating_mul(network.node_count() as u64);
-    Limit::check_count("values in a trajectory", values, MAX_VALUES)?;
-    Ok((0..steps).map(|step| step as f64 * end / steps as f64).chain([end]).collect())
+    Ok(Path::times(steps, end, network.node_count())?)
 }
 
 /// The path from `start` with no signal and no zealot, as pairs of a time and a state: `samples`

@@ -106,12 +106,23 @@ impl Reading {
         path: &Path,
         unweighted: bool,
     ) -> Result<Loaded, ReadError> {
+        self.read_spelt(input, path, unweighted, flag)
+    }
+
+    /// The same, with each setting of the advice as `spell` has it.
+    pub fn read_spelt(
+        &self,
+        input: impl Read,
+        path: &Path,
+        unweighted: bool,
+        spell: fn(&Setting) -> String,
+    ) -> Result<Loaded, ReadError> {
         let mut options = self.options();
         options.unweighted = unweighted;
         options.file_name = path.file_name().map(|name| name.to_string_lossy().into());
-        let mut loaded = read(input, &options).map_err(|error| error.spelt(flag))?;
+        let mut loaded = read(input, &options).map_err(|error| error.spelt(spell))?;
         let notice = |remark: &Remark| match &remark.advice {
-            Some(advice) => format!("{}; {}", remark.text, advice.spelt(flag)),
+            Some(advice) => format!("{}; {}", remark.text, advice.spelt(spell)),
             None => remark.text.clone(),
         };
         loaded.notices = loaded.remarks.iter().map(notice).collect();

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use serde_json::json;
+use serde_json::{Value, json};
 use zealot_core::{Belief, Error, Parabola, Request, Solution, Solver};
 use zealot_plot::Point;
 
 use super::shared::{comparison, mention_rank, no_zealot_fact, without_zealot};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
-use crate::output::{self, Format, Output, exact, notice, rounded};
+use crate::output::{self, Format, Output, Report, exact, notice, rounded};
 use crate::plots;
 
 #[derive(Debug, clap::Args)]
@@ -25,13 +25,13 @@ pub(crate) struct Energy {
     length: bool,
     /// Draw the energy against the belief
     #[arg(long, value_name = "FILE.svg", value_parser = plots::path)]
-    plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
     #[command(flatten)]
-    output: Output,
+    pub(super) output: Output,
     #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
 }
 
 struct Row {
@@ -40,8 +40,9 @@ struct Row {
     length: Option<f64>,
 }
 
-struct Answer<'a> {
-    task: &'a Task,
+struct Answer {
+    task: Task,
+    has_lengths: bool,
     solution: Solution,
     no_zealot_energy: Option<f64>,
     no_zealot_length: Option<f64>,
@@ -49,13 +50,10 @@ struct Answer<'a> {
 }
 
 impl Energy {
-    pub(crate) fn run(&self) -> Result<()> {
+    pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
         let task = self.model.task(&self.source, &self.influence)?;
         let has_zealot = !task.influenced.is_empty();
-        ensure!(
-            has_zealot || self.plot.is_none(),
-            "--plot needs --influenced: with no zealot there is no belief to vary"
-        );
+        self.plot.iter().try_for_each(|_| check_plot(&task))?;
         if !has_zealot && !self.belief.is_empty() {
             notice("with no --influenced the zealot pulls on no node, so --belief changes nothing");
         }
@@ -105,41 +103,29 @@ impl Energy {
             energy: solution.energies[index],
             length: solution.lengths.get(index).copied(),
         };
-        let answer = Answer {
-            task: &task,
-            rows: beliefs.iter().enumerate().map(row).collect(),
+        let rows = beliefs.iter().enumerate().map(row).collect();
+        let no_zealot_length = baseline.and_then(|baseline| baseline.lengths.first().copied());
+        drop(solver);
+        Ok(Box::new(Answer {
+            task,
+            has_lengths: self.length,
             solution,
             no_zealot_energy,
-            no_zealot_length: baseline.and_then(|baseline| baseline.lengths.first().copied()),
-        };
-        if let Some(path) = &self.plot {
-            let points: Vec<_> = answer.rows.iter().map(|row| (row.belief, row.energy)).collect();
-            let curve = answer.curve(&solver, &points)?;
-            plots::energy(
-                path,
-                curve,
-                answer.solution.optimal_belief,
-                answer.no_zealot_energy,
-                points,
-            )?;
-        }
-        match self.output.format {
-            Format::Text => answer.text(),
-            Format::Json => answer.json(),
-            Format::Csv => {
-                let cells = |row: &Row| {
-                    [row.belief, row.energy].into_iter().chain(row.length).map(exact).collect()
-                };
-                output::csv(
-                    ["belief", "energy"].into_iter().chain(self.length.then_some("length")),
-                    answer.rows.iter().map(cells),
-                )
-            }
-        }
+            no_zealot_length,
+            rows,
+        }))
     }
 }
 
-impl Answer<'_> {
+fn check_plot(task: &Task) -> Result<()> {
+    ensure!(
+        !task.influenced.is_empty(),
+        "--plot needs --influenced: with no zealot there is no belief to vary"
+    );
+    Ok(())
+}
+
+impl Answer {
     /// E(z) about the optimal belief and through the `points`, as far as the target can be reached.
     fn curve(&self, solver: &Solver<'_>, points: &[Point]) -> Result<Vec<Point>> {
         let (turn, is_parabola) = (self.solution.optimal_belief, self.solution.has_parabola());
@@ -190,8 +176,24 @@ impl Answer<'_> {
             .sorted_by(|a, b| a.0.total_cmp(&b.0))
             .collect())
     }
+}
 
-    fn text(&self) -> Result<()> {
+impl Report for Answer {
+    fn plot(&self) -> Result<String> {
+        check_plot(&self.task)?;
+        let points: Vec<_> = self.rows.iter().map(|row| (row.belief, row.energy)).collect();
+        let curve = self.curve(&self.task.solver()?, &points)?;
+        Ok(plots::energy(curve, self.solution.optimal_belief, self.no_zealot_energy, points))
+    }
+
+    fn print_csv(&self) -> Result<()> {
+        let cells =
+            |row: &Row| [row.belief, row.energy].into_iter().chain(row.length).map(exact).collect();
+        let header = ["belief", "energy"].into_iter().chain(self.has_lengths.then_some("length"));
+        output::csv(header, self.rows.iter().map(cells))
+    }
+
+    fn text(&self) -> String {
         let (Solution { parabola, optimal_belief, minimum_energy, accuracy, .. }, baseline) =
             (&self.solution, self.no_zealot_energy);
         let mut facts = self.task.facts();
@@ -208,8 +210,8 @@ impl Answer<'_> {
                 ("Minimum energy", rounded(*minimum_energy)),
             ]);
         }
-        output::facts(facts.into_iter().chain([output::accuracy_line(*accuracy)]))?;
-        let Some(first) = self.rows.first() else { return Ok(()) };
+        let facts = output::facts(facts.into_iter().chain([output::accuracy_line(*accuracy)]));
+        let Some(first) = self.rows.first() else { return facts };
         let header = ["Belief", "Energy", "Against no zealot", "Length"];
         let cells = |row: &Row| {
             [rounded(row.belief), rounded(row.energy), comparison(row.energy, baseline)]
@@ -217,14 +219,15 @@ impl Answer<'_> {
                 .chain(row.length.map(rounded))
                 .collect()
         };
-        output::table(
-            &header[..3 + usize::from(first.length.is_some())],
-            self.rows.iter().map(cells),
-            usize::MAX,
-        )
+        facts
+            + &output::table(
+                &header[..3 + usize::from(first.length.is_some())],
+                self.rows.iter().map(cells),
+                usize::MAX,
+            )
     }
 
-    fn json(&self) -> Result<()> {
+    fn json(&self) -> Value {
         let Parabola { e0, e1, e2 } = self.solution.parabola;
         let row = |row: &Row| match row.length {
             Some(length) => json!({ "belief": row.belief, "energy": row.energy, "length": length }),

@@ -1,75 +1,114 @@
 //! `zealot inspect`
 
+use std::sync::Arc;
+
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use serde_json::json;
+use serde_json::{Value, json};
 use zealot_networks::Network;
 use zealot_paper::console;
 
-use crate::input::Source;
-use crate::output::{self, Format, Output, exact, inert, list, notice, rounded};
+use crate::input::{Input, Source};
+use crate::output::{self, Format, Output, Report, exact, inert, list, notice, rounded};
+use crate::plots;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Inspect {
     #[command(flatten)]
-    output: Output,
+    pub(super) output: Output,
     /// With --format csv, list the links and not the nodes
     #[arg(long)]
     links: bool,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
 }
 
 impl Inspect {
-    pub(crate) fn run(&self) -> Result<()> {
+    pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
         ensure!(!self.links || self.output.format == Format::Csv, "--links needs --format csv");
         let input = self.source.load()?;
-        let network = &input.network;
-        let (nodes, links, components) =
-            (network.node_count(), network.link_count(), network.components());
+        let components = input.network.components();
+        Ok(Box::new(Answer { input, components, lists_links: self.links }))
+    }
+}
+
+struct Answer {
+    input: Arc<Input>,
+    components: Vec<Vec<usize>>,
+    lists_links: bool,
+}
+
+impl Answer {
+    fn isolated(&self) -> usize {
+        self.components.iter().filter(|members| members.len() == 1).count()
+    }
+
+    /// The least, the mean and the greatest.
+    fn degrees(&self) -> (usize, f64, usize) {
+        let (network, nodes) = (&self.input.network, self.input.network.node_count());
         let (least, most) =
             (0..nodes).map(|node| network.degree(node)).minmax().into_option().unwrap_or_default();
-        let mean = 2.0 * links as f64 / nodes as f64;
-        let weights = network.weight_range();
-        let isolated = components.iter().filter(|members| members.len() == 1).count();
-        match self.output.format {
-            Format::Csv if self.links => link_rows(network, isolated),
-            Format::Csv => node_rows(network, &components),
-            Format::Json => output::json([json!({
-                "format": input.format,
-                "layout": input.layout,
-                "nodes": nodes,
-                "edges": links,
-                "components": components.len(),
-                "largest_component": components[0].len(),
-                "isolated_nodes": isolated,
-                "directed": network.is_directed(),
-                "weighted": network.is_weighted(),
-                "weights": weights.map(|(least, most)| json!({ "min": least, "max": most })),
-                "degrees": { "min": least, "mean": mean, "max": most },
-            })]),
-            Format::Text => {
-                let parts = match components.len() {
-                    1 => "1".into(),
-                    count => format!(
-                        "{count}: the largest has {} nodes; isolated nodes: {isolated}",
-                        components[0].len()
-                    ),
-                };
-                let facts = [
-                    ("Format", input.format.into()),
-                    ("Layout", input.layout.clone()),
-                    ("Nodes", nodes.to_string()),
-                    (if network.is_directed() { "Arcs" } else { "Links" }, links.to_string()),
-                    ("Weights", input.weights()),
-                    ("Degrees", format!("{least} to {most}, mean {mean:.2}")),
-                    ("Components", parts),
-                    ("Highest degree", list(input.names(&network.by_falling_degree()).take(5))),
-                    ("First links", first_links(network)),
-                ];
-                output::facts(facts.into_iter().filter(|(_, fact)| !fact.is_empty()))
-            }
+        (least, 2.0 * network.link_count() as f64 / nodes as f64, most)
+    }
+}
+
+impl Report for Answer {
+    fn text(&self) -> String {
+        let (input, network, (least, mean, most)) =
+            (&self.input, &self.input.network, self.degrees());
+        let parts = match self.components.len() {
+            1 => "1".into(),
+            count => format!(
+                "{count}: the largest has {} nodes; isolated nodes: {}",
+                self.components[0].len(),
+                self.isolated()
+            ),
+        };
+        let facts = [
+            ("Format", input.format.clone()),
+            ("Layout", input.layout.clone()),
+            ("Nodes", network.node_count().to_string()),
+            (
+                if network.is_directed() { "Arcs" } else { "Links" },
+                network.link_count().to_string(),
+            ),
+            ("Weights", input.weights()),
+            ("Degrees", format!("{least} to {most}, mean {mean:.2}")),
+            ("Components", parts),
+            ("Highest degree", list(input.names(&network.by_falling_degree()).take(5))),
+            ("First links", first_links(network)),
+        ];
+        output::facts(facts.into_iter().filter(|(_, fact)| !fact.is_empty()))
+    }
+
+    fn json(&self) -> Value {
+        let (network, (least, mean, most)) = (&self.input.network, self.degrees());
+        json!({
+            "format": self.input.format,
+            "layout": self.input.layout,
+            "nodes": network.node_count(),
+            "edges": network.link_count(),
+            "components": self.components.len(),
+            "largest_component": self.components[0].len(),
+            "isolated_nodes": self.isolated(),
+            "directed": network.is_directed(),
+            "weighted": network.is_weighted(),
+            "weights": network.weight_range().map(|(least, most)| json!({ "min": least, "max": most })),
+            "degrees": { "min": least, "mean": mean, "max": most },
+        })
+    }
+
+    fn print_csv(&self) -> Result<()> {
+        match self.lists_links {
+            true => link_rows(&self.input.network, self.isolated()),
+            false => node_rows(&self.input.network, &self.components),
         }
+    }
+
+    fn plot(&self) -> Result<String> {
+        let network = &self.input.network;
+        let degrees = (0..network.node_count()).map(|node| Some(network.degree(node) as f64));
+        plots::network(network, &degrees.collect_vec(), "degree", "", &[], "The network")
     }
 }
 

@@ -1,17 +1,18 @@
 //! `zealot rank`
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use zealot_core::influence::{Candidate, Goal, Ranker};
-use zealot_core::{Belief, Request};
+use zealot_core::influence::{Candidate, Goal, Ranker, Search};
+use zealot_core::{Accuracy, Belief, Request};
 
 use super::shared::{
     SHOWN, comparison, mention_rank, no_zealot_fact, search_words, without_zealot,
 };
-use crate::input::{Influence, ModelOptions, Source, belief};
-use crate::output::{self, Format, Output, exact, inert, list, notice, rounded};
+use crate::input::{Influence, ModelOptions, Source, Task, belief};
+use crate::output::{self, Output, Report, exact, inert, list, notice, rounded};
 use crate::plots;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -34,17 +35,17 @@ pub(crate) struct Rank {
     size: usize,
     /// Draw the network, coloured by the energy with each node influenced
     #[arg(long, value_name = "FILE.svg", value_parser = plots::path)]
-    plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
     #[command(flatten)]
-    output: Output,
+    pub(super) output: Output,
     #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
 }
 
 impl Rank {
-    pub(crate) fn run(&self) -> Result<()> {
+    pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
         let task = self.model.task(&self.source, &Influence::default())?;
         let (network, solver) = (&task.input.network, task.open_solver()?);
         anyhow::ensure!(
@@ -60,7 +61,7 @@ impl Rank {
         };
         let belief = self.belief.unwrap_or(usual);
         let ranker = Ranker::new(&solver, belief, goal)?;
-        let (singles, (best, search)) = (ranker.nodes(), ranker.best_set(self.size)?);
+        let (singles, (best, search)) = (ranker.nodes().to_vec(), ranker.best_set(self.size)?);
         let out_of_reach = ranker.out_of_reach();
         let baseline = without_zealot(&solver, &Request::default())?;
         mention_rank(
@@ -84,89 +85,121 @@ impl Rank {
             accuracies.fold(best.accuracy, |worst, other| worst.worst(other)),
             baseline.map(|baseline| baseline.minimum_energy),
         );
-        if let Some(file) = &self.plot {
-            let mut energies = vec![None; network.node_count()];
-            singles.iter().for_each(|single| energies[single.nodes[0]] = Some(single.energy));
-            let drivers = &task.model.drivers;
-            let marked = [("best set", &best.nodes[..]), ("drivers", drivers)];
-            let marked = &marked[..if drivers.len() < network.node_count() { 2 } else { 1 }];
-            let title = "The energy with each node influenced";
-            plots::network(file, network, &energies, "energy $E$", "out of reach", marked, title)?;
-        }
-        let (method, assurance) = search_words(search);
-        let members = list(task.input.names(&best.nodes));
-        let ranked = || {
-            singles.iter().enumerate().map(|(index, single): (usize, &Candidate)| {
-                (index + 1, network.name(single.nodes[0]), single)
-            })
+        drop(ranker);
+        drop(solver);
+        Ok(Box::new(Answer {
+            task,
+            goal: word,
+            belief,
+            singles,
+            best,
+            search,
+            out_of_reach,
+            baseline,
+            accuracy,
+        }))
+    }
+}
+
+struct Answer {
+    task: Task,
+    goal: &'static str,
+    belief: Belief,
+    singles: Vec<Candidate>,
+    best: Candidate,
+    search: Search,
+    out_of_reach: Vec<usize>,
+    baseline: Option<f64>,
+    accuracy: Accuracy,
+}
+
+impl Answer {
+    fn ranked(&self) -> impl ExactSizeIterator<Item = (usize, Cow<'_, str>, &Candidate)> {
+        let singles = self.singles.iter().enumerate();
+        singles.map(|(index, single)| {
+            (index + 1, self.task.input.network.name(single.nodes[0]), single)
+        })
+    }
+
+    fn members(&self) -> String {
+        list(self.task.input.names(&self.best.nodes))
+    }
+}
+
+impl Report for Answer {
+    fn text(&self) -> String {
+        let (Self { task, goal, best, out_of_reach, baseline, .. }, (method, assurance)) =
+            (self, search_words(self.search));
+        let held = match self.belief {
+            Belief::Fixed(belief) => format!("the belief {}", rounded(belief)),
+            _ => "each set's optimal belief".into(),
         };
-        match self.output.format {
-            Format::Csv => {
-                if self.size > 1 {
-                    notice(format_args!(
-                        "the best set is {members} ({method}); the rows are single nodes"
-                    ));
-                }
-                let rows = ranked().map(|(rank, name, single)| {
-                    vec![rank.to_string(), inert(&name), exact(single.belief), exact(single.energy)]
-                });
-                output::csv(["rank", "node", "belief", "energy"], rows)
-            }
-            Format::Json => {
-                let rows = ranked().map(|(rank, name, single)| json!({ "rank": rank, "node": name, "belief": single.belief, "energy": single.energy }));
-                let answers = json!({
-                    "goal": word,
-                    "no_zealot_energy": baseline,
-                    "best_set": { "nodes": task.input.names(&best.nodes).collect::<Value>(), "belief": best.belief, "energy": best.energy, "search": method },
-                    "ranking": rows.collect::<Value>(),
-                    "out_of_reach": task.input.names(&out_of_reach).collect::<Value>(),
-                });
-                output::json([answers, output::accuracy_json(accuracy), task.to_json()])
-            }
-            Format::Text => {
-                let held = if let Belief::Fixed(belief) = belief {
-                    format!("the belief {}", rounded(belief))
-                } else {
-                    "each set's optimal belief".into()
-                };
-                output::facts(
-                    task.facts()
-                        .into_iter()
-                        .chain([
-                            ("Goal", format!("{word}, with {held}")),
-                            no_zealot_fact(baseline),
-                            ("Best set", members),
-                            (
-                                "Its energy",
-                                format!(
-                                    "{} at the belief {}",
-                                    rounded(best.energy),
-                                    rounded(best.belief)
-                                ),
-                            ),
-                            ("Search", format!("{method}: {assurance}")),
-                        ])
-                        .chain(
-                            (!out_of_reach.is_empty())
-                                .then(|| ("Out of reach", task.named(&out_of_reach))),
-                        )
-                        .chain([output::accuracy_line(accuracy)]),
-                )?;
-                let rows = ranked().map(|(rank, name, single)| {
-                    vec![
-                        rank.to_string(),
-                        name.into(),
-                        rounded(single.belief),
-                        rounded(single.energy),
-                        comparison(single.energy, baseline),
-                    ]
-                });
-                output::table(
-                    &["Rank", "Node", "Belief", "Energy", "Against no zealot"],
-                    rows,
-                    SHOWN,
-                )
-            }
+        let mut facts = task.facts();
+        facts.extend([
+            ("Goal", format!("{goal}, with {held}")),
+            no_zealot_fact(*baseline),
+            ("Best set", self.members()),
+            (
+                "Its energy",
+                format!("{} at the belief {}", rounded(best.energy), rounded(best.belief)),
+            ),
+            ("Search", format!("{method}: {assurance}")),
+        ]);
+        facts
+            .extend((!out_of_reach.is_empty()).then(|| ("Out of reach", task.named(out_of_reach))));
+        facts.push(output::accuracy_line(self.accuracy));
+        let rows = self.ranked().map(|(rank, name, single)| {
+            let against = comparison(single.energy, *baseline);
+            vec![
+                rank.to_string(),
+                name.into(),
+                rounded(single.belief),
+                rounded(single.energy),
+                against,
+            ]
+        });
+        let header = ["Rank", "Node", "Belief", "Energy", "Against no zealot"];
+        output::facts(facts) + &output::table(&header, rows, SHOWN)
+    }
+
+    fn json(&self) -> Value {
+        let Self { task, best, .. } = self;
+        let rows = self.ranked().map(|(rank, name, single)| {
+            json!({ "rank": rank, "node": name, "belief": single.belief, "energy": single.energy })
+        });
+        let answers = json!({
+            "goal": self.goal,
+            "no_zealot_energy": self.baseline,
+            "best_set": {
+                "nodes": task.input.names(&best.nodes).collect::<Value>(),
+                "belief": best.belief,
+                "energy": best.energy,
+                "search": search_words(self.search).0,
+            },
+            "ranking": rows.collect::<Value>(),
+            "out_of_reach": task.input.names(&self.out_of_reach).collect::<Value>(),
+        });
+        output::json([answers, output::accuracy_json(self.accuracy), task.to_json()])
+    }
+
+    fn print_csv(&self) -> Result<()> {
+        if self.best.nodes.len() > 1 {
+            let (members, method) = (self.members(), search_words(self.search).0);
+            notice(format_args!("the best set is {members} ({method}); the rows are single nodes"));
         }
+        let rows = self.ranked().map(|(rank, name, single)| {
+            vec![rank.to_string(), inert(&name), exact(single.belief), exact(single.energy)]
+        });
+        output::csv(["rank", "node", "belief", "energy"], rows)
+    }
+
+    fn plot(&self) -> Result<String> {
+        let (network, drivers) = (&self.task.input.network, &self.task.model.drivers);
+        let mut energies = vec![None; network.node_count()];
+        self.singles.iter().for_each(|single| energies[single.nodes[0]] = Some(single.energy));
+        let marked = [("best set", &self.best.nodes[..]), ("drivers", drivers)];
+        let marked = &marked[..if drivers.len() < network.node_count() { 2 } else { 1 }];
+        let title = "The energy with each node influenced";
+        plots::network(network, &energies, "energy $E$", "out of reach", marked, title)
     }
 }

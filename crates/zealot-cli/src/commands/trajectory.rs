@@ -1,5 +1,6 @@
 //! `zealot trajectory`
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -9,7 +10,7 @@ use zealot_core::{Belief, Request};
 
 use super::shared::{SHOWN, held_belief, mention_rank};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
-use crate::output::{self, Format, Output, exact, inert, rounded};
+use crate::output::{self, Format, Output, Report, exact, inert, rounded};
 use crate::plots;
 
 #[derive(Debug, clap::Args)]
@@ -30,17 +31,17 @@ pub(crate) struct Trajectory {
     shares: bool,
     /// Draw the opinions, the signals and the shares
     #[arg(long, value_name = "FILE.svg", value_parser = plots::path)]
-    plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
     #[command(flatten)]
-    output: Output,
+    pub(super) output: Output,
     #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
 }
 
 impl Trajectory {
-    pub(crate) fn run(&self) -> Result<()> {
+    pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
         let task = self.model.task(&self.source, &self.influence)?;
         ensure!(
             self.samples.is_none() || !task.is_in_rounds(),
@@ -64,65 +65,85 @@ impl Trajectory {
             .iter()
             .map(|part| if path.energy > 0.0 { part / path.energy } else { 0.0 })
             .collect_vec();
-        if let Some(file) = &self.plot {
-            plots::trajectory(file, &task, &path, &shares)?;
-        }
+        drop(solver);
+        Ok(Box::new(Answer { task, path, length, shares, lists_shares: self.shares }))
+    }
+}
 
-        let drivers = || {
-            itertools::izip!(task.input.names(&task.model.drivers), &path.driver_energies, &shares)
-        };
-        let belief = (!task.influenced.is_empty()).then_some(path.belief);
-        match self.output.format {
-            Format::Csv if self.shares => output::csv(
-                ["driver", "energy", "share"],
-                drivers()
-                    .map(|(name, &energy, &share)| vec![inert(&name), exact(energy), exact(share)]),
-            ),
-            Format::Csv => path_rows(&task, &path),
-            Format::Json => {
-                let network = &task.input.network;
-                let answers = json!({
-                    "belief": belief,
-                    "energy": path.energy,
-                    "length": length,
-                    "drivers": drivers().map(|(name, energy, share)| json!({ "node": name, "energy": energy, "share": share })).collect::<Value>(),
-                    "nodes": (0..network.node_count()).map(|node| network.name(node)).collect::<Value>(),
-                    "times": path.times,
-                    "states": path.states,
-                    "signals": path.signals,
-                });
-                output::json([answers, output::accuracy_json(path.accuracy), task.to_json()])
-            }
-            Format::Text => {
-                let peak = path
-                    .states
-                    .iter()
-                    .flatten()
-                    .copied()
-                    .minmax()
-                    .into_option()
-                    .unwrap_or_default();
-                let mut facts = task.facts();
-                facts.extend(belief.map(|belief| ("Belief", rounded(belief))));
-                facts.push(("Energy", rounded(path.energy)));
-                facts.extend(length.map(|length| ("Length", rounded(length))));
-                facts.push((
-                    "Opinions",
-                    format!(
-                        "{} to {} at {} times, which --format csv lists",
-                        rounded(peak.0),
-                        rounded(peak.1),
-                        path.times.len()
-                    ),
-                ));
-                output::facts(facts.into_iter().chain([output::accuracy_line(path.accuracy)]))?;
-                let by_share = drivers().sorted_by(|a, b| b.1.total_cmp(a.1));
-                let cells = by_share.map(|(name, &energy, share)| {
-                    vec![name.into(), rounded(energy), format!("{:.2}%", 100.0 * share)]
-                });
-                output::table(&["Driver", "Energy", "Share"], cells, SHOWN)
-            }
+struct Answer {
+    task: Task,
+    path: zealot_core::Trajectory,
+    length: Option<f64>,
+    shares: Vec<f64>,
+    lists_shares: bool,
+}
+
+impl Answer {
+    /// Each one's name, energy and share.
+    fn drivers(&self) -> impl Iterator<Item = (Cow<'_, str>, &f64, &f64)> {
+        itertools::izip!(
+            self.task.input.names(&self.task.model.drivers),
+            &self.path.driver_energies,
+            &self.shares
+        )
+    }
+
+    fn belief(&self) -> Option<f64> {
+        (!self.task.influenced.is_empty()).then_some(self.path.belief)
+    }
+}
+
+impl Report for Answer {
+    fn text(&self) -> String {
+        let Self { task, path, length, .. } = self;
+        let (least, most) =
+            path.states.iter().flatten().copied().minmax().into_option().unwrap_or_default();
+        let (least, most, times) = (rounded(least), rounded(most), path.times.len());
+        let mut facts = task.facts();
+        facts.extend(self.belief().map(|belief| ("Belief", rounded(belief))));
+        facts.push(("Energy", rounded(path.energy)));
+        facts.extend(length.map(|length| ("Length", rounded(length))));
+        facts.push((
+            "Opinions",
+            format!("{least} to {most} at {times} times, which --format csv lists"),
+        ));
+        facts.push(output::accuracy_line(path.accuracy));
+        let by_share = self.drivers().sorted_by(|a, b| b.1.total_cmp(a.1));
+        let cells = by_share.map(|(name, &energy, share)| {
+            vec![name.into(), rounded(energy), format!("{:.2}%", 100.0 * share)]
+        });
+        output::facts(facts) + &output::table(&["Driver", "Energy", "Share"], cells, SHOWN)
+    }
+
+    fn json(&self) -> Value {
+        let (Self { task, path, length, .. }, network) = (self, &self.task.input.network);
+        let driver =
+            |(name, energy, share)| json!({ "node": name, "energy": energy, "share": share });
+        let answers = json!({
+            "belief": self.belief(),
+            "energy": path.energy,
+            "length": length,
+            "drivers": self.drivers().map(driver).collect::<Value>(),
+            "nodes": (0..network.node_count()).map(|node| network.name(node)).collect::<Value>(),
+            "times": path.times,
+            "states": path.states,
+            "signals": path.signals,
+        });
+        output::json([answers, output::accuracy_json(path.accuracy), task.to_json()])
+    }
+
+    fn print_csv(&self) -> Result<()> {
+        if !self.lists_shares {
+            return path_rows(&self.task, &self.path);
         }
+        let rows = self
+            .drivers()
+            .map(|(name, &energy, &share)| vec![inert(&name), exact(energy), exact(share)]);
+        output::csv(["driver", "energy", "share"], rows)
+    }
+
+    fn plot(&self) -> Result<String> {
+        Ok(plots::trajectory(&self.task, &self.path, &self.shares))
     }
 }
 

@@ -111,6 +111,9 @@ fn start(text: &str, input: &Input, directory: &Directory<'_>) -> Result<Vec<f64
 /// Each node with its opinion, in rising order. With `may_stray`, a row may be about a node that
 /// was left out of the network.
 fn table(path: &str, directory: &Directory<'_>, may_stray: bool) -> Result<Vec<(usize, f64)>> {
+    if let Some(table) = directory.given(&format!("@{path}")) {
+        return Ok(table.to_vec());
+    }
     let values = read_values(open(path.as_ref())?)?;
     values.notices.iter().for_each(|text| notice(format_args!("{path}: {text}")));
     let (mut rows, mut strays) = (HashMap::default(), Vec::new());

@@ -8,6 +8,8 @@ mod source;
 mod task;
 
 pub(crate) use model::{Influence, ModelOptions};
+pub(crate) use nodes::Directory;
 pub(crate) use numbers::belief;
-pub(crate) use source::Source;
+pub use source::Input;
+pub(crate) use source::{Given, Source};
 pub(crate) use task::Task;

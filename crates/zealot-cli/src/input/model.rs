@@ -74,7 +74,7 @@ impl ModelOptions {
 
     pub(crate) fn task(&self, source: &Source, influence: &Influence) -> Result<Task> {
         let (dynamics, input) = (self.dynamics()?, source.load()?);
-        let directory = Directory::new(&input);
+        let directory = Directory::new(&input, Some(source));
         let influenced = directory.select("--influenced", &influence.influenced)?;
         let mut model = Model::new(dynamics, self.consensus, Vec::new());
         self.campaign.apply(&mut model, &input, &directory)?;
@@ -87,7 +87,7 @@ impl ModelOptions {
         drop(directory);
         let mut settings = Settings::default();
         (settings.tolerance, settings.max_work) = (self.tolerance, self.max_work);
-        settings.progress = Some(crate::progress::observer());
+        settings.progress = source.given.is_none().then(crate::progress::observer);
         Ok(Task { input, model, influenced, settings })
     }
 }

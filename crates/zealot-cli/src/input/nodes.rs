@@ -10,18 +10,25 @@ use zealot_networks::Random;
 use zealot_networks::read::{decode, normalise};
 use zealot_pipeline::nearest;
 
-use super::source::{Input, open};
+use super::source::{Input, Source, open};
 use crate::output::notice;
 
-pub(super) struct Directory<'a> {
+pub(crate) struct Directory<'a> {
     input: &'a Input,
+    source: Option<&'a Source>,
     /// Built only when a node is named, as it is slow on a large network.
     index: OnceCell<[HashMap<Cow<'a, str>, usize>; 2]>,
 }
 
 impl<'a> Directory<'a> {
-    pub(super) fn new(input: &'a Input) -> Self {
-        Self { input, index: OnceCell::new() }
+    /// With no `source`, only names can be looked up.
+    pub(crate) fn new(input: &'a Input, source: Option<&'a Source>) -> Self {
+        Self { input, source, index: OnceCell::new() }
+    }
+
+    /// The table that a program handed over for this word.
+    pub(super) fn given(&self, word: &str) -> Option<&'a [(usize, f64)]> {
+        Some(self.source?.given.as_ref()?.tables.get(word)?)
     }
 
     /// The nodes that the values of an option name, in rising order.
@@ -61,12 +68,15 @@ impl<'a> Directory<'a> {
                 format!("expected a count from 1 to {nodes} after the colon, got {text:?}")
             })
         };
-        let set = if value == "all" {
+        let set = if let Some(table) = self.given(value) {
+            return Ok(table.iter().map(|row| row.0).collect());
+        } else if value == "all" {
             (0..nodes).collect()
         } else if let Some(text) = value.strip_prefix("top:") {
             network.by_falling_degree()[..count(text)?].to_vec()
         } else if let Some(text) = value.strip_prefix("random:") {
-            Random::new(self.input.seed, option).subset(nodes, count(text)?)
+            Random::new(self.source.map_or(0, |source| source.seed), option)
+                .subset(nodes, count(text)?)
         } else if let Some(path) = value
             .strip_prefix('@')
             .filter(|path| std::fs::exists(path).unwrap_or(false) || self.list(value).is_err())
@@ -125,7 +135,7 @@ impl<'a> Directory<'a> {
         Ok(nodes)
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
         let Input { network, aliases, .. } = self.input;
         let [by_name, by_alias] = self.index.get_or_init(|| {
             // Where labels repeat they are the aliases, and a repeated one names no node.
@@ -146,7 +156,7 @@ impl<'a> Directory<'a> {
         named.or(aliased).copied()
     }
 
-    pub(super) fn unknown(&self, name: &str) -> Result<usize> {
+    pub(crate) fn unknown(&self, name: &str) -> Result<usize> {
         let Input { network, aliases, is_part, .. } = self.input;
         let holders = aliases
             .iter()

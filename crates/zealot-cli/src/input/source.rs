@@ -1,13 +1,15 @@
 //! The network: from a file, standard input or a generator.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use zealot_networks::Network;
 use zealot_networks::generate::{GenerateError, Shape, Weights, generate};
-use zealot_networks::read::MAX_BYTES;
+use zealot_networks::read::{Loaded, MAX_BYTES, Setting};
+use zealot_networks::{Kind, Network};
 use zealot_paper::reading::{Reading, one_of};
 
 use crate::failure::PastLimit;
@@ -34,7 +36,7 @@ pub(crate) struct Source {
         default_value_t = 1,
         allow_hyphen_values = true
     )]
-    seed: u64,
+    pub(super) seed: u64,
     /// The mean degree of er and sf [default: 6]
     #[arg(long, help_heading = "The network", value_name = "K", allow_hyphen_values = true)]
     degree: Option<f64>,
@@ -46,22 +48,40 @@ pub(crate) struct Source {
     weights: Option<Weights>,
     #[command(flatten)]
     reading: Reading,
+    #[arg(skip)]
+    pub(crate) given: Option<Given>,
+}
+
+/// What a program hands over in place of files.
+#[derive(Debug)]
+pub(crate) struct Given {
+    pub(crate) input: Arc<Input>,
+    /// Nodes, each with a number, by the word that stands for them in an option.
+    pub(crate) tables: HashMap<String, Vec<(usize, f64)>>,
 }
 
 /// A network, and what its nodes go by.
-pub(crate) struct Input {
-    pub(crate) network: Network,
+#[derive(Debug)]
+pub struct Input {
+    /// With the names that results give.
+    pub network: Network,
     /// The format that was read, or "generated".
-    pub(crate) format: &'static str,
+    pub format: String,
     /// The part, layout, header and columns that were taken, where a file leaves a choice.
-    pub(crate) layout: String,
-    pub(super) aliases: Vec<String>,
-    pub(super) seed: u64,
+    pub layout: String,
+    /// Each node's other name, if they have one.
+    pub aliases: Vec<String>,
     /// Whether smaller components were left out.
-    pub(super) is_part: bool,
+    pub is_part: bool,
 }
 
 impl Input {
+    fn of_file(loaded: Loaded) -> Self {
+        loaded.notices.iter().for_each(notice);
+        let Loaded { network, format, layout, aliases, .. } = loaded;
+        Self { network, format: format.name().into(), layout, aliases, is_part: false }
+    }
+
     pub(crate) fn names<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = Cow<'a, str>> {
         nodes.iter().map(|&node| self.network.name(node))
     }
@@ -112,48 +132,76 @@ impl Input {
 }
 
 impl Source {
-    pub(crate) fn load(&self) -> Result<Input> {
-        let generator = self
-            .network
-            .to_str()
-            .and_then(|text| text.split_once(':'))
-            .filter(|_| !self.network.exists());
-        let mut input = match generator {
+    pub(crate) fn load(&self) -> Result<Arc<Input>> {
+        match &self.given {
+            Some(given) => Ok(given.input.clone()),
+            None => self.load_spelt(None),
+        }
+    }
+
+    /// With the readers' advice as `spell` has it, or else as flags.
+    pub(crate) fn load_spelt(&self, spell: Option<fn(&Setting) -> String>) -> Result<Arc<Input>> {
+        let (path, text) =
+            (&self.network, self.network.to_str().filter(|_| !self.network.exists()));
+        self.finished(match text.and_then(|text| text.split_once(':')) {
             // One letter is a drive.
             Some((family, size)) if family.len() > 1 && family.chars().all(char::is_alphabetic) => {
                 self.generate(family, size)?
             }
-            _ => self.read()?,
-        };
+            _ if path == Path::new("-") => {
+                self.read(|| Ok(std::io::stdin().lock()), "standard input", spell)?
+            }
+            _ => self.read(|| open(path), &path.display().to_string(), spell)?,
+        })
+    }
+
+    /// From the `content` of a file that a program made. Its nodes may be given other `names`.
+    pub(crate) fn load_content(
+        &self,
+        content: &[u8],
+        names: Option<Vec<String>>,
+        spell: fn(&Setting) -> String,
+    ) -> Result<Arc<Input>> {
+        let mut input = self.read(|| Ok(content), "network", Some(spell))?;
+        if let Some(names) = names {
+            let (network, links) = (&input.network, input.network.links().collect::<Vec<_>>());
+            ensure!(
+                names.len() == network.node_count(),
+                "network: these options make other nodes than its own"
+            );
+            input.network =
+                Network::named_of_kind(Kind::new(network.is_directed(), true), names, &links)?;
+            input.aliases.clear();
+        }
+        self.finished(input)
+    }
+
+    fn finished(&self, mut input: Input) -> Result<Arc<Input>> {
         if self.largest_component {
             input.keep_largest_component()?;
         }
-        Ok(input)
+        Ok(Arc::new(input))
     }
 
-    fn input(&self, network: Network, format: &'static str, aliases: Vec<String>) -> Input {
-        Input { network, format, layout: String::new(), aliases, seed: self.seed, is_part: false }
-    }
-
-    fn read(&self) -> Result<Input> {
+    fn read<R: std::io::Read>(
+        &self,
+        open: impl FnOnce() -> Result<R>,
+        name: &str,
+        spell: Option<fn(&Setting) -> String>,
+    ) -> Result<Input> {
         let is_plain = self.degree.is_none() && self.exponent.is_none() && self.weights.is_none();
         ensure!(
             is_plain,
             "--degree, --exponent and --weights are for generators such as er:200, not for files"
         );
-        let (path, unweighted) = (&self.network, self.unweighted);
-        let loaded = if path == Path::new("-") {
-            self.reading
-                .read(std::io::stdin().lock(), path, unweighted)
-                .context("standard input")?
-        } else {
-            open(path)
-                .and_then(|file| Ok(self.reading.read(file, path, unweighted)?))
-                .with_context(|| path.display().to_string())?
+        let Self { reading, network: path, unweighted, .. } = self;
+        let read = |file| match spell {
+            Some(spell) => reading.read_spelt(file, path, *unweighted, spell),
+            None => reading.read(file, path, *unweighted),
         };
-        loaded.notices.iter().for_each(notice);
-        let input = self.input(loaded.network, loaded.format.name(), loaded.aliases);
-        Ok(Input { layout: loaded.layout, ..input })
+        Ok(Input::of_file(
+            open().and_then(|file| Ok(read(file)?)).with_context(|| name.to_owned())?,
+        ))
     }
 
     fn generate(&self, family: &str, size: &str) -> Result<Input> {
@@ -194,7 +242,14 @@ impl Source {
                 drawn.moved_links
             ));
         }
-        Ok(self.input(drawn.network, GENERATED, Vec::new()))
+        let (layout, aliases) = Default::default();
+        Ok(Input {
+            network: drawn.network,
+            format: GENERATED.into(),
+            layout,
+            aliases,
+            is_part: false,
+        })
     }
 }
 

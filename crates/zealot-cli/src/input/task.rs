@@ -1,5 +1,7 @@
 //! A control problem on a network, and how it is told back to the user.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -12,7 +14,7 @@ use crate::output::{list, rounded};
 const NAMED: usize = 12;
 
 pub(crate) struct Task {
-    pub(crate) input: Input,
+    pub(crate) input: Arc<Input>,
     pub(crate) model: Model,
     pub(crate) influenced: Vec<usize>,
     pub(super) settings: Settings,

@@ -12,7 +12,7 @@ use crate::parallel;
 use crate::task::System;
 
 /// The flow over one of `parts` equal parts of `duration`.
-pub(super) fn flow<T: Scalar>(
+pub(crate) fn flow<T: Scalar>(
     system: &System<'_>,
     (duration, parts): (f64, usize),
     drive: &Drive<'_, T>,

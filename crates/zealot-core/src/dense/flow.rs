@@ -7,7 +7,7 @@ use crate::parallel;
 use crate::settings::Settings;
 
 /// The symmetric Q in W = ∫ Φ Q Φᵀ dt.
-pub(super) enum Source<'a, T> {
+pub(crate) enum Source<'a, T> {
     /// Rᵀ R, for these rows R. With Bᵀ that gives the controllability Gramian.
     Rows(&'a Sparse<T>),
     Whole(&'a Matrix<T>),
@@ -15,27 +15,21 @@ pub(super) enum Source<'a, T> {
 
 impl<T: Scalar> Source<'_, T> {
     /// The number of its rows, or more than any if it has none.
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         if let Self::Rows(rows) = self { rows.row_count() } else { usize::MAX }
     }
 
-    pub(super) fn matrix(&self, size: usize) -> Matrix<T> {
-        let rows = match self {
-            Self::Rows(rows) => rows,
-            Self::Whole(matrix) => return Matrix::clone(matrix),
-        };
-        let mut square = Matrix::<T>::zeros(size, size);
-        for row in rows.rows() {
-            for ((i, a), (j, b)) in itertools::iproduct!(row, row) {
-                square[(*i, *j)].add_product(a, b);
-            }
+    pub(crate) fn matrix(&self, size: usize) -> Matrix<T> {
+        match self {
+            Self::Rows(rows) if rows.row_count() == 0 => Matrix::zeros(size, size),
+            Self::Rows(rows) => rows.transposed().on_rows(&rows.dense_transpose()),
+            Self::Whole(matrix) => Matrix::clone(matrix),
         }
-        square
     }
 }
 
 /// The columns F of constant forcings.
-pub(super) enum Forcings<'a, T> {
+pub(crate) enum Forcings<'a, T> {
     None,
     These(&'a Matrix<T>),
     /// The identity.
@@ -43,7 +37,7 @@ pub(super) enum Forcings<'a, T> {
 }
 
 impl<T: Scalar> Forcings<'_, T> {
-    pub(super) fn matrix(&self, size: usize) -> Matrix<T> {
+    pub(crate) fn matrix(&self, size: usize) -> Matrix<T> {
         match self {
             Self::None => Matrix::zeros(size, 0),
             Self::These(columns) => Matrix::clone(columns),
@@ -53,43 +47,43 @@ impl<T: Scalar> Forcings<'_, T> {
 }
 
 /// What drives a flow, and how it is to be computed.
-pub(super) struct Drive<'a, T> {
-    pub(super) source: Source<'a, T>,
-    pub(super) forcings: Forcings<'a, T>,
+pub(crate) struct Drive<'a, T> {
+    pub(crate) source: Source<'a, T>,
+    pub(crate) forcings: Forcings<'a, T>,
     /// Whether Aᵀ takes the place of A.
-    pub(super) is_adjoint: bool,
-    pub(super) precision: Precision,
-    pub(super) settings: &'a Settings,
+    pub(crate) is_adjoint: bool,
+    pub(crate) precision: Precision,
+    pub(crate) settings: &'a Settings,
 }
 
 impl<'a, T> Drive<'a, T> {
     /// For A itself, with no forcing.
-    pub(super) fn new(source: Source<'a, T>, precision: Precision, settings: &'a Settings) -> Self {
+    pub(crate) fn new(source: Source<'a, T>, precision: Precision, settings: &'a Settings) -> Self {
         Self { source, forcings: Forcings::None, is_adjoint: false, precision, settings }
     }
 }
 
 /// The rounding errors that a flow has gathered, in units of one rounding.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Wear {
+pub(crate) struct Wear {
     /// Those of Φ.
-    pub(super) roundings: f64,
+    pub(crate) roundings: f64,
     /// The same, weighted by how much of Φ was left when they entered W.
-    pub(super) felt: f64,
+    pub(crate) felt: f64,
     /// The most that Φ has magnified the largest entry of a state, and at least 1.
-    pub(super) hump: Size,
+    pub(crate) hump: Size,
 }
 
 /// Over this stretch, x ↦ Φ x + W p + G f, for a final costate p and a constant forcing f.
 #[derive(Debug, Clone)]
-pub(super) struct Flow<T> {
+pub(crate) struct Flow<T> {
     /// Φ
-    pub(super) transition: Matrix<T>,
+    pub(crate) transition: Matrix<T>,
     /// W
-    pub(super) gramian: Matrix<T>,
+    pub(crate) gramian: Matrix<T>,
     /// G F
-    pub(super) response: Matrix<T>,
-    pub(super) wear: Wear,
+    pub(crate) response: Matrix<T>,
+    pub(crate) wear: Wear,
 }
 
 /// What doubling may take for granted.

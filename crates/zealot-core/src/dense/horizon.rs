@@ -35,6 +35,40 @@ pub(crate) fn flow_work(task: &Task<'_>, precision: Precision) -> f64 {
     }
 }
 
+/// What the wear of a flow does to the outputs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Errors {
+    pub(crate) blur: Blur,
+    /// The error of a gap, against its envelope.
+    pub(crate) relative: Size,
+    /// Its further error for each unit of the largest entry of the start.
+    pub(crate) per_unit: Size,
+}
+
+impl Errors {
+    /// Unless the flow `is_positive`, only norms can be trusted.
+    pub(crate) fn new(
+        task: &Task<'_>,
+        is_positive: bool,
+        wear: Wear,
+        gramian_norm: Size,
+        precision: Precision,
+    ) -> Self {
+        let (size, rounding) = (task.system.size(), precision.rounding());
+        let mut blur = Blur::of_factoring(size, precision);
+        blur.flow = blur.flow + rounding * wear.felt;
+        if is_positive {
+            let relative = rounding * (8.0 + (size as f64).sqrt() + wear.roundings);
+            return Self { blur, relative, per_unit: precision.tiny() };
+        }
+        let (hump, outputs) = (wear.hump.squared(), Size::of(task.outputs.norm()));
+        blur.entries = (blur.entries + rounding * wear.felt) * hump.squared();
+        blur.flow = blur.flow * hump;
+        blur.floor = gramian_norm * outputs.squared();
+        Self { blur, relative: rounding * 2.0, per_unit: blur.flow * outputs + precision.tiny() }
+    }
+}
+
 /// The sizes that bound the error of a path.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Motion {
@@ -91,18 +125,9 @@ impl<T: Scalar> Horizon<T> {
             None => (response.times(&forcings), response),
         };
 
-        let (rounding, gramian_norm) = (precision.rounding(), gramian.norm());
-        let mut blur = Blur::of_factoring(size, precision);
-        blur.flow = blur.flow + rounding * wear.felt;
-        let mut relative = rounding * (8.0 + (size as f64).sqrt() + wear.roundings);
-        let mut per_unit = Size::ZERO;
-        if !is_positive {
-            let (hump, outputs) = (wear.hump.squared(), Size::of(task.outputs.norm()));
-            blur.entries = (blur.entries + rounding * wear.felt) * hump.squared();
-            blur.flow = blur.flow * hump;
-            blur.floor = gramian_norm * outputs.squared();
-            (relative, per_unit) = (rounding * 2.0, blur.flow * outputs);
-        }
+        let gramian_norm = gramian.norm();
+        let Errors { blur, relative, per_unit } =
+            Errors::new(task, is_positive, wear, gramian_norm, precision);
         let duration = task.system.time.duration();
 
         let outputs = task.outputs.matrix::<T>(precision);
@@ -133,7 +158,7 @@ impl<T: Scalar> Horizon<T> {
             values,
             envelope,
             relative,
-            absolute: (per_unit + precision.tiny()) * push,
+            absolute: per_unit * push,
             length: f64::norm(&task.target)
                 + (begun + pushed)
                     * task.outputs.norm()
@@ -151,7 +176,7 @@ impl<T: Scalar> Horizon<T> {
             },
             outputs,
             response: Arc::new(response),
-            response_errors: (relative, (per_unit + precision.tiny()) * duration),
+            response_errors: (relative, per_unit * duration),
         })
     }
 

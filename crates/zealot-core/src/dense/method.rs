@@ -11,7 +11,7 @@ use super::shares::Shares;
 use crate::certify::{Certifier, Setback, climb};
 use crate::error::Limit;
 use crate::exact::{Admission, Reachable};
-use crate::linalg::{Matrix, Scalar};
+use crate::linalg::Scalar;
 use crate::number::{Precision, Size, with_numbers};
 use crate::parallel::kept;
 use crate::settings::{Settings, check_dense_size};
@@ -52,15 +52,8 @@ pub(super) struct Factored<T> {
 
 impl<T: Scalar> Factored<T> {
     fn new(horizon: &Horizon<T>, kept: Vec<usize>) -> Result<Self, Setback> {
-        let (all, size) = (&horizon.gramian, kept.len());
-        let matrix = match size {
-            0 => Matrix::diagonal(&[
-                T::at(1.0, horizon.blur.precision) + T::of(horizon.blur.floor.to_f64())
-            ]),
-            _ if size == all.rows() => all.clone(),
-            _ => Matrix::from_fn(size, size, |i, j| all[(kept[i], kept[j])].clone()),
-        };
-        let gramian = Gramian::factor(matrix, horizon.blur, None).ok_or(Setback::Imprecise)?;
+        let gramian =
+            Gramian::of_outputs(&horizon.gramian, &kept, horizon.blur).ok_or(Setback::Imprecise)?;
         Ok(Self { base: gramian.solve_one(&horizon.base.on(&kept)), kept, gramian })
     }
 }

@@ -21,7 +21,11 @@ mod shares;
 mod sweep;
 mod trajectory;
 
+pub(crate) use cache::PerPrecision;
 pub(crate) use choice::cheapest_inputs;
+pub(crate) use continuous::flow as continuous_flow;
+pub(crate) use flow::{Drive, Source, Wear};
+pub(crate) use horizon::Errors;
 pub(crate) use method::Dense;
 pub(crate) use sweep::sweep;
 pub(crate) use trajectory::{free_path, trajectory};

@@ -8,7 +8,7 @@ pub(super) const FEW_INPUTS: usize = 24;
 
 /// How fast the states can change.
 #[derive(Clone, Copy)]
-pub(crate) struct Rates {
+pub(super) struct Rates {
     /// σ
     pub(super) shift: f64,
     /// ‖Ã‖ − σ, if that is positive: how fast the largest state can grow.
@@ -16,7 +16,7 @@ pub(crate) struct Rates {
 }
 
 impl Rates {
-    pub(crate) fn of(system: &System<'_>) -> Self {
+    pub(super) fn of(system: &System<'_>) -> Self {
         let mut rates = Self { shift: 0.0, growth: 0.0 };
         for row in 0..system.size() {
             let diagonal: f64 = system.diagonal_terms(row).sum();
@@ -30,7 +30,7 @@ impl Rates {
         rates
     }
 
-    pub(crate) fn fastest(self) -> f64 {
+    pub(super) fn fastest(self) -> f64 {
         self.shift + self.growth
     }
 }

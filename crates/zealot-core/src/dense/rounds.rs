@@ -6,6 +6,7 @@
 
 use super::course::Course;
 use crate::error::Limit;
+use crate::interrupt::checkpoint;
 use crate::linalg::{Pack, Scalar, Sparse, vectorised};
 use crate::number::{Precision, Size};
 use crate::parallel;
@@ -199,6 +200,7 @@ impl<U: Scalar, const WIDTH: usize> Bundle<U, WIDTH> {
         for (value, divisor) in costates.values.iter().zip(&self.divisors) {
             norms.add_product(&Pack::from_fn(|lane| value.0[lane].magnitude()), divisor);
         }
+        checkpoint();
         let mut is_over = true;
         for (scale, norm, &faint) in itertools::izip!(&mut costates.scale.0, &norms.0, &self.faint)
         {
@@ -248,6 +250,7 @@ impl<U: Scalar, const WIDTH: usize> Bundle<U, WIDTH> {
         let mut signals = vec![vec![Pack::zero(); self.inputs.row_count()]; stretch as usize];
         let stretches = self.steps.div_ceil(stretch);
         for index in 0..stretches {
+            checkpoint();
             let signals = &mut signals[..stretch.min(self.steps - index * stretch) as usize];
             if let Some(costates) = checkpoints.get_mut((stretches - 1 - index) as usize) {
                 for signals in signals.iter_mut().rev() {

@@ -50,11 +50,9 @@ impl<'a> Shares<'a> {
     pub(super) fn table<T: Scalar>(&self, precision: Precision) -> Result<Arc<Table<T>>, Limit> {
         let (inputs, outputs) = (self.task.inputs.count(), self.task.outputs.count());
         self.tables.get(precision, || {
-            let bytes =
-                if precision.0 <= 106 { size_of::<T>() } else { 64 + precision.0 as usize / 8 };
             Limit::check_count(
                 "bytes of Gramians",
-                (inputs * outputs * outputs * bytes) as u64,
+                (inputs * outputs * outputs * precision.bytes::<T>()) as u64,
                 MAX_BYTES,
             )?;
             let pairs = outputs * (outputs + 1) / 2;

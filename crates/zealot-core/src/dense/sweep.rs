@@ -7,7 +7,7 @@ use super::fan::{Fan, Rib};
 use super::measure::{Job, Measure, measure};
 use super::method::{Dense, Stage};
 use super::modes::Modes;
-use crate::certify::{Certifier, Setback, climb};
+use crate::certify::{Certifier, Setback, climb_each};
 use crate::exact::Admission;
 use crate::linalg::Scalar;
 use crate::number::{Precision, Size, with_numbers};
@@ -31,25 +31,12 @@ pub(super) type Solved<'a> = (Answer, [Job<'a>; 2]);
 /// One outcome for each case.
 pub(crate) fn sweep(cases: &[Case<'_>], question: &Question) -> Vec<Result<Answer, Failure>> {
     let Some(settings) = cases.first().map(|case| &case.0.settings) else { return Vec::new() };
-    let mut outcomes = vec![None; cases.len()];
-    let unfinished = climb(settings, |precision| {
-        let pending = (0..cases.len()).filter(|&index| outcomes[index].is_none()).collect_vec();
-        for batch in pending.chunks(BATCH) {
-            let cases = batch.iter().map(|&index| cases[index]).collect_vec();
-            for (&index, outcome) in batch.iter().zip(attempt(&cases, question, precision)) {
-                outcomes[index] = match outcome {
-                    Ok(answer) => Some(Ok(answer)),
-                    Err(Setback::Failed(failure)) => Some(Err(failure)),
-                    Err(Setback::Imprecise) => None,
-                };
-            }
-        }
-        if outcomes.iter().all(Option::is_some) { Ok(()) } else { Err(Setback::Imprecise) }
-    });
-    outcomes
-        .into_iter()
-        .filter_map(|outcome| outcome.or_else(|| unfinished.clone().err().map(Err)))
-        .collect()
+    climb_each(settings, cases, &|cases, precision| {
+        let batch = |cases: &[&Case<'_>]| {
+            attempt(&cases.iter().map(|&&case| case).collect_vec(), question, precision)
+        };
+        cases.chunks(BATCH).flat_map(batch).collect()
+    })
 }
 
 fn attempt(

@@ -1,5 +1,6 @@
 //! Arithmetic modulo a prime under 2³¹.
 
+use crate::interrupt::checkpoint;
 use crate::linalg::{Sparse, vectorised};
 
 /// Far from any power of 2 or 10, so that round weights meet no coincidence.
@@ -66,7 +67,7 @@ impl Field {
         power
     }
 
-    /// The residue of a number that is 0 or normal.
+    /// The residue of a finite number.
     pub(super) fn of(self, value: f64, reading: Reading) -> u32 {
         if value < 0.0 {
             return self.negate(self.of(-value, reading));
@@ -76,7 +77,8 @@ impl Field {
         let (digits, base, exponent) = match reading {
             Reading::Binary => {
                 let bits = value.to_bits();
-                (bits & ((1 << 52) - 1) | 1 << 52, 2, (bits >> 52) as i64 - 1075)
+                let (exponent, fraction) = (bits >> 52, bits & ((1 << 52) - 1));
+                (fraction | exponent.min(1) << 52, 2, exponent.max(1) as i64 - 1075)
             }
             Reading::Decimal => {
                 let text = format!("{value:e}");
@@ -94,8 +96,16 @@ impl Field {
         terms.fold(0, |sum, term| self.add(sum, self.of(term, reading)))
     }
 
+    /// Σ weightᵢ·valueᵢ
+    pub(super) fn weighed(self, weights: &[u32], values: &[f64], reading: Reading) -> u32 {
+        self.dot(
+            weights.iter().zip(values).map(|(&weight, &value)| (weight, self.of(value, reading))),
+        )
+    }
+
     /// matrix·vector
     pub(super) fn apply(self, matrix: &Sparse<u32>, vector: &[u32]) -> Vec<u32> {
+        checkpoint();
         let entry = |row: &[(usize, u32)]| {
             self.dot(row.iter().map(|&(column, value)| (value, vector[column])))
         };

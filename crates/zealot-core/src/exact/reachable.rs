@@ -131,6 +131,11 @@ impl Reachable {
         self.passes(task, |witness| witness.holds_gap(lever, strength))
     }
 
+    /// Whether this target can be met from this start, with no forcing.
+    pub(crate) fn holds_ends(&self, task: &Task<'_>, start: &[f64], target: &[f64]) -> bool {
+        self.passes(task, |witness| witness.holds_ends(start, target))
+    }
+
     pub(crate) fn admit(
         &self,
         task: &Task<'_>,

@@ -6,6 +6,7 @@ use zealot_networks::Random;
 
 use super::field::Field;
 use super::operator::Operator;
+use crate::interrupt::checkpoint;
 
 /// In echelon form. Clones share their vectors.
 #[derive(Clone)]
@@ -74,6 +75,7 @@ impl Span {
     /// Returns whether the rank grew.
     pub(super) fn insert(&mut self, vector: &[u32]) -> bool {
         let field = self.field;
+        checkpoint();
         let mut vector = vector.to_vec();
         for pivot in 0..vector.len() {
             match (vector[pivot], &self.by_pivot[pivot]) {

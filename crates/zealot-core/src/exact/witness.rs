@@ -19,8 +19,11 @@ pub(super) struct Witness {
     reading: Reading,
     /// What each part of the task adds to the test, which is 0 for a gap in the subspace.
     parts: [(Part, u32); 3],
-    /// What a unit of forcing at each state takes from it.
+    /// What a unit of forcing, or of the start, at each state takes from it.
     on_forcing: Vec<u32>,
+    on_start: Vec<u32>,
+    /// What a unit of the target adds.
+    normal: Vec<u32>,
 }
 
 impl Witness {
@@ -61,11 +64,8 @@ impl Witness {
         };
         let divided = sum.iter().zip(&operator.inverse_divisors);
         let on_forcing: Vec<u32> = divided.map(|(&a, &b)| field.multiply(a, b)).collect();
-        let weighed = |weights: &[u32], values: &[f64]| {
-            field.dot(
-                weights.iter().zip(values).map(|(&weight, &value)| (weight, operator.of(value))),
-            )
-        };
+        let weighed =
+            |weights: &[u32], values: &[f64]| field.weighed(weights, values, operator.reading);
         let forcing =
             task.forcing.iter().map(|&(state, value)| (on_forcing[state], operator.of(value)));
         let parts = [
@@ -73,7 +73,7 @@ impl Witness {
             (Part::Start, field.negate(weighed(&on_start, &task.start))),
             (Part::Target, weighed(&normal, &task.target)),
         ];
-        Self { field, reading: operator.reading, parts, on_forcing }
+        Self { field, reading: operator.reading, parts, on_forcing, on_start, normal }
     }
 
     fn of_lever(&self, lever: &[usize]) -> u32 {
@@ -90,6 +90,12 @@ impl Witness {
         let field = self.field;
         let base = self.parts.iter().fold(0, |sum, part| field.add(sum, part.1));
         base == field.multiply(field.of(strength, self.reading), self.of_lever(lever))
+    }
+
+    /// Whether the gap between these ends does, in place of the task's own and with no forcing.
+    pub(super) fn holds_ends(&self, start: &[f64], target: &[f64]) -> bool {
+        let weighed = |weights, values| self.field.weighed(weights, values, self.reading);
+        weighed(&self.on_start, start) == weighed(&self.normal, target)
     }
 
     /// What to blame for a gap that does not.

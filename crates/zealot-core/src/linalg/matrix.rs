@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 use super::scalar::Scalar;
+use crate::interrupt::checkpoint;
 use crate::number::Size;
 use crate::parallel;
 
@@ -198,6 +199,7 @@ impl<T: Scalar> Matrix<T> {
         least_width: usize,
         work: &(dyn Fn(usize, &mut [T]) + Sync),
     ) {
+        checkpoint();
         let width = (T::BLOCK.0 / (self.rows * inner)).max(least_width);
         if (1..=width).contains(&self.columns()) {
             return work(0, &mut self.entries);

@@ -1,5 +1,6 @@
 //! The kernels that each number type supplies.
 
+use crate::interrupt::checkpoint;
 use crate::number::{Real, Size};
 
 /// Runs `work` compiled for the best vector instructions that this CPU has. Only what is inlined
@@ -93,6 +94,7 @@ fn inverse_pivots<T: Scalar>(factor: &[T], size: usize) -> Vec<T> {
 }
 
 fn substitute<T: Scalar>(factor: &[T], size: usize, inverses: &[T], column: &mut [T]) {
+    checkpoint();
     for (row, (entries, inverse)) in factor.chunks(size).zip(inverses).enumerate() {
         let known = T::dot(&entries[..row], &column[..row]);
         column[row] = (column[row].clone() - known) * inverse;

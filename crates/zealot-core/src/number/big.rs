@@ -199,6 +199,18 @@ impl Real for Big {
         if value.is_finite() { number } else { Self::nothing(bits, false) }
     }
 
+    fn two_to(exponent: f64, precision: Precision) -> Self {
+        if exponent.is_nan() || exponent.abs() > Self::MAX_EXPONENT as f64 {
+            return Self::at(exponent.exp2(), precision);
+        }
+        let number = Self::at(exponent.fract().exp2(), precision);
+        Self { exponent: number.exponent + exponent as i64, ..number }
+    }
+
+    fn has_underflowed(&self) -> bool {
+        self.words.is_empty() && self.is_finite
+    }
+
     fn to_f64(&self) -> f64 {
         let exponent = self.exponent.clamp(-2000, 2000) as i32;
         self.fraction() * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2)

@@ -31,6 +31,11 @@ impl Precision {
         })
     }
 
+    /// The memory of a number of this precision, whose type is `T`.
+    pub(crate) fn bytes<T>(self) -> usize {
+        size_of::<T>() + if self.0 > 512 { self.0 as usize / 8 } else { 0 }
+    }
+
     /// The time of a multiply-add in a matrix product, in units of that of `f64`.
     pub(crate) fn product_cost(self) -> f64 {
         match self {

@@ -38,6 +38,16 @@ pub(crate) trait Real:
         Self::of(value)
     }
 
+    /// About 2^exponent, which may lie past the range of `f64`.
+    fn two_to(exponent: f64, _precision: Precision) -> Self {
+        Self::of(exponent.exp2())
+    }
+
+    /// Whether it is 0, or so near that it has lost digits.
+    fn has_underflowed(&self) -> bool {
+        self.size() < Precision::DOUBLE_DOUBLE.tiny()
+    }
+
     fn size(&self) -> Size {
         Size::of(self.to_f64())
     }

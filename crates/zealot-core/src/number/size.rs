@@ -38,6 +38,11 @@ impl Size {
         Self(self.0 / 2.0)
     }
 
+    /// False if either is unknown.
+    pub(crate) fn is_under(self, other: Self) -> bool {
+        self < other
+    }
+
     pub(crate) fn min(self, other: Self) -> Self {
         if self.0.is_nan() || self < other { self } else { other }
     }

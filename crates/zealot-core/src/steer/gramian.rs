@@ -127,7 +127,7 @@ impl<T: Scalar> Gramian<T> {
     /// Factors M, or returns `None` if this precision cannot tell it from a singular matrix.
     pub(crate) fn factor(mut matrix: Matrix<T>, blur: Blur, leak: Option<Leak<T>>) -> Option<Self> {
         let (size, norm) = (matrix.rows(), matrix.norm());
-        let floor = T::at(blur.floor.to_f64(), blur.precision);
+        let floor = T::two_to(blur.floor.log2(), blur.precision);
         let scale = |output| (matrix[(output, output)].magnitude() + &floor).root();
         let scales: Vec<T> = (0..size).map(scale).collect();
         let inverse_scales: Vec<T> = scales.iter().map(|scale| T::one() / scale).collect();
@@ -149,6 +149,18 @@ impl<T: Scalar> Gramian<T> {
             norm,
         };
         is_sharp.then_some(gramian)
+    }
+
+    /// That of the `kept` outputs among `all`. With none it is of one idle output, as in
+    /// [`Displacement::on`].
+    pub(crate) fn of_outputs(all: &Matrix<T>, kept: &[usize], blur: Blur) -> Option<Self> {
+        let matrix = match kept.len() {
+            0 => Matrix::diagonal(&[
+                T::at(1.0, blur.precision) + T::two_to(blur.floor.log2(), blur.precision)
+            ]),
+            size => Matrix::from_fn(size, size, |i, j| all[(kept[i], kept[j])].clone()),
+        };
+        Self::factor(matrix, blur, None)
     }
 
     /// Between the 2-norm, right for independent errors, and the 1-norm, right for the worst ones.

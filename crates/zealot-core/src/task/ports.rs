@@ -29,6 +29,20 @@ impl Ports {
         Self { states, rows: Some(rows), divisor: 1.0 }
     }
 
+    /// Each with a gain for every state.
+    pub(crate) fn with_gains<G: Iterator<Item = f64>>(
+        ports: impl Iterator<Item = G>,
+        states: usize,
+    ) -> Self {
+        let rows = Sparse::new(
+            states,
+            ports.map(|gains| gains.enumerate().filter(|entry| entry.1 != 0.0)),
+        );
+        let is_unit = |(state, row): (usize, &[(usize, f64)])| row == [(state, 1.0)];
+        let is_identity = rows.row_count() == states && rows.rows().enumerate().all(is_unit);
+        Self { states, rows: (!is_identity).then_some(rows), divisor: 1.0 }
+    }
+
     pub(crate) fn mean(states: usize) -> Self {
         let rows = Sparse::new(states, [(0..states).map(|state| (state, 1.0))]);
         Self { states, rows: Some(rows), divisor: states as f64 }

@@ -65,6 +65,18 @@ pub(crate) struct Path {
     pub(crate) input_energies: Vec<f64>,
 }
 
+impl Path {
+    /// The most numbers in the states of one answer.
+    const MAX_VALUES: u64 = 50_000_000;
+
+    /// The ends of even steps up to `end`, for samples of `width` numbers each.
+    pub(crate) fn times(steps: u64, end: f64, width: usize) -> Result<Vec<f64>, Limit> {
+        let values = steps.saturating_add(1).saturating_mul(width as u64);
+        Limit::check_count("values in a trajectory", values, Self::MAX_VALUES)?;
+        Ok((0..steps).map(|step| step as f64 * end / steps as f64).chain([end]).collect())
+    }
+}
+
 /// Why there is no answer.
 #[derive(Debug, Clone)]
 pub(crate) enum Failure {

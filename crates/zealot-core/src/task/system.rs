@@ -25,6 +25,8 @@ impl Time {
 /// How A follows from the links K and the states' own entries.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Form {
+    /// A = K + diag(own)
+    Plain,
     /// A = K + diag(own − Σⱼ |Kᵢⱼ|)
     Laplacian,
     /// A = S⁻¹(K + diag(own)), where Sᵢ = Σⱼ |Kᵢⱼ| + |ownᵢ| + outsideᵢ. Forcings are divided by S
@@ -94,7 +96,7 @@ impl System<'_> {
     pub(crate) fn divisor_terms(&self, row: usize) -> impl Iterator<Item = f64> {
         let (weights, others) = match &self.form {
             Form::Averaging { outside } => (self.links.weights(row), [self.own[row], outside[row]]),
-            Form::Laplacian => (&[][..], [1.0, 0.0]),
+            Form::Plain | Form::Laplacian => (&[][..], [1.0, 0.0]),
         };
         weights.iter().copied().chain(others).map(f64::abs)
     }

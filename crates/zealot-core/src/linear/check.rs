@@ -1,0 +1,66 @@
+//! What the arguments may be.
+
+use crate::error::Error;
+
+/// Sums and products of larger numbers could overflow before anything is estimated.
+const LARGEST: f64 = 1e100;
+
+pub(super) fn refuse<T>(name: &'static str, expected: String, got: String) -> Result<T, Error> {
+    Err(Error::Argument { name, expected, got })
+}
+
+pub(super) fn numbers(name: &'static str, values: &[f64]) -> Result<(), Error> {
+    match values.iter().find(|value| value.is_nan() || value.abs() > LARGEST) {
+        Some(value) => Err(Error::argument(name, "finite numbers of size up to 1e100", value)),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn vector(
+    name: &'static str,
+    values: &[f64],
+    length: usize,
+    each: &str,
+) -> Result<(), Error> {
+    if values.len() != length {
+        let expected = format!("{length} numbers, one for each {each}");
+        return refuse(name, expected, values.len().to_string());
+    }
+    numbers(name, values)
+}
+
+/// A matrix that is not empty, with these counts of rows and columns where they are given.
+pub(super) fn matrix(
+    name: &'static str,
+    rows: &[Vec<f64>],
+    shape: [Option<usize>; 2],
+) -> Result<(), Error> {
+    let found = [rows.len(), rows.first().map_or(0, Vec::len)];
+    if let Some(row) = rows.iter().find(|row| row.len() != found[1]) {
+        return refuse(
+            name,
+            "rows of one length".into(),
+            format!("{} and {}", found[1], row.len()),
+        );
+    } else if found.contains(&0) || shape.iter().zip(found).any(|(a, b)| a.is_some_and(|a| a != b))
+    {
+        let expected = match shape {
+            [Some(0), _] => "a matrix that is not empty".into(),
+            [Some(height), Some(width)] => format!("a square matrix of {height} by {width}"),
+            [Some(height), None] => format!("a matrix of {height} rows, one for each state"),
+            [None, width] => {
+                format!("a matrix of {} columns, one for each state", width.unwrap_or(1))
+            }
+        };
+        return refuse(name, expected, format!("{} by {}", found[0], found[1]));
+    }
+    rows.iter().try_for_each(|row| numbers(name, row))
+}
+
+pub(super) fn square(name: &'static str, rows: &[Vec<f64>]) -> Result<(), Error> {
+    matrix(name, rows, [Some(rows.len()); 2])
+}
+
+pub(super) fn is_symmetric(rows: &[Vec<f64>]) -> bool {
+    (0..rows.len()).all(|i| (0..i).all(|j| rows[i][j] == rows[j][i]))
+}

@@ -1,0 +1,85 @@
+//! From a connectome to a stable system.
+
+use super::check;
+use super::system::Clock;
+use crate::certify::{Setback, climb};
+use crate::error::{Error, Limit};
+use crate::linalg::{Matrix, Scalar};
+use crate::number::{Precision, Size, with_numbers};
+use crate::settings::Settings;
+use crate::task::Failure;
+
+/// After these, the root of a norm is the radius to a rounding, even for a defective matrix.
+const SQUARINGS: i32 = 56;
+/// That of the divisor.
+const TOLERANCE: f64 = 1e-12;
+
+/// K / (c + ρ) in discrete time, and K / (c + ρ) − I in continuous time, where ρ is the spectral
+/// radius of the `connectome` K. With c above 0 the result is stable. `None` is the usual c = 1.
+///
+/// The divisor is right to a relative 1e-12.
+pub fn scale_connectome(
+    connectome: &[Vec<f64>],
+    clock: Clock,
+    c: Option<f64>,
+) -> Result<Vec<Vec<f64>>, Error> {
+    let (c, size, settings) = (c.unwrap_or(1.0), connectome.len(), Settings::default());
+    Limit::check_count("states", size as u64, Settings::MAX_DENSE_NODES as u64)?;
+    check::square("connectome", connectome)?;
+    if !(0.0..=1e100).contains(&c) {
+        return Err(Error::argument("c", "0 to 1e100", c));
+    }
+    let is_symmetric = check::is_symmetric(connectome);
+    // Squaring these loses nothing. Any other is believed once two precisions agree.
+    let is_tame = is_symmetric || connectome.iter().flatten().all(|&weight| weight >= 0.0);
+    let mut earlier = f64::NAN;
+    let divisor = climb(&settings, |precision| {
+        let work = f64::from(SQUARINGS) * (size as f64).powi(3) * precision.product_cost();
+        settings.afford(precision.0, work)?;
+        let radius = with_numbers!(precision, T => spectral_radius::<T>(connectome, is_symmetric, precision));
+        let divisor = c + radius.ok_or(Setback::Imprecise)?;
+        let agrees =
+            (std::mem::replace(&mut earlier, divisor) - divisor).abs() <= TOLERANCE * divisor;
+        if is_tame || agrees { Ok(divisor) } else { Err(Setback::Imprecise) }
+    });
+    let divisor = match divisor {
+        Err(Failure::Limit(limit)) => return Err(limit.into()),
+        Ok(divisor) if divisor > 1e-200 => divisor,
+        _ => return Err(Error::argument("c", "more than 0, as every eigenvalue is 0", c)),
+    };
+    let row = |(i, row): (usize, &Vec<f64>)| {
+        let entry =
+            |(j, weight)| weight / divisor - f64::from(i == j && clock == Clock::Continuous);
+        row.iter().copied().enumerate().map(entry).collect()
+    };
+    Ok(connectome.iter().enumerate().map(row).collect())
+}
+
+/// By Gelfand's formula, ρ = lim ‖Kⁿ‖^(1/n). `None` if a power vanished, perhaps by underflow.
+fn spectral_radius<T: Scalar>(
+    rows: &[Vec<f64>],
+    is_symmetric: bool,
+    precision: Precision,
+) -> Option<f64> {
+    let mut power = Matrix::from_fn(rows.len(), rows.len(), |i, j| T::at(rows[i][j], precision));
+    let (mut logarithm, mut is_faint) = (0.0, false);
+    for squarings in 0..SQUARINGS {
+        let (norm, weight) = (power.norm(), 0.5_f64.powi(squarings));
+        if norm == Size::ZERO {
+            return (!is_faint).then_some(0.0);
+        }
+        let factor = norm.to_f64().clamp(1e-300, 1e300);
+        logarithm += weight * factor.log2();
+        power.scale(&(T::one() / T::at(factor, precision)));
+        let least = precision.tiny().sqrt();
+        is_faint = is_faint
+            || power.entries().iter().any(|entry| *entry != T::zero() && entry.size() < least);
+        let mut square = Matrix::zeros(rows.len(), rows.len());
+        match is_symmetric {
+            true => square.add_symmetric_product(&power, &power),
+            false => square.add_product(&power, &power),
+        }
+        power = square;
+    }
+    Some(logarithm.exp2())
+}

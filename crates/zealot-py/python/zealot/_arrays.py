@@ -1,0 +1,79 @@
+"""Numbers and arrays, checked under the name of their argument."""
+
+import sys
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import ArgumentError
+
+if TYPE_CHECKING:
+    import pandas
+
+Array = NDArray[np.float64]
+
+
+def is_a(value: object, module: str, *classes: str) -> bool:
+    """`isinstance`, for a library that need not be installed."""
+    library = sys.modules.get(module)
+    return library is not None and isinstance(value, tuple(getattr(library, c) for c in classes))
+
+
+def is_sparse(value: object) -> bool:
+    return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(value))
+
+
+def number(name: str, value: object) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ArgumentError(f"{name}: expected a number, got {value!r:.60}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ArgumentError(f"{name}: expected a number that a float holds") from None
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ArgumentError(f"{name}: expected True or False, got {value!r:.60}")
+    return bool(value)
+
+
+def array(name: str, value: Any) -> Array:  # noqa: ANN401
+    """A copy with finite, real entries."""
+    if np.ma.is_masked(value):
+        raise ArgumentError(f"{name}: expected numbers, got masked entries")
+    try:
+        raw = np.asarray(value.toarray() if is_sparse(value) else value)
+        if raw.dtype.kind not in "biufO" or is_a(value, "networkx", "Graph"):
+            raise TypeError
+        numbers = raw.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        kind = f"{type(value).__name__} of {value.dtype}" if hasattr(value, "dtype") else None
+        got = kind or f"{value!r:.60}"
+        raise ArgumentError(f"{name}: expected an array of real numbers, got {got}") from None
+    if not np.isfinite(numbers).all():
+        place = tuple(np.argwhere(~np.isfinite(numbers))[0].tolist())
+        where = f" at {list(place)}" if place else ""
+        raise ArgumentError(f"{name}: expected finite numbers, got {numbers[place]}{where}")
+    return numbers
+
+
+def matrix(name: str, value: object) -> Array:
+    numbers = array(name, value)
+    if numbers.ndim != 2:
+        raise ArgumentError(f"{name}: expected a matrix, got the shape {numbers.shape}")
+    return numbers
+
+
+def table(numbers: Array) -> tuple[bytes, tuple[int, ...]]:
+    return numbers.tobytes(), numbers.shape
+
+
+def frame(*args: Any, **kwargs: Any) -> "pandas.DataFrame":  # noqa: ANN401
+    import pandas
+
+    return pandas.DataFrame(*args, **kwargs)

@@ -1,0 +1,104 @@
+"""The commands. An option that is left out, or is None, has the command's own default."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeVar, Unpack, overload
+
+from ._network import NetworkLike, loaded
+from ._options import Belief, Nodes, Options, check_names, known
+from ._question import Question
+from ._results import BestDrivers, Control, Energy, Ranking, Result, Trajectory
+
+R = TypeVar("R", bound=Result)
+
+
+def ask(kind: type[R], command: str, network: NetworkLike, options: Mapping[str, Any]) -> R:
+    check_names(command, command, options)
+    given = {name: value for name, value in options.items() if value is not None}
+    plot, reading = given.pop("plot", None), given.keys() & known("inspect")
+    network = loaded(network, {name: given[name] for name in reading})
+    # The seed also draws random:K.
+    asked = {name: given[name] for name in given if name not in reading or name == "seed"}
+    result = kind(network, Question(command, network, asked))
+    if plot is not None:
+        result.plot().save(plot)
+    return result
+
+
+def energy(
+    network: NetworkLike,
+    *,
+    influenced: Nodes | None = None,
+    belief: Belief | Iterable[Belief] | None = None,
+    length: bool | None = None,
+    **options: Unpack[Options],
+) -> Energy:
+    """What it costs to steer the opinions while a zealot pulls on the `influenced` nodes.
+
+    The other options are those of `zealot energy`: `drivers`, `dynamics`, `horizon`, `consensus`,
+    `delta`, `start`, `target`, `steered`, `within`, `rival`, `tolerance`, `max_work`, `plot`, and
+    those of `read`.
+    """
+    own = {"influenced": influenced, "belief": belief, "length": length}
+    return ask(Energy, "energy", network, {**own, **options})
+
+
+def trajectory(
+    network: NetworkLike,
+    *,
+    influenced: Nodes | None = None,
+    belief: Belief | None = None,
+    samples: int | None = None,
+    length: bool | None = None,
+    **options: Unpack[Options],
+) -> Trajectory:
+    """The opinions and signals over time, and each driver's share. Options are as in `energy`."""
+    own = {"influenced": influenced, "belief": belief, "samples": samples, "length": length}
+    return ask(Trajectory, "trajectory", network, {**own, **options})
+
+
+def rank(
+    network: NetworkLike,
+    *,
+    goal: Literal["help", "hinder"] | None = None,
+    belief: Belief | None = None,
+    size: int | None = None,
+    **options: Unpack[Options],
+) -> Ranking:
+    """Whom the zealot should influence, and the best set of `size`. Options are as in `energy`."""
+    return ask(Ranking, "rank", network, {"goal": goal, "belief": belief, "size": size, **options})
+
+
+@overload
+def drivers(
+    network: NetworkLike,
+    *,
+    size: int,
+    influenced: Nodes | None = None,
+    belief: Belief | None = None,
+    **options: Unpack[Options],
+) -> BestDrivers: ...
+@overload
+def drivers(
+    network: NetworkLike,
+    *,
+    size: None = None,
+    influenced: Nodes | None = None,
+    belief: Belief | None = None,
+    **options: Unpack[Options],
+) -> Control: ...
+def drivers(
+    network: NetworkLike,
+    *,
+    size: int | None = None,
+    influenced: Nodes | None = None,
+    belief: Belief | None = None,
+    **options: Unpack[Options],
+) -> BestDrivers | Control:
+    """Whether `drivers` control the network, or with `size`, the cheapest so many among them.
+
+    Options are as in `energy`.
+    """
+    every = {"size": size, "influenced": influenced, "belief": belief, **options}
+    if size is None:
+        return ask(Control, "drivers", network, every)
+    return ask(BestDrivers, "drivers", network, every)

@@ -1,0 +1,44 @@
+"""The Rust side. A result comes with its notices, and an array as the bytes of its floats."""
+
+from typing import Any, TypeAlias, TypeVar
+
+_R = TypeVar("_R")
+_Noted: TypeAlias = tuple[_R, list[str]]
+_Table: TypeAlias = tuple[bytes, tuple[int, ...]]
+
+VERSION: str
+
+class Failure(Exception): ...  # noqa: N818
+
+class Report:
+    def plot(self) -> _Noted[str]: ...
+
+class Input:
+    def names(self) -> list[str]: ...
+    def links(self) -> bytearray: ...
+    def find(self, option: str, names: list[str]) -> _Noted[list[int]]: ...
+    def ask(
+        self, arguments: list[str], tables: dict[str, list[tuple[int, float]]]
+    ) -> _Noted[tuple[Report, str, str]]: ...
+
+class System:
+    @staticmethod
+    def build(
+        matrices: tuple[_Table, _Table, _Table | None],
+        horizon: float,
+        discrete: bool,
+        tolerance: float | None,
+        max_work: float | None,
+    ) -> _Noted[System]: ...
+    def steer(
+        self,
+        ends: tuple[_Table, _Table, _Table | None],
+        state_cost: float | list[float] | _Table | None,
+        path: bool,
+        samples: int | None,
+    ) -> _Noted[dict[str, Any]]: ...
+    def measure(self, name: str) -> _Noted[tuple[bytearray, float, int]]: ...
+
+def load(arguments: list[str], content: bytes | None, names: list[str] | None) -> _Noted[Input]: ...
+def options(command: str) -> list[tuple[str, bool]]: ...
+def scale_connectome(connectome: _Table, discrete: bool, c: float | None) -> _Noted[bytearray]: ...

@@ -1,0 +1,96 @@
+"""A command and its options, with sets of nodes and opinions handed over as tables."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._arrays import array, is_a, number
+from ._errors import ArgumentError, notice
+from ._network import Network
+from ._options import spelt, word
+from ._report import Tables
+
+WORDS = ("all", "auto", "mean")
+
+
+class Question:
+    def __init__(self, command: str, network: Network, options: dict[str, Any]) -> None:
+        self.network, self.arguments = network, [command]
+        self.tables: Tables = {}
+        for name, value in options.items():
+            if name in ("drivers", "influenced", "steered"):
+                self.arguments.append(f"--{name}={self.nodes(name, value)}")
+            elif name in ("start", "target"):
+                self.arguments.append(f"--{name}={self.opinions(name, value)}")
+            elif name == "rival":
+                self.arguments += [f"--rival={rival}" for rival in self.rivals(value)]
+            else:
+                self.arguments += spelt(command, name, value)
+
+    def table(self, option: str, rows: Iterable[tuple[int, float]]) -> str:
+        """The word that stands for it."""
+        name = f"@{option}" + "′" * sum(other.startswith(f"@{option}") for other in self.tables)
+        self.tables[name] = sorted(rows)
+        return name
+
+    def nodes(self, option: str, value: Any) -> str:  # noqa: ANN401
+        network = self.network
+        if isinstance(value, str) and (value in WORDS or not network._has(value)):
+            return word(option, value)
+        if isinstance(value, os.PathLike) and not network._has(value):
+            return "@" + word(option, os.fsdecode(value))
+        is_one = network._has(value) or not np.iterable(value)
+        keys = [value[()] if isinstance(value, np.ndarray) else value] if is_one else list(value)
+        if len(keys) > 1 and all(isinstance(key, bool | np.bool_) for key in keys):
+            keys = [key for key, is_in in self.by_node(option, value, keys) if is_in]
+        if not keys and option != "influenced":
+            raise ArgumentError(f"{option}: expected at least one node")
+        return self.table(option, ((node, 1.0) for node in network._find(option, keys)))
+
+    def by_node(self, option: str, given: Any, values: list[Any]) -> list[tuple[Any, Any]]:  # noqa: ANN401
+        """Each value with its node's key, without the nodes that `largest_component` left out."""
+        names, all_keys = self.network.names, list(self.network._keys.values())
+        if isinstance(given, Mapping) or is_a(given, "pandas", "Series"):
+            keys = list(given.keys())
+        elif len(values) in (len(names), len(all_keys)):
+            keys = names if len(values) == len(names) else all_keys
+        else:
+            raise ArgumentError(
+                f"{option}: expected {len(names)} values, one for each node, got {len(values)}"
+            )
+        strays = set(all_keys).difference(names).intersection(keys)
+        if strays:
+            notice(f"{option}: {len(strays)} nodes outside the largest component were skipped")
+        return [pair for pair in zip(keys, values, strict=True) if pair[0] not in strays]
+
+    def opinions(self, option: str, value: Any) -> str:  # noqa: ANN401
+        if isinstance(value, str):
+            return word(option, value)
+        if isinstance(value, os.PathLike):
+            return "@" + word(option, os.fsdecode(value))
+        numbers = array(option, list(value.values()) if isinstance(value, Mapping) else value)
+        if numbers.ndim == 0 and option == "start":
+            return word(option, numbers)
+        if numbers.ndim != 1:
+            hint = "; one opinion for all is `consensus`" if numbers.ndim == 0 else ""
+            raise ArgumentError(
+                f"{option}: expected a mapping or a vector, got the shape {numbers.shape}{hint}"
+            )
+        rows = self.by_node(option, value, numbers.tolist())
+        nodes = self.network._find(option, (key for key, _ in rows))
+        if len(set(nodes)) < len(nodes):
+            raise ArgumentError(f"{option}: expected each node once")
+        return self.table(option, zip(nodes, (opinion for _, opinion in rows), strict=True))
+
+    def rivals(self, value: Any) -> list[str]:  # noqa: ANN401
+        if isinstance(value, str):
+            return [word("rival", value)]
+        is_keyed = isinstance(value, Mapping) or is_a(value, "pandas", "Series")
+        pairs = list(value.items() if is_keyed else value) if np.iterable(value) else [value]
+        if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
+            raise ArgumentError(
+                f"rival: expected {{nodes: belief}} or [(nodes, belief)], got {value!r:.60}"
+            )
+        return [f"{self.nodes('rival', nodes)}={number('rival', z)!r}" for nodes, z in pairs]

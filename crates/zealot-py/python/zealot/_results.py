@@ -1,0 +1,113 @@
+"""The results of the commands. Their attributes are the keys of the JSON."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._arrays import Array, frame
+from ._network import Network
+from ._question import Question
+from ._report import Record, Report
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Result(Report):
+    model: Record
+    """The problem as it was understood."""
+
+    def __init__(self, network: Network, question: Question) -> None:
+        super().__init__(network._input, network._keys, question.arguments, question.tables)
+
+
+class Estimated(Result):
+    relative_error: float
+    """The largest estimated error among the numbers."""
+    precision_bits: int
+
+
+class Energy(Estimated):
+    """What control costs, and which belief helps most."""
+
+    parabola: Record | None
+    no_zealot_energy: float | None
+    no_zealot_length: float | None = None
+    optimal_belief: float | None
+    minimum_energy: float
+    beliefs: list[Record]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each belief that was asked about, or else for the optimal one."""
+        return frame(self.beliefs or [{"belief": self.optimal_belief, "energy": self.minimum_energy}])
+
+
+class Trajectory(Estimated):
+    """The opinions and signals over time, and each driver's share of the energy."""
+
+    belief: float | None
+    energy: float
+    length: float | None
+    drivers: list[Record]
+    nodes: list[Hashable]
+    times: Array
+    states: Array
+    """A row for each time, and a column for each of `nodes`."""
+    signals: Array
+    """Likewise for `drivers`. Under conformity the last round has none."""
+
+    def __init__(self, network: Network, question: Question) -> None:
+        super().__init__(network, question)
+        self.times, self.states, self.signals = map(np.array, (self.times, self.states, self.signals))
+
+    def to_frame(self, *, shares: bool = False) -> "pandas.DataFrame":
+        """A row for each time, with x_NODE and u_DRIVER. With `shares`, one for each driver."""
+        if shares:
+            return frame(self.drivers).rename(columns={"node": "driver"})
+        signals = np.full((len(self.times), len(self.drivers)), np.nan)
+        signals[: len(self.signals)] = self.signals
+        names = [f"x_{node}" for node in self.nodes] + [f"u_{row.node}" for row in self.drivers]
+        return frame(np.column_stack([self.times, self.states, signals]), columns=["time", *names])
+
+
+class Ranking(Estimated):
+    """Whom the zealot should influence."""
+
+    goal: str
+    no_zealot_energy: float | None
+    best_set: Record
+    ranking: list[Record]
+    out_of_reach: list[Hashable]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each node: rank, node, belief and energy."""
+        return frame(self.ranking, columns=["rank", "node", "belief", "energy"])
+
+
+class Control(Result):
+    """Whether the drivers control the network, and a small set that does."""
+
+    controllable: bool
+    reachable: bool
+    least_miss: float | None
+    rank: int
+    nodes: int
+    drivers_to_add: list[Hashable]
+    suggested_drivers: list[Hashable] | None
+    lower_bound: int | None
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each driver of the set that works."""
+        return frame({"driver": self.suggested_drivers or []})
+
+
+class BestDrivers(Estimated):
+    """The drivers of a given number that make the task cheapest."""
+
+    best_set: Record
+    highest_degree: Record
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each driver of the best set."""
+        return frame({"driver": self.best_set.nodes})

@@ -1,0 +1,141 @@
+//! Any linear system.
+
+use std::sync::Arc;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use zealot_core::linear::{self, Clock, LinearSystem, Measure, Pair, StateCost, Steering};
+use zealot_core::{Accuracy, Error, Settings};
+
+use crate::call::{Noted, Plain, call};
+use crate::numbers::{Bytes, Table, bytes};
+
+fn clock(discrete: bool) -> Clock {
+    if discrete { Clock::Discrete } else { Clock::Continuous }
+}
+
+/// Runs `work`, whose errors then name the arguments as Python has them.
+fn run<R: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<R, Error> + Send + 'static,
+) -> PyResult<Noted<R>> {
+    call(py, || {
+        work().map_err(|mut error| {
+            match &mut error {
+                Error::Argument { name: name @ "start", .. } => *name = "x0",
+                Error::Argument { name: name @ "target", .. } => *name = "xf",
+                _ => {}
+            }
+            Plain(error).into()
+        })
+    })
+}
+
+#[derive(FromPyObject)]
+enum Cost {
+    Uniform(f64),
+    Matrix(Table),
+    Diagonal(Vec<f64>),
+}
+
+#[pyclass(frozen, module = "zealot._native")]
+pub(crate) struct System(Arc<LinearSystem>);
+
+#[pymethods]
+impl System {
+    #[staticmethod]
+    fn build(
+        py: Python<'_>,
+        matrices: (Table, Table, Option<Table>),
+        horizon: f64,
+        discrete: bool,
+        tolerance: Option<f64>,
+        max_work: Option<f64>,
+    ) -> PyResult<Noted<Self>> {
+        let (a, b, c) = (matrices.0.rows(), matrices.1.rows(), matrices.2.map(|c| c.rows()));
+        let mut settings = Settings::default();
+        settings.tolerance = tolerance.unwrap_or(settings.tolerance);
+        settings.max_work = max_work.unwrap_or(settings.max_work);
+        run(py, move || {
+            let mut system =
+                LinearSystem::new(&a, &b, clock(discrete), horizon)?.with_settings(settings)?;
+            if let Some(c) = c {
+                system = system.with_outputs(&c)?;
+            }
+            Ok(Self(system.into()))
+        })
+    }
+
+    fn steer<'py>(
+        &self,
+        py: Python<'py>,
+        ends: (Table, Table, Option<Table>),
+        state_cost: Option<Cost>,
+        path: bool,
+        samples: Option<usize>,
+    ) -> PyResult<Noted<Bound<'py, PyDict>>> {
+        let mut references = ends.2.iter().flat_map(Table::rows);
+        let pair = |(start, target)| {
+            let mut pair = Pair::new(start, target);
+            pair.reference = references.next();
+            pair
+        };
+        let pairs: Vec<Pair> = ends.0.rows().into_iter().zip(ends.1.rows()).map(pair).collect();
+        let (system, mut steering) = (self.0.clone(), Steering::default());
+        (steering.path, steering.samples) = (path, samples);
+        steering.state_cost = state_cost.map(|cost| match cost {
+            Cost::Uniform(cost) => StateCost::Uniform(cost),
+            Cost::Matrix(rows) => StateCost::Matrix(rows.rows()),
+            Cost::Diagonal(costs) => StateCost::Diagonal(costs),
+        });
+        let (all, notices) = run(py, move || system.steer(&pairs, &steering))?;
+
+        let accuracy = all.iter().fold(Accuracy::default(), |worst, one| worst.worst(one.accuracy));
+        let (paths, answer) = (|| all.iter().flat_map(|one| &one.path), PyDict::new(py));
+        answer.set_item("energy", bytes(py, all.iter().map(|one| &one.energy)))?;
+        answer.set_item(
+            "input_energies",
+            bytes(py, all.iter().flat_map(|one| &one.input_energies)),
+        )?;
+        answer.set_item("times", bytes(py, paths().take(1).flat_map(|path| &path.times)))?;
+        answer.set_item("states", bytes(py, paths().flat_map(|path| &path.states).flatten()))?;
+        answer.set_item("signals", bytes(py, paths().flat_map(|path| &path.signals).flatten()))?;
+        answer.set_item("rank", all.first().and_then(|one| one.rank))?;
+        answer.set_item("relative_error", accuracy.relative_error)?;
+        answer.set_item("precision_bits", accuracy.precision_bits)?;
+        Ok((answer, notices))
+    }
+
+    /// The numbers of the measure of this name, their relative error and their precision.
+    fn measure<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Noted<(Bytes<'py>, f64, u32)>> {
+        type Flat = Result<(Vec<f64>, Accuracy), Error>;
+        fn flat<V>(measure: Result<Measure<V>, Error>, numbers: fn(V) -> Vec<f64>) -> Flat {
+            measure.map(|measure| (numbers(measure.value), measure.accuracy))
+        }
+        let measure: fn(&LinearSystem) -> Flat = match name {
+            "gramian" => |system| flat(system.gramian(), |rows| rows.concat()),
+            "gramian_trace" => |system| flat(system.gramian_trace(), |value| vec![value]),
+            "inverse_trace" => |system| flat(system.inverse_trace(), |value| vec![value]),
+            "least_eigenvalue" => |system| flat(system.least_eigenvalue(), |value| vec![value]),
+            "average_controllability" => |system| flat(system.average_controllability(), |all| all),
+            "modal_controllability" => |system| flat(system.modal_controllability(), |all| all),
+            _ => return Err(PyValueError::new_err(format!("no measure is named {name}"))),
+        };
+        let system = self.0.clone();
+        let ((values, accuracy), notices) = run(py, move || measure(&system))?;
+        Ok(((bytes(py, &values), accuracy.relative_error, accuracy.precision_bits), notices))
+    }
+}
+
+#[pyfunction]
+pub(crate) fn scale_connectome(
+    py: Python<'_>,
+    connectome: Table,
+    discrete: bool,
+    c: Option<f64>,
+) -> PyResult<Noted<Bytes<'_>>> {
+    let rows = connectome.rows();
+    let (rows, notices) = run(py, move || linear::scale_connectome(&rows, clock(discrete), c))?;
+    Ok((bytes(py, rows.iter().flatten()), notices))
+}
