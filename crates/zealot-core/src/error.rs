@@ -76,8 +76,8 @@ pub enum Error {
 pub enum Limit {
     /// The tolerance was not met at the highest precision allowed.
     #[error(
-        "the tolerance was not met within the precision limit of {bits} bits; more drivers or a \
-         longer horizon make the problem better conditioned"
+        "the tolerance was not met within the precision limit of {bits} bits; more drivers make \
+         the problem better conditioned, as does a longer horizon unless states grow by themselves"
     )]
     Precision {
         /// The highest precision allowed.

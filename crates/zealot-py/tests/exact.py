@@ -13,7 +13,8 @@ def rounded(matrix):
 
 
 def blocks(rows):
-    return arb_mat([sum(line, []) for row in rows for line in zip(*(m.tolist() for m in row), strict=True)])  # noqa: RUF017
+    lines = [line for row in rows for line in zip(*(m.tolist() for m in row), strict=True)]
+    return arb_mat([[entry for piece in line for entry in piece] for line in lines])
 
 
 def part(matrix, rows, columns):
@@ -42,7 +43,9 @@ def in_time(a, b, c, s, x0, xf, r, horizon, samples, n):
     whole, x, p = joint.exp().mid(), range(n), range(n, 2 * n)
     # C x(T) = y and p(T) = Cᵀν settle p(0) and ν.
     idle, outputs = whole * blocks([[x0], [zero(n, 1)], [one]]), c.nrows()
-    ends = blocks([[c * part(whole, x, p), zero(outputs, outputs)], [part(whole, p, p), -c.transpose()]])
+    ends = blocks(
+        [[c * part(whole, x, p), zero(outputs, outputs)], [part(whole, p, p), -c.transpose()]]
+    )
     gaps = blocks([[xf - c * part(idle, x, [0])], [-part(idle, p, [0])]])
     first = blocks([[x0], [part(ends.mid().solve(gaps.mid(), algorithm="approx"), x, [0])], [one]])
     length = max(abs(entry) for entry in first.entries()).mid()
@@ -92,7 +95,9 @@ def random_problem(seed):
     if random.random() < 0.3:
         a = a + a.T
     if not discrete:
-        a -= np.diag(random.choice([0, 1, 3]) * 10 ** random.uniform(-1, random.choice([0, 1.3]), n))
+        a -= np.diag(
+            random.choice([0, 1, 3]) * 10 ** random.uniform(-1, random.choice([0, 1.3]), n)
+        )
     if random.random() < 0.25:
         scales = 10 ** random.uniform(-2, 2, n)
         a = a * scales[:, None] / scales

@@ -9,7 +9,7 @@ use serde_json::Value;
 use zealot_paper::Places;
 
 use super::process::Cost;
-use super::{header, row, verdict};
+use super::{PROFILE, header, row, verdict};
 
 const GIGABYTE: Option<u64> = Some(1000);
 
@@ -97,7 +97,7 @@ pub(super) fn scale(
     let mut build = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     Cost::default().add_run(
         build
-            .args(["build", "--profile", if cfg!(debug_assertions) { "dev" } else { "release" }])
+            .args(["build", "--profile", PROFILE])
             .args(["--package", "zealot-cli", "--manifest-path"])
             .arg(places.root.join("Cargo.toml")),
     )?;

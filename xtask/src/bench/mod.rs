@@ -15,9 +15,12 @@ use zealot_paper::console::say;
 pub(crate) use self::case::Worker;
 pub(crate) use self::python::recompute_reference;
 
+/// That of this program.
+const PROFILE: &str = if cfg!(debug_assertions) { "dev" } else { "release" };
+
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
-    /// Races against NumPy, SciPy and python-flint (needs Python 3.11 or later)
+    /// Races against NumPy, SciPy, python-flint and nctpy (needs Python 3.11 or later)
     Peers,
     /// All the figures: on one thread, on all, and from the cache
     Figures,

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use zealot_paper::Places;
 use zealot_paper::console::tell;
 
+use super::PROFILE;
 use super::process::Cost;
 
 pub(super) struct Python {
@@ -39,6 +40,18 @@ impl Python {
             std::fs::copy(wanted, installed)?;
         }
         Ok(Self { interpreter, source })
+    }
+
+    /// Builds the Python package as this program was built, and installs it.
+    pub(super) fn install_package(&self) -> Result<()> {
+        tell("Building the Python package");
+        let mut command = self.module("pip");
+        command
+            .args(["install", "--force-reinstall", "--no-deps"])
+            .arg(self.source.join("../../crates/zealot-py"));
+        Cost::default()
+            .add_run(command.env("MATURIN_PEP517_ARGS", format!("--profile {PROFILE}")))
+            .map(drop)
     }
 
     pub(super) fn module(&self, name: &str) -> Command {

@@ -45,6 +45,7 @@ enum Work {
 /// A name, its key in `peers/__main__.py`, and the ratio aimed for.
 type Peer = (&'static str, &'static str, f64);
 const FLINT: Peer = ("python-flint", "flint", 5.0);
+const NCTPY: Peer = ("nctpy", "nctpy", 10.0);
 const KRYLOV: Peer = ("SciPy, the same method", "krylov", 3.0);
 
 enum Stage {
@@ -165,10 +166,57 @@ fn worst_error(values: &[f64], expected: &[f64]) -> f64 {
 }
 
 /// One side's own times, its error and its setting.
-fn side(command: &mut Command, case: &Case) -> Result<(Cost, f64, String)> {
+fn side(command: &mut Command, expected: &[f64]) -> Result<(Cost, f64, String)> {
     let mut cost = Cost::default();
     let Outcome { seconds, values, setting } = serde_json::from_slice(&cost.add_run(command)?)?;
-    Ok((Cost { seconds, ..cost }, worst_error(&values, &case.expected), setting))
+    Ok((Cost { seconds, ..cost }, worst_error(&values, expected), setting))
+}
+
+/// Prints the row of one race, unless an answer is wrong.
+fn race(
+    title: &str,
+    [ours, theirs]: [&mut Command; 2],
+    (peer, _, target): Peer,
+    expected: &[f64],
+) -> Result<()> {
+    let ((ours, our_error, _), (theirs, their_error, setting)) =
+        (side(ours, expected)?, side(theirs, expected)?);
+    let tolerance = Settings::default().tolerance;
+    ensure!(our_error <= tolerance, "{title}: our answers are off by {our_error:e}");
+    ensure!(their_error <= tolerance, "{title}: {peer} differs from us by {their_error:e}");
+    let ratio = theirs.median() / ours.median();
+    row(&[
+        title,
+        &ours.to_string(),
+        &ours.memory(),
+        &format!("{our_error:.0e}"),
+        &format!("{peer} ({setting})"),
+        &theirs.to_string(),
+        &theirs.memory(),
+        &format!("{their_error:.0e}"),
+        &format!("{ratio:.1}×"),
+        &verdict(&format!("{target}×"), ratio >= target),
+    ])
+}
+
+/// Every transition among a few states of a connectome, with both sides in Python.
+fn transitions(python: &Python, only: &str, runs: usize) -> Result<()> {
+    let mut races =
+        vec![("Python, 49 transitions", "0"), ("Python, 49 transitions, state cost", "1")];
+    races.retain(|race| race.0.contains(only));
+    if !races.is_empty() {
+        python.install_package()?;
+    }
+    for (title, state_cost) in races {
+        let [mut exact, mut ours, mut theirs] = ["exact", "zealot", NCTPY.1].map(|side| {
+            let mut command = python.module("peers.transitions");
+            command.args([side, state_cost, &runs.to_string(), &SECONDS.to_string()]);
+            command
+        });
+        let expected: Vec<f64> = serde_json::from_slice(&Cost::default().add_run(&mut exact)?)?;
+        race(title, [&mut ours, &mut theirs], NCTPY, &expected)?;
+    }
+    Ok(())
 }
 
 /// Runs the races whose titles hold `only`.
@@ -183,34 +231,17 @@ pub(super) fn run(
         "Work", "Our time", "Memory", "Error", "Peer", "Its time", "Memory", "Error", "Ratio",
         "Target",
     ])?;
-    for (title, stage, work, (peer, key, target)) in
-        races(files)?.into_iter().filter(|race| race.0.contains(only))
+    for (title, stage, work, peer) in races(files)?.into_iter().filter(|race| race.0.contains(only))
     {
-        let file = folder.join(format!("{key}.json"));
+        let file = folder.join(format!("{}.json", peer.1));
         let case = prepare(stage, work, file.with_extension("f64"), runs)?;
         std::fs::write(&file, serde_json::to_vec(&case)?)?;
-        let (ours, our_error, _) =
-            side(Command::new(std::env::current_exe()?).arg("bench-worker").arg(&file), &case)?;
-        let (theirs, their_error, setting) =
-            side(python.module("peers").arg(key).arg(&file), &case)?;
-        let tolerance = Settings::default().tolerance;
-        ensure!(our_error <= tolerance, "{title}: our answers are off by {our_error:e}");
-        ensure!(their_error <= tolerance, "{title}: {peer} differs from us by {their_error:e}");
-        let ratio = theirs.median() / ours.median();
-        row(&[
-            &title,
-            &ours.to_string(),
-            &ours.memory(),
-            &format!("{our_error:.0e}"),
-            &format!("{peer} ({setting})"),
-            &theirs.to_string(),
-            &theirs.memory(),
-            &format!("{their_error:.0e}"),
-            &format!("{ratio:.1}×"),
-            &verdict(&format!("{target}×"), ratio >= target),
-        ])?;
+        let (mut ours, mut theirs) =
+            (Command::new(std::env::current_exe()?), python.module("peers"));
+        let sides = [ours.arg("bench-worker").arg(&file), theirs.arg(peer.1).arg(&file)];
+        race(&title, sides, peer, &case.expected)?;
     }
-    Ok(())
+    transitions(python, only, runs)
 }
 
 #[cfg(test)]

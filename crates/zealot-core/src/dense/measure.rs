@@ -39,6 +39,9 @@ enum Route<'a> {
     Courses(Precision),
 }
 
+/// The jobs on which the modes are tried.
+const TRIAL: usize = 8;
+
 type Outcome = Result<(Vec<f64>, Accuracy), Setback>;
 
 /// For each job, the measure of each course. They were solved for at the precision `solved`.
@@ -60,14 +63,19 @@ pub(super) fn measure(
         .take(1)
         .any(|course| matches!(course.task.system.time, Time::Continuous(_)));
     let fans = (is_continuous == (kind == Measure::Length)).then_some(Route::Fans);
-    for route in
-        modes.map(Route::Modes).into_iter().chain(fans).chain(precisions.map(Route::Courses))
-    {
+    // The modes seldom serve some jobs and not others, so a few go first.
+    let trial = modes.map(|modes| (Route::Modes(modes), TRIAL));
+    let routes =
+        modes.map(Route::Modes).into_iter().chain(fans).chain(precisions.map(Route::Courses));
+    for (route, most) in trial.into_iter().chain(routes.map(|route| (route, usize::MAX))) {
+        if matches!(route, Route::Modes(_)) && most > TRIAL && outcomes.iter().all(Result::is_err) {
+            continue;
+        }
         let pending = jobs.iter().zip(&mut outcomes).filter(|(job, outcome)| {
             matches!(outcome, Err(Setback::Imprecise))
                 && (matches!(route, Route::Courses(_)) || job.fan.is_some())
         });
-        let (jobs, outcomes): (Vec<&Job<'_>>, Vec<_>) = pending.unzip();
+        let (jobs, outcomes): (Vec<&Job<'_>>, Vec<_>) = pending.take(most).unzip();
         let courses = jobs.iter().flat_map(|job| &job.courses).collect_vec();
         let fans = jobs.iter().filter_map(|job| job.fan.as_ref()).collect_vec();
         let estimates = match route {

@@ -212,8 +212,9 @@ impl<'a> Dense<'a> {
         let worst = steerings.max_by(|a, b| a.energy.value.total_cmp(&b.energy.value));
         let mut worst = worst.unwrap_or_else(|| line.steering(Strength::Cheapest));
         // A start that has all but faded leaves a tiny miss, which is worth some precision to name.
-        if worst.strength.error == Size::ZERO && horizon.blur.precision < Precision(512) {
-            worst.energy.scale = Size::ZERO;
+        let is_open = worst.strength.error == Size::ZERO && worst.energy.error > Size::ZERO;
+        if is_open && horizon.blur.precision < Precision(512) {
+            worst.energy.scale = horizon.blur.precision.tiny();
         }
         let mut certifier = Certifier::new(&self.settings, horizon.blur.precision);
         let mut mean = |square| {

@@ -16,7 +16,7 @@ use crate::settings::Settings;
 use crate::task::{Question, Task};
 
 /// Paths that are followed as one matrix.
-const BLOCK: usize = 24;
+const BLOCK: usize = 48;
 
 /// The final costates, the forcings and the starts, with a column for each path.
 pub(super) type Columns<U> = [Matrix<U>; 3];
@@ -34,8 +34,11 @@ pub(super) fn columns<U: Scalar>(courses: &[&Course<'_>], precision: Precision) 
 /// The flow of one of several equal steps.
 pub(super) struct Stepper<U> {
     steps: usize,
-    flow: Flow<U>,
-    /// Φᵀ
+    transition: Matrix<U>,
+    response: Matrix<U>,
+    /// W (Φᵀ)ʲ for each j under the stride, at which costates are kept.
+    kicks: Vec<Matrix<U>>,
+    /// Φᵀ to the power of the stride.
     back: Matrix<U>,
 }
 
@@ -53,26 +56,46 @@ impl<U: Scalar> Stepper<U> {
             forcings: Forcings::All,
             ..Drive::new(Source::Rows(&inputs), precision, settings)
         };
-        let flow = continuous::flow(&task.system, (task.system.time.duration(), steps), &drive)?;
-        Ok(Self { steps, back: flow.transition.transposed(), flow })
+        let Flow { transition, gramian, response, .. } =
+            continuous::flow(&task.system, (task.system.time.duration(), steps), &drive)?;
+        Ok(Self {
+            steps,
+            back: transition.transposed(),
+            transition,
+            response,
+            kicks: vec![gramian],
+        })
     }
 
-    /// Calls `visit(states, costates)` at each sample.
+    /// With a stride of 2^`doublings`, which saves nearly a third of each path's products.
+    fn strided(mut self, doublings: u32) -> Self {
+        for _ in 0..doublings {
+            let later = parallel::map(&self.kicks, |kick| kick.times(&self.back));
+            self.kicks.extend(later);
+            self.back = self.back.times(&self.back);
+        }
+        self
+    }
+
+    /// Calls `visit(states, costates)` at each sample. The costates are those of the next stride.
     pub(super) fn follow(
         &self,
         [last, forcings, mut states]: Columns<U>,
         visit: &mut dyn FnMut(&Matrix<U>, &Matrix<U>),
     ) {
-        let mut costates = vec![last];
-        for later in 0..self.steps {
+        let (mut costates, stride) = (vec![last], self.kicks.len());
+        for later in 0..self.steps / stride {
             costates.push(self.back.times(&costates[later]));
         }
-        let forced = self.flow.response.times(&forcings);
-        for (sample, costate) in costates.iter().rev().enumerate() {
-            if sample > 0 {
-                let earlier = std::mem::replace(&mut states, forced.clone());
-                states.add_product(&self.flow.transition, &earlier);
-                states.add_product(&self.flow.gramian, costate);
+        let forced = self.response.times(&forcings);
+        let mut earlier = Matrix::zeros(states.rows(), states.columns());
+        for left in (0..=self.steps).rev() {
+            let costate = &costates[left / stride];
+            if left < self.steps {
+                std::mem::swap(&mut states, &mut earlier);
+                states.entries_mut().clone_from_slice(forced.entries());
+                states.add_product(&self.transition, &earlier);
+                states.add_product(&self.kicks[left % stride], costate);
             }
             visit(&states, costate);
         }
@@ -116,7 +139,8 @@ pub(super) fn fan_lengths(
     settings: &Settings,
 ) -> Result<Vec<f64>, Limit> {
     let (size, precision) = (task.system.size(), Precision::DOUBLE);
-    let stepper = Stepper::new(task, Question::LENGTH_SAMPLES - 1, precision, settings)?;
+    let stepper = Stepper::new(task, Question::LENGTH_SAMPLES - 1, precision, settings)?
+        .strided(if 4 * fans.len() >= size { 3 } else { 0 });
     Ok(parallel::blocks(fans, BLOCK - 1, |fans| {
         let mut columns: Columns<f64> = [(); 3].map(|()| Matrix::zeros(size, fans.len() + 1));
         let base = [&fans[0].base.costate, &task.push(&[], &0.0, precision), &task.start];

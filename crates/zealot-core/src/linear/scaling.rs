@@ -65,15 +65,16 @@ fn spectral_radius<T: Scalar>(
     let (mut logarithm, mut is_faint) = (0.0, false);
     for squarings in 0..SQUARINGS {
         let (norm, weight) = (power.norm(), 0.5_f64.powi(squarings));
-        if norm == Size::ZERO {
-            return (!is_faint).then_some(0.0);
+        if norm < precision.tiny() {
+            return (norm == Size::ZERO && !is_faint).then_some(0.0);
         }
-        let factor = norm.to_f64().clamp(1e-300, 1e300);
-        logarithm += weight * factor.log2();
-        power.scale(&(T::one() / T::at(factor, precision)));
-        let least = precision.tiny().sqrt();
+        // Powers of two scale exactly.
+        let exponent = norm.log2().round();
+        logarithm += weight * exponent;
+        power.scale(&T::two_to(-exponent, precision));
+        let least = T::two_to(precision.tiny().sqrt().log2(), precision);
         is_faint = is_faint
-            || power.entries().iter().any(|entry| *entry != T::zero() && entry.size() < least);
+            || power.entries().iter().any(|entry| *entry != T::zero() && entry.magnitude() < least);
         let mut square = Matrix::zeros(rows.len(), rows.len());
         match is_symmetric {
             true => square.add_symmetric_product(&power, &power),

@@ -8,6 +8,7 @@ mod estimates;
 mod influence;
 mod invariants;
 mod limits;
+mod linear;
 mod problems;
 mod projected;
 mod reference;

@@ -1,7 +1,8 @@
 """Least-energy control of networks and linear systems: right to a tolerance, or saying why not.
 
 `energy`, `trajectory`, `rank`, `drivers` and `read` are the commands of the same names, for
-opinions on a network, after Chen and Yong (doi:10.1063/5.0085222). `LinearSystem` takes any A and B.
+opinions on a network, after Chen and Yong (doi:10.1063/5.0085222).
+`LinearSystem` takes any A and B.
 """
 
 from . import _native

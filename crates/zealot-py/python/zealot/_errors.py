@@ -48,7 +48,9 @@ def flags() -> re.Pattern[str]:
     """A quoted text, which is the user's own, or else an option as a command spells it."""
     commands = ["energy", "trajectory", "rank", "drivers"]
     names = "|".join({name for command in commands for name, _ in _native.options(command)})
-    return re.compile(rf""""(?:\\.|[^"\\])*"|(?<![\w-])--({names})(?![\w-])( <[^>]*>| json| csv)?""")
+    return re.compile(
+        rf""""(?:\\.|[^"\\])*"|(?<![\w-])--({names})(?![\w-])( <[^>]*>| json| csv)?"""
+    )
 
 
 def reworded(text: str) -> str:
@@ -77,11 +79,13 @@ def call(function: Callable[P, tuple[R, list[str]]], *args: P.args, **kwargs: P.
         result, notices = function(*args, **kwargs)
     except _native.Failure as failure:
         kind, message, details, notices = failure.args
-        error = KINDS.get(kind, ZealotError)(reworded(message))
-        error.__dict__.update(details)
+    else:
         for text in notices:
-            error.add_note(reworded(text))
-        raise error from None
+            notice(reworded(text))
+        return result
+    # Out here it has no context, which would not pickle.
+    error = KINDS.get(kind, ZealotError)(reworded(message))
+    error.__dict__.update(details)
     for text in notices:
-        notice(reworded(text))
-    return result
+        error.add_note(reworded(text))
+    raise error

@@ -197,8 +197,8 @@ class LinearSystem:
         answer = call(self._system.steer, pairs, cost(state_cost), path, samples)
         if answer["rank"] is not None:
             notice(
-                f"the inputs reach rank {answer['rank']} of {outputs}: not every target can be met, "
-                "but what was asked can"
+                f"the inputs reach rank {answer['rank']} of {outputs}: not every target can be "
+                "met, but what was asked can"
             )
 
         def shaped(name: str, *own: int) -> Array:

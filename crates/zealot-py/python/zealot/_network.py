@@ -1,6 +1,7 @@
 """A network that has been read, and its nodes by their keys."""
 
 import os
+import re
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
@@ -104,5 +105,14 @@ def loaded(network: NetworkLike, options: dict[str, Any]) -> Network:
     source = source_of(network, options)
     names = None if source.keys is None else names_of(source.keys)
     arguments = typed(source.options | options, source.file_name)
-    found = call(_native.load, arguments, source.content, names)
+    try:
+        found = call(_native.load, arguments, source.content, names)
+    except ArgumentError as error:
+        if names and source.file_name.endswith(".npz"):
+            # The reader numbers a matrix's nodes from 1.
+            def rename(pair: re.Match[str]) -> str:
+                return "the pair " + ", ".join(names[int(node) - 1] for node in pair.groups())
+
+            error.args = (re.sub(r"the pair (\d+), (\d+)", rename, str(error)),)
+        raise
     return Network(found, keys_by_name(source, found.names()))

@@ -87,8 +87,9 @@ class Question:
     def rivals(self, value: Any) -> list[str]:  # noqa: ANN401
         if isinstance(value, str):
             return [word("rival", value)]
-        is_keyed = isinstance(value, Mapping) or is_a(value, "pandas", "Series")
-        pairs = list(value.items() if is_keyed else value) if np.iterable(value) else [value]
+        if isinstance(value, Mapping) or is_a(value, "pandas", "Series"):
+            value = value.items()
+        pairs = list(value) if np.iterable(value) else [value]
         if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
             raise ArgumentError(
                 f"rival: expected {{nodes: belief}} or [(nodes, belief)], got {value!r:.60}"

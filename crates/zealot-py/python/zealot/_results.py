@@ -40,7 +40,9 @@ class Energy(Estimated):
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each belief that was asked about, or else for the optimal one."""
-        return frame(self.beliefs or [{"belief": self.optimal_belief, "energy": self.minimum_energy}])
+        return frame(
+            self.beliefs or [{"belief": self.optimal_belief, "energy": self.minimum_energy}]
+        )
 
 
 class Trajectory(Estimated):
@@ -59,7 +61,9 @@ class Trajectory(Estimated):
 
     def __init__(self, network: Network, question: Question) -> None:
         super().__init__(network, question)
-        self.times, self.states, self.signals = map(np.array, (self.times, self.states, self.signals))
+        self.times, self.states, self.signals = map(
+            np.array, (self.times, self.states, self.signals)
+        )
 
     def to_frame(self, *, shares: bool = False) -> "pandas.DataFrame":
         """A row for each time, with x_NODE and u_DRIVER. With `shares`, one for each driver."""

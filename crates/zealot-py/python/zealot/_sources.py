@@ -109,7 +109,11 @@ def of_frame(frame: Any, options: dict[str, Any]) -> Source:  # noqa: ANN401
     has_index = has_index or frame.index.dtype.kind not in "iu"
     has_header = columns != list(range(len(columns))) or has_index
     content = frame.to_csv(index=has_index, header=has_header).encode(errors="replace")
-    values = [rows * has_index, *(frame.iloc[:, at].tolist() for at in range(len(columns))), columns]
+    values = [
+        rows * has_index,
+        *(frame.iloc[:, at].tolist() for at in range(len(columns))),
+        columns,
+    ]
     known: dict[str, object] = {"header": has_header, "delimiter": ",", "decimal": "point"}
     by_name = [
         {name_of(value): value for value in column if can_be_key(value)} for column in values

@@ -1,0 +1,248 @@
+//! Plain linear systems, against exact answers, closed forms and a higher precision.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::Value;
+use zealot_core::linear::{Clock, Pair, StateCost, Steering, Transition, scale_connectome};
+use zealot_core::{Error, Interrupter, Limit, LinearSystem, Settings};
+use zealot_networks::Random;
+
+type Rows = Vec<Vec<f64>>;
+
+fn diagonal(values: &[f64]) -> Rows {
+    let row = |i| (0..values.len()).map(|j| if i == j { values[i] } else { 0.0 }).collect();
+    (0..values.len()).map(row).collect()
+}
+
+fn with_cost(cost: f64, path: bool) -> Steering {
+    let mut steering = Steering::default();
+    (steering.state_cost, steering.path) = (Some(StateCost::Uniform(cost)), path);
+    steering
+}
+
+fn steer(
+    system: &LinearSystem,
+    start: &[f64],
+    target: &[f64],
+    steering: &Steering,
+) -> Result<Transition, Error> {
+    Ok(system.steer(&[Pair::new(start.into(), target.into())], steering)?.remove(0))
+}
+
+#[track_caller]
+fn assert_near(got: f64, exact: f64) {
+    assert!((got - exact).abs() <= 1e-8 * exact.abs(), "{got:e} is not {exact:e}");
+}
+
+#[test]
+fn the_exact_cases_are_right() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../data/systems");
+    let cases: Vec<Value> =
+        serde_json::from_slice(&std::fs::read(folder.join("cases.json")).unwrap()).unwrap();
+    assert_eq!(cases.len(), 9);
+    for case in cases {
+        let vector = |key: &str| serde_json::from_value::<Vec<f64>>(case[key].clone()).unwrap();
+        let number = |key: &str| case[key].as_f64().unwrap();
+        let file = std::fs::read(folder.join(case["a"].as_str().unwrap())).unwrap();
+        let entries: Vec<f64> =
+            file[128..].as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+        let a: Rows = entries.chunks(14).map(<[f64]>::to_vec).collect();
+        let clock = if case["discrete"] == true { Clock::Discrete } else { Clock::Continuous };
+        let system =
+            LinearSystem::new(&a, &diagonal(&vector("gains")), clock, number("horizon")).unwrap();
+        let found = steer(
+            &system,
+            &vector("start"),
+            &vector("target"),
+            &with_cost(number("state_cost"), true),
+        )
+        .unwrap();
+        assert_near(found.energy, number("energy"));
+        assert_near(found.input_energies.iter().sum(), number("energy"));
+        let last = found.path.unwrap().states.pop().unwrap();
+        assert!(last.iter().zip(vector("target")).all(|(got, exact)| (got - exact).abs() < 1e-7));
+    }
+}
+
+/// With ẋ = u and the cost s (x − r)², x − r is a sum of e^(±√s t).
+#[test]
+fn a_state_cost_draws_the_path_to_the_reference_at_any_horizon() {
+    for horizon in [0.01, 1.0, 40.0, 1e9] {
+        let system =
+            LinearSystem::new(&[vec![0.0]], &[vec![1.0]], Clock::Continuous, horizon).unwrap();
+        let mut pair = Pair::new(vec![3.0], vec![4.0]);
+        pair.reference = Some(vec![3.0]);
+        let found = system.steer(&[pair], &with_cost(4.0, true)).unwrap().remove(0);
+        assert_near(
+            found.energy,
+            1.0 / (2.0 * horizon).tanh() + 2.0 * horizon / (2.0 * horizon).sinh().powi(2),
+        );
+        let path = found.path.unwrap();
+        for (time, state) in path.times.iter().zip(&path.states) {
+            let part =
+                (2.0 * (time - horizon)).exp() * (-4.0 * time).exp_m1() / (-4.0 * horizon).exp_m1();
+            assert_near(state[0], 3.0 + part);
+        }
+    }
+}
+
+#[test]
+fn each_input_of_separate_states_has_its_own_energy() {
+    let (rates, gains) = ([-1e4, -1.0, -1e-3], [1.0, 2.0, 0.5]);
+    for horizon in [2.0, 3e3, f64::INFINITY] {
+        let system =
+            LinearSystem::new(&diagonal(&rates), &diagonal(&gains), Clock::Continuous, horizon)
+                .unwrap();
+        let gramians: Vec<f64> = (0..3)
+            .map(|i| gains[i] * gains[i] * (2.0 * rates[i] * horizon).exp_m1() / (2.0 * rates[i]))
+            .collect();
+        let found = steer(&system, &[0.0; 3], &[1.0; 3], &Steering::default()).unwrap();
+        for (part, gramian) in found.input_energies.iter().zip(&gramians) {
+            assert!((part - gramian.recip()).abs() <= 1e-8 * found.energy);
+        }
+        assert_near(system.gramian().unwrap().value[1][1], gramians[1]);
+        assert_near(system.gramian_trace().unwrap().value, gramians.iter().sum());
+        assert_near(system.inverse_trace().unwrap().value, found.energy);
+        assert_near(system.least_eigenvalue().unwrap().value, gramians[0]);
+        assert_near(system.average_controllability().unwrap().value[2], gramians[2] / 0.25);
+    }
+}
+
+/// With A = −diag(½, 3/2, …) and B = 1, the endless Gramian is Hilbert's matrix.
+#[test]
+fn the_measures_of_hilberts_matrix_are_right() {
+    let rates: Vec<f64> = (0..20).map(|k| -0.5 - f64::from(k)).collect();
+    let system = LinearSystem::new(
+        &diagonal(&rates),
+        &vec![vec![1.0]; 20],
+        Clock::Continuous,
+        f64::INFINITY,
+    )
+    .unwrap();
+    let binomial =
+        |n: u32, k: u32| (1..=k).map(|j| f64::from(n - k + j) / f64::from(j)).product::<f64>();
+    let of_inverse =
+        |i: u32| f64::from(2 * i + 1) * (binomial(20 + i, 19 - i) * binomial(2 * i, i)).powi(2);
+    assert_near(system.inverse_trace().unwrap().value, (0..20).map(of_inverse).sum());
+    // From mpmath, at 100 digits.
+    assert_near(system.least_eigenvalue().unwrap().value, 7.7773773968564e-29);
+}
+
+#[test]
+fn a_target_is_refused_only_if_it_is_out_of_reach() {
+    let twins =
+        LinearSystem::new(&diagonal(&[-1.0; 2]), &[vec![1.0], vec![1.0]], Clock::Continuous, 1.0)
+            .unwrap();
+    for cost in [0.0, 1.0] {
+        let one = LinearSystem::new(&[vec![-1.0]], &[vec![1.0]], Clock::Continuous, 1.0).unwrap();
+        let found = steer(&twins, &[1.0; 2], &[2.0; 2], &with_cost(cost, false)).unwrap();
+        assert_eq!(found.rank, Some(1));
+        assert_near(
+            found.energy,
+            steer(&one, &[1.0], &[2.0], &with_cost(2.0 * cost, false)).unwrap().energy,
+        );
+        let pairs = [[2.0, 2.0], [2.0, 3.0]].map(|target| Pair::new(vec![1.0; 2], target.into()));
+        let Err(Error::Unreachable { pair: 1, rank: 1, least_miss: Some(miss), .. }) =
+            twins.steer(&pairs, &with_cost(cost, false))
+        else {
+            panic!("the twins cannot be told apart");
+        };
+        assert_near(miss, 0.5);
+    }
+    assert_eq!(twins.least_eigenvalue().unwrap().value, 0.0);
+    let mean = twins.with_outputs(&[vec![0.5, 0.5]]).unwrap();
+    assert_near(
+        steer(&mean, &[1.0, -1.0], &[1.0], &Steering::default()).unwrap().energy,
+        -2.0 / (-2.0_f64).exp_m1(),
+    );
+}
+
+#[test]
+fn an_endless_horizon_needs_every_mode_to_fade() {
+    let turning = vec![vec![0.0, 1.0], vec![-1.0, 0.0]];
+    for (a, clock) in [
+        (diagonal(&[-1.0, 1e-3]), Clock::Continuous),
+        (turning.clone(), Clock::Continuous),
+        (turning, Clock::Discrete),
+    ] {
+        let system = LinearSystem::new(&a, &diagonal(&[1.0; 2]), clock, f64::INFINITY).unwrap();
+        assert_eq!(system.gramian_trace().unwrap_err(), Limit::Unstable.into());
+    }
+}
+
+#[test]
+fn estimates_cover_the_true_errors() {
+    let (mut random, mut compared) = (Random::new(1, "linear systems"), 0);
+    for case in 0..150 {
+        let (size, inputs, least) =
+            (2 + case % 7, 1 + case % 4, if case % 5 == 0 { 0.0 } else { -1.0 });
+        let mut draw = |rows: usize, columns: usize| -> Rows {
+            (0..rows)
+                .map(|_| (0..columns).map(|_| least + (1.0 - least) * random.unit()).collect())
+                .collect()
+        };
+        let (mut a, b, ends) = (draw(size, size), draw(size, inputs), draw(3, size));
+        let (clock, horizon) = match case % 3 {
+            0 => (Clock::Discrete, (size + case % 11) as f64),
+            _ => (Clock::Continuous, 0.3 * (1 + case % 17) as f64),
+        };
+        (0..size).filter(|_| case % 3 == 1).for_each(|i| a[i][i] -= 3.0 * i as f64);
+        let mut pair = Pair::new(ends[0].clone(), ends[1].clone());
+        pair.reference = Some(ends[2].clone());
+        let [rough, fine] = [1e-2, 1e-15].map(|tolerance| {
+            let mut settings = Settings::default();
+            settings.tolerance = tolerance;
+            let system =
+                LinearSystem::new(&a, &b, clock, horizon).unwrap().with_settings(settings).unwrap();
+            let cost = [0.0, 0.1, 0.0, 30.0][case / 4 % 4];
+            system.steer(std::slice::from_ref(&pair), &with_cost(cost, false)).unwrap().remove(0)
+        });
+        let allowed = (rough.accuracy.relative_error + 1e-15) * fine.energy;
+        let parts = rough
+            .input_energies
+            .iter()
+            .zip(&fine.input_energies)
+            .chain([(&rough.energy, &fine.energy)]);
+        assert!(
+            parts.into_iter().all(|(rough, fine)| (rough - fine).abs() <= allowed),
+            "case {case}"
+        );
+        compared += usize::from(rough.accuracy.precision_bits < fine.accuracy.precision_bits);
+    }
+    assert!(compared > 100, "{compared}");
+}
+
+#[test]
+fn scaling_finds_the_radius_of_awkward_matrices() {
+    let chain = |own: f64, link: f64| -> Rows {
+        let entry = |i: usize, j: usize| if i == j { own } else { link * f64::from(j == i + 1) };
+        (0..30).map(|i| (0..30).map(|j| entry(i, j)).collect()).collect()
+    };
+    let cycle = vec![vec![0.0, 1.0, 0.0], vec![0.0, 0.0, 2.0], vec![4.0, 0.0, 0.0]];
+    let turning = vec![vec![3.0, 4.0], vec![-4.0, 3.0]];
+    for (connectome, radius) in [
+        (chain(0.0, 1.0), 0.0),
+        (chain(2.0, 1.0), 2.0),
+        (chain(2.0, -1.0), 2.0),
+        (cycle, 2.0),
+        (turning, 5.0),
+    ] {
+        let scaled = scale_connectome(&connectome, Clock::Discrete, None).unwrap();
+        assert!((connectome[0][1] / scaled[0][1] / (1.0 + radius) - 1.0).abs() < 1e-12, "{radius}");
+    }
+}
+
+#[test]
+fn interrupted_work_stops_and_can_be_done_again() {
+    let (interrupter, mut settings) = (Interrupter::default(), Settings::default());
+    let observer = interrupter.clone();
+    settings.progress = Some(Arc::new(move |_| observer.interrupt()));
+    let system = LinearSystem::new(&[vec![0.0]], &[vec![1.0]], Clock::Continuous, 2.0)
+        .unwrap()
+        .with_settings(settings)
+        .unwrap();
+    let work = || steer(&system, &[0.0], &[1.0], &Steering::default()).unwrap().energy;
+    assert_eq!(interrupter.run(work), None);
+    assert_near(Interrupter::default().run(work).unwrap(), 0.5);
+}

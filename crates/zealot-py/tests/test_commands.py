@@ -1,0 +1,188 @@
+"""The commands, on each kind of network."""
+
+import base64
+import json
+import re
+import typing
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from numpy.testing import assert_allclose
+
+import zealot
+from zealot import ArgumentError, Notice, _options
+
+DATA = Path(__file__).parents[3] / "data"
+VILLAGES = DATA / "example" / "villages.csv"
+KARATE = nx.karate_club_graph()
+
+
+def drawn(result):
+    """The texts of the plot that a notebook shows."""
+    image = re.search(r'base64,([^"]*)"', result._repr_html_())[1]
+    return set(ElementTree.fromstring(base64.b64decode(image)).itertext())
+
+
+def test_the_typed_options_are_the_commands_own():
+    assert typing.get_type_hints(_options.ReadOptions).keys() == _options.known("inspect").keys()
+    for function in (zealot.energy, zealot.trajectory, zealot.rank, zealot.drivers):
+        own = function.__kwdefaults__
+        assert set(own.values()) == {None}
+        names = own.keys() | typing.get_type_hints(_options.Options).keys()
+        assert names == _options.known(function.__name__).keys()
+
+
+def test_every_key_of_the_json_is_a_typed_attribute():
+    small = {"network": VILLAGES, "within": 0.5}
+    for result in [
+        zealot.read(VILLAGES),
+        zealot.energy(**small, influenced="Ash", length=True),
+        zealot.trajectory(**small),
+        zealot.rank(**small),
+        zealot.drivers(**small),
+        zealot.drivers(**small, size=2),
+    ]:
+        source, arguments, tables = result._question
+        answer = json.loads(source.ask(arguments, tables)[0][1])
+        assert answer.keys() == typing.get_type_hints(type(result)).keys()
+        assert len(result.to_frame()) > 0
+        assert re.match("Network|Format", repr(result))
+        assert drawn(result) & {"Oak", "no zealot"}
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        KARATE,
+        nx.MultiGraph(KARATE),
+        nx.to_numpy_array(KARATE),
+        nx.to_numpy_array(KARATE).astype(int).tolist(),
+        scipy.sparse.csr_matrix(nx.to_numpy_array(KARATE)),
+        scipy.sparse.lil_array(nx.to_numpy_array(KARATE)),
+        nx.to_pandas_adjacency(KARATE),
+        nx.to_pandas_adjacency(KARATE).iloc[::-1].rename(columns=str),
+        nx.to_pandas_edgelist(KARATE),
+        nx.to_pandas_edgelist(KARATE).iloc[::-1, ::-1],
+        nx.to_pandas_edgelist(KARATE).astype(float).set_axis([0, 1, 2], axis=1),
+        zealot.read(KARATE),
+    ],
+)
+def test_each_kind_of_network_gives_the_same_system(network):
+    found = zealot.energy(network, drivers=[0, 33, 5], influenced=2, belief=[0, -5], horizon=3)
+    assert (sorted(found.model.drivers), found.model.influenced) == ([0, 5, 33], [2])
+    a = -nx.laplacian_matrix(KARATE).toarray() - 0.25 * np.eye(34)
+    # The zealot is a state that stays as it is.
+    with_zealot = np.pad(a, (0, 1))
+    with_zealot[2, 34] = 1
+    system = zealot.LinearSystem(with_zealot, np.eye(35)[:, [0, 5, 33]], np.eye(34, 35), horizon=3)
+    expected = system.steer(np.outer([0, -5], np.eye(35)[34]), 5).energy
+    assert_allclose([row.energy for row in found.beliefs], expected, rtol=2e-8)
+
+
+@pytest.mark.parametrize(
+    ("network", "options"),
+    [
+        (nx.DiGraph([(0, 1)]), {}),
+        (nx.DiGraph([(1, 0)]), {"reversed": True}),
+        (np.array([[0, 1], [0, 0]]), {"directed": True}),
+        (pd.DataFrame({"source": [0], "target": [1]}), {"directed": True}),
+    ],
+)
+def test_a_source_influences_its_target(network, options):
+    assert zealot.drivers(network, drivers=0, **options).controllable
+    with pytest.raises(zealot.OutOfReachError, match="hear no driver") as refusal:
+        zealot.energy(network, drivers=1, **options)
+    assert (refusal.value.rank, refusal.value.least_miss) == (1, pytest.approx(5 / 2**0.5))
+
+
+def test_nodes_keep_their_own_keys():
+    keys = [1, "1", (0, 1), "all", " a, b ", "", 2.5, frozenset({3}), "<b>--within"]
+    graph = nx.path_graph(keys)
+    for key in keys:
+        path = zealot.trajectory(graph, drivers=[key], steered=[key], start={k: 1 for k in keys})
+        assert (path.nodes, path.drivers[0].node, path.model.steered) == (keys, key, [key])
+        assert path.states[-1, keys.index(key)] == pytest.approx(5)
+    assert "<b>" not in path._repr_html_()
+    assert zealot.energy(graph, drivers=keys, influenced=(0, 1)).model.influenced == [(0, 1)]
+    assert {row.node for row in zealot.rank(graph, drivers=keys).ranking} == set(keys)
+
+
+def test_sets_and_opinions_come_in_any_natural_form():
+    network = zealot.read(VILLAGES)
+    opinions = pd.read_csv(DATA / "example" / "opinions.csv", index_col=0).iloc[:, 0]
+    chosen = ["Oak", "Birch", "Larch"]
+    mask = np.isin(network.names, chosen)
+    for drivers, start, rival in [
+        ("Oak,Birch,Larch", DATA / "example" / "opinions.csv", "Birch=-5"),
+        (set(chosen), opinions[::-1], {"Birch": -5}),
+        (mask, opinions[network.names].to_numpy(), [(["Birch"], -5)]),
+        (pd.Series(mask, network.names)[::-1], opinions.to_dict(), {("Birch",): -5}),
+    ]:
+        found = zealot.energy(network, drivers=drivers, start=start, rival=rival, within=0.5)
+        # The manual has this from the command.
+        assert found.no_zealot_energy == pytest.approx(839.5227025, rel=1e-8)
+        assert found.model.start == opinions.to_dict()
+    assert zealot.energy("chain:8", drivers=[1, 8]).model.drivers == ["1", "8"]
+    assert zealot.energy(KARATE, target={3: 1, 2: -1}).model.target == {2: -1, 3: 1}
+
+
+def test_opinions_of_nodes_that_were_left_out_are_skipped():
+    graph = nx.Graph([(0, 1), (2, 3), (3, 4)])
+    with pytest.warns(Notice) as notices:
+        found = zealot.energy(graph, largest_component=True, start=[9, 9, 1, 2, 3])
+    assert found.model.start == {2: 1, 3: 2, 4: 3}
+    assert [notice.filename for notice in notices] == [__file__] * 2
+
+
+def test_a_table_has_the_columns_of_the_csv(tmp_path):
+    options = {"dynamics": "conformity", "horizon": 2, "plot": tmp_path / "path.svg"}
+    path = zealot.trajectory(nx.path_graph("ab"), **options)
+    assert list(path.to_frame()) == ["time", "x_a", "x_b", "u_a", "u_b"]
+    assert (path.to_frame().iloc[:, 3:] ** 2).sum().sum() == pytest.approx(path.energy)
+    assert list(path.to_frame(shares=True)) == ["driver", "energy", "share"]
+    assert (tmp_path / "path.svg").read_text("utf-8") == path.plot().svg
+    assert_allclose(zealot.read(KARATE).to_numpy(), nx.to_numpy_array(KARATE))
+
+
+def test_a_result_with_no_plot_still_shows():
+    assert zealot.energy(KARATE)._repr_html_().endswith("</pre>")
+
+
+@pytest.mark.parametrize(
+    ("message", "network", "options"),
+    [
+        ("^drivers: unknown node", KARATE, {"drivers": [0, 34]}),
+        ("^drivers: unknown node", KARATE, {"drivers": True}),
+        ("^drivers: expected at least one", KARATE, {"drivers": []}),
+        ("^drivers: expected 34 values", KARATE, {"drivers": [True, False]}),
+        ("^influenced: unknown node", KARATE, {"influenced": [[0, 1]]}),
+        ("^start: expected finite", KARATE, {"start": {0: np.nan}}),
+        ("^start: expected each node once", KARATE, {"start": {0: 1, "0": 2}}),
+        ("^target: expected a mapping", KARATE, {"target": 5}),
+        ("^rival: expected", KARATE, {"rival": [1, 2]}),
+        ("'horizon'", KARATE, {"horizon": np.nan}),
+        ("^within: expected a number", KARATE, {"within": [1]}),
+        ("^signed: expected True or False", KARATE, {"signed": "no"}),
+        ("^merge: this network has been read", zealot.read(KARATE), {"merge": "sum"}),
+        ("^network: expected a square", np.ones((5, 2)), {}),
+        ("^network: expected finite", np.diag([np.nan, 1]), {}),
+        ("^network: .*NaN", nx.Graph([(0, 1, {"weight": np.nan})]), {}),
+        ("signed=True accepts", -np.ones((2, 2)), {}),
+        ("^network: the pair 0, 1  ", np.array([[0, 1], [2, 0]]), {}),
+        ("^network: expected at least one", nx.Graph(), {}),
+        ("^missing.csv: ", "missing.csv", {}),
+    ],
+)
+def test_a_bad_argument_is_named(message, network, options):
+    with pytest.raises(ArgumentError, match=message):
+        zealot.energy(network, **options)
+
+
+def test_an_unknown_option_is_a_type_error():
+    with pytest.raises(TypeError, match="'influenced'"):
+        zealot.rank(KARATE, influenced=[0])
