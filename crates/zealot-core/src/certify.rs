@@ -44,7 +44,7 @@ pub(crate) fn climb<R>(
 pub(crate) fn climb_each<C, R>(
     settings: &Settings,
     cases: &[C],
-    attempt: &dyn Fn(&[&C], Precision) -> Vec<Result<R, Setback>>,
+    attempt: impl Fn(&[&C], Precision) -> Vec<Result<R, Setback>>,
 ) -> Vec<Result<R, Failure>> {
     let mut outcomes: Vec<_> = cases.iter().map(|_| Err(Setback::Imprecise)).collect();
     let is_open = |outcome: &Result<R, Setback>| matches!(outcome, Err(Setback::Imprecise));

@@ -173,7 +173,7 @@ def test_a_result_with_no_plot_still_shows():
         ("^network: expected finite", np.diag([np.nan, 1]), {}),
         ("^network: .*NaN", nx.Graph([(0, 1, {"weight": np.nan})]), {}),
         ("signed=True accepts", -np.ones((2, 2)), {}),
-        ("^network: the pair 0, 1  ", np.array([[0, 1], [2, 0]]), {}),
+        ("^network: the pair 0, 1 ", np.array([[0, 1], [2, 0]]), {}),
         ("^network: expected at least one", nx.Graph(), {}),
         ("^missing.csv: ", "missing.csv", {}),
     ],

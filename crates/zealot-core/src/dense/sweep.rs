@@ -31,7 +31,7 @@ pub(super) type Solved<'a> = (Answer, [Job<'a>; 2]);
 /// One outcome for each case.
 pub(crate) fn sweep(cases: &[Case<'_>], question: &Question) -> Vec<Result<Answer, Failure>> {
     let Some(settings) = cases.first().map(|case| &case.0.settings) else { return Vec::new() };
-    climb_each(settings, cases, &|cases, precision| {
+    climb_each(settings, cases, |cases, precision| {
         let batch = |cases: &[&Case<'_>]| {
             attempt(&cases.iter().map(|&&case| case).collect_vec(), question, precision)
         };

@@ -119,12 +119,12 @@ impl LinearSystem {
         certifier: &mut Certifier,
     ) -> Result<f64, Setback> {
         let (size, factored) = (self.outputs.count(), self.factored(stage));
-        if !factored.as_ref().is_ok_and(|found| found.0.len() == size)
+        if !factored.as_ref().is_ok_and(|found| found.kept.len() == size)
             && !self.reachable()?.is_full()
         {
             return Ok(if is_least { 0.0 } else { f64::INFINITY });
         }
-        let (gramian, precision) = (&factored?.1, stage.errors.blur.precision);
+        let (gramian, precision) = (&factored?.gramian, stage.errors.blur.precision);
         let unit = |&one: &usize| {
             let values = (0..size).map(|output| T::at(f64::from(output == one), precision));
             Displacement::new(values.collect(), Size::ZERO, Size::ZERO)

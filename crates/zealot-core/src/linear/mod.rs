@@ -16,6 +16,7 @@
 //! Matrices are lists of rows. As everywhere in this crate, a result meets the tolerance of the
 //! [`Settings`](crate::Settings), or is an [`Error`](crate::Error) that says why not.
 
+mod attempt;
 mod check;
 mod follow;
 mod ladder;

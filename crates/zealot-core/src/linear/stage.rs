@@ -20,7 +20,13 @@ pub(super) struct Stage<T> {
     pub(super) gramian: Matrix<T>,
     pub(super) errors: Errors,
     pub(super) is_positive: bool,
-    factored: OnceLock<Result<(Vec<usize>, Gramian<T>), Setback>>,
+    factored: OnceLock<Result<Factored<T>, Setback>>,
+}
+
+/// Independent outputs, and their Gramian.
+pub(super) struct Factored<T> {
+    pub(super) kept: Vec<usize>,
+    pub(super) gramian: Gramian<T>,
 }
 
 impl LinearSystem {
@@ -54,14 +60,15 @@ impl LinearSystem {
         })
     }
 
-    /// Independent outputs, and their Gramian. One that factors in `f64` shows that all are.
+    /// A Gramian that factors in `f64` shows that all outputs are independent.
     pub(super) fn factored<'a, T: Scalar>(
         &self,
         stage: &'a Stage<T>,
-    ) -> Result<&'a (Vec<usize>, Gramian<T>), Setback> {
+    ) -> Result<&'a Factored<T>, Setback> {
         let blur = stage.errors.blur;
         let of = |kept: Vec<usize>| {
-            Gramian::of_outputs(&stage.gramian, &kept, blur).map(|gramian| (kept, gramian))
+            Gramian::of_outputs(&stage.gramian, &kept, blur)
+                .map(|gramian| Factored { kept, gramian })
         };
         let factor = || {
             let all =

@@ -1,6 +1,7 @@
 //! What can be asked of a linear system's steering, and what comes back.
 
 use super::check;
+use super::leaf::Costs;
 use crate::accuracy::Accuracy;
 use crate::error::Error;
 use crate::linalg::{Matrix, Scalar};
@@ -39,9 +40,9 @@ pub enum StateCost {
 
 impl StateCost {
     /// The entries other than 0 of each row, or `None` if there is none.
-    pub(super) fn rows(&self, size: usize) -> Result<Option<Vec<Vec<(usize, f64)>>>, Error> {
+    pub(super) fn rows(&self, size: usize) -> Result<Option<Costs>, Error> {
         const NAME: &str = "state_cost";
-        let mut rows: Vec<Vec<(usize, f64)>> = match self {
+        let mut rows: Costs = match self {
             Self::Uniform(cost) => return Self::Diagonal(vec![*cost; size]).rows(size),
             Self::Diagonal(costs) => {
                 check::vector(NAME, costs, size, "state")?;

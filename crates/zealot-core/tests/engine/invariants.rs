@@ -27,6 +27,19 @@ proptest! {
     }
 
     #[test]
+    fn expecting_a_set_changes_no_answer(problem in problems()) {
+        let (open, request) = (problem.solver(), Request::default().energies([Belief::Fixed(-5.0)]));
+        let expecting = problem.solver().expecting(&problem.influenced).unwrap();
+        for set in [&problem.influenced[..], &[], &[0]] {
+            let [plain, quick] = [&open, &expecting].map(|solver| solver.sweep(&[set], &request));
+            prop_assert_eq!(plain.is_ok(), quick.is_ok());
+            if let (Ok(plain), Ok(quick)) = (plain, quick) {
+                assert_close(quick[0].energies[0], plain[0].energies[0], BOTH);
+            }
+        }
+    }
+
+    #[test]
     fn the_length_is_that_of_the_trajectory(problem in problems()) {
         let (solver, belief) = (problem.solver(), Belief::Fixed(-5.0));
         let states = solver.trajectory(&problem.influenced, belief, 100).unwrap().states;
