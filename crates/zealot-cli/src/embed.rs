@@ -14,6 +14,7 @@ pub use crate::failure::{LIMIT, UNCONTROLLABLE, explain};
 pub use crate::input::Input;
 use crate::input::{Directory, Given, Source};
 pub use crate::output::{Report, with_notices};
+pub use crate::plots::transition as plot_transition;
 
 fn parse<T: FromArgMatches>(command: clap::Command, arguments: &[String]) -> Result<T> {
     let matches = command
@@ -78,7 +79,8 @@ pub fn ask(
     tables: HashMap<String, Vec<(usize, f64)>>,
 ) -> Result<Box<dyn Report>> {
     let command = Question::augment_subcommands(clap::Command::new("zealot"));
-    let mut question: Question = parse(command, &[arguments, &["-".into()]].concat())?;
+    let mut question: Question =
+        parse(command, &[arguments, &["--format=json".into(), "-".into()]].concat())?;
     question.source_mut().given = Some(Given { input, tables });
     question.answer()
 }

@@ -97,44 +97,79 @@ pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> Stri
     };
 
     let time = if task.is_in_rounds() { "round $τ$" } else { "time $t$" };
-    let curves = |label: &str, members: &[usize], samples: &[Vec<f64>]| {
+    let panel = |label: &str, members: &[usize], samples: &[Vec<f64>]| {
         // Influenced nodes go on top, and are the last to be left out.
-        let shown = (0..members.len())
-            .sorted_by_key(|&index| role(members[index]))
-            .take(MAX_CURVES)
-            .collect_vec();
-        let axes = shown.iter().rev().fold(Axes::new(time, label), |axes, &index| {
-            let points =
-                path.times.iter().zip(samples).map(|(&time, values)| (time, values[index]));
-            axes.line(thinned(points.collect(), MAX_POINTS / shown.len()), stroke(members[index]))
-        });
-        axes.titled(if shown.len() < members.len() {
-            format!("{} of {} nodes", shown.len(), members.len())
-        } else {
-            String::new()
-        })
+        let order = (0..members.len()).sorted_by_key(|&index| role(members[index]));
+        curves(
+            Axes::new(time, label),
+            &path.times,
+            samples,
+            order.map(|index| (index, stroke(members[index]))),
+            "nodes",
+        )
     };
     let bars = drivers
         .iter()
         .zip(shares)
         .map(|(&node, &share)| (label(network, node), share, colour(node)));
     let panels = [
-        curves("opinion $x$", &(0..nodes).collect_vec(), &path.states),
-        curves("signal $u$", drivers, &path.signals),
+        panel("opinion $x$", &(0..nodes).collect_vec(), &path.states),
+        panel("signal $u$", drivers, &path.signals),
     ];
-    let sheet = Sheet::new().legend(keys).row(panels).row([share_bars(bars)]);
+    let sheet = Sheet::new().legend(keys).row(panels).row([share_bars(bars, "drivers")]);
     sheet.to_svg("Opinions, signals and shares of the energy")
 }
 
+/// The same for a plain linear system, whose path may have no samples.
+pub fn transition(times: &[f64], [states, signals]: [&[Vec<f64>]; 2], shares: &[f64]) -> String {
+    let colour = |index: usize, count: usize| {
+        if count <= PALETTE.len() { PALETTE[index] } else { Colour::BLUE }
+    };
+    let panel = |label, samples: &[Vec<f64>], noun| {
+        let count = samples.first().map_or(0, Vec::len);
+        let width = if count <= PALETTE.len() { 0.9 } else { 0.4 };
+        let strokes =
+            (0..count).map(|index| (index, Stroke::solid(colour(index, count)).width(width)));
+        curves(Axes::new("time $t$", label), times, samples, strokes, noun)
+    };
+    let mut sheet = Sheet::new();
+    if !times.is_empty() {
+        sheet = sheet
+            .row([panel("state $x$", states, "states"), panel("signal $u$", signals, "inputs")]);
+    }
+    let bar = |(input, &share)| (format!("input {input}"), share, colour(input, shares.len()));
+    sheet.row([share_bars(shares.iter().enumerate().map(bar), "inputs")]).to_svg("A transition")
+}
+
+/// Columns of the samples against time. The first go on top, and are the last to be left out.
+fn curves(
+    axes: Axes,
+    times: &[f64],
+    samples: &[Vec<f64>],
+    columns: impl ExactSizeIterator<Item = (usize, Stroke)>,
+    noun: &str,
+) -> Panel {
+    let (count, shown) = (columns.len(), columns.take(MAX_CURVES).collect_vec());
+    let axes = shown.iter().rev().fold(axes, |axes, &(index, stroke)| {
+        let points = times.iter().zip(samples).map(|(&time, values)| (time, values[index]));
+        axes.line(thinned(points.collect(), MAX_POINTS / shown.len()), stroke)
+    });
+    axes.titled(if shown.len() < count {
+        format!("{} of {count} {noun}", shown.len())
+    } else {
+        String::new()
+    })
+}
+
 /// The largest of the shares, each with its driver's name and colour.
-fn share_bars(shares: impl Iterator<Item = (String, f64, Colour)>) -> Panel {
+fn share_bars(shares: impl Iterator<Item = (String, f64, Colour)>, noun: &str) -> Panel {
     let mut shown = shares.sorted_by(|a, b| b.1.total_cmp(&a.1)).collect_vec();
     let rest = shown.split_off(shown.len().min(MAX_BARS));
     let title = if rest.is_empty() {
         String::new()
     } else {
         format!(
-            "{MAX_BARS} of {} drivers; {:.1}% of the energy falls to the {} left out",
+            "{MAX_BARS} of {} {noun}; {:.1}% of the energy falls to the {} left out",
             MAX_BARS + rest.len(),
             100.0 * rest.iter().map(|bar| bar.1).sum::<f64>(),
             rest.len(),
@@ -217,7 +252,7 @@ mod tests {
     fn shares_are_named_and_those_left_out_are_counted() {
         let shares =
             (1..=25).map(|rank| (format!("driver {rank}"), f64::from(rank) / 325.0, Colour::RED));
-        let svg = Sheet::new().row([share_bars(shares)]).to_svg("");
+        let svg = Sheet::new().row([share_bars(shares, "drivers")]).to_svg("");
         assert!(svg.find(">driver 25<").unwrap() < svg.find(">driver 6<").unwrap());
         assert!(!svg.contains(">driver 5<"));
         assert!(svg.contains("20 of 25 drivers; 4.6% of the energy falls to the 5 left out"));

@@ -143,7 +143,7 @@ pub enum Limit {
     /// The horizon is infinite, and some mode does not fade.
     #[error(
         "an infinite horizon needs a stable A, and this one has a mode that grows, stays, or fades \
-         1e15 times as slowly as the fastest; give a finite horizon"
+         at under 1e-15 of its largest entry; give a finite horizon"
     )]
     Unstable,
     /// The target can be reached, but an answer does not fit in `f64`.

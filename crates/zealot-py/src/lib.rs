@@ -15,7 +15,7 @@ mod _native {
     #[pymodule_export]
     use crate::commands::{Input, Report, load, options};
     #[pymodule_export]
-    use crate::linear::{System, scale_connectome};
+    use crate::linear::{System, plot_transition, scale_connectome};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -139,3 +139,15 @@ pub(crate) fn scale_connectome(
     let (rows, notices) = run(py, move || linear::scale_connectome(&rows, clock(discrete), c))?;
     Ok((bytes(py, rows.iter().flatten()), notices))
 }
+
+#[pyfunction]
+pub(crate) fn plot_transition(
+    py: Python<'_>,
+    times: Vec<f64>,
+    states: Table,
+    signals: Table,
+    shares: Vec<f64>,
+) -> PyResult<Noted<String>> {
+    let (states, signals) = (states.rows(), signals.rows());
+    call(py, move || Ok(zealot_cli::embed::plot_transition(&times, [&states, &signals], &shares)))
+}

@@ -69,6 +69,10 @@ def test_every_key_of_the_json_is_a_typed_attribute():
         nx.to_pandas_edgelist(KARATE),
         nx.to_pandas_edgelist(KARATE).iloc[::-1, ::-1],
         nx.to_pandas_edgelist(KARATE).astype(float).set_axis([0, 1, 2], axis=1),
+        nx.to_pandas_edgelist(KARATE).groupby(["source", "target"]).sum(),
+        nx.to_pandas_edgelist(KARATE).set_index("source"),
+        nx.to_pandas_edgelist(KARATE).rename(index=str),
+        nx.Graph((a, b, {"Value": str(weight)}) for a, b, weight in KARATE.edges(data="weight")),
         zealot.read(KARATE),
     ],
 )
@@ -120,6 +124,8 @@ def test_sets_and_opinions_come_in_any_natural_form():
     for drivers, start, rival in [
         ("Oak,Birch,Larch", DATA / "example" / "opinions.csv", "Birch=-5"),
         (set(chosen), opinions[::-1], {"Birch": -5}),
+        (mask * 1.0, str(DATA / "example" / "opinions.csv"), pd.Series({"Birch": -5})),
+        ({name: name in chosen for name in network.names}, opinions, {"Birch": -5}),
         (mask, opinions[network.names].to_numpy(), [(["Birch"], -5)]),
         (pd.Series(mask, network.names)[::-1], opinions.to_dict(), {("Birch",): -5}),
     ]:
@@ -129,6 +135,18 @@ def test_sets_and_opinions_come_in_any_natural_form():
         assert found.model.start == opinions.to_dict()
     assert zealot.energy("chain:8", drivers=[1, 8]).model.drivers == ["1", "8"]
     assert zealot.energy(KARATE, target={3: 1, 2: -1}).model.target == {2: -1, 3: 1}
+
+
+def test_a_tables_labels_are_its_nodes():
+    weights, labels = nx.to_numpy_array(KARATE), list(range(2, 36))
+    for table in (pd.DataFrame(weights, index=labels), pd.DataFrame(weights, columns=labels)):
+        assert zealot.read(table).names == labels
+    clubs = pd.DataFrame(np.eye(4, 3) + 1, index=[10, 11, 12, 13], columns=list("xyz"))
+    assert zealot.read(clubs, two_mode=True).names == [10, 11, 12, 13, "x", "y", "z"]
+    tags = pd.DataFrame({"source": ["#a", "%b"], "target": ["%b", "=c"]})
+    assert zealot.read(tags).names == ["#a", "%b", "=c"]
+    for nodes in (np.where(np.arange(34) < 2), KARATE.subgraph([0, 1]).nodes, np.array([0, 1])):
+        assert zealot.energy(KARATE, influenced=nodes).model.influenced == [0, 1]
 
 
 def test_opinions_of_nodes_that_were_left_out_are_skipped():
@@ -161,6 +179,12 @@ def test_a_result_with_no_plot_still_shows():
         ("^drivers: expected at least one", KARATE, {"drivers": []}),
         ("^drivers: expected 34 values", KARATE, {"drivers": [True, False]}),
         ("^influenced: unknown node", KARATE, {"influenced": [[0, 1]]}),
+        ("^influenced: expected nodes or a mask", KARATE, {"influenced": {0: 5}}),
+        ("^drivers: expected nodes or a mask", KARATE, {"drivers": pd.DataFrame({0: [5]})}),
+        ("^weight: .*unweighted=True", KARATE, {"weight": None}),
+        ("'plot': expected a name that ends in .svg", KARATE, {"influenced": 0, "plot": "a.png"}),
+        ("^rival: expected finite", KARATE, {"rival": {0: np.nan}}),
+        ("^network: expected the same nodes", pd.crosstab([0, 1, 2], [1, 2, 3]), {}),
         ("^start: expected finite", KARATE, {"start": {0: np.nan}}),
         ("^start: expected each node once", KARATE, {"start": {0: 1, "0": 2}}),
         ("^target: expected a mapping", KARATE, {"target": 5}),

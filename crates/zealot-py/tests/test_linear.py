@@ -6,6 +6,7 @@ from pathlib import Path
 
 import exact
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 from nctpy import energies, metrics, utils
@@ -87,10 +88,8 @@ def test_the_measures_agree_with_nctpy(discrete, connectome):
     assert_allclose(endless.gramian(), gramian, atol=1e-10)
     assert float(endless.gramian_trace()) == pytest.approx(np.trace(gramian), rel=1e-9)
     inverse_trace = energies.average_energy_infinite(a, np.eye(N), name)
-    assert endless.inverse_trace().value == pytest.approx(inverse_trace, rel=1e-9)
-    assert endless.least_eigenvalue().value == pytest.approx(
-        np.linalg.eigvalsh(gramian)[0], rel=1e-9
-    )
+    assert endless.inverse_trace() == pytest.approx(inverse_trace, rel=1e-9)
+    assert endless.least_eigenvalue() == pytest.approx(np.linalg.eigvalsh(gramian)[0], rel=1e-9)
     parts, _ = energies.minimum_energy_infinite(a, np.eye(N), XF, name)
     assert endless.steer(0, XF).energy == pytest.approx(parts.sum(), rel=1e-9)
     if not discrete:
@@ -104,7 +103,29 @@ def test_modal_controllability_agrees_with_nctpy():
     a = zealot.scale_connectome(SYMMETRIC, discrete=True)
     found = LinearSystem(a, discrete=True).modal_controllability()
     assert_allclose(found, metrics.modal_control(a), rtol=1e-12)
-    assert list(found.to_frame()) == ["modal_controllability"]
+    assert pd.DataFrame({"modal": found}).modal.dtype == float
+    assert found.relative_error < 1e-15
+    assert (type(found + 1), type(found.sum())) == (np.ndarray, np.float64)
+
+
+def test_labels_count_for_more_than_positions():
+    labels, back = list("abcdefghijkl"), slice(None, None, -1)
+    a, b, s = (pd.DataFrame(m, labels, labels) for m in (A, DIRECTED, np.diag(range(N))))
+    x0, xf = pd.Series(X0, labels), pd.Series(XF[:2], ["y", "z"])
+    c = pd.DataFrame(A[:2], xf.index, labels)
+    system = LinearSystem(a.iloc[:, back], b.iloc[back], c.iloc[:, back])
+    found = system.steer(x0[back], xf[back], state_cost=s.iloc[back], reference=x0[back].to_frame())
+    plain = LinearSystem(A, DIRECTED, A[:2]).steer(X0, XF[:2], state_cost=range(N), reference=X0)
+    assert_allclose(found.input_energies, plain.input_energies, rtol=1e-12)
+    assert_allclose(zealot.scale_connectome(b.iloc[:, back]), A)
+    with pytest.raises(ArgumentError, match=r"^x0: expected the labels"):
+        system.steer(x0.rename(str.upper), xf)
+
+
+def test_one_pair_has_a_plot():
+    assert "signal" in LinearSystem(A).steer(X0, XF, samples=11.0).plot().svg
+    assert "<img" in LinearSystem(A).steer(X0, XF)._repr_html_()
+    assert LinearSystem(A).steer(A, XF)._repr_html_().endswith("</pre>")
 
 
 def test_many_pairs_broadcast_and_are_those_taken_one_by_one():

@@ -62,7 +62,9 @@ def test_inputs_results_and_errors_pickle():
     transition = again(again(SYSTEM).steer(0, [1, 0], samples=3))
     assert transition.energy == pytest.approx(1.5)
     assert transition.relative_error <= 1e-12
-    assert again(SYSTEM.gramian()).value[1, 1] == pytest.approx(2)
+    assert again(SYSTEM.gramian())[1, 1] == pytest.approx(2)
+    for measure in (SYSTEM.gramian(), SYSTEM.gramian_trace()):
+        assert again(measure).relative_error == measure.relative_error
     with pytest.raises(zealot.OutOfReachError) as refusal:
         zealot.energy(GRAPHS[0], drivers=0, influenced=1, belief=1)
     assert again(refusal.value).least_miss == refusal.value.least_miss > 0

@@ -74,7 +74,7 @@ impl<T: Scalar> Step<T> {
             matrix: if is_adjoint { matrix.transposed() } else { matrix },
             decay: T::one() / rising_series(&span, 0.0),
             span,
-            roundings: 2.0 + 2.0 * rates.fastest() * length.to_f64(),
+            roundings: (2.0 + system.long_sums()) * (1.0 + rates.fastest() * length.to_f64()),
             hump: Size::of((rates.growth * length.to_f64()).exp()),
             length,
             precision,
@@ -167,7 +167,8 @@ impl<T: Scalar> Step<T> {
         let (mut order, mut factor, mut growth) = (1.0, one.clone(), one);
         let sources: Vec<usize> =
             (0..size * size).filter(|&at| source.entries()[at] != T::zero()).collect();
-        while sum.accumulate(&factor, &term) {
+        // A term may cancel to 0 while Q still feeds the next.
+        while sum.accumulate(&factor, &term) || (growth.clone() * &factor).matters_to(&T::one()) {
             order += 1.0;
             factor = factor / T::of(order);
             growth = growth * &self.span * T::of(2.0);

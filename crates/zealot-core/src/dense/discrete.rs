@@ -39,7 +39,7 @@ pub(super) fn flow<T: Scalar>(
     forcings.scale_sides(&inverses(&rests), &vec![T::one(); forcings.columns()]);
     let is_positive = source.entries().iter().all(|entry| *entry >= T::zero());
 
-    let mut spare = Matrix::zeros(size, size);
+    let (mut spare, per_step) = (Matrix::zeros(size, size), 2.0 + system.long_sums());
     let mut add_step = |flow: &mut Flow<T>| {
         back.on_rows_into(&mut spare, &flow.transition);
         std::mem::swap(&mut spare, &mut flow.transition);
@@ -52,8 +52,8 @@ pub(super) fn flow<T: Scalar>(
             flow.response.column_mut(column).clone_from_slice(&moved);
         }
         flow.response.add_scaled(&T::one(), &forcings);
-        flow.wear.roundings += 2.0;
-        flow.wear.felt += 2.0;
+        flow.wear.roundings += per_step;
+        flow.wear.felt += per_step;
         if !system.is_averaging() {
             flow.wear.hump = flow.wear.hump.max(flow.transition.transposed().norm());
         }
@@ -62,7 +62,7 @@ pub(super) fn flow<T: Scalar>(
         transition: back.on_rows(&Matrix::identity(size)),
         gramian: Matrix::zeros(size, size),
         response: forcings.clone(),
-        wear: Wear { roundings: 2.0, felt: 2.0, hump: Size::ONE },
+        wear: Wear { roundings: per_step, felt: per_step, hump: Size::ONE },
     };
     flow.gramian.add_scaled(&T::one(), &source);
     // While the matrices are thin, single steps are cheaper than doubling.

@@ -9,7 +9,7 @@ use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar, Sparse};
 use crate::number::{Precision, Size};
 use crate::settings::Settings;
-use crate::steer::{Blur, Displacement, Leeway};
+use crate::steer::{Blur, Displacement, Leeway, natural_length};
 use crate::task::{Strength, System, Task, Time};
 
 /// The flow over all the system's time.
@@ -154,16 +154,10 @@ impl<T: Scalar> Horizon<T> {
         let largest = |values: &[T]| values.iter().map(T::size).fold(Size::ZERO, Size::max);
         let push = largest(&start) + largest(forcings.column(1)) * duration;
         let (begun, pushed) = (f64::norm(&task.start), T::norm(forced.column(1)));
-        let base = Displacement {
-            values,
-            envelope,
-            relative,
-            absolute: per_unit * push,
-            length: f64::norm(&task.target)
-                + (begun + pushed)
-                    * task.outputs.norm()
-                    * (task.outputs.count() as f64 / size as f64).sqrt(),
-        };
+        let per_state = task.outputs.norm() * (task.outputs.count() as f64 / size as f64).sqrt();
+        let length =
+            natural_length(f64::norm(&task.target) + pushed * per_state, begun * per_state);
+        let base = Displacement { values, envelope, relative, absolute: per_unit * push, length };
         let at_rest = Size::of(task.rest) * (size as f64).sqrt();
         Ok(Self {
             gramian: if task.outputs.is_identity() { gramian } else { outputs.around(&gramian) },

@@ -9,6 +9,7 @@ use faer::{Auto, MatMut, MatRef, Par};
 
 use super::matrix::Matrix;
 use super::scalar::Scalar;
+use crate::interrupt::checkpoint;
 use crate::number::Precision;
 
 /// The eigenvalues in no order, and the eigenvectors as columns.
@@ -65,6 +66,7 @@ fn jacobi_eigen<T: Scalar>(
             if matrix[(p, q)].size() <= negligible {
                 continue;
             }
+            checkpoint();
             rotated = true;
             let gap = (matrix[(q, q)].clone() - &matrix[(p, p)]) / (T::of(2.0) * &matrix[(p, q)]);
             let slope = T::one() / (gap.magnitude() + (gap.clone() * &gap + T::one()).root());

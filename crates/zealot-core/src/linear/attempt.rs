@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::follow::{Ends, Walk};
 use super::ladder::Ladder;
 use super::leaf::{Costs, cost_norm};
-use super::stage::{Factored, Stage};
+use super::stage::{FAINTEST, Factored, Stage};
 use super::system::{Clock, LinearSystem};
 use super::transition::{Pair, Path, Transition};
 use crate::certify::{Certifier, Estimate, Setback};
@@ -128,10 +128,22 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                 .for_each(|gross| T::add_scaled(&mut envelope, &T::one(), gross.column(index)));
             T::add_scaled(&mut values, &-T::one(), arrived.column(index));
             let drift = self.drift(pair);
-            let length = norm(&pair.target) + drift * self.system.outputs.norm();
-            let absolute = errors.per_unit * drift;
-            Displacement { values, envelope, relative: errors.relative, absolute, length }
-                .on(self.kept)
+
+            // A product with a tiny start underflows too.
+            let faint = if drift > Size::ZERO {
+                precision.tiny() * (1.0 + self.system.outputs.norm())
+            } else {
+                drift
+            };
+            let absolute = errors.per_unit * drift + faint;
+            Displacement {
+                values,
+                envelope,
+                relative: errors.relative,
+                absolute,
+                length: Size::ZERO,
+            }
+            .on(self.kept)
         };
         pairs.iter().enumerate().map(gap).collect()
     }
@@ -171,10 +183,16 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         let error = followed * (sum.size().sqrt() * 2.0 + followed)
             + self.slip(Wear { felt: squares, ..wear }) * gross.squared();
         let has_cost = ladder.leaf.costs.is_some();
+        let is_idle = [&pair.start, &pair.target]
+            .into_iter()
+            .chain(&pair.reference)
+            .flatten()
+            .all(|&entry| entry == 0.0);
+        let scale = if is_idle { Size::ZERO } else { FAINTEST };
         let energy = certifier.certify(if has_cost {
-            Estimate::new(&sum, error, least.scale)
+            Estimate::new(&sum, error, scale)
         } else {
-            least
+            Estimate { scale, ..least }
         })?;
         if energy > 0.0 {
             certifier.admit(error, Size::of(energy))?;

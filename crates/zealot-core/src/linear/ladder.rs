@@ -46,8 +46,13 @@ impl<T: Scalar> Ladder<T> {
                 (steps, span.max(1.0).log2().ceil().exp2())
             }
         };
-        let leaves = (steps as f64 * per_sample) as u64;
-        Limit::check_count("short steps in the horizon", leaves, MAX_LEAVES)?;
+        let leaves = steps as f64 * per_sample;
+        Limit::check_count(
+            "halvings of the horizon",
+            leaves.log2().ceil() as u64,
+            MAX_LEAVES.ilog2().into(),
+        )?;
+        let leaves = leaves as u64;
         let rungs = (leaves.ilog2() + 1) * if leaves.is_power_of_two() { 1 } else { 2 };
         afford::<T>(task, costs.is_some(), rungs, precision, settings)?;
         let mut ladder = Self::of_leaf(task, costs, leaves, precision, settings)?;
@@ -69,14 +74,15 @@ impl<T: Scalar> Ladder<T> {
     ) -> Result<Self, Setback> {
         let mut first = task.clone();
         if let Time::Continuous(duration) = &mut first.system.time {
-            *duration = fastest_rate(task, None).max(1e-100).recip();
+            *duration = fastest_rate(task, None).max(1e-280).recip();
         }
         let mut ladder = Self::of_leaf(&first, None, 1, precision, settings)?;
         // A far state may get most of its Gramian when little of Φ is left.
         let faded = Precision::DOUBLE.tiny().min(precision.rounding());
         loop {
             let Stretch { transition, wear, .. } = ladder.whole();
-            let is_lost = ladder.leaves >= MAX_LEAVES || !wear.hump.is_under(Size::of(1e100));
+            // Past this hump, no Gramian fits in f64.
+            let is_lost = ladder.leaves >= MAX_LEAVES || !wear.hump.is_under(Size::of(1e160));
             if transition.norm() <= faded {
                 return Ok(ladder);
             } else if is_lost && precision > Precision::DOUBLE {
@@ -175,8 +181,9 @@ fn joined<T: Scalar>(earlier: &Stretch<T>, later: &Stretch<T>) -> Option<Rung<T>
             }
         },
     );
-    // The inverse goes through the normal equations, which square the condition.
-    let roundings = earlier.wear.roundings + later.wear.roundings + condition.squared().to_f64();
+    // The inverse squares the condition, and in a sum of N equal terms all round the same way.
+    let fresh = condition.squared().to_f64() + gramian.rows() as f64 / 4.0;
+    let roundings = earlier.wear.roundings + later.wear.roundings + fresh;
     let hump = earlier.wear.hump.max(later.wear.hump).max(condition);
     let stretch =
         Stretch::new(transition?, gramian, cost, Wear { roundings, felt: roundings, hump });

@@ -73,7 +73,7 @@ pub(super) type Pulls<T> = [Matrix<T>; 2];
 
 pub(super) struct Leaf<T> {
     /// Its length h, in continuous time.
-    length: Option<T>,
+    pub(super) length: Option<T>,
     /// A, Aᵀ, B and Bᵀ
     matrix: Sparse<T>,
     adjoint: Sparse<T>,

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use super::check;
-use super::stage::Stage;
+use super::stage::{FAINTEST, Stage};
 use super::system::{Clock, LinearSystem};
 use crate::accuracy::Accuracy;
 use crate::certify::{Certifier, Estimate, Setback, climb};
 use crate::error::{Error, Limit};
-use crate::linalg::{Matrix, Scalar, symmetric_eigen};
+use crate::linalg::{Matrix, Scalar, eigen};
 use crate::number::{Big, Precision, Real, Size, with_numbers};
 use crate::parallel;
 use crate::steer::Displacement;
@@ -138,35 +138,50 @@ impl LinearSystem {
             .iter()
             .fold(Size::ZERO, |sum, column| sum + gramian.product(column, column).error);
         if !is_least {
-            return certifier.certify(Estimate::new(&trace, error, Size::ZERO));
+            return certifier.certify(Estimate::new(&trace, error, FAINTEST));
+        }
+        if !error.is_under(trace.size()) {
+            return Err(Setback::Imprecise);
         }
         let scale = T::one() / &trace;
-        let scaled =
-            Matrix::from_fn(size, size, |i, j| (columns[j].costate[i].clone() * &scale).to_f64());
-        let (values, vectors) = symmetric_eigen(&scaled)
-            .filter(|_| error.is_under(trace.size()))
-            .ok_or(Setback::Imprecise)?;
-        // Rayleigh's quotient squares the error of that vector, so f64 is no limit.
-        let vector =
-            vectors.column(size - 1).iter().map(|&entry| T::at(entry, precision)).collect_vec();
-        let along = gramian.solve_one(&Displacement::new(vector.clone(), Size::ZERO, Size::ZERO));
-        let least = T::dot(&vector, &vector) / along.dot(&along);
-        let (tilt, top) = (4.0 * (size as f64).sqrt() * f64::EPSILON, values[size - 1]);
-        let gap = size.checked_sub(2).map_or(1.0, |next| 1.0 - values[next] / top);
-        let relative = error * least.size() + Size::of(tilt * (tilt / gap).min(1.0));
-        certifier.certify(Estimate::new(&least, relative * least.size(), Size::ZERO))
+        let scaled = Matrix::from_fn(size, size, |i, j| columns[j].costate[i].clone() * &scale);
+        // The greatest eigenvalue is well conditioned, so f64 mostly does.
+        let roundings = 8.0 + 8.0 * (size as f64).sqrt();
+        let (greatest, rounding) = match roundings * f64::EPSILON < self.settings.tolerance {
+            true => (
+                greatest_eigenvalue::<f64, T>(&scaled, Precision::DOUBLE),
+                Precision::DOUBLE.rounding(),
+            ),
+            false => (
+                greatest_eigenvalue::<T, T>(&scaled, precision),
+                precision.rounding() * size as f64,
+            ),
+        };
+        let least = scale / greatest.ok_or(Setback::Imprecise)?;
+        let relative = error * least.size() + rounding * roundings;
+        certifier.certify(Estimate::new(&least, relative * least.size(), FAINTEST))
     }
+}
+
+/// Computed in numbers of the type `U`.
+fn greatest_eigenvalue<U: Scalar, T: Scalar>(
+    matrix: &Matrix<T>,
+    precision: Precision,
+) -> Option<T> {
+    let entry = |i: usize, j: usize| matrix[(i.max(j), i.min(j))].cast::<U>();
+    let (values, _) = eigen(Matrix::from_fn(matrix.rows(), matrix.rows(), entry), precision)?;
+    values.into_iter().reduce(|a, b| if b > a { b } else { a }).map(|value| value.cast())
 }
 
 impl<T: Scalar> Stage<T> {
     fn diagonal(&self) -> Vec<Estimate> {
-        let (blur, scale) = (self.errors.blur, self.gramian.norm() + self.errors.blur.floor);
+        let blur = self.errors.blur;
         let estimate = |output: usize| {
             let entry = &self.gramian[(output, output)];
             Estimate::new(
                 entry,
                 (blur.entries + blur.flow * 2.0) * (entry.size() + blur.floor),
-                scale,
+                FAINTEST,
             )
         };
         (0..self.gramian.rows()).map(estimate).collect()
@@ -176,7 +191,7 @@ impl<T: Scalar> Stage<T> {
         let (outputs, diagonal) = (0..self.gramian.rows(), self.diagonal());
         let trace = outputs.fold(T::zero(), |sum, output| sum + &self.gramian[(output, output)]);
         let error = diagonal.iter().fold(Size::ZERO, |sum, entry| sum + entry.error);
-        Estimate::new(&trace, error, diagonal[0].scale)
+        Estimate::new(&trace, error, FAINTEST)
     }
 
     fn entries(&self, certifier: &mut Certifier) -> Result<Vec<Vec<f64>>, Setback> {

@@ -43,6 +43,10 @@ pub fn scale_connectome(
         if is_tame || agrees { Ok(divisor) } else { Err(Setback::Imprecise) }
     });
     let divisor = match divisor {
+        Err(Failure::Limit(Limit::Precision { .. })) => {
+            let expected = "a matrix whose spectral radius two precisions agree on".into();
+            return check::refuse("connectome", expected, "a nearly defective one".into());
+        }
         Err(Failure::Limit(limit)) => return Err(limit.into()),
         Ok(divisor) if divisor > 1e-200 => divisor,
         _ => return Err(Error::argument("c", "more than 0, as every eigenvalue is 0", c)),
@@ -71,10 +75,10 @@ fn spectral_radius<T: Scalar>(
         // Powers of two scale exactly.
         let exponent = norm.log2().round();
         logarithm += weight * exponent;
-        power.scale(&T::two_to(-exponent, precision));
-        let least = T::two_to(precision.tiny().sqrt().log2(), precision);
+        let least = T::two_to(precision.tiny().sqrt().log2() + exponent, precision);
         is_faint = is_faint
             || power.entries().iter().any(|entry| *entry != T::zero() && entry.magnitude() < least);
+        power.scale(&T::two_to(-exponent, precision));
         let mut square = Matrix::zeros(rows.len(), rows.len());
         match is_symmetric {
             true => square.add_symmetric_product(&power, &power),

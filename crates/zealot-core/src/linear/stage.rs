@@ -8,9 +8,13 @@ use super::system::LinearSystem;
 use crate::certify::Setback;
 use crate::dense::Errors;
 use crate::linalg::{Matrix, Scalar, Sparse};
-use crate::number::Precision;
+use crate::number::{Precision, Size};
 use crate::parallel::kept;
 use crate::steer::Gramian;
+
+/// The scale at which a number is given as 0: it is then under 1e-300. A system has no natural
+/// scale, as what matters may be any small part of it.
+pub(super) const FAINTEST: Size = Size::two_to(-931.0);
 
 pub(super) struct Stage<T> {
     pub(super) ladder: Ladder<T>,
@@ -43,15 +47,17 @@ impl LinearSystem {
             };
             let (whole, outputs) = (ladder.whole(), self.outputs.matrix(precision));
             let is_positive = costs.is_none() && task.is_positive();
+            let norm = whole.gramian.norm();
+            let mut errors = Errors::new(&task, is_positive, whole.wear, norm, precision);
+            // What has underflowed may be magnified afterwards, by growth, time or C.
+            let gain = whole.wear.hump * (1.0 + self.outputs.norm());
+            let time = Size::ONE + ladder.leaf.length.as_ref().map_or(Size::ZERO, T::size);
+            errors.blur.floor =
+                errors.blur.floor + precision.tiny() * gain.squared() * (time + norm);
+            errors.per_unit = errors.per_unit + precision.tiny() * gain;
             Ok(Stage {
                 gramian: outputs.around(&whole.gramian),
-                errors: Errors::new(
-                    &task,
-                    is_positive,
-                    whole.wear,
-                    whole.gramian.norm(),
-                    precision,
-                ),
+                errors,
                 ladder,
                 outputs,
                 is_positive,

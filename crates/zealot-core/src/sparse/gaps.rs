@@ -10,7 +10,7 @@ use crate::certify::Setback;
 use crate::linalg::Scalar;
 use crate::number::Size;
 use crate::settings::Settings;
-use crate::steer::Displacement;
+use crate::steer::{Displacement, natural_length};
 use crate::task::Task;
 
 /// The base, with the lever at the `only` strength if there is one, and the lever. With
@@ -86,7 +86,7 @@ pub(super) fn gaps(
     let base_error =
         sizes.iter().zip(errors).fold(Size::ZERO, |sum, (&size, error)| sum + size * error)
             + if sizes[1] + sizes[2] > Size::ZERO { arrived * error } else { Size::ZERO };
-    let length = f64::norm(&task.target) * gains[0] + sizes[1] + sizes[2];
+    let length = natural_length(f64::norm(&task.target) * gains[0] + sizes[2], sizes[1]);
     let is_unfelt = moved.iter().all(|&value| value == 0.0)
         && (only.is_some() || !task.outputs.hear(&task.system.heard_from(lever)));
     let pull_error = if is_unfelt {

@@ -43,8 +43,14 @@ pub(crate) struct Displacement<T> {
     pub(crate) envelope: Vec<T>,
     pub(crate) relative: Size,
     pub(crate) absolute: Size,
-    /// Its natural scale: how long it would be if nothing in it had cancelled or faded.
+    /// Its natural scale: how long it would be if nothing in it had cancelled.
     pub(crate) length: Size,
+}
+
+/// That of a gap, from the lengths of its target and forcing, and of its start. A start may have
+/// faded, so it counts only where there is nothing else.
+pub(crate) fn natural_length(lasting: Size, start: Size) -> Size {
+    if lasting > Size::ZERO { lasting } else { start }
 }
 
 impl<T: Scalar> Displacement<T> {

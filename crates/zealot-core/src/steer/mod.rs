@@ -9,7 +9,7 @@ mod line;
 mod steerings;
 mod within;
 
-pub(crate) use gramian::{Blur, Direction, Displacement, Gramian, Leak};
+pub(crate) use gramian::{Blur, Direction, Displacement, Gramian, Leak, natural_length};
 pub(crate) use line::{Line, Steering};
 pub(crate) use steerings::Steerings;
 pub(crate) use within::Leeway;

@@ -75,6 +75,13 @@ impl System<'_> {
         self.laplacian_decay().filter(|_| self.is_symmetric() && self.is_positive())
     }
 
+    /// The further roundings of a product with a row of many links. Equal terms all round the same
+    /// way, so their errors add up.
+    pub(crate) fn long_sums(&self) -> f64 {
+        let longest = (0..self.size()).map(|row| self.links.weights(row).len()).max();
+        longest.unwrap_or(0).saturating_sub(64) as f64 / 4.0
+    }
+
     /// For each state, whether a forcing at the sources has a path to it within the time.
     pub(crate) fn heard_from(&self, sources: &[usize]) -> Vec<bool> {
         let is_in_time =

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use zealot_core::{Dynamics, Method, Model, Request, Solver};
 use zealot_networks::Network;
+use zealot_networks::generate::Shape;
 
 use crate::problems::*;
 
@@ -53,5 +54,26 @@ fn many_rounds_on_a_well_mixed_network_keep_their_estimate() {
         let (rough, fine) = (solve(1e-4, set), solve(1e-15, set));
         assert_eq!(rough.accuracy.precision_bits, 53);
         assert_within_estimate(&rough, &fine, fine.parabola.e0);
+    }
+}
+
+/// With no fading, the consensus costs N c² / T.
+#[test]
+fn equal_links_that_all_round_one_way_are_counted() {
+    let links: Vec<_> = (0..300).flat_map(|a| (0..a).map(move |b| (a, b, 1.0))).collect();
+    let complete = Network::new(300, &links).unwrap();
+    let solver = solver(&complete, Dynamics::continuous(2000.0, 0.0), all(&complete));
+    let found = solver.without_zealot().unwrap();
+    assert_close(found.minimum_energy, 3.75, found.accuracy.relative_error);
+}
+
+#[test]
+fn a_huge_start_that_has_faded_hides_no_energy() {
+    let chain = plain(Shape::Chain, 3);
+    for method in [Method::Dense, Method::Sparse] {
+        let mut model = Model::new(Dynamics::continuous(1e3, 1.0), 1.0, all(&chain));
+        model.start = Some(vec![1e12, 0.0, 0.0]);
+        let solver = Solver::new(&chain, model, settings(1e-8, method)).unwrap();
+        assert_close(solver.without_zealot().unwrap().minimum_energy, 6.0, 1e-8);
     }
 }

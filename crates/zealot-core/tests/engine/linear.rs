@@ -213,6 +213,87 @@ fn estimates_cover_the_true_errors() {
     assert!(compared > 100, "{compared}");
 }
 
+fn continuous(a: &[&[f64]], b: &[&[f64]], horizon: f64) -> LinearSystem {
+    let rows = |rows: &[&[f64]]| rows.iter().map(|row| row.to_vec()).collect::<Rows>();
+    LinearSystem::new(&rows(a), &rows(b), Clock::Continuous, horizon).unwrap()
+}
+
+#[test]
+fn a_small_part_of_a_large_system_is_not_taken_for_0() {
+    let growing = continuous(
+        &[&[1.0, 0.0, 0.0], &[0.0, -1.0, -1.0], &[0.0, 1.0, -1.0]],
+        &[&[1.0], &[1.0], &[0.0]],
+        25.0,
+    );
+    assert_near(growing.average_controllability().unwrap().value[1], 0.5);
+    let energy = |rate: f64, horizon, start: f64, target| {
+        let turning =
+            continuous(&[&[rate, -1.0], &[1.0, rate]], &[&[1.0, 0.0], &[0.0, 1.0]], horizon);
+        steer(&turning, &[start, 0.0], &[target; 2], &Steering::default()).unwrap().energy
+    };
+    assert_near(energy(-50.0, 1.0, 1e11, 1.0), 200.0);
+    assert_near(energy(-1.0, 25.0, 1.0, 0.0), 2.0 * (-50.0_f64).exp());
+    let resting = continuous(&[&[-1.0, 1.0], &[-1.0, 1.0]], &[&[1.0], &[0.0]], 1.0);
+    assert_eq!(steer(&resting, &[3.0; 2], &[3.0; 2], &Steering::default()).unwrap().energy, 0.0);
+}
+
+#[test]
+fn what_underflows_and_is_then_magnified_is_not_lost() {
+    let gramian = -(-2.0_f64).exp_m1() / 2.0;
+    for gain in [1e-161, 1e-200] {
+        let system = continuous(&[&[-1.0]], &[&[gain]], 1.0).with_outputs(&[vec![1e100]]).unwrap();
+        let exact = (gain * 1e100).powi(2) * gramian;
+        assert_near(system.gramian_trace().unwrap().value, exact);
+        assert_near(
+            steer(&system, &[0.0], &[1.0], &Steering::default()).unwrap().energy,
+            exact.recip(),
+        );
+    }
+    let grown = continuous(&[&[1.0]], &[&[1e-200]], 400.0).gramian_trace().unwrap();
+    assert_near(grown.value, (400.0_f64.exp() * 1e-200).powi(2) / 2.0);
+}
+
+#[test]
+fn equal_terms_that_all_round_one_way_are_counted() {
+    let (size, steps, entry) = (300, 1000.0_f64, 1.0 / 300.0_f64);
+    let system = LinearSystem::new(
+        &vec![vec![entry; size]; size],
+        &vec![vec![1.0]; size],
+        Clock::Discrete,
+        steps,
+    );
+    let (found, excess) = (system.unwrap().gramian_trace().unwrap(), entry.mul_add(300.0, -1.0));
+    let exact = 300.0 * steps * (1.0 + excess * (steps - 1.0));
+    assert!((found.value / exact - 1.0).abs() <= found.accuracy.relative_error);
+}
+
+/// The second term of the Gramian's series is exactly 0 here.
+#[test]
+fn a_series_goes_on_past_a_term_that_cancels() {
+    let link = -(1.0 + 0.5_f64.powi(11));
+    let system = continuous(&[&[-1.0, link], &[link, -1.0]], &[&[1.0; 25], &[1.0; 25]], 1.0);
+    assert_near(
+        system.gramian_trace().unwrap().value,
+        25.0 * (2.0 * (link - 1.0)).exp_m1() / (link - 1.0),
+    );
+}
+
+#[test]
+fn a_repeated_least_eigenvalue_meets_any_tolerance() {
+    let mut settings = Settings::default();
+    settings.tolerance = 1e-15;
+    let system = LinearSystem::new(
+        &diagonal(&[-1.0; 9]),
+        &diagonal(&[1.0; 9]),
+        Clock::Continuous,
+        f64::INFINITY,
+    );
+    assert_eq!(
+        system.unwrap().with_settings(settings).unwrap().least_eigenvalue().unwrap().value,
+        0.5
+    );
+}
+
 #[test]
 fn scaling_finds_the_radius_of_awkward_matrices() {
     let chain = |own: f64, link: f64| -> Rows {
@@ -220,6 +301,8 @@ fn scaling_finds_the_radius_of_awkward_matrices() {
         (0..30).map(|i| (0..30).map(|j| entry(i, j)).collect()).collect()
     };
     let cycle = vec![vec![0.0, 1.0, 0.0], vec![0.0, 0.0, 2.0], vec![4.0, 0.0, 0.0]];
+    let lopsided = vec![vec![0.0, 1e100], vec![1e-250, 0.0]];
+    assert_near(scale_connectome(&lopsided, Clock::Discrete, Some(0.0)).unwrap()[0][1], 1e175);
     let turning = vec![vec![3.0, 4.0], vec![-4.0, 3.0]];
     for (connectome, radius) in [
         (chain(0.0, 1.0), 0.0),

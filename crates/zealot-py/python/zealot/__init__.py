@@ -8,10 +8,12 @@ opinions on a network, after Chen and Yong (doi:10.1063/5.0085222).
 from . import _native
 from ._commands import drivers, energy, rank, trajectory
 from ._errors import ArgumentError, LimitError, Notice, OutOfReachError, ZealotError
-from ._linear import LinearSystem, Measure, Transition, scale_connectome
+from ._linear import LinearSystem, scale_connectome
+from ._measured import MeasuredArray, MeasuredFloat
 from ._network import Network, read
 from ._report import Plot, Record
 from ._results import BestDrivers, Control, Energy, Ranking, Trajectory
+from ._transition import Transition
 
 __version__ = _native.VERSION
 __all__ = [
@@ -21,7 +23,8 @@ __all__ = [
     "Energy",
     "LimitError",
     "LinearSystem",
-    "Measure",
+    "MeasuredArray",
+    "MeasuredFloat",
     "Network",
     "Notice",
     "OutOfReachError",

@@ -44,11 +44,16 @@ def switch(name: str, value: object) -> bool:
 
 def array(name: str, value: Any) -> Array:  # noqa: ANN401
     """A copy with finite, real entries."""
+    if is_a(value, "networkx", "Graph"):
+        raise ArgumentError(
+            f"{name}: expected an array, got a graph; nx.to_numpy_array(graph).T has in row i what "
+            "acts on node i"
+        )
     if np.ma.is_masked(value):
         raise ArgumentError(f"{name}: expected numbers, got masked entries")
     try:
         raw = np.asarray(value.toarray() if is_sparse(value) else value)
-        if raw.dtype.kind not in "biufO" or is_a(value, "networkx", "Graph"):
+        if raw.dtype.kind not in "biufO":
             raise TypeError
         numbers = raw.astype(np.float64)
     except (TypeError, ValueError, OverflowError):

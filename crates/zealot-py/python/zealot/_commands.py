@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeVar, Unpack, overload
 
 from ._network import NetworkLike, loaded
-from ._options import Belief, Nodes, Options, check_names, known
+from ._options import Belief, Nodes, Options, given, known
 from ._question import Question
 from ._results import BestDrivers, Control, Energy, Ranking, Result, Trajectory
 
@@ -12,15 +12,14 @@ R = TypeVar("R", bound=Result)
 
 
 def ask(kind: type[R], command: str, network: NetworkLike, options: Mapping[str, Any]) -> R:
-    check_names(command, command, options)
-    given = {name: value for name, value in options.items() if value is not None}
-    plot, reading = given.pop("plot", None), given.keys() & known("inspect")
-    network = loaded(network, {name: given[name] for name in reading})
+    options = given(command, command, options)
+    reading = options.keys() & known("inspect")
+    network = loaded(network, {name: options[name] for name in reading})
     # The seed also draws random:K.
-    asked = {name: given[name] for name in given if name not in reading or name == "seed"}
+    asked = {name: options[name] for name in options if name not in reading or name == "seed"}
     result = kind(network, Question(command, network, asked))
-    if plot is not None:
-        result.plot().save(plot)
+    if "plot" in options:
+        result.plot().save(options["plot"])
     return result
 
 

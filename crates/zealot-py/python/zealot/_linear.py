@@ -1,100 +1,16 @@
 """Any linear system."""
 
-from dataclasses import dataclass
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, array, frame, matrix, number, switch, table
+from ._arrays import Array, array, matrix, number, switch, table
 from ._errors import ArgumentError, call, notice
-
-if TYPE_CHECKING:
-    import pandas
-
-V = TypeVar("V", float, Array)
-
-
-def summary(facts: dict[str, object], error: float, bits: int) -> str:
-    facts["Relative error"] = f"about {error:.0e} at most, computed with {bits} bits"
-    with np.printoptions(threshold=50, edgeitems=3, precision=9):
-        texts = {
-            label: f"{fact:.10g}" if isinstance(fact, float) else str(fact)
-            for label, fact in facts.items()
-        }
-    width = max(map(len, texts)) + 2
-    indent = "\n" + " " * width
-    return "\n".join(label.ljust(width) + indent.join(texts[label].splitlines()) for label in texts)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Measure(Generic[V]):
-    """A number or an array, with its estimated error. `float` and NumPy take it as its value."""
-
-    name: str
-    value: V
-    relative_error: float
-    precision_bits: int
-
-    def __float__(self) -> float:
-        return float(self.value)
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Any:  # noqa: ANN401
-        return np.array(self.value, dtype=dtype)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        value = np.atleast_1d(self.value)
-        return frame(value if value.ndim == 2 else {self.name: value})
-
-    def __repr__(self) -> str:
-        label = self.name.replace("_", " ").capitalize()
-        return summary({label: self.value}, self.relative_error, self.precision_bits)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Transition:
-    """The optimal signals. With many pairs, each array has their shape in front of its own."""
-
-    energy: Any
-    """∫ uᵀu dt, or Σ uᵀu: a float for one pair, and otherwise an array."""
-    input_energies: Array
-    """Each input's part of it, within the tolerance times the whole."""
-    times: Array | None
-    states: Array | None
-    """x, with a row for each time, if the path was asked for."""
-    signals: Array | None
-    """u likewise. In discrete time the last time has none."""
-    rank: int | None
-    """The dimension of the outputs that the inputs reach, if that is not all of them."""
-    relative_error: float
-    """The largest estimated error among the numbers."""
-    precision_bits: int
-
-    @property
-    def shares(self) -> Array:
-        """Each input's fraction of the energy."""
-        whole = np.expand_dims(self.energy, -1)
-        shares: Array = self.input_energies / np.where(whole > 0, whole, 1)
-        return shares
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """For one pair a row for each input, and for many a row for each pair."""
-        if np.ndim(self.energy) == 0:
-            return frame({"energy": self.input_energies, "share": self.shares}).rename_axis("input")
-        places = np.indices(self.energy.shape).reshape(self.energy.ndim, -1)
-        names = ["pair"] if len(places) == 1 else [f"axis_{axis}" for axis in range(len(places))]
-        return frame(dict(zip(names, places, strict=True)) | {"energy": self.energy.ravel()})
-
-    def __repr__(self) -> str:
-        facts: dict[str, object] = {"Energy": self.energy}
-        if np.ndim(self.energy) == 0:
-            largest = np.argsort(-self.shares, kind="stable")[:5]
-            facts["Largest shares"] = ", ".join(f"input {i}: {self.shares[i]:.2%}" for i in largest)
-        if self.times is not None:
-            facts["Path"] = f"states and signals at {len(self.times)} times"
-        return summary(facts, self.relative_error, self.precision_bits)
+from ._labels import Labels, aligned, index_of, row_labels
+from ._measured import MeasuredArray, MeasuredFloat, measured
+from ._transition import Transition
 
 
 class LinearSystem:
@@ -105,7 +21,8 @@ class LinearSystem:
     steps, and may be infinite if A is stable. Each result has a relative error under `tolerance`,
     and `max_work` limits the multiply-adds of one step; both default as in the command.
 
-    Gramians and their factors are kept, so later questions are cheaper than the first.
+    If A is a DataFrame, other DataFrames and Series are matched to its labels, and results have the
+    order of its rows. Gramians and their factors are kept, so later questions are cheaper.
     """
 
     def __init__(
@@ -119,13 +36,16 @@ class LinearSystem:
         tolerance: float | None = None,
         max_work: float | None = None,
     ) -> None:
-        a = matrix("A", A)
+        states = row_labels(A)
+        a = matrix("A", aligned("A", A, states, states))
         if B is not None and array("B", B).ndim == 1:
             raise ArgumentError(
                 "B: expected a matrix, got a vector; np.diag(B) has an input for each state, and "
                 "B[:, None] is one input"
             )
-        b = np.eye(len(a)) if B is None else matrix("B", B)
+        b = np.eye(len(a)) if B is None else matrix("B", aligned("B", B, states, None))
+        C = aligned("C", C, None, states)
+        self._labels = (states, states if C is None else index_of(C))
         c = None if C is None else matrix("C", np.atleast_2d(array("C", C)))
         self._matrices = (a, b, c)
         self._options: dict[str, Any] = {
@@ -138,11 +58,12 @@ class LinearSystem:
         tables = (table(a), table(b), None if c is None else table(c))
         self._system = call(_native.System.build, tables, **self._options)
 
-    def __getstate__(self) -> tuple[Any, dict[str, Any]]:
-        return self._matrices, self._options
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._matrices, self._options, self._labels
 
-    def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
         LinearSystem.__init__(self, *state[0], **state[1])
+        self._labels = state[2]
 
     def __repr__(self) -> str:
         (states, inputs, outputs), options = self._sizes, self._options
@@ -173,9 +94,13 @@ class LinearSystem:
         `path` asks for the states and signals, at `samples` even times or at every step.
         """
         states, inputs, outputs = self._sizes
-        ends = {"x0": vectors("x0", x0, states), "xf": vectors("xf", xf, outputs)}
+        labels, of_outputs = self._labels
+        ends = {
+            "x0": vectors("x0", x0, states, labels),
+            "xf": vectors("xf", xf, outputs, of_outputs),
+        }
         if reference is not None:
-            ends["reference"] = vectors("reference", reference, states)
+            ends["reference"] = vectors("reference", reference, states, labels)
             if state_cost is None:
                 notice("with no `state_cost`, `reference` changes nothing")
         try:
@@ -186,15 +111,18 @@ class LinearSystem:
             raise ArgumentError(f"{names}: expected shapes that broadcast, got {got}") from None
         if 0 in shape:
             raise ArgumentError(f"x0 and xf: expected at least one pair, got the shape {shape}")
-        if samples is not None and not (isinstance(samples, Integral) and 0 <= samples < 2**63):
-            raise ArgumentError(f"samples: expected a count, got {samples!r:.60}")
+        if samples is not None:
+            count = number("samples", samples)
+            if not (count.is_integer() and 0 <= count < 2**63):
+                raise ArgumentError(f"samples: expected a count, got {samples!r:.60}")
+            samples = int(count)
         tables = {
             name: table(np.broadcast_to(end, (*shape, end.shape[-1])).reshape(-1, end.shape[-1]))
             for name, end in ends.items()
         }
         path = switch("path", path) or samples is not None
         pairs = (tables["x0"], tables["xf"], tables.get("reference"))
-        answer = call(self._system.steer, pairs, cost(state_cost), path, samples)
+        answer = call(self._system.steer, pairs, cost(state_cost, labels), path, samples)
         if answer["rank"] is not None:
             notice(
                 f"the inputs reach rank {answer['rank']} of {outputs}: not every target can be "
@@ -216,15 +144,15 @@ class LinearSystem:
             precision_bits=answer["precision_bits"],
         )
 
-    def _number(self, name: str) -> Measure[float]:
+    def _number(self, name: str) -> MeasuredFloat:
         values, error, bits = call(self._system.measure, name)
-        return Measure(name, float(np.frombuffer(values)[0]), error, bits)
+        return measured(MeasuredFloat(np.frombuffer(values)[0]), error, bits)
 
-    def _array(self, name: str, *shape: int) -> Measure[Array]:
+    def _array(self, name: str, *shape: int) -> MeasuredArray:
         values, error, bits = call(self._system.measure, name)
-        return Measure(name, np.frombuffer(values).reshape(shape), error, bits)
+        return measured(np.frombuffer(values).reshape(shape).view(MeasuredArray), error, bits)
 
-    def gramian(self) -> Measure[Array]:
+    def gramian(self) -> MeasuredArray:
         """M = C W Cᵀ, where W = ∫ e^(At) B Bᵀ e^(Aᵀt) dt from 0 to T.
 
         In discrete time W = Σ Aᵏ B Bᵀ (Aᵀ)ᵏ, for k from 0 to T − 1. Each entry is within the
@@ -232,26 +160,26 @@ class LinearSystem:
         """
         return self._array("gramian", self._sizes[2], -1)
 
-    def gramian_trace(self) -> Measure[float]:
+    def gramian_trace(self) -> MeasuredFloat:
         """tr M, the energy of the outputs' responses to an impulse at each input."""
         return self._number("gramian_trace")
 
-    def inverse_trace(self) -> Measure[float]:
+    def inverse_trace(self) -> MeasuredFloat:
         """tr M⁻¹, the sum of the energies from 0 to each unit target, or infinity."""
         return self._number("inverse_trace")
 
-    def least_eigenvalue(self) -> Measure[float]:
+    def least_eigenvalue(self) -> MeasuredFloat:
         """λ_min(M), one over the energy of the hardest unit target. It is 0 if M is singular."""
         return self._number("least_eigenvalue")
 
-    def average_controllability(self) -> Measure[Array]:
+    def average_controllability(self) -> MeasuredArray:
         """For each state i, ∫ ‖C e^(At) eᵢ‖² dt or Σ ‖C Aᵏ eᵢ‖² over the horizon.
 
         That is the trace of the Gramian with an input at i alone, so B plays no part.
         """
         return self._array("average_controllability", -1)
 
-    def modal_controllability(self) -> Measure[Array]:
+    def modal_controllability(self) -> MeasuredArray:
         """For each state i, Σⱼ (1 − λⱼ²) vᵢⱼ² over the eigenvalues and eigenvectors of A.
 
         It is defined for a symmetric A in discrete time, and equals 1 − (A²)ᵢᵢ.
@@ -259,8 +187,9 @@ class LinearSystem:
         return self._array("modal_controllability", -1)
 
 
-def vectors(name: str, value: ArrayLike, length: int) -> Array:
-    numbers = array(name, value)
+def vectors(name: str, value: ArrayLike, length: int, labels: Labels) -> Array:
+    is_column = getattr(value, "shape", None) == (length, 1) and length > 1
+    numbers = array(name, aligned(name, value, *((labels, None) if is_column else (None, labels))))
     if numbers.ndim == 0:
         return np.full(length, numbers)
     if numbers.shape == (length, 1) and length > 1:
@@ -273,10 +202,10 @@ def vectors(name: str, value: ArrayLike, length: int) -> Array:
     return numbers
 
 
-def cost(state_cost: ArrayLike | None) -> Any:  # noqa: ANN401
+def cost(state_cost: ArrayLike | None, labels: Labels) -> Any:  # noqa: ANN401
     if state_cost is None:
         return None
-    numbers = array("state_cost", state_cost)
+    numbers = array("state_cost", aligned("state_cost", state_cost, labels, labels))
     return numbers.tolist() if numbers.ndim < 2 else table(matrix("state_cost", numbers))
 
 
@@ -285,8 +214,9 @@ def scale_connectome(
 ) -> Array:
     """K / (c + ρ) − I, or with `discrete` K / (c + ρ), where ρ is the spectral radius of K.
 
-    With c above 0 the result is stable. If it is left out, c is 1.
+    With c above 0 the result is stable. If it is left out, c is 1. The result is a plain array.
     """
-    numbers, offset = matrix("connectome", connectome), None if c is None else number("c", c)
+    labels, offset = row_labels(connectome), None if c is None else number("c", c)
+    numbers = matrix("connectome", aligned("connectome", connectome, labels, labels))
     scaled = call(_native.scale_connectome, table(numbers), switch("discrete", discrete), offset)
     return np.frombuffer(scaled).reshape(numbers.shape)

@@ -10,9 +10,10 @@ import numpy as np
 from . import _native
 from ._arrays import Array, frame
 from ._errors import ArgumentError, call
-from ._options import ReadOptions, check_names, spelt, word
+from ._labels import name_of
+from ._options import ReadOptions, given, spelt, word
 from ._report import Record, Report
-from ._sources import keys_by_name, name_of, names_of, source_of
+from ._sources import keys_by_name, names_of, source_of
 
 if TYPE_CHECKING:
     import pandas
@@ -84,8 +85,7 @@ def read(network: NetworkLike, **options: Unpack[ReadOptions]) -> Network:
     In a matrix, a row influences a column. Arcs need `directed=True`, unless they are those of a
     NetworkX `DiGraph`, and negative weights `signed=True`.
     """
-    check_names("read", "inspect", options)
-    return loaded(network, {name: value for name, value in options.items() if value is not None})
+    return loaded(network, given("read", "inspect", options))
 
 
 def loaded(network: NetworkLike, options: dict[str, Any]) -> Network:
@@ -98,7 +98,7 @@ def loaded(network: NetworkLike, options: dict[str, Any]) -> Network:
             raise ArgumentError(f"{name}: this network has been read; give it to zealot.read")
         return network
     if isinstance(network, str | os.PathLike):
-        path = word("network", os.fsdecode(network))
+        path = word("network", network)
         if path == "-":
             raise ArgumentError("network: standard input is for the command; give a path")
         return Network(call(_native.load, typed(options, path), None, None), None)

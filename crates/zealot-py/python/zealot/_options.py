@@ -4,7 +4,7 @@ import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from numbers import Integral
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,52 +15,52 @@ from ._errors import ArgumentError
 
 Nodes: TypeAlias = Hashable | Iterable[Hashable]
 """A node, several, a mask, a path, or a word such as "all", "top:3" or "random:10"."""
-Opinions: TypeAlias = Mapping[Hashable, float] | ArrayLike | os.PathLike[str]
+Opinions: TypeAlias = Mapping[Any, float] | ArrayLike | os.PathLike[str]
 Belief: TypeAlias = float | Literal["optimal"]
 
 
 class ReadOptions(TypedDict, total=False):
-    """How to read or generate a network. None is the same as leaving one out."""
+    """How to read or generate a network."""
 
-    unweighted: bool
-    largest_component: bool
-    seed: int
-    degree: float
-    exponent: float
-    weights: Literal["unit", "uniform"]
-    input_format: str
-    encoding: str
-    delimiter: str
-    decimal: Literal["point", "comma"]
-    header: bool | Literal["yes", "no"]
-    columns: Sequence[str | int]
+    unweighted: bool | None
+    largest_component: bool | None
+    seed: int | None
+    degree: float | None
+    exponent: float | None
+    weights: Literal["unit", "uniform"] | None
+    input_format: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: Literal["point", "comma"] | None
+    header: bool | Literal["yes", "no"] | None
+    columns: Sequence[str | int] | None
     weight: str | int
-    merge: Literal["sum", "mean", "max", "min", "first", "last"]
-    directed: bool
-    reversed: bool
-    signed: bool
-    two_mode: bool
-    relation: str | int
-    sheet: str | int
-    variable: str | int
+    merge: Literal["sum", "mean", "max", "min", "first", "last"] | None
+    directed: bool | None
+    reversed: bool | None
+    signed: bool | None
+    two_mode: bool | None
+    relation: str | int | None
+    sheet: str | int | None
+    variable: str | int | None
 
 
 class Options(ReadOptions, total=False):
     """The model."""
 
-    dynamics: Literal["continuous", "conformity"]
-    horizon: float
-    consensus: float
-    delta: float
-    drivers: Nodes
-    start: Opinions
-    target: Opinions
-    steered: Nodes
-    within: float
-    rival: Mapping[Hashable, float] | Iterable[tuple[Nodes, float]]
-    tolerance: float
-    max_work: float
-    plot: str | os.PathLike[str]
+    dynamics: Literal["continuous", "conformity"] | None
+    horizon: float | None
+    consensus: float | None
+    delta: float | None
+    drivers: Nodes | None
+    start: Opinions | None
+    target: Opinions | None
+    steered: Nodes | None
+    within: float | None
+    rival: Mapping[Any, float] | Iterable[tuple[Nodes, float]] | None
+    tolerance: float | None
+    max_work: float | None
+    plot: str | os.PathLike[str] | None
 
 
 # Results are objects, so these have no meaning here.
@@ -74,13 +74,20 @@ def known(command: str) -> dict[str, bool]:
     return {name.replace("-", "_"): takes for name, takes in options if name not in OF_PRINTING}
 
 
-def check_names(function: str, command: str, options: Iterable[str]) -> None:
+def given(function: str, command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are not None."""
     for name in options:
         if name not in known(command):
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    # In NetworkX this drops the weights, which is the opposite of leaving it out.
+    if options.get("weight", "") is None:
+        raise ArgumentError("weight: expected a name; leave it out, or give unweighted=True")
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def word(name: str, value: object) -> str:
+    if isinstance(value, os.PathLike):
+        value = os.fsdecode(value)
     if isinstance(value, str):
         if not value.isascii() and value != value.encode(errors="replace").decode():
             raise ArgumentError(f"{name}: expected valid Unicode, got {value!r}")
@@ -95,6 +102,8 @@ def spelt(command: str, name: str, value: object) -> list[str]:
     flag = "--" + name.replace("_", "-")
     if not known(command)[name]:
         return [flag] if switch(name, value) else []
+    if name == "plot" and not isinstance(value, str | os.PathLike):
+        raise ArgumentError(f"plot: expected the name of an SVG file, got {value!r:.60}")
     if name == "header" and isinstance(value, bool):
         value = "yes" if value else "no"
     if isinstance(value, np.ndarray):

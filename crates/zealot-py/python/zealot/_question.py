@@ -1,7 +1,8 @@
 """A command and its options, with sets of nodes and opinions handed over as tables."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -40,14 +41,36 @@ class Question:
         if isinstance(value, str) and (value in WORDS or not network._has(value)):
             return word(option, value)
         if isinstance(value, os.PathLike) and not network._has(value):
-            return "@" + word(option, os.fsdecode(value))
-        is_one = network._has(value) or not np.iterable(value)
-        keys = [value[()] if isinstance(value, np.ndarray) else value] if is_one else list(value)
-        if len(keys) > 1 and all(isinstance(key, bool | np.bool_) for key in keys):
-            keys = [key for key, is_in in self.by_node(option, value, keys) if is_in]
+            return "@" + word(option, value)
+        keys = [value] if network._has(value) else self.listed(option, value)
         if not keys and option != "influenced":
             raise ArgumentError(f"{option}: expected at least one node")
         return self.table(option, ((node, 1.0) for node in network._find(option, keys)))
+
+    def listed(self, option: str, value: Any) -> list[Any]:  # noqa: ANN401
+        """The keys that a collection holds, or that a mask picks."""
+        # As `np.where` gives them.
+        if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], np.ndarray):
+            value = value[0]
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if not np.iterable(value):
+            return [value]
+        # A graph's `nodes` is both.
+        is_keyed = isinstance(value, Mapping) and not isinstance(value, Set)
+        items = list(dict(value).values() if is_keyed else value)
+        is_boolean = len(items) > 1 and all(isinstance(item, bool | np.bool_) for item in items)
+        # So many 0s and 1s cannot be distinct nodes.
+        is_mask = (is_keyed or is_boolean or len(items) == len(self.network.names) > 2) and all(
+            isinstance(item, Real | np.bool_) and item in (0, 1) for item in items
+        )
+        if is_a(value, "pandas", "DataFrame") or (is_keyed and not is_mask):
+            raise ArgumentError(f"{option}: expected nodes or a mask, got a {type(value).__name__}")
+        return (
+            [key for key, is_in in self.by_node(option, value, items) if is_in]
+            if is_mask
+            else items
+        )
 
     def by_node(self, option: str, given: Any, values: list[Any]) -> list[tuple[Any, Any]]:  # noqa: ANN401
         """Each value with its node's key, without the nodes that `largest_component` left out."""
@@ -66,10 +89,10 @@ class Question:
         return [pair for pair in zip(keys, values, strict=True) if pair[0] not in strays]
 
     def opinions(self, option: str, value: Any) -> str:  # noqa: ANN401
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.exists(value)):
+            return "@" + word(option, value)
         if isinstance(value, str):
             return word(option, value)
-        if isinstance(value, os.PathLike):
-            return "@" + word(option, os.fsdecode(value))
         numbers = array(option, list(value.values()) if isinstance(value, Mapping) else value)
         if numbers.ndim == 0 and option == "start":
             return word(option, numbers)
@@ -94,4 +117,7 @@ class Question:
             raise ArgumentError(
                 f"rival: expected {{nodes: belief}} or [(nodes, belief)], got {value!r:.60}"
             )
-        return [f"{self.nodes('rival', nodes)}={number('rival', z)!r}" for nodes, z in pairs]
+        beliefs = array("rival", [number("rival", belief) for _, belief in pairs]).tolist()
+        return [
+            f"{self.nodes('rival', pair[0])}={z!r}" for pair, z in zip(pairs, beliefs, strict=True)
+        ]

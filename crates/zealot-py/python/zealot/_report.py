@@ -4,7 +4,7 @@ import base64
 import html
 import json
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,10 +55,21 @@ class Plot:
     svg: str
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
         Path(path).write_text(self.svg, encoding="utf-8")
 
     def _repr_svg_(self) -> str:
         return self.svg
+
+
+def shown(text: str, plot: Callable[[], Plot]) -> str:
+    """The HTML of a summary, and of its plot if there is one."""
+    summary = f"<pre>{html.escape(text)}</pre>"
+    try:
+        image = base64.b64encode(plot().svg.encode()).decode()
+    except ZealotError:
+        return summary
+    return f'{summary}<img alt="The plot" src="data:image/svg+xml;base64,{image}">'
 
 
 class Report:
@@ -91,12 +102,7 @@ class Report:
         return self._text
 
     def _repr_html_(self) -> str:
-        summary = f"<pre>{html.escape(self._text)}</pre>"
-        try:
-            image = base64.b64encode(self.plot().svg.encode()).decode()
-        except ZealotError:
-            return summary
-        return f'{summary}<img alt="The plot" src="data:image/svg+xml;base64,{image}">'
+        return shown(self._text, self.plot)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_report": None}

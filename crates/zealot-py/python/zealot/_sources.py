@@ -1,9 +1,8 @@
 """Networks in memory, as the files that the readers take, so that both follow the same rules."""
 
+import csv
 import io
 import json
-import math
-import unicodedata
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from numbers import Real
@@ -13,6 +12,10 @@ import numpy as np
 
 from ._arrays import array, is_a, is_sparse, matrix
 from ._errors import ArgumentError
+from ._labels import aligned, is_counting, name_of
+
+# A table of links usually has no more.
+LINK_COLUMNS = 3
 
 
 @dataclass(frozen=True)
@@ -23,14 +26,10 @@ class Source:
     """Those of all the nodes, in order, unless only the reader can tell."""
     columns: list[dict[str, Hashable]] = field(default_factory=list)
     """Otherwise, each column's values by the names that they would get."""
+    labels: dict[str, Hashable] = field(default_factory=dict)
+    """And likewise those of the rows and the columns themselves."""
     options: dict[str, object] = field(default_factory=dict)
     """What is known of the file."""
-
-
-def name_of(key: object) -> str:
-    """As a reader has it."""
-    text = str(int(key)) if isinstance(key, float) and key.is_integer() else str(key)
-    return unicodedata.normalize("NFC", text.encode(errors="replace").decode()).strip()
 
 
 def names_of(keys: Iterable[Hashable]) -> list[str]:
@@ -56,15 +55,13 @@ def of_graph(graph: Any, options: dict[str, Any]) -> Source:  # noqa: ANN401
     names = dict(zip(graph, names_of(graph), strict=True))
     if not names:
         raise ArgumentError("network: expected at least one node")
-    # Any number may be the weight. Other attributes matter only if they might be meant as one.
-    wanted = {"weight", "relation", options.get("weight")}
 
     def link(source: Hashable, target: Hashable, data: dict[Any, Any]) -> dict[str, object]:
         fields: dict[str, object] = {"source": names[source], "target": names[target]}
         for name, value in data.items():
             if isinstance(value, Real | np.bool_):
                 fields.setdefault(name_of(name), float(value))
-            elif name in wanted:
+            elif value is not None:
                 fields.setdefault(name_of(name), name_of(value))
         return fields
 
@@ -96,34 +93,55 @@ def of_matrix(network: Any, options: dict[str, Any], keys: list[Hashable] | None
 
 
 def of_frame(frame: Any, options: dict[str, Any]) -> Source:  # noqa: ANN401
+    is_two_mode = bool(options.get("two_mode"))
+    if not is_two_mode and "columns" not in options and (keys := keys_of_square(frame)):
+        return of_matrix(aligned("network", frame, keys, keys), options, keys)
+    # A named index holds data, as after `groupby`. In a pivot table the columns have a name too.
+    if frame.index.nlevels > 1 or (frame.index.name is not None and not is_two_mode):
+        frame = frame.reset_index(allow_duplicates=True)
     rows, columns = frame.index.tolist(), frame.columns.tolist()
-    is_square = len(rows) == len(columns) and not options.get("two_mode")
-    if is_square and "columns" not in options:
-        # A table of CSV has its columns' names as text, and its index as numbers.
-        places = {name_of(key): place for place, key in enumerate(columns)}
-        if len(places) == len(rows) and places.keys() == set(map(name_of, rows)):
-            ordered = frame.iloc[:, [places[name_of(key)] for key in rows]]
-            return of_matrix(ordered, options, rows)
-
-    has_index = bool(options.get("two_mode") and "columns" not in options and len(columns) > 3)
-    has_index = has_index or frame.index.dtype.kind not in "iu"
-    has_header = columns != list(range(len(columns))) or has_index
-    content = frame.to_csv(index=has_index, header=has_header).encode(errors="replace")
-    values = [
-        rows * has_index,
-        *(frame.iloc[:, at].tolist() for at in range(len(columns))),
-        columns,
-    ]
-    known: dict[str, object] = {"header": has_header, "delimiter": ",", "decimal": "point"}
-    by_name = [
-        {name_of(value): value for value in column if can_be_key(value)} for column in values
-    ]
-    return Source("table.csv", content, columns=by_name, options=known)
+    if is_two_mode and "columns" not in options:
+        has_index = (
+            not is_counting(rows) or len(columns) > LINK_COLUMNS or frame.columns.name is not None
+        )
+    else:
+        has_index = frame.index.dtype.kind not in "iu"
+    has_header = has_index or not is_counting(columns)
+    # In quotes, no name is a comment.
+    text = frame.to_csv(index=has_index, header=has_header, quoting=csv.QUOTE_NONNUMERIC)
+    return Source(
+        "table.csv",
+        text.encode(errors="replace"),
+        columns=[by_name(frame.iloc[:, at].tolist()) for at in range(len(columns))],
+        labels=by_name(columns + rows * has_index),
+        options={"header": has_header, "delimiter": ",", "decimal": "point"},
+    )
 
 
-def can_be_key(value: object) -> bool:
-    is_measured = isinstance(value, float) and not (math.isfinite(value) and value.is_integer())
-    return isinstance(value, Hashable) and not is_measured
+def keys_of_square(frame: Any) -> list[Hashable] | None:  # noqa: ANN401
+    """The nodes of a table that is certainly a matrix."""
+    rows: list[Hashable] = frame.index.tolist()
+    columns: list[Hashable] = frame.columns.tolist()
+    is_square = len(rows) == len(columns)
+    if is_square and set(map(name_of, rows)) == set(map(name_of, columns)):
+        return rows
+    is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
+    is_pivot = frame.columns.name is not None
+    if not is_pivot and not (is_square and is_numeric and len(rows) > LINK_COLUMNS + 1):
+        return None
+    if is_square and not is_pivot and (is_counting(rows) or is_counting(columns)):
+        return columns if is_counting(rows) else rows
+    raise ArgumentError(
+        "network: expected the same nodes as the rows and as the columns; reindex both with all "
+        "the nodes, or for two sets of nodes give two_mode=True, or for links `columns`"
+    )
+
+
+def by_name(values: Iterable[object]) -> dict[str, Hashable]:
+    def can_be_key(value: object) -> bool:
+        return isinstance(value, Hashable) and (not isinstance(value, float) or value.is_integer())
+
+    return {name_of(value): value for value in values if can_be_key(value)}
 
 
 def keys_by_name(source: Source, names: list[str]) -> dict[str, Hashable]:
@@ -133,4 +151,6 @@ def keys_by_name(source: Source, names: list[str]) -> dict[str, Hashable]:
     found: dict[str, Hashable] = {}
     for column in sorted(source.columns, key=lambda column: len(column.keys() & names)):
         found |= column
+    if not found.keys() >= set(names) and source.labels.keys() >= set(names):
+        found = source.labels
     return {name: found.get(name, name) for name in names}
