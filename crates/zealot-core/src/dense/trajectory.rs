@@ -8,6 +8,7 @@ use super::method::Dense;
 use super::rounds::{self, Bundle, Lane};
 use super::sampling::{Stepper, columns};
 use super::sweep::solve;
+use crate::accuracy::Accuracy;
 use crate::certify::{Certifier, NEGLIGIBLE, Setback, climb};
 use crate::error::Limit;
 use crate::linalg::{Scalar, Sparse};
@@ -27,30 +28,46 @@ pub(crate) fn trajectory(
     climb(settings, |precision| {
         let (mut answer, [job, _]) =
             solve(&[(dense, lever)], &question, false, precision).remove(0)?;
-        let (course, mut certifier) = (&job.courses[0], Certifier::new(settings, precision));
-        let is_discrete = matches!(task.system.time, Time::Discrete(_));
-        let slip = if is_discrete { rounds::slip(task, precision, settings) } else { Size::ZERO };
-        let straying =
-            course.straying(precision.rounding(), course.spread, slip * course.energy.size.sqrt());
-        // However far the path swings out, it must end on the target.
-        let swing = course.motion.gain * course.energy.size.sqrt() + course.drift();
-        let swing = swing * (steps as f64 / Question::LENGTH_SAMPLES as f64).max(1.0);
-        certifier.admit(straying.of_state(swing), level(course))?;
-        let whole = course.energy.size + course.energy.scale * NEGLIGIBLE;
-        certifier.admit(
-            straying.of_energy(whole) + straying.relative * course.spread.squared(),
-            whole,
-        )?;
-        answer.accuracy = answer.accuracy.worst(certifier.accuracy);
-
-        let path = with_numbers!(precision, T => match is_discrete {
-            true => in_steps::<T>(course, precision, settings),
-            false => in_samples::<T>(course, steps, precision, settings),
+        let (course, is_discrete) =
+            (&job.courses[0], matches!(task.system.time, Time::Discrete(_)));
+        // Following needs fewer bits than solving, but perhaps all the range of its number type.
+        let (followed, accuracy) = Precision::all()
+            .filter(|&lower| {
+                lower <= precision && (lower == precision || lower > Precision::DOUBLE_DOUBLE)
+            })
+            .find_map(|lower| Some((lower, certified(course, steps, lower, settings).ok()?)))
+            .ok_or(Setback::Imprecise)?;
+        answer.accuracy = answer.accuracy.worst(accuracy);
+        let path = with_numbers!(followed, T => match is_discrete {
+            true => in_steps::<T>(course, followed, settings),
+            false => in_samples::<T>(course, steps, followed, settings),
         })?;
         let is_finite =
             path.states.iter().chain(&path.signals).flatten().all(|value| value.is_finite());
         if is_finite { Ok((answer, path)) } else { Err(Setback::from(Limit::Range)) }
     })
+}
+
+/// The accuracy of the path, if it is followed at this precision.
+fn certified(
+    course: &Course<'_>,
+    steps: usize,
+    precision: Precision,
+    settings: &Settings,
+) -> Result<Accuracy, Setback> {
+    let (task, mut certifier) = (course.task, Certifier::new(settings, precision));
+    let is_discrete = matches!(task.system.time, Time::Discrete(_));
+    let slip = if is_discrete { rounds::slip(task, precision, settings) } else { Size::ZERO };
+    let straying =
+        course.straying(precision.rounding(), course.spread, slip * course.energy.size.sqrt());
+    // However far the path swings out, it must end on the target.
+    let swing = course.motion.gain * course.energy.size.sqrt() + course.drift();
+    let swing = swing * (steps as f64 / Question::LENGTH_SAMPLES as f64).max(1.0);
+    certifier.admit(straying.of_state(swing), level(course))?;
+    let whole = course.energy.size + course.energy.scale * NEGLIGIBLE;
+    certifier
+        .admit(straying.of_energy(whole) + straying.relative * course.spread.squared(), whole)?;
+    Ok(certifier.accuracy)
 }
 
 /// What the states' errors are measured against: the largest entry of the target and the start,
