@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 use zealot_core::Trajectory;
 use zealot_networks::Network;
-
 use zealot_plot::{
     Axes, Bars, Colour, Diagram, Key, Mark, Marker, Panel, Point, Sheet, Stroke, literal,
 };

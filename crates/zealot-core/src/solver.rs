@@ -3,6 +3,7 @@
 use zealot_networks::Network;
 
 use crate::dense;
+use crate::dense::Dense;
 use crate::engine::{Engine, answer};
 use crate::error::Error;
 use crate::model::{Dynamics, Model, check_nodes};
@@ -51,7 +52,7 @@ impl<'a> Solver<'a> {
         check_nodes("influenced", influenced, self.network)?;
         if !depends_on_influenced(&self.model) {
             let task = Task { only_lever: Some(influenced.to_vec()), ..self.plain.dense.task };
-            self.plain = Engine::new(task, self.settings.clone());
+            self.plain.dense = Dense::new(task, self.settings.clone());
         }
         Ok(self)
     }

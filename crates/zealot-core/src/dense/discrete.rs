@@ -59,7 +59,7 @@ pub(super) fn flow<T: Scalar>(
         }
     };
     let mut flow = Flow {
-        transition: back.on_rows(&Matrix::identity(size)),
+        transition: back.dense_transpose(),
         gramian: Matrix::zeros(size, size),
         response: forcings.clone(),
         wear: Wear { roundings: per_step, felt: per_step, hump: Size::ONE },

@@ -47,7 +47,7 @@ impl Modes {
     pub(super) fn new(task: &Task<'_>) -> Option<Self> {
         let (size, step) = (task.system.size(), task.system.time.duration() / STEPS as f64);
         let negated = task.system.matrix(0.0, Precision::DOUBLE, &|_, _, entry: f64| -entry);
-        let (rates, vectors) = symmetric_eigen(&negated.on_rows(&Matrix::identity(size)))?;
+        let (rates, vectors) = symmetric_eigen(&negated.dense_transpose())?;
         let rotation = vectors.transposed();
         let power =
             |mode: usize, done: usize| (-rates[mode] * step * (STEPS - 1 - done) as f64).exp();

@@ -75,10 +75,8 @@ impl<'a> Shares<'a> {
     fn by_outputs<T: Scalar>(&self, horizon: &Horizon<T>) -> Result<Vec<Matrix<T>>, Limit> {
         let (size, outputs, precision) =
             (self.task.system.size(), self.task.outputs.count(), horizon.blur.precision);
-        let (inputs, rows) = (
-            self.task.inputs.matrix::<T>(precision),
-            horizon.outputs.on_rows(&Matrix::identity(size)),
-        );
+        let (inputs, rows) =
+            (self.task.inputs.matrix::<T>(precision), horizon.outputs.dense_transpose());
         let pairs = (0..outputs).flat_map(|a| (0..=a).map(move |b| (a, b))).collect_vec();
         let entries = parallel::map(&pairs, |&(a, b)| {
             let half = |i, j| rows[(i, a)].clone() * &rows[(j, b)] * T::of(0.5);

@@ -42,9 +42,8 @@ pub(crate) fn trajectory(
             true => in_steps::<T>(course, followed, settings),
             false => in_samples::<T>(course, steps, followed, settings),
         })?;
-        let is_finite =
-            path.states.iter().chain(&path.signals).flatten().all(|value| value.is_finite());
-        if is_finite { Ok((answer, path)) } else { Err(Setback::from(Limit::Range)) }
+        Path::check_range(&path.states, &path.signals)?;
+        Ok((answer, path))
     })
 }
 

@@ -10,10 +10,10 @@ use super::system::{Clock, LinearSystem};
 use super::transition::{Pair, Path, Transition};
 use crate::certify::{Certifier, Estimate, Setback};
 use crate::dense::Wear;
-use crate::error::Limit;
 use crate::linalg::{Matrix, Scalar};
 use crate::number::Size;
 use crate::steer::{Direction, Displacement, Gramian};
+use crate::task;
 
 pub(super) struct Attempt<'a, T> {
     system: &'a LinearSystem,
@@ -24,6 +24,10 @@ pub(super) struct Attempt<'a, T> {
     cost_norm: Size,
     /// ‖W‖ and ‖Q‖
     norms: [Size; 2],
+    /// ‖B‖ √T
+    input_gain: f64,
+    /// ‖C‖
+    output_norm: f64,
     /// The times of a path, and the ladder that is parted at them.
     path: Option<(&'a [f64], &'a Ladder<T>)>,
 }
@@ -38,7 +42,9 @@ impl<'a, T: Scalar> Attempt<'a, T> {
     ) -> Self {
         let (whole, cost_norm) = (stage.ladder.whole(), Size::of(costs.map_or(0.0, cost_norm)));
         let norms = [whole.gramian.norm(), whole.cost.as_ref().map_or(Size::ZERO, Matrix::norm)];
-        Self { system, stage, kept, gramian, cost_norm, norms, path }
+        let input_gain = system.inputs.spectral_norm() * system.horizon.sqrt();
+        let output_norm = system.outputs.norm();
+        Self { system, stage, kept, gramian, cost_norm, norms, input_gain, output_norm, path }
     }
 
     pub(super) fn transitions(&self, pairs: &[&Pair]) -> Vec<Result<Transition, Setback>> {
@@ -76,16 +82,10 @@ impl<'a, T: Scalar> Attempt<'a, T> {
         if let Some((times, ladder)) = self.path.filter(|_| outcomes.iter().any(Result::is_ok)) {
             let paths = self.paths(times, &Walk::new(ladder, forces.as_ref()), &ends);
             for (outcome, path) in outcomes.iter_mut().zip(paths) {
-                let is_finite = path
-                    .states
-                    .iter()
-                    .chain(&path.signals)
-                    .flatten()
-                    .all(|value| value.is_finite());
-                match outcome {
-                    Ok(transition) if is_finite => transition.path = Some(path),
-                    Ok(_) => *outcome = Err(Limit::Range.into()),
-                    Err(_) => {}
+                let Ok(transition) = outcome else { continue };
+                match task::Path::check_range(&path.states, &path.signals) {
+                    Ok(()) => transition.path = Some(path),
+                    Err(limit) => *outcome = Err(limit.into()),
                 }
             }
         }
@@ -131,7 +131,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
 
             // A product with a tiny start underflows too.
             let faint = if drift > Size::ZERO {
-                precision.tiny() * (1.0 + self.system.outputs.norm())
+                precision.tiny() * (1.0 + self.output_norm)
             } else {
                 drift
             };
@@ -154,8 +154,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
             return direction.spread;
         }
         // The start and the reference call for a signal of their own.
-        let gain = self.system.inputs.spectral_norm() * self.system.horizon.sqrt();
-        direction.spread + (self.norms[1] * norm(&pair.start) + self.pull(pair)) * gain
+        direction.spread + (self.norms[1] * norm(&pair.start) + self.pull(pair)) * self.input_gain
     }
 
     /// The relative error of going down a ladder.
@@ -204,7 +203,7 @@ impl<'a, T: Scalar> Attempt<'a, T> {
                 certifier.admit(followed, Size::of(energy).sqrt())?;
             }
             // However far the path swings out, it must end on the target.
-            let target = largest(&pair.target) / Size::of(system.outputs.norm().max(1e-300));
+            let target = largest(&pair.target) / Size::of(self.output_norm.max(1e-300));
             let level = pair
                 .reference
                 .iter()

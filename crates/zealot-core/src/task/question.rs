@@ -69,6 +69,12 @@ impl Path {
     /// The most numbers in the states of one answer.
     const MAX_VALUES: u64 = 50_000_000;
 
+    /// Refuses samples that do not fit in `f64`.
+    pub(crate) fn check_range(states: &[Vec<f64>], signals: &[Vec<f64>]) -> Result<(), Limit> {
+        let is_finite = states.iter().chain(signals).flatten().all(|value| value.is_finite());
+        if is_finite { Ok(()) } else { Err(Limit::Range) }
+    }
+
     /// The ends of even steps up to `end`, for samples of `width` numbers each.
     pub(crate) fn times(steps: u64, end: f64, width: usize) -> Result<Vec<f64>, Limit> {
         let values = steps.saturating_add(1).saturating_mul(width as u64);

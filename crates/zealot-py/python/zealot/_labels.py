@@ -21,6 +21,10 @@ def is_counting(labels: list[Hashable]) -> bool:
     return labels == list(range(len(labels)))
 
 
+def have_same_names(first: list[Hashable], second: list[Hashable]) -> bool:
+    return set(map(name_of, first)) == set(map(name_of, second))
+
+
 def index_of(value: Any) -> Labels:  # noqa: ANN401
     return value.index.tolist() if is_a(value, "pandas", "DataFrame") else None
 
@@ -31,7 +35,7 @@ def row_labels(square: Any) -> Labels:  # noqa: ANN401
     if rows is None or not is_counting(rows):
         return rows
     columns: list[Hashable] = square.columns.tolist()
-    return rows if set(map(name_of, rows)) == set(map(name_of, columns)) else columns
+    return rows if have_same_names(rows, columns) else columns
 
 
 def aligned(name: str, value: Any, rows: Labels, columns: Labels) -> Any:  # noqa: ANN401
@@ -49,7 +53,7 @@ def order(name: str, found: list[Hashable], wanted: Labels) -> list[int]:
         return list(range(len(found)))
     # A table of CSV has its columns' names as text, and its index as numbers.
     places = {name_of(label): place for place, label in enumerate(found)}
-    if len(places) == len(found) and places.keys() == set(map(name_of, wanted)):
+    if len(places) == len(found) and have_same_names(found, wanted):
         return [places[name_of(label)] for label in wanted]
     if is_counting(found) or is_counting(wanted):
         return list(range(len(found)))

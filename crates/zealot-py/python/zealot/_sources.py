@@ -12,7 +12,7 @@ import numpy as np
 
 from ._arrays import array, is_a, is_sparse, matrix
 from ._errors import ArgumentError
-from ._labels import aligned, is_counting, name_of
+from ._labels import aligned, have_same_names, is_counting, name_of
 
 # A table of links usually has no more.
 LINK_COLUMNS = 3
@@ -123,7 +123,7 @@ def keys_of_square(frame: Any) -> list[Hashable] | None:  # noqa: ANN401
     rows: list[Hashable] = frame.index.tolist()
     columns: list[Hashable] = frame.columns.tolist()
     is_square = len(rows) == len(columns)
-    if is_square and set(map(name_of, rows)) == set(map(name_of, columns)):
+    if is_square and have_same_names(rows, columns):
         return rows
     is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
     is_pivot = frame.columns.name is not None
