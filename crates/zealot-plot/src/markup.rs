@@ -7,6 +7,9 @@ use std::str::Chars;
 /// The size of a subscript or superscript.
 const SCRIPT: f64 = 0.75;
 
+/// How much wider than Times the font that stands in for it may be.
+pub(crate) const WIDEST_FONT: f64 = 1.25;
+
 /// `text`, safe to put in a label as it is.
 pub fn literal(text: &str) -> String {
     text.replace('\\', r"\\").replace('$', r"\$")

@@ -2,7 +2,7 @@
 
 use crate::canvas::{Align, Canvas, LABEL_SIZE, Rect, SMALL_SIZE, document};
 use crate::legend::Legend;
-use crate::markup::width;
+use crate::markup::{WIDEST_FONT, width};
 use crate::{Axes, Bars, Key, Sketch, SpacePath};
 
 /// Seven inches, the width of a figure across two columns.
@@ -11,8 +11,6 @@ const TITLE_ROOM: f64 = 16.0;
 const BOTTOM_ROOM: f64 = 26.0;
 const RIGHT_ROOM: f64 = 9.0;
 const NOTE_HEIGHT: f64 = 11.0;
-/// How much wider than Times the font that stands in for it may be.
-const WIDEST_FONT: f64 = 1.25;
 
 #[derive(Debug, Clone)]
 enum Content {
@@ -122,8 +120,7 @@ impl Sheet {
                 let margin = panel.own_margin(margin);
                 let at = (cell.left + margin, cell.top + TITLE_ROOM - 8.0);
                 let title = letter + &panel.title;
-                // A long title shrinks, and may reach into the next panel's margin.
-                let room = (cell.right + margin - 6.0).min(WIDTH) - at.0;
+                let room = panel.title_end(*cell, margin) - at.0;
                 let size = LABEL_SIZE.min(room / (WIDEST_FONT * width(&title, 1.0)));
                 canvas.text(&title, at, size, Align::Left);
                 panel.draw(canvas, *cell, margin);
@@ -162,6 +159,15 @@ impl Panel {
         if let Content::Bars(bars) = &self.content { shared.max(bars.left_room()) } else { shared }
     }
 
+    /// A long title shrinks. It may reach into the next panel's margin, but not over a colour bar.
+    fn title_end(&self, cell: Rect, margin: f64) -> f64 {
+        let bar = match &self.content {
+            Content::Axes(axes) => axes.colour_label_start(frame(cell, margin)),
+            _ => None,
+        };
+        bar.unwrap_or(WIDTH).min(cell.right + margin - 6.0)
+    }
+
     fn left_room(&self, cell: Rect) -> f64 {
         if let Content::Axes(axes) = &self.content {
             axes.left_room(frame(cell, 36.0))
@@ -180,5 +186,26 @@ impl Panel {
             }
             Content::Space(path) => path.draw(canvas, unframed),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Marker;
+
+    #[test]
+    fn a_long_title_ends_before_the_colour_bars_label() {
+        let title = "(a) a network with a long name";
+        let shaded = [((0.0, 0.0), 1.0), ((1.0, 1.0), 2.0)];
+        let axes = Axes::new("x", "y").shaded_markers(shaded, Marker::Dot, "belief");
+        let svg = Sheet::new().row(vec![axes.titled(&title[4..]); 3]).to_svg("");
+        let place = |text: &str| {
+            let element = svg.lines().find(|line| line.contains(&format!(">{text}<"))).unwrap();
+            let number = |index| element.split('"').nth(index).unwrap().parse::<f64>().unwrap();
+            (number(1), width(text, number(5)))
+        };
+        let ((start, length), (middle, label)) = (place(title), place("belief"));
+        assert!(start + length < middle - label / 2.0);
     }
 }

@@ -40,16 +40,16 @@ impl Sizes {
     }
 }
 
+fn colour_bar_in(area: Rect) -> Rect {
+    Rect::new(area.right - BAR_ROOM + 4.0, area.top, 5.0, area.height())
+}
+
 impl Axes {
     /// Draws the panel with its frame on `area`, and its labels around that.
     pub(crate) fn draw(&self, canvas: &Canvas<'_>, mut area: Rect) {
         if let Some(label) = &self.colour_label {
+            self.draw_colour_bar(canvas, colour_bar_in(area), label);
             area.right -= BAR_ROOM;
-            self.draw_colour_bar(
-                canvas,
-                Rect::new(area.right + 4.0, area.top, 5.0, area.height()),
-                label,
-            );
         }
         let (view, place) = self.arrange(area);
         self.draw_view(canvas, view, MAIN, place);
@@ -69,6 +69,13 @@ impl Axes {
     /// The room needed to the left of a frame like `area`.
     pub(crate) fn left_room(&self, area: Rect) -> f64 {
         MAIN.left_room(&MAIN.y_ticks(self.arrange(area).0.y, area.height()), &self.y_label)
+    }
+
+    /// The left end of the colour bar's label, which shares a line with the panel's title.
+    pub(crate) fn colour_label_start(&self, area: Rect) -> Option<f64> {
+        let ticks = MAIN.y_ticks(self.colour_span(), area.height());
+        let width = markup::width(&ticks.title(self.colour_label.as_ref()?), LABEL_SIZE);
+        Some(colour_bar_in(area).centre().0 - markup::WIDEST_FONT * width / 2.0 - 2.0)
     }
 
     fn view(&self, area: Rect, Sizes { padding, .. }: Sizes) -> View {
