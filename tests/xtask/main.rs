@@ -3,6 +3,7 @@
 mod cache;
 mod claims;
 mod figures;
+mod gallery;
 mod golden;
 mod network;
 #[path = "../support.rs"]

@@ -11,14 +11,12 @@ use zealot_pipeline::{Cache, Setup, Tables, files};
 use crate::choice::Choice;
 use crate::console::{say, tell};
 use crate::draws::Draws;
+use crate::gallery;
 use crate::list::FIGURES;
 use crate::network::NetworkChoice;
 use crate::report;
 use crate::retrials::Retrials;
 use crate::run::{self, CacheChoice, Job, Places};
-
-/// A folder with this file takes only figures with the paper's parameters.
-const COMMITTED: &str = ".committed";
 
 /// Draw the paper's figures as SVG, with their tables as CSV
 #[derive(Debug, Clone, clap::Args)]
@@ -46,7 +44,10 @@ impl FiguresCommand {
         }
         let out = self.folder(places, setups.iter().any(Setup::is_changed))?;
         let (cache, jobs) = (self.cache.open(places), setups.iter().map(Job::of).collect_vec());
-        let results = run::all(&jobs, &cache, |index, tables| {
+        let results = run::all(&jobs, &cache, |index, mut tables| {
+            if gallery::is_committed(&out) {
+                tables = gallery::keep_unchanged(&out, &setups[index], tables);
+            }
             write_figure(&out, &setups[index], &tables).map(|()| tables)
         });
         let outcomes = setups.iter().zip(&results);
@@ -84,7 +85,7 @@ impl FiguresCommand {
         std::fs::create_dir_all(&out)
             .map_err(|error| anyhow::anyhow!("{}: {error}", out.display()))?;
         ensure!(
-            !(is_changed && out.join(COMMITTED).exists()),
+            !(is_changed && gallery::is_committed(&out)),
             "{} holds the committed figures, which changed parameters must not overwrite; choose another folder, or leave out --out",
             out.display()
         );
@@ -93,7 +94,7 @@ impl FiguresCommand {
 }
 
 fn write_figure(out: &Path, setup: &Setup, tables: &Tables) -> Result<()> {
-    let (texts, folder) = (drawn_files(setup, tables)?, out.join(setup.figure.name()));
+    let (texts, folder) = (gallery::drawn_files(setup, tables)?, out.join(setup.figure.name()));
     files::write_tables(&folder, tables)?;
     if tables.rows(OUT_OF_REACH).is_err() {
         // That of an earlier run would name sets that this one draws. Mostly there is none.
@@ -128,15 +129,6 @@ fn write_report(
         is_free
     });
     write_all(out, pages)
-}
-
-/// A figure's files but for its tables, as paths within the output folder and their content.
-pub(crate) fn drawn_files(setup: &Setup, tables: &Tables) -> Result<Vec<(String, String)>> {
-    let name = setup.figure.name();
-    Ok(vec![
-        (format!("{name}.svg"), setup.render(tables)?),
-        (format!("{name}/params.toml"), setup.parameters.to_toml()),
-    ])
 }
 
 fn write_all(folder: &Path, texts: Vec<(String, String)>) -> Result<()> {

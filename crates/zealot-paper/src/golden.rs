@@ -8,11 +8,11 @@ use zealot_pipeline::{Cache, Setup, TOLERANCE, Table, Tables, differences, files
 use crate::choice::Choice;
 use crate::console::say;
 use crate::draws::{self, Draws};
-use crate::figures::drawn_files;
+use crate::findings;
+use crate::gallery::{stale_files, table_differences};
 use crate::network::NetworkChoice;
 use crate::retrials::{self, Retrials};
 use crate::run::{self, Places};
-use crate::{findings, report};
 
 /// The most differences that are printed for one figure.
 const SHOWN: usize = 20;
@@ -76,7 +76,7 @@ impl Stored {
     }
 }
 
-/// What is golden: the tables that are the same on any CPU, and the verdicts.
+/// What is golden: the tables that are the same by any method, and the verdicts.
 fn golden_part(setup: &Setup, tables: &Tables) -> Result<Tables> {
     let mut golden = tables.portable();
     for finding in findings::test(setup, tables, &Retrials::default())? {
@@ -103,12 +103,7 @@ struct Recomputed {
 
 impl Recomputed {
     fn new(name: &'static str, path: &'static str, stored: Table, fresh: Table) -> Self {
-        let [stored, computed] = [stored, fresh.clone()].map(|table| {
-            let mut tables = Tables::default();
-            *tables.entry(name) = table;
-            tables
-        });
-        Self { name, path, fresh, changes: differences(&stored, &computed) }
+        Self { name, path, changes: table_differences(name, &stored, &fresh), fresh }
     }
 }
 
@@ -160,38 +155,6 @@ impl CheckCommand {
         }
         Ok(())
     }
-}
-
-/// The last digits may differ between CPUs. So the committed tables must be near the fresh ones, and
-/// all else must be exactly what the committed tables give.
-fn stale_files(folder: &Path, setups: &[Setup], fresh: &[Tables]) -> Result<Vec<String>> {
-    let committed = setups
-        .iter()
-        .map(|setup| files::read_tables(&folder.join(setup.figure.name())))
-        .collect::<Result<Vec<_>, _>>()?;
-    let mut stale = Vec::new();
-    for ((setup, committed), fresh) in setups.iter().zip(&committed).zip(fresh) {
-        let found = differences(&committed.portable(), &fresh.portable());
-        stale.extend(
-            found.into_iter().map(|difference| format!("{}: {difference}", setup.figure.name())),
-        );
-    }
-    if stale.is_empty() {
-        let mut texts = report::pages(
-            &setups.iter().zip(&committed).collect::<Vec<_>>(),
-            &Retrials::stored()?,
-        )?;
-        for (setup, tables) in setups.iter().zip(&committed) {
-            texts.extend(drawn_files(setup, tables)?);
-        }
-        texts.retain(|(path, text)| {
-            !std::fs::read(folder.join(path)).is_ok_and(|found| found == text.as_bytes())
-        });
-        stale.extend(
-            texts.into_iter().map(|(path, _)| format!("{path} is not what the code draws")),
-        );
-    }
-    Ok(stale)
 }
 
 impl BlessCommand {

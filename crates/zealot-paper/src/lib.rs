@@ -8,6 +8,7 @@ pub mod console;
 mod draws;
 mod figures;
 mod findings;
+mod gallery;
 mod golden;
 mod list;
 mod network;

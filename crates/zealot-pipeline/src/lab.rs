@@ -24,13 +24,13 @@ pub struct Computed {
 }
 
 impl Computed {
-    /// The table with the columns `precision_bits` and `relative_error`. These may differ from one
-    /// CPU to another, so it is no part of the golden data.
+    /// The table with the columns `precision_bits` and `relative_error`. They describe the method
+    /// and not the answer, so it is no part of the golden data.
     pub const ACCURACY: &str = "accuracy";
 }
 
 impl Tables {
-    /// The tables that are the same on any CPU.
+    /// The tables that are the same by any method.
     pub fn portable(&self) -> Self {
         let mut tables = self.clone();
         tables.0.remove(Computed::ACCURACY);
@@ -70,9 +70,11 @@ impl<'a> Lab<'a> {
             let mut tables = compute(&lab)?;
             let Accuracy { precision_bits, relative_error, .. } = *lock(&lab.accuracy);
             let (bits, error) = (precision_bits as usize, format!("{relative_error:.1e}"));
-            tables
-                .entry(Computed::ACCURACY)
-                .push(&[("precision_bits", &bits), ("relative_error", &error)]);
+            let accuracy = tables.entry(Computed::ACCURACY);
+            accuracy.push(&[("precision_bits", &bits), ("relative_error", &error)]);
+            // Another CPU may round the second digit the other way.
+            let second_digit = 10_f64.powf(relative_error.log10().floor() - 1.0);
+            accuracy.set_floor("relative_error", 1.5 * second_digit);
             Ok(tables)
         })?;
         let mut reused = if found { vec!["its tables".into()] } else { lock(&lab.reused).clone() };
