@@ -11,18 +11,21 @@ pub(crate) fn claim<'a>(claims: &'a Value, figure: u32, id: &str) -> &'a Value {
         .unwrap()
 }
 
-/// The numbers are those of an independent computation in ball arithmetic.
+/// The numbers are those of an independent computation.
 #[test]
 fn what_has_no_chance_in_it_matches_known_values() {
     let claims = Sandbox::new().json("claims 4 5 10 12");
     for (figure, id, measured, within, verdict) in [
         (4, "contrarian-helps", 77.0, 0.0, "holds"),
         (5, "contrarian-helps", 61.0, 0.0, "holds"),
-        (4, "distance-and-belief", -0.28, 0.01, "partly holds"),
-        (5, "distance-and-belief", -0.63, 0.01, "holds"),
+        (4, "distance-and-belief", -0.58, 0.01, "holds"),
+        (4, "no-clear-relationship", 0.17, 0.01, "holds"),
+        (4, "belief-and-minimum", 0.17, 0.01, "partly holds"),
+        (5, "distance-and-minimum", -0.81, 0.01, "holds"),
         (10, "no-zealot-energy", 36.5672, 5e-5, "holds"),
         (10, "turning-point", 0.28 / 5.0, 1e-3, "partly holds"),
         (12, "positive-belief", 1.0, 0.0, "holds"),
+        (12, "any-contrarian-hinders", 161.0 / 162.0, 1e-12, "partly holds"),
         (12, "optimum-helps", 155.0 / 162.0, 1e-12, "partly holds"),
     ] {
         let claim = claim(&claims, figure, id);
@@ -64,11 +67,20 @@ fn choices_tell_the_papers_errors_from_ours() {
         (4, "formula", "partly holds", "depends on a choice"),
         (4, "contrarian-helps", "holds", "holds whatever we choose"),
         (10, "turning-point", "partly holds", "holds in the limit"),
-        (12, "fewest-rounds", "does not hold", "wrong whatever we choose"),
+        (12, "fewest-rounds", "does not hold", "wrong as stated"),
+        (10, "distance", "holds", "holds as stated"),
+        (4, "optimum-helps", "holds", "true by construction"),
+        (12, "optimum-helps", "partly holds", "partly holds as stated"),
         (17, "length-scaling", "holds", "cannot be tested as stated"),
     ] {
         let claim = claim(&claims, figure, id);
         assert_eq!([&claim["verdict"], &claim["standing"]], [verdict, standing]);
+    }
+    for claim in claims.as_array().unwrap() {
+        let supports = claim["rests_on"].as_array().unwrap();
+        let was_varied = supports.iter().any(|support| support["trials"][0].is_object());
+        assert!(was_varied || !claim["standing"].as_str().unwrap().contains("whatever"), "{claim}");
+        assert!(!claim["place"].as_str().unwrap().is_empty());
     }
     let formula = claim(&claims, 4, "formula");
     assert_eq!(formula["depends_on"][0], "nodes");
@@ -84,9 +96,39 @@ fn choices_tell_the_papers_errors_from_ours() {
 }
 
 #[test]
-fn the_readme_quotes_the_reports_summary() {
+fn a_reading_is_an_open_choice() {
+    let claims = Sandbox::new().json("claims 2 4");
+    let reading = |figure, id| {
+        let claim = claim(&claims, figure, id);
+        let support = claim["rests_on"].as_array().unwrap().last().unwrap();
+        assert_eq!(support["key"], "reading");
+        (&support["trials"][0], claim["depends_on"] == serde_json::json!(["reading"]))
+    };
+    let (single_sets, decides) = reading(4, "distance-and-belief");
+    assert!((single_sets["measured"].as_f64().unwrap() + 0.28).abs() < 0.01 && !decides);
+    let (hubs_alone, decides) = reading(2, "hubs");
+    assert!(hubs_alone["verdict"] == "holds" && decides);
+}
+
+/// With all drivers the gap to the consensus is a mode of the network, so e1 depends on r alone.
+#[test]
+fn of_two_sets_of_one_size_the_same_is_cheaper_at_every_belief() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("figures 2 --set nodes=50 --out out");
+    let slope = |row: &std::collections::BTreeMap<String, String>| {
+        row["e1"].parse::<f64>().unwrap() / row["r"].parse::<f64>().unwrap()
+    };
+    let known = -20.0 / (1.0 + (-5_f64).exp());
+    let sets = crate::rows(&sandbox, "out/fig02/sets.csv");
+    assert!(sets.len() > 200 && sets.iter().all(|row| (slope(row) / known - 1.0).abs() < 1e-8));
+}
+
+#[test]
+fn the_readme_opens_its_findings_as_the_report_does() {
     let read = |name: &str| std::fs::read_to_string(workspace().join(name)).unwrap();
-    let (report, readme) = (read("figures/README.md"), read("README.md"));
-    let quoted: Vec<&str> = readme.lines().filter_map(|line| line.strip_prefix("> ")).collect();
-    assert!(report.contains(&format!("**{}**", quoted.join(" "))));
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let report = read("figures/README.md").replace("<i>", "").replace("</i>", "");
+    let opening = &report[report.find("- **").unwrap()..report.find("| Figure").unwrap()];
+    assert_eq!(opening.matches("- **").count(), 6);
+    assert!(words(&read("README.md")).contains(&words(opening)));
 }

@@ -2,19 +2,20 @@
 
 mod claims;
 mod long;
+mod pagerank;
 mod short;
 
 use std::sync::Arc;
 
 use fig_common::Stage;
-use fig_common::choices::{BELIEF_RANGE, EXPONENT};
+use fig_common::choices::EXPONENT;
 use zealot_core::Dynamics;
 use zealot_pipeline::{Adaptation, Figure, OpenChoice, OwnNetwork, Result};
 
 const ADAPTATION: Adaptation = Adaptation::without(&["degree", "exponent"]);
 
 /// Fig. 2.
-pub const FIG02: Figure = Figure::new::<long::LongHorizon>(
+pub const FIG02: Figure = Figure::citing::<long::LongHorizon>(
     2,
     "All drivers, long horizon",
     include_str!("../params/fig02.toml"),
@@ -24,13 +25,12 @@ pub const FIG02: Figure = Figure::new::<long::LongHorizon>(
     OpenChoice::SEED,
     EXPONENT,
     OpenChoice::new("stride", "the stride of the windows", &["5", "20"]).all_but(&["formula"]),
-    OpenChoice::new("fit", "the way of fitting", &["logarithm"]).only(&["exponent"]),
+    OpenChoice::new("fit", "the way of fitting", &["log-energy"]).only(&["exponent"]),
     OpenChoice::new("example_window", "the set that is shown", &["small"]).only(&["formula"]),
-    BELIEF_RANGE,
 ])
 .adapting(ADAPTATION.leaving_untested(&["hubs", "exponent"]));
 /// Fig. 3.
-pub const FIG03: Figure = Figure::new::<short::ShortHorizon>(
+pub const FIG03: Figure = Figure::citing::<short::ShortHorizon>(
     3,
     "All drivers, short horizon",
     include_str!("../params/fig03.toml"),

@@ -15,13 +15,16 @@ use zealot_networks::Network;
 use zealot_pipeline::{Lab, OwnNetwork, Recipe, Result, Rows, Tables};
 use zealot_plot::{Axes, Key, Panel, Sheet, Stroke};
 
+use crate::pagerank::pagerank;
+
 /// Above this size, a user's network is too costly for eigenvectors and for ∫ uᵀu.
 const DENSE_NODES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 enum Fit {
     Energy,
+    LogEnergy,
     Logarithm,
 }
 
@@ -91,7 +94,16 @@ impl LongHorizon {
             .iter()
             .flat_map(|size| self.stage.windows(size, network, self.stride))
             .collect();
-        experiment.survey(&sets, self.contrarian, self.supporter)?;
+        let solutions = experiment.survey(&sets, self.contrarian, self.supporter)?;
+        let ranks = pagerank(network);
+        for (set, solution) in sets.iter().zip(solutions) {
+            experiment.tables.entry("pagerank").push(&[
+                ("network", &name),
+                ("size", &set.size),
+                ("mean_pagerank", &set.mean(|node| ranks[node])),
+                ("belief_optimal", &solution.optimal_belief),
+            ]);
+        }
 
         let is_meant =
             |set: &&Set| set.size.ends_with('%') == (self.example_window == Window::Large);
@@ -104,6 +116,11 @@ impl LongHorizon {
         let points = lengths_and_energies(&tables.rows("sets")?, "contrarian")?;
         let exponent = match self.fit {
             Fit::Energy => power_fit(&points),
+            Fit::LogEnergy => {
+                let logs = log_log(points);
+                let moment = |of: fn(&(f64, f64)) -> f64| logs.iter().map(of).sum::<f64>();
+                moment(|(x, y)| x * y) / moment(|(x, _)| x * x)
+            }
             Fit::Logarithm => {
                 let line = line_fit(&log_log(points));
                 line(1.0) - line(0.0)
@@ -148,7 +165,7 @@ impl Recipe for LongHorizon {
         let all = tables.rows("sets")?;
         let mut sheet = Sheet::new().legend(size_keys(&all)?).legend(LINE_KEYS).legend([(
             Key::Line(FIT),
-            if self.fit == Fit::Energy { "fit $E$ = $l^p$" } else { "fit $E$ ∝ $l^p$" },
+            if self.fit == Fit::Logarithm { "fit $E$ ∝ $l^p$" } else { "fit $E$ = $l^p$" },
         )]);
         for (name, sets) in all.groups("network")? {
             let minima = Axes::new("$z*$", "$E(z*)$").level(no_zealot(tables, name)?, NO_ZEALOT);
@@ -196,7 +213,7 @@ impl Recipe for LongHorizon {
         self.stage.departures(vec![
             EXPONENT_NOTE,
             "The paper describes its windows only in part. Ours move by their own size, or by 10% of N if that is less.",
-            "The paper does not say how it fits E = lᵖ. We use least squares on E itself; a straight line through the logarithms gives about 1.5.",
+            "The paper does not say how it fits E = lᵖ. We use least squares on E itself; on the logarithms they give about 1.83.",
         ])
     }
 }
@@ -223,7 +240,7 @@ fn lengths(tables: &Tables, name: &str, sets: &Rows<'_>, stance: &str, fit: Fit)
     if stance == "contrarian" && exponent.is_finite() {
         // A line through the logarithms has a factor too, which is its value at l = 1.
         let factor = match fit {
-            Fit::Energy => 1.0,
+            Fit::Energy | Fit::LogEnergy => 1.0,
             Fit::Logarithm => 10_f64.powf(line_fit(&log_log(points(sets)?))(0.0)),
         };
         let range = extent(&sets.numbers("length_contrarian")?);

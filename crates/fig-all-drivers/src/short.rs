@@ -119,11 +119,19 @@ impl ShortHorizon {
         Ok(())
     }
 
-    /// The table `spread`: how much the choice of nodes matters, over the windows of Fig. 2.
+    /// The tables `windows` and `spread`: how much the choice of nodes matters, over the windows of Fig. 2.
     fn spread(&self, experiment: &mut Experiment<'_>, regime: &str) -> Result<()> {
         for size in self.sizes()? {
             let windows = self.stage.windows(&size, experiment.network, 10.0);
             let solutions = experiment.sweep(&windows, &Request::default())?;
+            for solution in &solutions {
+                experiment.tables.entry("windows").push(&[
+                    ("network", &experiment.name),
+                    ("regime", &regime),
+                    ("size", &size.label),
+                    ("belief_optimal", &solution.optimal_belief),
+                ]);
+            }
             let extent =
                 |of: fn(&Solution) -> f64| extent(&solutions.iter().map(of).collect::<Vec<_>>());
             let (beliefs, minima) =

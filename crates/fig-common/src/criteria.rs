@@ -17,6 +17,10 @@ pub const SCALES: Criterion = AtLeast(0.9, 0.5);
 pub const RISES: Criterion = AtLeast(0.5, 0.2);
 /// "Falls with", of a rank correlation.
 pub const FALLS: Criterion = AtMost(-0.5, -0.2);
+/// "Tends to rise", of a rank correlation. The hedge lets pass what would else hold only in part.
+pub const TENDS_TO_RISE: Criterion = AtLeast(0.2, 0.1);
+/// "Tends to fall", likewise.
+pub const TENDS_TO_FALL: Criterion = AtMost(-0.2, -0.1);
 /// "No clear relationship", of the size of a rank correlation.
 pub const UNRELATED: Criterion = AtMost(0.3, 0.5);
 /// "Validates", of a gap as a share of the plotted range: 1% is about the size of a marker.

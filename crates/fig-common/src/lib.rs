@@ -3,6 +3,7 @@
 //! It serves the figure crates, and is no interface for other programs.
 
 pub mod choices;
+pub mod claims;
 pub mod criteria;
 mod drivers;
 mod experiment;

@@ -18,16 +18,43 @@ pub fn per_network(
     tables.rows(table)?.groups("network")?.iter().map(|(_, rows)| statistic(rows)).collect()
 }
 
-/// The rank correlation of two columns of `sets`, within each size on each network, where defined.
-pub fn trends_within_sizes(tables: &Tables, x: &str, y: &str) -> Result<Vec<f64>> {
-    let mut trends = Vec::new();
-    for (_, network) in tables.rows("sets")?.groups("network")? {
+/// Something of the rows of each size on each network.
+pub fn per_size<T>(rows: &Rows<'_>, of: impl Fn(&Rows<'_>) -> Result<T>) -> Result<Vec<T>> {
+    let mut found = Vec::new();
+    for (_, network) in rows.groups("network")? {
         for (_, rows) in network.groups("size")? {
-            trends.push(rank_correlation(&rows.pairs(x, y)?));
+            found.push(of(&rows)?);
         }
     }
+    Ok(found)
+}
+
+/// The rank correlation of two columns of `sets`, within each size on each network, where defined.
+pub fn trends_within_sizes(tables: &Tables, x: &str, y: &str) -> Result<Vec<f64>> {
+    let mut trends =
+        per_size(&tables.rows("sets")?, |rows| Ok(rank_correlation(&rows.pairs(x, y)?)))?;
     trends.retain(|trend| !trend.is_nan());
     Ok(trends)
+}
+
+/// In rows of `lengths`, the least rank correlation of the energy or the length with r at one
+/// belief, or with the belief's distance from `centre` at one size.
+pub fn growth_with_size_and_belief(lengths: &Rows<'_>, centre: f64) -> Result<f64> {
+    let mut trends = Vec::new();
+    for (_, network) in lengths.groups("network")? {
+        for (_, range) in network.groups("range")? {
+            for (fixed, varied, origin) in [("belief", "r", 0.0), ("size", "belief", centre)] {
+                for (_, rows) in range.groups(fixed)? {
+                    for column in ["energy", "length"] {
+                        let mut points = rows.pairs(varied, column)?;
+                        points.iter_mut().for_each(|point| point.0 = (point.0 - origin).abs());
+                        trends.push(rank_correlation(&points));
+                    }
+                }
+            }
+        }
+    }
+    Ok(least(trends))
 }
 
 /// On each network, the rank correlation of r with the mean of a column over the sets of that size.

@@ -8,6 +8,13 @@ pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+/// The middle value, or the mean of the middle two.
+pub fn median(values: &[f64]) -> f64 {
+    let sorted = values.iter().copied().sorted_by(f64::total_cmp).collect_vec();
+    let count = sorted.len();
+    if count == 0 { f64::NAN } else { sorted[(count - 1) / 2].midpoint(sorted[count / 2]) }
+}
+
 /// The sample standard deviation, or 0 for one value.
 pub fn deviation(values: &[f64]) -> f64 {
     let (mean, scale) =
@@ -55,20 +62,56 @@ pub fn correlation(points: &[Point]) -> f64 {
     if points.len() < 3 { f64::NAN } else { xy / xx.sqrt() / yy.sqrt() }
 }
 
-/// Spearman's correlation. Values too close for the engine's tolerance to order are ties, and
-/// share the mean of their ranks.
+/// Twice the number of `sorted` values below this one. Values too close for the engine's tolerance
+/// to order are ties, and count half.
+fn doubled_rank(sorted: &[f64], value: f64) -> f64 {
+    let margin = 1e-7 * value.abs();
+    let below = sorted.partition_point(|&other| other < value - margin);
+    (below + sorted.partition_point(|&other| other <= value + margin)) as f64
+}
+
+/// Spearman's correlation. Ties share the mean of their ranks.
 pub fn rank_correlation(points: &[Point]) -> f64 {
     let ranks = |values: Vec<f64>| {
         let sorted = values.iter().copied().sorted_by(f64::total_cmp).collect_vec();
-        let rank = move |value: f64| {
-            let margin = 1e-7 * value.abs();
-            sorted.partition_point(|&other| other < value - margin)
-                + sorted.partition_point(|&other| other <= value + margin)
-        };
-        values.into_iter().map(move |value| rank(value) as f64)
+        values.into_iter().map(move |value| doubled_rank(&sorted, value))
     };
     let (xs, ys) = points.iter().copied().unzip();
     correlation(&ranks(xs).zip(ranks(ys)).collect_vec())
+}
+
+/// Cliff's δ: how much likelier a value of `these` is to be above one of `those` than below. It is
+/// the rank correlation of a value with its group, and so has the same bounds.
+pub fn dominance(these: &[f64], those: &[f64]) -> f64 {
+    let those = those.iter().copied().sorted_by(f64::total_cmp).collect_vec();
+    let lead = |&value: &f64| (doubled_rank(&those, value) / those.len() as f64) - 1.0;
+    mean(&these.iter().map(lead).collect_vec())
+}
+
+/// The share of the points whose nearest is of their own group, with each axis scaled to its range.
+pub fn segregation(groups: &[Vec<Point>]) -> f64 {
+    let range = |axis: fn(&Point) -> f64| {
+        let (low, high) = extent(&groups.iter().flatten().map(axis).collect_vec());
+        if high > low { high - low } else { 1.0 }
+    };
+    let (width, height) = (range(|point| point.0), range(|point| point.1));
+    let points = (groups.iter().enumerate())
+        .flat_map(|(group, points)| points.iter().map(move |(x, y)| (x / width, y / height, group)))
+        .sorted_by(|a, b| a.0.total_cmp(&b.0))
+        .collect_vec();
+    let is_among_own = |(index, &(x, y, group)): (usize, &(f64, f64, usize))| {
+        let mut nearest = (f64::INFINITY, group);
+        // In order of x, a side has nothing nearer once x alone is too far.
+        let mut is_in_reach = |other: &(f64, f64, usize)| {
+            let distance = (other.0 - x).hypot(other.1 - y);
+            nearest = if distance < nearest.0 { (distance, other.2) } else { nearest };
+            (other.0 - x).abs() < nearest.0
+        };
+        points[..index].iter().rev().all(&mut is_in_reach);
+        points[index + 1..].iter().all(&mut is_in_reach);
+        nearest.1 == group
+    };
+    if groups.len() < 2 { f64::NAN } else { share(points.iter().enumerate().map(is_among_own)) }
 }
 
 /// The least-squares line.
@@ -109,6 +152,12 @@ mod tests {
         assert!(close(deviation(&[1e200, 3e200]) / 1e200, 2_f64.sqrt()));
         // At one x the best fit passes through the mean, 8 = 2³.
         assert!(close(power_fit(&[(2.0, 4.0), (2.0, 12.0)]), 3.0));
+        assert!(close(median(&[9.0, 1.0, 2.0, 4.0]), 3.0));
+        // Of six pairs, four are above, one is a tie and one is below.
+        assert!(close(dominance(&[2.0, 5.0], &[1.0, 2.0, 3.0]), 0.5));
+        // Only the last point is nearest to another group, and only once y is scaled.
+        let groups = [vec![(0.0, 0.0), (0.1, 0.0)], vec![(1.0, 90.0), (1.0, 100.0), (0.3, 48.0)]];
+        assert!(close(segregation(&groups), 0.8));
         assert!(correlation(&points[..2]).is_nan() && share([]).is_nan());
     }
 }

@@ -1,15 +1,22 @@
 //! What the paper says of Figs. 9–11.
 
-use fig_common::criteria::{RISES, SCALES, VALIDATES, about};
+use fig_common::claims::every_contrarian_hinders;
+use fig_common::criteria::{ALMOST_ALL, RISES, ROUGHLY, SCALES, VALIDATES, about};
 use fig_common::measures::{
-    CONTRARIAN_ALWAYS_HINDERS, FORMULA_IS_RIGHT, per_network, trends_with_size,
+    FORMULA_IS_RIGHT, growth_with_size_and_belief, per_network, per_size, trends_with_size,
     trends_within_sizes, weakest_scaling,
 };
-use fig_common::panels::no_zealot;
-use fig_common::statistics::{correlation, greatest, least};
-use zealot_pipeline::{Claim, Criterion, Rows};
+use fig_common::panels::{lengths_and_energies, no_zealot};
+use fig_common::statistics::{
+    correlation, deviation, greatest, least, log_log, mean, segregation, share,
+};
+use zealot_pipeline::{Cited, Claim, Claims, Criterion, Reading, Result, Rows, Tables, claims};
 
-const TURNING_POINT_IS_CONSENSUS: Claim = Claim {
+const OPENING: &str = "Sec. III B 1, opening";
+
+const FORMULA: Cited = FORMULA_IS_RIGHT.at("Caption, (a)");
+
+const TURNING_POINT_IS_CONSENSUS: Cited = Claim {
     id: "turning-point",
     statement: "The best belief is the consensus, z* = c, for every set.",
     paper: "z* = 5",
@@ -17,17 +24,13 @@ const TURNING_POINT_IS_CONSENSUS: Claim = Claim {
     criterion: VALIDATES,
     measure: |tables| {
         let consensus = tables.rows("baseline")?.number("consensus")?;
-        Ok(greatest(
-            tables
-                .rows("sets")?
-                .numbers("belief_optimal")?
-                .iter()
-                .map(|belief| (belief / consensus - 1.0).abs()),
-        ))
+        let beliefs = tables.rows("sets")?.numbers("belief_optimal")?;
+        Ok(greatest(beliefs.iter().map(|belief| (belief / consensus - 1.0).abs())))
     },
-};
+}
+.at(OPENING);
 
-const SUPPORTER_DOES_THE_WORK: Claim = Claim {
+const SUPPORTER_DOES_THE_WORK: Cited = Claim {
     id: "zero-minimum",
     statement: "At z* control costs nothing.",
     paper: "0",
@@ -40,15 +43,38 @@ const SUPPORTER_DOES_THE_WORK: Claim = Claim {
         };
         Ok(greatest(per_network(tables, "sets", share)?))
     },
+}
+.at(OPENING);
+
+const NO_ZEALOT_ENERGY: Claim = Claim {
+    id: "no-zealot-energy",
+    statement: "With no zealot, control of the ER network costs 1.04.",
+    paper: "1.04",
+    statistic: "no-zealot energy",
+    criterion: about(1.04),
+    measure: |tables| no_zealot(tables, "ER"),
 };
 
-const ENERGY_RISES_WITH_SIZE: Claim = Claim {
+const ENERGY_RISES_WITH_SIZE: Cited = Claim {
     id: "size",
     statement: "Away from z*, the more nodes are influenced, the more control costs.",
     paper: "rises",
     statistic: "least rank correlation of the mean curvature with r",
     criterion: RISES,
     measure: |tables| Ok(least(trends_with_size(tables, "sets", "formula_curvature")?)),
+}
+.at("Secs. III B 1 and IV");
+
+const SIZES_SEPARATE: Claim = Claim {
+    id: "sizes-separate",
+    statement: "The points of different sizes r generally do not overlap.",
+    paper: "clear segregation",
+    statistic: "share of the sets whose nearest in the plane of log l and log E has their size",
+    criterion: ALMOST_ALL,
+    measure: |tables| {
+        let points = |rows: &Rows<'_>| Ok(log_log(lengths_and_energies(rows, "contrarian")?));
+        Ok(segregation(&per_size(&tables.rows("sets")?, points)?))
+    },
 };
 
 const ENERGY_SCALES_WITH_LENGTH: Claim = Claim {
@@ -60,20 +86,22 @@ const ENERGY_SCALES_WITH_LENGTH: Claim = Claim {
     measure: |tables| weakest_scaling(tables, &["contrarian"]),
 };
 
-const NO_ZEALOT_ENERGY: Claim = Claim {
-    id: "no-zealot-energy",
-    statement: "With no zealot, control of the ER network costs 1.04.",
-    paper: "1.04",
-    statistic: "no-zealot energy",
-    criterion: about(1.04),
-    measure: |tables| no_zealot(tables, "ER"),
-};
+/// The paper's parabola is k (c − z)², so against the consensus it is lowest at z = 0.
+const CONTRARIAN_HINDERS: Cited = every_contrarian_hinders("contrarian-hinders", |tables| {
+    let consensus = tables.rows("baseline")?.number("consensus")?;
+    let mut ratios = Vec::new();
+    for (name, sets) in tables.rows("sets")?.groups("network")? {
+        let scale = consensus.powi(2) / no_zealot(tables, name)?;
+        ratios.extend(sets.numbers("formula_curvature")?.iter().map(|curvature| curvature * scale));
+    }
+    Ok(share(ratios.into_iter().filter(|ratio| !ratio.is_nan()).map(|ratio| ratio > 1.0)))
+});
 
-pub(crate) const ALL_DRIVERS: &[Claim] = &[
-    FORMULA_IS_RIGHT,
+pub(crate) const ALL_DRIVERS: Claims = claims![
+    FORMULA_IS_RIGHT.at("Caption, (a, c)"),
     TURNING_POINT_IS_CONSENSUS,
     SUPPORTER_DOES_THE_WORK,
-    NO_ZEALOT_ENERGY,
+    NO_ZEALOT_ENERGY.at(OPENING),
     Claim {
         id: "no-zealot-energy-sf",
         statement: "With no zealot, control of the SF network costs 0.554.",
@@ -81,32 +109,67 @@ pub(crate) const ALL_DRIVERS: &[Claim] = &[
         criterion: about(0.554),
         measure: |tables| no_zealot(tables, "SF"),
         ..NO_ZEALOT_ENERGY
-    },
+    }
+    .at(OPENING),
+    Claim {
+        id: "small-variation",
+        statement: "Which nodes are influenced accounts for only small variations in the energy.",
+        paper: "small error bars",
+        statistic: "longest error bar, as a share of the highest mean at its belief",
+        criterion: ROUGHLY,
+        measure: |tables| {
+            let longest = |sets: &Rows<'_>| {
+                let sizes = per_size(sets, |rows| rows.numbers("formula_curvature"))?;
+                let highest = greatest(sizes.iter().map(|curvatures| mean(curvatures)));
+                Ok(greatest(sizes.iter().map(|curvatures| deviation(curvatures))) / highest)
+            };
+            Ok(greatest(per_network(tables, "sets", longest)?))
+        },
+    }
+    .at("Sec. III B 1, on (a, c)"),
     ENERGY_RISES_WITH_SIZE,
     Claim {
+        statistic: "share of the sets whose nearest in energy has their size, on the network where it is less",
+        measure: segregation_by_energy,
+        ..SIZES_SEPARATE
+    }
+    .at("Sec. IV"),
+    // The same sentence has a larger r raise log E steeply and l only slightly, so its
+    // proportion cannot be across sizes.
+    Claim {
         id: "length",
-        statement: "log E grows in step with the length l, over sizes and beliefs.",
+        statement: "Within one size, log E generally grows in step with the length l.",
         paper: "proportional",
-        statistic: "lesser correlation of the two networks",
+        statistic: "least correlation, over sizes and networks",
         criterion: SCALES,
         measure: |tables| {
-            let logs = |rows: &Rows<'_>| {
-                Ok(correlation(
-                    &rows
-                        .pairs("length", "energy")?
-                        .iter()
-                        .map(|&(l, energy)| (l, energy.log10()))
-                        .collect::<Vec<_>>(),
-                ))
+            let growth = |rows: &Rows<'_>| {
+                let points = rows.pairs("length", "energy")?.into_iter();
+                Ok(correlation(&points.map(|(l, energy)| (l, energy.log10())).collect::<Vec<_>>()))
             };
-            Ok(least(per_network(tables, "lengths", logs)?))
+            Ok(least(per_size(&tables.rows("lengths")?, growth)?))
         },
-    },
+    }
+    .at("Sec. III B 1, on (b, d)"),
+    Claim {
+        id: "size-and-strength",
+        statement: "A larger r, or a belief further from c, makes the trajectory longer and control dearer.",
+        paper: "rises",
+        statistic: "least rank correlation of E or l with one of the two, while the other is fixed",
+        criterion: RISES,
+        measure: |tables| {
+            let consensus = tables.rows("baseline")?.number("consensus")?;
+            growth_with_size_and_belief(&tables.rows("lengths")?, consensus)
+        },
+    }
+    .at("Sec. III B 1, on (b, d)"),
+    CONTRARIAN_HINDERS,
 ];
 
-pub(crate) const ONE_DRIVER: &[Claim] = &[
-    FORMULA_IS_RIGHT,
+pub(crate) const ONE_DRIVER: Claims = claims![
+    FORMULA,
     TURNING_POINT_IS_CONSENSUS,
+    SUPPORTER_DOES_THE_WORK,
     Claim {
         statement: "With no zealot, control of the chain costs 36.6.",
         paper: "36.6",
@@ -114,33 +177,67 @@ pub(crate) const ONE_DRIVER: &[Claim] = &[
         criterion: Criterion::Near(36.6, 0.05, 0.05),
         measure: |tables| no_zealot(tables, "chain"),
         ..NO_ZEALOT_ENERGY
-    },
+    }
+    .at(OPENING),
     Claim {
         id: "distance",
-        statement: "At z = −25, sets further from the driver cost more.",
+        statement: "Within one size, at z = −25, sets further from the driver cost more.",
         paper: "rises",
         statistic: "least rank correlation within a size",
         criterion: RISES,
         measure: |tables| {
             Ok(least(trends_within_sizes(tables, "mean_distance", "energy_contrarian")?))
         },
-    },
+    }
+    .at("Caption, and Sec. III B 1, on (b)"),
     ENERGY_RISES_WITH_SIZE,
-    ENERGY_SCALES_WITH_LENGTH,
+    // The paper goes on to say that a larger r shifts the line.
+    Claim {
+        statement: "Within one size, at z = −25, log E is linear in log l.",
+        statistic: "least correlation within a size",
+        measure: scaling_within_sizes,
+        ..ENERGY_SCALES_WITH_LENGTH
+    }
+    .at("Sec. III B 1, on (c)"),
+    SIZES_SEPARATE.at("Sec. III B 1, on (c), and Sec. IV"),
+    CONTRARIAN_HINDERS,
 ];
 
-pub(crate) const SOME_DRIVERS: &[Claim] = &[
-    FORMULA_IS_RIGHT,
+pub(crate) const SOME_DRIVERS: Claims = claims![
+    FORMULA,
     TURNING_POINT_IS_CONSENSUS,
+    SUPPORTER_DOES_THE_WORK,
     Claim {
         statement: "With no zealot, control from some drivers costs 2.55.",
         paper: "2.55",
         criterion: about(2.55),
         ..NO_ZEALOT_ENERGY
-    },
-    ENERGY_SCALES_WITH_LENGTH,
-    Claim {
-        statement: "Under conformity a contrarian always hinders: at z = −25 every set costs more than no zealot.",
-        ..CONTRARIAN_ALWAYS_HINDERS
-    },
+    }
+    .at(OPENING),
+    ENERGY_RISES_WITH_SIZE,
+    // The paper names no shift here, but likens the panel to Fig. 10(c), which has one.
+    ENERGY_SCALES_WITH_LENGTH.at("Caption, and Sec. III B 1, on (b)").or_read(&[Reading::new(
+        "within each size",
+        SCALES,
+        scaling_within_sizes
+    )]),
+    SIZES_SEPARATE.at("Sec. IV").or_read(&[Reading::new(
+        "for the energy alone",
+        ALMOST_ALL,
+        segregation_by_energy
+    )]),
+    CONTRARIAN_HINDERS,
 ];
+
+fn scaling_within_sizes(tables: &Tables) -> Result<f64> {
+    let scaling =
+        |rows: &Rows<'_>| Ok(correlation(&log_log(lengths_and_energies(rows, "contrarian")?)));
+    Ok(least(per_size(&tables.rows("sets")?, scaling)?))
+}
+
+fn segregation_by_energy(tables: &Tables) -> Result<f64> {
+    let points = |rows: &Rows<'_>| {
+        Ok(rows.numbers("formula_curvature")?.iter().map(|energy| (energy.log10(), 0.0)).collect())
+    };
+    Ok(least(per_network(tables, "sets", |sets| Ok(segregation(&per_size(sets, points)?)))?))
+}

@@ -17,7 +17,7 @@ use zealot_pipeline::{Adaptation, Figure, OpenChoice, OwnNetwork, Result};
 const LIMIT_CLAIMS: &[&str] = &["formula", "turning-point", "zero-minimum", "size"];
 
 /// Fig. 9.
-pub const FIG09: Figure = Figure::new::<all_drivers::AllDrivers>(
+pub const FIG09: Figure = Figure::citing::<all_drivers::AllDrivers>(
     9,
     "Conformity, all drivers",
     include_str!("../params/fig09.toml"),
@@ -28,7 +28,7 @@ pub const FIG09: Figure = Figure::new::<all_drivers::AllDrivers>(
     EXPONENT.all_but(&["no-zealot-energy"]),
     BELIEF_RANGE,
     OpenChoice::new("length_beliefs", "the range of beliefs", &["[-10, 0]", "[-100, -50]"])
-        .only(&["length"]),
+        .only(&["length", "size-and-strength"]),
 ])
 .with_limit_claims(LIMIT_CLAIMS)
 .adapting(
@@ -37,7 +37,7 @@ pub const FIG09: Figure = Figure::new::<all_drivers::AllDrivers>(
         .leaving_untested(&["no-zealot-energy", "no-zealot-energy-sf"]),
 );
 /// Fig. 10.
-pub const FIG10: Figure = Figure::new::<one_driver::OneDriver>(
+pub const FIG10: Figure = Figure::citing::<one_driver::OneDriver>(
     10,
     "Conformity, one driver on a chain",
     include_str!("../params/fig10.toml"),
@@ -46,7 +46,7 @@ pub const FIG10: Figure = Figure::new::<one_driver::OneDriver>(
 .resting_on(&[BELIEF_RANGE])
 .with_limit_claims(LIMIT_CLAIMS);
 /// Fig. 11.
-pub const FIG11: Figure = Figure::new::<some_drivers::SomeDrivers>(
+pub const FIG11: Figure = Figure::citing::<some_drivers::SomeDrivers>(
     11,
     "Conformity, some drivers",
     include_str!("../params/fig11.toml"),

@@ -13,7 +13,7 @@ use self::recipe::OneDriver;
 macro_rules! figures {
     ($($name:ident: $number:literal, $title:literal, $file:literal, $claims:ident, $choices:ident;)*) => {$(
         #[doc = concat!("Fig. ", $number, ".")]
-        pub const $name: Figure = Figure::new::<OneDriver>($number, $title, include_str!(concat!("../params/", $file)), claims::$claims).resting_on(choices::$choices);
+        pub const $name: Figure = Figure::citing::<OneDriver>($number, $title, include_str!(concat!("../params/", $file)), claims::$claims).resting_on(choices::$choices);
     )*};
 }
 

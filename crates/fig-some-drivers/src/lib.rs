@@ -11,7 +11,7 @@ use self::recipe::SomeDrivers;
 const ADAPTATION: Adaptation = Adaptation::without(&["degree"]).scaling(&["drivers"]);
 
 /// Fig. 6.
-pub const FIG06: Figure = Figure::new::<SomeDrivers>(
+pub const FIG06: Figure = Figure::citing::<SomeDrivers>(
     6,
     "Some drivers, long horizon",
     include_str!("../params/fig06.toml"),
@@ -24,7 +24,7 @@ pub const FIG06: Figure = Figure::new::<SomeDrivers>(
 ])
 .adapting(ADAPTATION);
 /// Fig. 7.
-pub const FIG07: Figure = Figure::new::<SomeDrivers>(
+pub const FIG07: Figure = Figure::citing::<SomeDrivers>(
     7,
     "Some drivers, short horizon",
     include_str!("../params/fig07.toml"),

@@ -1,5 +1,6 @@
 //! The command `claims`.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use anyhow::Result;
@@ -11,11 +12,12 @@ use crate::choice::Choice;
 use crate::console::{say, stream};
 use crate::draws::{self, Draws};
 use crate::findings::{self, Finding, Outcome, Support, brief, summary};
+use crate::headlines::headlines;
 use crate::network::NetworkChoice;
 use crate::report;
 use crate::retrials::Retrials;
 use crate::run::{self, CacheChoice, Places};
-use crate::standing::{Standing, abstract_of};
+use crate::standing::{Standing, counts};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -70,9 +72,9 @@ impl ClaimsCommand {
                 writeln!(out)?;
             }
             if self.choices {
-                write_sorted(out, &all)?;
+                write_sorted(out, &all, !setups.iter().any(Setup::is_changed))?;
             }
-            writeln!(out, "{}", summary(all.iter().copied()))
+            writeln!(out, "{}", summary(&all))
         })
     }
 
@@ -90,8 +92,9 @@ fn write_finding(out: &mut dyn Write, finding: &Finding) -> io::Result<()> {
     let Finding { claim, verdict, measured, .. } = finding;
     writeln!(out, "  {verdict:<13}  {}", claim.statement)?;
     let test = format!(
-        "paper: {}; measured: {} ({}; {})",
+        "paper: {} ({}); measured: {} ({}; {})",
         claim.paper,
+        finding.place,
         brief(*measured),
         claim.statistic,
         claim.criterion
@@ -100,15 +103,20 @@ fn write_finding(out: &mut dyn Write, finding: &Finding) -> io::Result<()> {
     lines.try_for_each(|line| writeln!(out, "{:17}{line}", ""))
 }
 
-fn write_sorted(out: &mut dyn Write, findings: &[&Finding]) -> io::Result<()> {
-    let standings = findings.iter().filter_map(|finding| finding.standing).sorted().dedup();
-    for standing in standings.filter(|&standing| standing != Standing::Holds) {
-        writeln!(out, "{}:", standing.words())?;
-        for finding in findings.iter().filter(|finding| finding.standing == Some(standing)) {
+fn write_sorted(out: &mut dyn Write, findings: &[&Finding], is_the_papers: bool) -> io::Result<()> {
+    let listed = findings.iter().filter(|one| one.standing.is_some_and(Standing::is_listed));
+    let sorted =
+        listed.sorted_by_key(|finding| (finding.standing, Reverse(finding.standing_words())));
+    for (words, group) in &sorted.chunk_by(|finding| finding.standing_words()) {
+        writeln!(out, "{}:", words.unwrap_or_default())?;
+        for finding in group {
             writeln!(out, "  Fig. {:<2}  {}", finding.figure, finding.claim.statement)?;
         }
     }
-    writeln!(out, "\n{}\n", abstract_of(findings))
+    for headline in headlines(findings).iter().filter(|_| is_the_papers) {
+        writeln!(out, "\n{} {}", headline.lead, headline.text)?;
+    }
+    writeln!(out, "\n{}\n", counts(findings))
 }
 
 fn to_json(finding: &Finding, [as_stated, left_out]: &[Option<String>; 2]) -> Value {
@@ -145,8 +153,10 @@ fn to_json(finding: &Finding, [as_stated, left_out]: &[Option<String>; 2]) -> Va
         "rests_on": finding.rests_on.iter().map(support).collect_vec(),
         "depends_on": finding.depends_on().map(|support| support.choice.key).collect_vec(),
         "limit": finding.limit.map(outcome),
-        "standing": finding.standing.map(Standing::words),
+        "standing": finding.standing_words(),
         "as_stated": as_stated,
         "left_out": left_out,
+        "place": finding.place,
+        "by_construction": finding.by_construction,
     })
 }

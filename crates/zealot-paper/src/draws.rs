@@ -1,6 +1,7 @@
 //! The claims' statistics on other random draws.
 
 use anyhow::{Context, Result};
+use fig_common::statistics::median;
 use zealot_pipeline::{Cache, Claim, Setup, Table, Tables, Verdict};
 
 use crate::run;
@@ -83,7 +84,7 @@ impl Draws {
                 .filter(|&&value| claim.criterion.judge(value) == Verdict::Holds)
                 .count(),
             least: *values.first()?,
-            median: values[(count - 1) / 2].midpoint(values[count / 2]),
+            median: median(&values),
             greatest: values[count - 1],
             below_paper: claim
                 .criterion

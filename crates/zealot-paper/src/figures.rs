@@ -46,7 +46,7 @@ impl FiguresCommand {
         let (cache, jobs) = (self.cache.open(places), setups.iter().map(Job::of).collect_vec());
         let results = run::all(&jobs, &cache, |index, mut tables| {
             if gallery::is_committed(&out) {
-                tables = gallery::keep_unchanged(&out, &setups[index], tables);
+                tables = gallery::keep_unchanged(&out.join(setups[index].figure.name()), tables);
             }
             write_figure(&out, &setups[index], &tables).map(|()| tables)
         });

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use itertools::Itertools;
-use zealot_pipeline::{Cell, Claim, OpenChoice, Setup, Tables, Verdict};
+use zealot_pipeline::{Cell, Cited, Claim, OpenChoice, Setup, Tables, Verdict};
 
 use crate::draws::Spread;
 use crate::retrials::Retrials;
@@ -11,6 +11,8 @@ use crate::standing::{Standing, listing};
 pub(crate) struct Finding {
     pub(crate) figure: u32,
     pub(crate) claim: &'static Claim,
+    pub(crate) place: &'static str,
+    pub(crate) by_construction: Option<&'static str>,
     pub(crate) measured: f64,
     pub(crate) verdict: Verdict,
     pub(crate) spread: Option<Spread>,
@@ -35,7 +37,7 @@ pub(crate) struct Support {
 /// Tests each of the figure's claims on its tables.
 pub(crate) fn test(setup: &Setup, tables: &Tables, retrials: &Retrials) -> Result<Vec<Finding>> {
     let (name, is_as_stated) = (setup.figure.name(), setup.recipe.as_stated(tables)?.is_none());
-    let finding = |claim: &'static Claim| {
+    let finding = |cited @ Cited { claim, .. }: &'static Cited| {
         let outcome =
             |measured: f64| Outcome { measured, verdict: claim.criterion.judge(measured) };
         let support = |choice: &'static OpenChoice| {
@@ -46,17 +48,16 @@ pub(crate) fn test(setup: &Setup, tables: &Tables, retrials: &Retrials) -> Resul
             }
         };
         let Outcome { measured, verdict } = outcome(setup.measure(claim, tables)?);
+        let choices = setup.choices().filter(|choice| choice.bears_on(claim));
         let finding = Finding {
             figure: setup.figure.number,
             claim,
+            place: cited.place,
+            by_construction: cited.by_construction,
             measured,
             verdict,
             spread: retrials.draws.spread(&name, claim),
-            rests_on: setup
-                .choices()
-                .filter(|choice| choice.bears_on(claim))
-                .map(support)
-                .collect(),
+            rests_on: choices.map(support).chain(other_readings(setup, cited, tables)?).collect(),
             limit: retrials.limit(&name, claim).map(outcome),
             standing: None,
         };
@@ -65,12 +66,30 @@ pub(crate) fn test(setup: &Setup, tables: &Tables, retrials: &Retrials) -> Resul
             ..finding
         })
     };
-    setup.figure.claims.iter().map(finding).collect()
+    setup.figure.cited.iter().map(finding).collect()
+}
+
+/// They need nothing but the figure's tables, and so are always tried.
+fn other_readings(setup: &Setup, cited: &Cited, tables: &Tables) -> Result<Option<Support>> {
+    let mut trials = Vec::new();
+    for (words, claim) in cited.as_otherwise_read() {
+        let measured = setup.measure(&claim, tables)?;
+        trials.push((words.into(), Outcome { measured, verdict: claim.criterion.judge(measured) }));
+    }
+    Ok((!trials.is_empty()).then_some(Support { choice: &OpenChoice::READING, trials }))
 }
 
 impl Support {
     fn is_draw(&self) -> bool {
         self.choice.key == OpenChoice::SEED.key
+    }
+
+    fn is_reading(&self) -> bool {
+        self.choice.key == OpenChoice::READING.key
+    }
+
+    fn was_tried(&self) -> bool {
+        self.trials.iter().any(|trial| trial.1.verdict != Verdict::Untested)
     }
 
     /// Each verdict other than `own` with the values that give it, as in "holds at nodes = 6".
@@ -83,6 +102,9 @@ impl Support {
                 0 => None,
                 count if self.is_draw() => {
                     Some(format!("{verdict} in {count} of {}", self.trials.len()))
+                }
+                _ if self.is_reading() => {
+                    Some(format!("{verdict} if read {}", values.join(", or ")))
                 }
                 _ => Some(format!("{verdict} at {} = {}", self.choice.key, listing(values))),
             }
@@ -107,16 +129,26 @@ impl Finding {
         self.rests_on.iter().filter(|support| !support.other_verdicts(self.verdict).is_empty())
     }
 
-    pub(crate) fn depends_only_on_the_draw(&self) -> bool {
-        self.depends_on().exactly_one().is_ok_and(Support::is_draw)
+    /// Whether any other value or reading was tried.
+    fn was_varied(&self) -> bool {
+        self.rests_on.iter().any(Support::was_tried)
     }
 
-    /// Those choices and what they change, as a predicate.
+    /// Its standing in full, which says "whatever we choose" only if something was varied.
+    pub(crate) fn standing_words(&self) -> Option<String> {
+        self.standing.map(|standing| standing.qualified(self.was_varied()))
+    }
+
+    /// The choices that change the verdict, and to what, as a predicate.
     pub(crate) fn dependence(&self) -> Option<String> {
+        self.dependence_on(self.depends_on())
+    }
+
+    fn dependence_on<'a>(&self, supports: impl Iterator<Item = &'a Support>) -> Option<String> {
         let phrase = |support: &Support| {
             format!("{} ({})", support.choice.name, support.other_verdicts(self.verdict).join("; "))
         };
-        let choices = listing(self.depends_on().map(phrase));
+        let choices = listing(supports.map(phrase));
         (!choices.is_empty()).then(|| format!("depends on {choices}"))
     }
 
@@ -127,25 +159,33 @@ impl Finding {
             Verdict::Untested => "is untested as T_f → ∞".into(),
             _ => format!("{verdict} as T_f → ∞ (measured: {})", brief(measured)),
         });
-        let (tried, untried): (Vec<_>, Vec<_>) = (self.rests_on.iter())
-            .filter(|support| support.other_verdicts(self.verdict).is_empty())
-            .partition(|support| {
-                support.trials.iter().any(|trial| trial.1.verdict != Verdict::Untested)
+        let (readings, choices): (Vec<_>, Vec<_>) =
+            self.rests_on.iter().partition(|support| support.is_reading());
+        let readings = (readings.iter().flat_map(|support| &support.trials))
+            .filter(|trial| trial.1.verdict != Verdict::Untested)
+            .map(|(words, Outcome { measured, verdict })| {
+                format!("{verdict} if read {words} (measured: {})", brief(*measured))
             });
+        let (steady, decisive): (Vec<_>, Vec<_>) = (choices.into_iter())
+            .partition(|support| support.other_verdicts(self.verdict).is_empty());
+        let (tried, untried): (Vec<_>, Vec<_>) =
+            steady.into_iter().partition(|support| support.was_tried());
         let naming = |start: &str, supports: Vec<&Support>| {
             let names = listing(supports.iter().map(|support| support.choice.name));
             (!names.is_empty() && self.verdict != Verdict::Untested)
                 .then(|| format!("{start} {names}"))
         };
         [
+            self.by_construction.map(|reason| format!("is true by construction: {reason}")),
             stated.map(|standing| standing.words().into()),
             naming("rests on", untried),
             limit,
-            self.dependence(),
+            self.dependence_on(decisive.into_iter()),
             naming("keeps its verdict whatever", tried),
         ]
         .into_iter()
         .flatten()
+        .chain(readings)
         .collect()
     }
 
@@ -166,15 +206,11 @@ impl Finding {
     }
 }
 
-/// How many findings have each verdict that occurs.
-pub(crate) fn tally<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<(usize, Verdict)> {
-    findings.into_iter().map(|finding| finding.verdict).sorted().dedup_with_count().collect()
-}
-
-/// The tally as a sentence.
-pub(crate) fn summary<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> String {
-    let tally = tally(findings);
-    let phrase = |&(count, verdict): &(usize, Verdict)| match verdict {
+/// How many findings have each verdict, as a sentence. What could not fail is counted apart.
+pub(crate) fn summary(findings: &[&Finding]) -> String {
+    let (certain, tested): (Vec<&Finding>, Vec<_>) =
+        findings.iter().partition(|finding| finding.standing == Some(Standing::ByConstruction));
+    let phrase = |(count, verdict): (usize, Verdict)| match verdict {
         Verdict::Untested => format!("{count} untested"),
         _ if count == 1 => format!("1 {verdict}"),
         _ => format!(
@@ -182,11 +218,13 @@ pub(crate) fn summary<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> St
             verdict.to_string().replace("holds", "hold").replace("does", "do")
         ),
     };
-    let total: usize = tally.iter().map(|entry| entry.0).sum();
+    let tally = tested.iter().map(|finding| finding.verdict).sorted().dedup_with_count();
+    let certain = (!certain.is_empty()).then(|| format!("{} true by construction", certain.len()));
     format!(
-        "{total} claim{}: {}.",
-        if total == 1 { "" } else { "s" },
-        tally.iter().map(phrase).join(", ")
+        "{} claim{}: {}.",
+        findings.len(),
+        if findings.len() == 1 { "" } else { "s" },
+        tally.map(phrase).chain(certain).join(", ")
     )
 }
 
@@ -242,7 +280,16 @@ mod tests {
         let mut unbroken = Vec::new();
         for figure in FIGURES {
             assert!(figure.claims.iter().map(|claim| claim.id).all_unique());
-            let mut standing = figure.claims.iter().collect_vec();
+            assert!(
+                figure
+                    .cited
+                    .iter()
+                    .map(|one| one.claim.id)
+                    .eq(figure.claims.iter().map(|one| one.id))
+            );
+            let readings = figure.cited.iter().flat_map(Cited::as_otherwise_read);
+            let mut standing = readings.map(|reading| reading.1).collect_vec();
+            standing.extend(figure.claims);
             for tables in broken(&files::read_tables(&golden.join(figure.name())).unwrap()) {
                 standing.retain(|claim| {
                     claim.criterion.judge((claim.measure)(&tables).unwrap()) != Verdict::DoesNotHold

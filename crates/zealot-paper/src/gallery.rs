@@ -26,11 +26,10 @@ pub(crate) fn table_differences(name: &str, stored: &Table, fresh: &Table) -> Ve
     differences(&stored, &fresh)
 }
 
-/// The figure's tables, with the committed one in place of each that has not really changed.
-pub(crate) fn keep_unchanged(folder: &Path, setup: &Setup, mut fresh: Tables) -> Tables {
+/// The tables, with the one in the folder in place of each that has not really changed.
+pub(crate) fn keep_unchanged(folder: &Path, mut fresh: Tables) -> Tables {
     // Tables that cannot be read are written anew.
-    let committed = files::read_tables(&folder.join(setup.figure.name())).unwrap_or_default();
-    for (name, table) in committed.iter() {
+    for (name, table) in files::read_tables(folder).unwrap_or_default().iter() {
         if fresh.rows(name).is_ok() && table_differences(name, table, fresh.entry(name)).is_empty()
         {
             *fresh.entry(name) = table.clone();

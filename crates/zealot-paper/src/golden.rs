@@ -9,7 +9,7 @@ use crate::choice::Choice;
 use crate::console::say;
 use crate::draws::{self, Draws};
 use crate::findings;
-use crate::gallery::{stale_files, table_differences};
+use crate::gallery::{keep_unchanged, stale_files, table_differences};
 use crate::network::NetworkChoice;
 use crate::retrials::{self, Retrials};
 use crate::run::{self, Places};
@@ -76,10 +76,16 @@ impl Stored {
     }
 }
 
-/// What is golden: the tables that are the same by any method, and the verdicts.
-fn golden_part(setup: &Setup, tables: &Tables) -> Result<Tables> {
+/// What is golden: the tables that are the same by any method, and the verdicts. Those keep the
+/// order that they have in the `folder`, so that a new claim does not shift the others' rows.
+fn golden_part(folder: &Path, setup: &Setup, tables: &Tables) -> Result<Tables> {
+    let stored = files::read_tables(folder).unwrap_or_default();
+    let order = stored.rows("verdicts").and_then(|rows| rows.texts("claim")).unwrap_or_default();
+    let mut findings = findings::test(setup, tables, &Retrials::default())?;
+    findings
+        .sort_by_key(|one| order.iter().position(|&id| id == one.claim.id).unwrap_or(usize::MAX));
     let mut golden = tables.portable();
-    for finding in findings::test(setup, tables, &Retrials::default())? {
+    for finding in findings {
         golden
             .entry("verdicts")
             .push(&[("claim", &finding.claim.id), ("verdict", &finding.verdict.to_string())]);
@@ -125,10 +131,9 @@ impl CheckCommand {
         let (setups, tables) = self.stored.compute()?;
         let mut count = 0;
         for (setup, tables) in setups.iter().zip(&tables) {
-            count += show(
-                &setup.figure.name(),
-                &compare(&self.stored.folder(places, setup), &golden_part(setup, tables)?),
-            )?;
+            let folder = self.stored.folder(places, setup);
+            let found = compare(&folder, &golden_part(&folder, setup, tables)?);
+            count += show(&setup.figure.name(), &found)?;
         }
         ensure!(
             count == 0,
@@ -162,14 +167,11 @@ impl BlessCommand {
     pub fn run(&self, places: &Places) -> Result<()> {
         let (setups, tables) = self.stored.compute()?;
         for (setup, tables) in setups.iter().zip(&tables) {
-            let (name, folder, fresh) = (
-                setup.figure.name(),
-                self.stored.folder(places, setup),
-                golden_part(setup, tables)?,
-            );
+            let (name, folder) = (setup.figure.name(), self.stored.folder(places, setup));
+            let fresh = golden_part(&folder, setup, tables)?;
             let changes = show(&name, &compare(&folder, &fresh))?;
             if changes > 0 {
-                files::write_tables(&folder, &fresh)?;
+                files::write_tables(&folder, &keep_unchanged(&folder, fresh.clone()))?;
                 files::remove_other_tables(&folder, &fresh)?;
             }
             say(format_args!("{name}: {}", if changes > 0 { "rewritten" } else { "unchanged" }))?;

@@ -10,6 +10,7 @@ mod figures;
 mod findings;
 mod gallery;
 mod golden;
+mod headlines;
 mod list;
 mod network;
 pub mod reading;

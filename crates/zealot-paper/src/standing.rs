@@ -14,6 +14,7 @@ pub(crate) enum Standing {
     NotAsStated,
     HoldsInLimit,
     Holds,
+    ByConstruction,
 }
 
 impl Standing {
@@ -23,6 +24,7 @@ impl Standing {
         let holds_in_limit = finding.limit.is_some_and(|limit| limit.verdict == Verdict::Holds);
         let depends = finding.depends_on().next().is_some();
         match finding.verdict {
+            Verdict::Holds if finding.by_construction.is_some() => Some(Self::ByConstruction),
             _ if is_substituted && !is_as_stated => Some(Self::NotAsStated),
             Verdict::PartlyHolds | Verdict::DoesNotHold if holds_in_limit => {
                 Some(Self::HoldsInLimit)
@@ -36,15 +38,31 @@ impl Standing {
         }
     }
 
+    /// Whether its claims need a reader's eye.
+    pub(crate) fn is_listed(self) -> bool {
+        !matches!(self, Self::Holds | Self::ByConstruction)
+    }
+
     pub(crate) fn words(self) -> &'static str {
         match self {
-            Self::Wrong => "wrong whatever we choose",
-            Self::Partial => "partly holds whatever we choose",
+            Self::Wrong => "wrong",
+            Self::Partial => "partly holds",
             Self::Depends => "depends on a choice",
             Self::NotAsStated => "cannot be tested as stated",
             Self::HoldsInLimit => "holds in the limit",
-            Self::Holds => "holds whatever we choose",
+            Self::Holds => "holds",
+            Self::ByConstruction => "true by construction",
         }
+    }
+
+    /// The same, and for a verdict that nothing changed, whether anything `was_varied`.
+    pub(crate) fn qualified(self, was_varied: bool) -> String {
+        let qualifier = match self {
+            Self::Wrong | Self::Partial | Self::Holds if was_varied => " whatever we choose",
+            Self::Wrong | Self::Partial | Self::Holds => " as stated",
+            _ => "",
+        };
+        format!("{}{qualifier}", self.words())
     }
 }
 
@@ -57,50 +75,42 @@ pub(crate) fn listing(items: impl IntoIterator<Item = impl ToString>) -> String 
     }
 }
 
-/// The sorted findings in a few sentences.
-pub(crate) fn abstract_of(findings: &[&Finding]) -> String {
-    let sentence = |standing: Standing| {
+/// How many findings have each standing, in a few sentences.
+pub(crate) fn counts(findings: &[&Finding]) -> String {
+    let clause = |standing: Standing| {
         let found = findings.iter().filter(|finding| finding.standing == Some(standing));
+        let count = found.clone().count();
+        let [s, is] = if count == 1 { ["s", "is"] } else { ["", "are"] };
         let figures = found.clone().map(|finding| finding.figure).dedup().collect_vec();
         let place =
             format!("Fig{}. {}", if figures.len() > 1 { "s" } else { "" }, listing(&figures));
-        let count = found.clone().count();
-        let [s, is, it] = if count == 1 { ["s", "is", "it"] } else { ["", "are", "them"] };
-        let by_chance = found.filter(|finding| finding.depends_only_on_the_draw()).count();
         let text = match standing {
-            Standing::Holds => format!("{count} hold{s} whatever we choose"),
-            Standing::HoldsInLimit => format!(
-                "{count} hold{s} for the endless horizon for which the paper derives {it}, though not at its finite one ({place})"
-            ),
-            Standing::Partial => {
-                format!("{count} hold{s} only in part whatever we choose ({place})")
+            Standing::Holds => format!("{count} hold{s}"),
+            Standing::HoldsInLimit => format!("{count} hold{s} in the limit of an endless horizon"),
+            Standing::Partial => format!("{count} hold{s} in part ({place})"),
+            Standing::Wrong => format!("{count} {is} wrong ({place})"),
+            Standing::Depends => format!("{count} depend{s} on a choice"),
+            Standing::NotAsStated => format!("{count} cannot be tested as stated ({place})"),
+            Standing::ByConstruction => {
+                format!("{count} {is} true by construction, and so no support")
             }
-            Standing::Wrong => format!("{count} {is} wrong whatever we choose ({place})"),
-            Standing::Depends => {
-                format!("{count} depend{s} on a choice ({by_chance} on the random draw alone)")
-            }
-            Standing::NotAsStated => format!(
-                "{count} cannot be tested as stated, since with the paper's weights most influenced sets put the consensus out of reach ({place})"
-            ),
         };
         (count > 0).then_some(text)
     };
-    let clauses =
-        |standings: [Standing; 2]| standings.into_iter().filter_map(sentence).join(", and ");
-    let parts = [
-        ("Of these, ", clauses([Standing::Holds, Standing::HoldsInLimit])),
-        ("Against the paper, ", clauses([Standing::Wrong, Standing::Partial])),
-        ("Of the rest, ", clauses([Standing::Depends, Standing::NotAsStated])),
-    ];
-    let parts = parts
-        .iter()
-        .filter(|part| !part.1.is_empty())
-        .map(|(start, rest)| format!(" {start}{rest}."));
+    let sentence = |start: &str, standings: &[Standing]| {
+        let clauses = listing(standings.iter().copied().filter_map(clause));
+        if clauses.is_empty() { clauses } else { format!(" {start}{clauses}.") }
+    };
     format!(
-        "We tested {} claim{}, and varied what the paper leaves open over its plausible values, one choice at a time.{}",
+        "We tested {} claim{}, and varied what the paper leaves open, our reading included, one choice at a time.{}{}{}",
         findings.len(),
         if findings.len() == 1 { "" } else { "s" },
-        parts.format("")
+        sentence("For the paper, ", &[Standing::Holds, Standing::HoldsInLimit]),
+        sentence("Against it, ", &[Standing::Wrong, Standing::Partial]),
+        sentence(
+            "Of the rest, ",
+            &[Standing::Depends, Standing::NotAsStated, Standing::ByConstruction]
+        ),
     )
 }
 
@@ -130,6 +140,8 @@ mod tests {
             let finding = Finding {
                 figure: 1,
                 claim: &crate::list::FIGURES[0].claims[0],
+                place: "",
+                by_construction: None,
                 measured: 0.0,
                 verdict,
                 spread: None,

@@ -78,6 +78,7 @@ impl fmt::Display for Criterion {
 }
 
 /// A testable statement of the paper's.
+#[derive(Clone, Copy)]
 pub struct Claim {
     /// A name that is unique within the figure, and stays the same from release to release.
     pub id: &'static str,

@@ -6,8 +6,8 @@ use serde::de::DeserializeOwned;
 use zealot_plot::Sheet;
 
 use crate::{
-    Adaptation, Cache, Claim, Computed, Error, Lab, OpenChoice, OwnNetwork, Parameters, Result,
-    Tables,
+    Adaptation, Cache, Cited, Claim, Claims, Computed, Error, Lab, OpenChoice, OwnNetwork,
+    Parameters, Result, Tables,
 };
 
 /// How figures of one shape are made. It is implemented by the type of their parameters.
@@ -63,6 +63,8 @@ pub struct Figure {
     pub title: &'static str,
     /// What the paper claims from it.
     pub claims: &'static [Claim],
+    /// The same with their places in the paper, if it was made by [`Self::citing`].
+    pub cited: &'static [Cited],
     /// What the paper leaves open, and which claims rest on that.
     pub choices: &'static [OpenChoice],
     /// The ids of the claims that the paper makes for an endless horizon.
@@ -94,12 +96,23 @@ impl Figure {
             number,
             title,
             claims,
+            cited: &[],
             choices: &[],
             limit_claims: &[],
             adaptation: None,
             template,
             recipe: |parameters| Ok(Box::new(parameters.parse::<R>()?)),
         }
+    }
+
+    /// The same, with claims that say where the paper makes them.
+    pub const fn citing<R: Recipe + DeserializeOwned + 'static>(
+        number: u32,
+        title: &'static str,
+        template: &'static str,
+        claims: Claims,
+    ) -> Self {
+        Self { cited: claims.cited, ..Self::new::<R>(number, title, template, claims.plain) }
     }
 
     /// The same with these [`Self::choices`].

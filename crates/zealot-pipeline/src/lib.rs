@@ -4,6 +4,7 @@
 //! tested for the paper's claims. This crate knows no particular figure.
 
 mod cache;
+mod citation;
 mod claim;
 mod compare;
 mod error;
@@ -16,6 +17,7 @@ mod parameters;
 mod table;
 
 pub use cache::Cache;
+pub use citation::{Cited, Claims, Reading};
 pub use claim::{Claim, Criterion, Verdict};
 pub use compare::{TOLERANCE, differences};
 pub use error::{Error, Result, nearest};

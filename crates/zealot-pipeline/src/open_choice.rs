@@ -3,7 +3,7 @@
 use crate::Claim;
 
 #[derive(Debug, Clone, Copy)]
-enum Claims {
+enum Scope {
     Only(&'static [&'static str]),
     AllBut(&'static [&'static str]),
 }
@@ -20,12 +20,15 @@ pub struct OpenChoice {
     pub values: &'static [&'static str],
     /// Whether the paper does state a value, with which the figure cannot be computed.
     pub is_substitute: bool,
-    claims: Claims,
+    claims: Scope,
 }
 
 impl OpenChoice {
     /// The seed. Its other values are the seeds that follow the figure's own.
     pub const SEED: Self = Self::new("seed", "the random draw", &[]);
+
+    /// How a claim's sentence is read. Its other values are the claim's [`crate::Reading`]s.
+    pub const READING: Self = Self::new("reading", "the reading", &[]);
 
     /// A choice on which all of a figure's claims rest.
     pub const fn new(
@@ -33,7 +36,7 @@ impl OpenChoice {
         name: &'static str,
         values: &'static [&'static str],
     ) -> Self {
-        Self { key, name, values, is_substitute: false, claims: Claims::AllBut(&[]) }
+        Self { key, name, values, is_substitute: false, claims: Scope::AllBut(&[]) }
     }
 
     /// What stands in for a value of the paper's that does not work.
@@ -43,19 +46,19 @@ impl OpenChoice {
 
     /// The same, for only the claims with these ids.
     pub const fn only(self, ids: &'static [&'static str]) -> Self {
-        Self { claims: Claims::Only(ids), ..self }
+        Self { claims: Scope::Only(ids), ..self }
     }
 
     /// The same, for all claims but those with these ids.
     pub const fn all_but(self, ids: &'static [&'static str]) -> Self {
-        Self { claims: Claims::AllBut(ids), ..self }
+        Self { claims: Scope::AllBut(ids), ..self }
     }
 
     /// Whether the claim rests on it.
     pub fn bears_on(&self, claim: &Claim) -> bool {
         match self.claims {
-            Claims::Only(ids) => ids.contains(&claim.id),
-            Claims::AllBut(ids) => !ids.contains(&claim.id),
+            Scope::Only(ids) => ids.contains(&claim.id),
+            Scope::AllBut(ids) => !ids.contains(&claim.id),
         }
     }
 }

@@ -8,6 +8,7 @@ use zealot_plot::escape;
 use super::label::{self, Label};
 use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose, remarks};
 use crate::findings::{Finding, brief};
+use crate::headlines::Headline;
 
 fn anchor(finding: &Finding) -> String {
     format!("fig{:02}-{}", finding.figure, finding.claim.id)
@@ -35,8 +36,13 @@ fn overview(out: &mut String, report: &Report) -> fmt::Result {
     if let Some(network) = &report.network {
         writeln!(out, "<p><strong>The network:</strong> {}.</p>", escape(network))?;
     }
-    if let Some(opening) = &report.opening {
-        writeln!(out, "<p><strong>{}</strong></p>", prose(opening))?;
+    writeln!(out, "<p>{}</p>", prose(MODEL))?;
+    if let Some(counts) = &report.counts {
+        writeln!(out, "<ul>")?;
+        for Headline { lead, text, .. } in &report.headlines {
+            writeln!(out, "<li><strong>{}</strong> {}</li>", prose(lead), prose(text))?;
+        }
+        writeln!(out, "</ul>\n<p>{}</p>", prose(counts))?;
     }
     let key = Label::all(&report.sections).into_iter().map(badge).join(" ");
     writeln!(out, "<h2>At a glance</h2>\n<p>{key}</p>\n<table>")?;
@@ -56,13 +62,7 @@ fn overview(out: &mut String, report: &Report) -> fmt::Result {
             findings.iter().map(chip).join("")
         )?;
     }
-    writeln!(
-        out,
-        "</table>\n<p>{}</p>\n<p>{} {}</p>",
-        prose(MODEL),
-        prose(&report.method),
-        report.summary
-    )?;
+    writeln!(out, "</table>\n<p>{} {}</p>", prose(&report.method), report.summary)?;
     for (heading, entries) in label::lists(&report.sections) {
         writeln!(out, "<h3>{heading}</h3>\n<ul>")?;
         for (Section { name, number, .. }, text) in entries {
@@ -92,11 +92,12 @@ fn figure(out: &mut String, section: &Section) -> fmt::Result {
         let draws = finding.over_draws().map_or(String::new(), |draws| format!(" It {draws}."));
         writeln!(
             out,
-            "<li id=\"{}\">{}<div>{}<small>Paper: {}. Measured: <b>{}</b> ({}; {}).{}</small></div></li>",
+            "<li id=\"{}\">{}<div>{}<small>Paper: {} ({}). Measured: <b>{}</b> ({}; {}).{}</small></div></li>",
             anchor(finding),
-            badge(Label::Judged(finding.verdict)),
+            badge(Label::as_drawn(finding)),
             prose(claim.statement),
             prose(claim.paper),
+            prose(finding.place),
             brief(finding.measured),
             prose(claim.statistic),
             claim.criterion,

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use zealot_pipeline::Verdict;
 
 use super::Section;
-use crate::findings::Finding;
+use crate::findings::{Finding, brief};
 use crate::standing::Standing;
 
 /// A finding's standing, or its verdict if it has none.
@@ -17,6 +17,14 @@ pub(super) enum Label {
 impl Label {
     pub(super) fn of(finding: &Finding) -> Self {
         finding.standing.map_or(Self::Judged(finding.verdict), Self::Sorted)
+    }
+
+    /// Its verdict, unless that could not have been another.
+    pub(super) fn as_drawn(finding: &Finding) -> Self {
+        match finding.standing {
+            Some(certain @ Standing::ByConstruction) => Self::Sorted(certain),
+            _ => Self::Judged(finding.verdict),
+        }
     }
 
     pub(super) fn words(self) -> String {
@@ -35,6 +43,7 @@ impl Label {
             Self::Sorted(Standing::HoldsInLimit) => ("holds", "∞"),
             Self::Sorted(Standing::Depends) => ("depends", "±"),
             Self::Sorted(Standing::NotAsStated) => ("untested", "∅"),
+            Self::Sorted(Standing::ByConstruction) => ("untested", "≡"),
             Self::Judged(_) => ("untested", "?"),
         }
     }
@@ -56,7 +65,10 @@ pub(super) type Entry<'a> = (&'a Section, String);
 
 /// A heading and its entries for each label, but for those of claims that hold or are untested.
 pub(super) fn lists(sections: &[Section]) -> Vec<(String, Vec<Entry<'_>>)> {
-    let is_listed = |label: &Label| !matches!(label.look().1, "✓" | "?");
+    let is_listed = |label: &Label| match *label {
+        Label::Sorted(standing) => standing.is_listed(),
+        Label::Judged(verdict) => matches!(verdict, Verdict::PartlyHolds | Verdict::DoesNotHold),
+    };
     let list = |label: Label| {
         let entries = sections.iter().flat_map(|section| {
             entries(section, label).into_iter().map(move |text| (section, text))
@@ -74,6 +86,11 @@ fn entries(section: &Section, label: Label) -> Vec<String> {
                 "{} It {} as drawn, and {dependence}.",
                 finding.claim.statement, finding.verdict
             )
+        }
+        (Label::Sorted(Standing::Wrong | Standing::Partial), _) => {
+            let measured = format!("{}: {}", finding.claim.statistic, brief(finding.measured));
+            let standing = capitalised(&finding.standing_words().unwrap_or_default());
+            format!("{} {standing} ({measured}).", finding.claim.statement)
         }
         _ => finding.claim.statement.into(),
     };

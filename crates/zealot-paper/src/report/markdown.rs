@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::label::{self, Label, capitalised};
 use super::{DOI, MODEL, PAPER, Report, Section, TITLE, prose, remarks};
 use crate::findings::{Finding, brief};
+use crate::headlines::Headline;
 
 /// How the page starts.
 pub(super) const MARK: &str = "<!-- Written by `cargo xtask figures`.";
@@ -40,8 +41,12 @@ pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
     if let Some(network) = &report.network {
         writeln!(out, "**The network:** {}.\n", verbatim(network))?;
     }
-    if let Some(opening) = &report.opening {
-        writeln!(out, "**{}**\n", inert(opening))?;
+    writeln!(out, "{}\n", inert(MODEL))?;
+    if let Some(counts) = &report.counts {
+        for Headline { lead, text, .. } in &report.headlines {
+            writeln!(out, "- **{}** {}", inert(lead), inert(text))?;
+        }
+        writeln!(out, "\n{}\n", inert(counts))?;
     }
     let labels = Label::all(&report.sections);
     let headings = labels.iter().map(|label| capitalised(&label.words())).join(" | ");
@@ -58,7 +63,7 @@ pub(super) fn page(report: &Report) -> Result<String, fmt::Error> {
             labels.iter().map(count).join(" | ")
         )?;
     }
-    writeln!(out, "\n{}\n\n{} {}", inert(MODEL), inert(&report.method), report.summary)?;
+    writeln!(out, "\n{} {}", inert(&report.method), report.summary)?;
     for (heading, entries) in label::lists(&report.sections) {
         writeln!(out, "\n## {heading}\n")?;
         for (Section { name, number, .. }, text) in entries {
@@ -84,15 +89,16 @@ fn figure(out: &mut String, section: &Section) -> fmt::Result {
     }
     writeln!(
         out,
-        "| Verdict | Claim | Paper | Measured | Other draws | Other choices |\n|---|---|---|---|---|---|"
+        "| Verdict | Claim | Paper | Measured | Other draws | Other choices and readings |\n|---|---|---|---|---|---|"
     )?;
     for finding @ Finding { claim, .. } in &section.findings {
         let measured =
             format!("{} ({}; {})", brief(finding.measured), claim.statistic, claim.criterion);
         let (draws, remarks) = (finding.over_draws().unwrap_or_default(), remarks(finding));
-        let cells = [claim.statement, claim.paper, &measured, &draws, &remarks]
+        let paper = format!("{} ({})", claim.paper, finding.place);
+        let cells = [claim.statement, &paper, &measured, &draws, &remarks]
             .map(|cell| if cell.is_empty() { "–".into() } else { inert(cell) });
-        writeln!(out, "| **{}** | {} |", finding.verdict, cells.join(" | "))?;
+        writeln!(out, "| **{}** | {} |", Label::as_drawn(finding).words(), cells.join(" | "))?;
     }
     writeln!(out, "\n- **Departures.** {}", inert(&section.departures.join(" ")))?;
     writeln!(

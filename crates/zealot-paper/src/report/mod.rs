@@ -11,8 +11,9 @@ use zealot_pipeline::{Computed, Setup, Tables};
 use crate::console::printable;
 use crate::draws;
 use crate::findings::{self, Finding, summary};
+use crate::headlines::{Headline, headlines};
 use crate::retrials::Retrials;
-use crate::standing::abstract_of;
+use crate::standing::counts;
 
 const TITLE: &str = "How zealots affect the energy cost of control: a replication";
 const PAPER: &str = "H. Chen and E. H. Yong, “How zealots affect the energy cost for controlling complex social networks”, Chaos (2022)";
@@ -40,8 +41,9 @@ struct Section {
 struct Report {
     /// The name and the size of a user's network.
     network: Option<String>,
-    /// The findings in a few sentences, if every choice was tried.
-    opening: Option<String>,
+    headlines: Vec<&'static Headline>,
+    /// How many findings have each standing, if every choice was tried.
+    counts: Option<String>,
     summary: String,
     method: String,
     sections: Vec<Section>,
@@ -75,7 +77,7 @@ pub(crate) fn pages(
             .into()
     } else {
         format!(
-            "A verdict is for the figure as drawn, with our choices and with seed 1, which was not picked. Each claim is then judged again with the other values of every open choice that it rests on, and on the next {} seeds.",
+            "A verdict is for the figure as drawn, with our choices and with seed 1, which was not picked. Each claim is then judged again with the other values of every open choice that it rests on, on the next {} seeds, and under any other reading that is as natural. A statement that the paper makes of several figures counts for each. Sections are numbered as in arXiv:2107.11744, and the readings are a language model's.",
             draws::REPORTED
         )
     };
@@ -89,8 +91,9 @@ pub(crate) fn pages(
                 if own.network.is_directed() { "arcs" } else { "links" }
             )
         }),
-        opening: retrials.is_complete.then(|| abstract_of(&findings)),
-        summary: format!("As drawn, {}", summary(findings)),
+        headlines: if retrials.is_complete { headlines(&findings) } else { Vec::new() },
+        counts: retrials.is_complete.then(|| counts(&findings)),
+        summary: format!("As drawn, {}", summary(&findings)),
         method: format!(
             "Each claim is a statistic of a figure's tables, with a criterion set from the paper's wording. {settings}"
         ),
@@ -205,7 +208,8 @@ mod tests {
         };
         let report = Report {
             network: Some(hostile),
-            opening: None,
+            headlines: Vec::new(),
+            counts: None,
             summary: String::new(),
             method: String::new(),
             sections: vec![section],
