@@ -88,15 +88,23 @@ pub fn dominance(these: &[f64], those: &[f64]) -> f64 {
     mean(&these.iter().map(lead).collect_vec())
 }
 
-/// The share of the points whose nearest is of their own group, with each axis scaled to its range.
-pub fn segregation(groups: &[Vec<Point>]) -> f64 {
+/// The groups of points as a panel shows them, with each axis scaled to its range.
+pub fn fitted(groups: &[Vec<Point>]) -> Vec<Vec<Point>> {
     let range = |axis: fn(&Point) -> f64| {
         let (low, high) = extent(&groups.iter().flatten().map(axis).collect_vec());
-        if high > low { high - low } else { 1.0 }
+        high - low
     };
     let (width, height) = (range(|point| point.0), range(|point| point.1));
+    groups
+        .iter()
+        .map(|group| group.iter().map(|(x, y)| (x / width, y / height)).collect())
+        .collect()
+}
+
+/// The share of the points whose nearest is of their own group.
+pub fn segregation(groups: &[Vec<Point>]) -> f64 {
     let points = (groups.iter().enumerate())
-        .flat_map(|(group, points)| points.iter().map(move |(x, y)| (x / width, y / height, group)))
+        .flat_map(|(group, points)| points.iter().map(move |&(x, y)| (x, y, group)))
         .sorted_by(|a, b| a.0.total_cmp(&b.0))
         .collect_vec();
     let is_among_own = |(index, &(x, y, group)): (usize, &(f64, f64, usize))| {
@@ -111,7 +119,11 @@ pub fn segregation(groups: &[Vec<Point>]) -> f64 {
         points[index + 1..].iter().all(&mut is_in_reach);
         nearest.1 == group
     };
-    if groups.len() < 2 { f64::NAN } else { share(points.iter().enumerate().map(is_among_own)) }
+    if groups.len() < 2 || points.iter().any(|point| (point.0 + point.1).is_nan()) {
+        f64::NAN
+    } else {
+        share(points.iter().enumerate().map(is_among_own))
+    }
 }
 
 /// The least-squares line.
@@ -157,7 +169,7 @@ mod tests {
         assert!(close(dominance(&[2.0, 5.0], &[1.0, 2.0, 3.0]), 0.5));
         // Only the last point is nearest to another group, and only once y is scaled.
         let groups = [vec![(0.0, 0.0), (0.1, 0.0)], vec![(1.0, 90.0), (1.0, 100.0), (0.3, 48.0)]];
-        assert!(close(segregation(&groups), 0.8));
+        assert!(close(segregation(&fitted(&groups)), 0.8) && close(segregation(&groups), 1.0));
         assert!(correlation(&points[..2]).is_nan() && share([]).is_nan());
     }
 }

@@ -8,9 +8,10 @@ use fig_common::measures::{
 };
 use fig_common::panels::{lengths_and_energies, no_zealot};
 use fig_common::statistics::{
-    correlation, deviation, greatest, least, log_log, mean, segregation, share,
+    correlation, deviation, fitted, greatest, least, log_log, mean, segregation, share,
 };
 use zealot_pipeline::{Cited, Claim, Claims, Criterion, Reading, Result, Rows, Tables, claims};
+use zealot_plot::Point;
 
 const OPENING: &str = "Sec. III B 1, opening";
 
@@ -71,11 +72,12 @@ const SIZES_SEPARATE: Claim = Claim {
     paper: "clear segregation",
     statistic: "share of the sets whose nearest in the plane of log l and log E has their size",
     criterion: ALMOST_ALL,
-    measure: |tables| {
-        let points = |rows: &Rows<'_>| Ok(log_log(lengths_and_energies(rows, "contrarian")?));
-        Ok(segregation(&per_size(&tables.rows("sets")?, points)?))
-    },
+    measure: |tables| Ok(segregation(&fitted(&panel_points(tables)?))),
 };
+
+/// We have not seen the paper's panels, and so do not know their shape.
+const EQUAL_AXES: Reading =
+    Reading::new("on equal axes", ALMOST_ALL, |tables| Ok(segregation(&panel_points(tables)?)));
 
 const ENERGY_SCALES_WITH_LENGTH: Claim = Claim {
     id: "length-scaling",
@@ -199,7 +201,7 @@ pub(crate) const ONE_DRIVER: Claims = claims![
         ..ENERGY_SCALES_WITH_LENGTH
     }
     .at("Sec. III B 1, on (c)"),
-    SIZES_SEPARATE.at("Sec. III B 1, on (c), and Sec. IV"),
+    SIZES_SEPARATE.at("Sec. III B 1, on (c), and Sec. IV").or_read(&[EQUAL_AXES]),
     CONTRARIAN_HINDERS,
 ];
 
@@ -221,18 +223,20 @@ pub(crate) const SOME_DRIVERS: Claims = claims![
         SCALES,
         scaling_within_sizes
     )]),
-    SIZES_SEPARATE.at("Sec. IV").or_read(&[Reading::new(
-        "for the energy alone",
-        ALMOST_ALL,
-        segregation_by_energy
-    )]),
+    SIZES_SEPARATE.at("Sec. IV").or_read(&[
+        EQUAL_AXES,
+        Reading::new("for the energy alone", ALMOST_ALL, segregation_by_energy)
+    ]),
     CONTRARIAN_HINDERS,
 ];
 
+/// log l and log E, for each size.
+fn panel_points(tables: &Tables) -> Result<Vec<Vec<Point>>> {
+    per_size(&tables.rows("sets")?, |rows| Ok(log_log(lengths_and_energies(rows, "contrarian")?)))
+}
+
 fn scaling_within_sizes(tables: &Tables) -> Result<f64> {
-    let scaling =
-        |rows: &Rows<'_>| Ok(correlation(&log_log(lengths_and_energies(rows, "contrarian")?)));
-    Ok(least(per_size(&tables.rows("sets")?, scaling)?))
+    Ok(least(panel_points(tables)?.iter().map(|points| correlation(points))))
 }
 
 fn segregation_by_energy(tables: &Tables) -> Result<f64> {

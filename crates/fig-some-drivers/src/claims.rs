@@ -1,17 +1,18 @@
 //! What the paper says of Figs. 6 and 7.
 
+use fig_common::STANCES;
 use fig_common::claims::{general_formula, length_scaling, optimum_helps};
-use fig_common::criteria::{ALL, UNRELATED};
+use fig_common::criteria::{ALL, MOST, UNRELATED};
 use fig_common::measures::{
-    CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, orders_saved, share_raised,
+    CONTRARIAN_ALWAYS_HINDERS, CONTRARIAN_CAN_HELP, orders_saved, per_size, share_raised,
 };
 use fig_common::panels::{first_network, no_zealot};
-use fig_common::statistics::{correlation, rank_correlation, share};
+use fig_common::statistics::{correlation, extent, rank_correlation, share};
 use zealot_pipeline::{Cited, Claim, Claims, Criterion, Reading, Result, Tables, claims};
 
 const FORMULA: Cited = general_formula("Caption, (a)");
 
-/// The paper's panel has z* with its sign, and no logarithms.
+/// Here the text and the captions have z*, where for one driver they have log |z*|.
 const NO_RELATIONSHIP: Cited = Claim {
     id: "belief-and-minimum",
     statement: "The minimum energy has no clear relationship with z*.",
@@ -30,6 +31,26 @@ const NO_RELATIONSHIP: Cited = Claim {
 
 const SCALING: Cited = length_scaling("Caption, and Sec. II B 3, on (c–e)");
 const OPTIMUM: Cited = optimum_helps("Sec. II B 3, on (e)");
+
+const SIZES_OVERLAP: Cited = Claim {
+    id: "sizes-overlap",
+    statement: "In most cases the points of different sizes r overlap.",
+    paper: "most cases",
+    statistic: "share of the sets, at z = −5, 5 and z*, whose energy is within the range of another size",
+    criterion: MOST,
+    measure: |tables| {
+        let mut overlaps = Vec::new();
+        for stance in STANCES {
+            let sizes = per_size(&tables.rows("sets")?, |rows| rows.numbers(&format!("energy_{stance}")))?;
+            let ranges: Vec<_> = sizes.iter().map(|energies| extent(energies)).collect();
+            // An energy is always within the range of its own size.
+            let within = |energy| ranges.iter().filter(|(low, high)| (low..=high).contains(&energy)).count();
+            overlaps.extend(sizes.iter().flatten().map(|energy| within(energy) > 1));
+        }
+        Ok(share(overlaps))
+    },
+}
+.at("Sec. IV");
 
 pub(crate) const LONG: Claims = claims![
     FORMULA,
@@ -55,6 +76,7 @@ pub(crate) const LONG: Claims = claims![
         measure: orders_saved,
     }
     .at("Sec. II B 3, on (e)"),
+    SIZES_OVERLAP,
 ];
 
 pub(crate) const SHORT: Claims = claims![
@@ -100,6 +122,7 @@ pub(crate) const SHORT: Claims = claims![
         measure: |tables| Ok(no_zealot(tables, first_network(tables)?)?.log10()),
     }
     .at("Caption, and Sec. II B 3"),
+    SIZES_OVERLAP,
 ];
 
 fn share_near_minimum(tables: &Tables, factor: f64) -> Result<f64> {

@@ -237,7 +237,7 @@ mod tests {
 
     type Change = fn(f64, usize) -> f64;
 
-    const CHANGES: [Change; 7] = [
+    const CHANGES: [Change; 9] = [
         |value, _| value * 1e-20,
         |value, _| value * 1e20,
         |value, _| value.abs() + 1.0,
@@ -245,6 +245,8 @@ mod tests {
         |value, _| value.recip(),
         |_, row| 10_f64.powi((row * 7 % 11) as i32),
         |_, row| -(row as f64),
+        |_, row| (row as f64).sin() + 2.0,
+        |_, _| 5.0,
     ];
 
     /// The table with the numbers changed in one column, or in all.

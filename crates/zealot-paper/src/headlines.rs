@@ -24,7 +24,7 @@ use Basis::{AsDrawn, Overall};
 const HEADLINES: [Headline; 6] = [
     Headline {
         lead: "The main results hold.",
-        text: "With every node a driver, the paper's formulas give the energy, and a zealot with the right belief saves most on the hubs (Figs. 2 and 3). With few drivers, a zealot who opposes the consensus can make it cheaper to reach (Figs. 4, 5 and 7).",
+        text: "With every node a driver, the paper's formulas give the energy (Figs. 2 and 3), and a zealot with the right belief saves most on a few hubs (Fig. 2). With few drivers, a zealot who opposes the consensus can make it cheaper to reach (Figs. 4, 5 and 7).",
         basis: &[
             (&[2, 3], "formula", Overall(Standing::Holds)),
             (&[2], "hubs-save-most", Overall(Standing::Holds)),
@@ -32,8 +32,8 @@ const HEADLINES: [Headline; 6] = [
         ],
     },
     Headline {
-        lead: "A hostile zealot does the least harm on the hubs, not the most.",
-        text: "With every node a driver, a set that beats another of its size at one belief beats it at all (Fig. 2).",
+        lead: "A hostile zealot does little harm on the hubs, not the most.",
+        text: "With every node a driver, a set that is cheaper than another of its size at one belief is cheaper at every other. On the scale-free network the hubs are the cheapest, up to 40% of the nodes (Fig. 2).",
         basis: &[(&[2], "hubs-hinder-most", Overall(Standing::Wrong))],
     },
     Headline {
@@ -46,7 +46,7 @@ const HEADLINES: [Headline; 6] = [
     },
     Headline {
         lead: "Opposite beliefs cannot both help.",
-        text: "Fig. 7 has every set lower the energy at z = −5 and at z = 5, which no upward parabola allows.",
+        text: "The text on Fig. 7 has every set lower the energy at z = −5 and at z = 5, which no upward parabola allows.",
         basis: &[(&[7], "both-beliefs-help", Overall(Standing::Wrong))],
     },
     Headline {
@@ -58,8 +58,8 @@ const HEADLINES: [Headline; 6] = [
         ],
     },
     Headline {
-        lead: "A supporter makes control free only in the limit.",
-        text: "The paper derives that for endless conformity, where it holds. At its own horizon some sets still have a cost (Figs. 9–11).",
+        lead: "Under conformity a supporter makes control free in the limit.",
+        text: "At the paper's own horizon it is nearly free, except where a few single nodes are influenced (Figs. 9–11).",
         basis: &[
             (&[9, 10, 11], "zero-minimum", Overall(Standing::HoldsInLimit)),
             (&[9], "zero-minimum", AsDrawn(DoesNotHold)),

@@ -126,7 +126,7 @@ pub(crate) const LONG: Claims = claims![
     .or_read(&[Reading::new("for beliefs equally far from each set's own z*", ALMOST_ALL, |tables| {
         share_beside_hubs(tables, "e2", |hubs, other| hubs > other)
     })]),
-    // The paper names its exception by size, and has a law of its own for all sizes together.
+    // The paper names its exception by size, but does not say "within a size".
     Claim {
         id: "length",
         statement: "Within one size, at z = −5 and 5, the energy grows in step with the length of the trajectory.",
@@ -138,18 +138,23 @@ pub(crate) const LONG: Claims = claims![
             Ok(weakest_growth(&sets, "contrarian")?.min(weakest_growth(&sets, "supporter")?))
         },
     }
-    .at("Sec. II B 1, on (d, e, j, k)"),
+    .at("Sec. II B 1, on (d, e, j, k)")
+    .or_read(&[Reading::new("across sizes", SCALES, |tables| {
+        let at = |stance| per_network(tables, "sets", |sets| growth(sets, stance));
+        Ok(least([at("contrarian")?, at("supporter")?].concat()))
+    })]),
     Claim {
         id: "length-at-optimum",
         statement: "Within one size, at z*, the energy grows in step with the length, except for r = 1 to 4.",
         paper: "proportional",
         statistic: "least correlation of E with l, over the larger sizes and the networks",
         criterion: SCALES,
-        measure: |tables| {
-            weakest_growth(&tables.rows("sets")?.filter("size", |size| size.ends_with('%'))?, "optimal")
-        },
+        measure: |tables| weakest_growth(&large(&tables.rows("sets")?)?, "optimal"),
     }
-    .at("Sec. II B 1, on (f, l)"),
+    .at("Sec. II B 1, on (f, l)")
+    .or_read(&[Reading::new("across the larger sizes", SCALES, |tables| {
+        Ok(least(per_network(tables, "sets", |sets| growth(&large(sets)?, "optimal"))?))
+    })]),
     Claim {
         id: "exponent",
         statement: "At z = −5 the energy is about the length to the power 1.77, on both networks.",
@@ -197,8 +202,17 @@ fn belief_trend(tables: &Tables, table: &str, column: &str) -> Result<f64> {
     Ok(least(per_network(tables, table, trend)?))
 }
 
+/// The sets whose size is a share of the nodes.
+fn large<'a>(sets: &Rows<'a>) -> Result<Rows<'a>> {
+    sets.filter("size", |size| size.ends_with('%'))
+}
+
+fn growth(sets: &Rows<'_>, stance: &str) -> Result<f64> {
+    Ok(correlation(&lengths_and_energies(sets, stance)?))
+}
+
 fn weakest_growth(sets: &Rows<'_>, stance: &str) -> Result<f64> {
-    Ok(least(per_size(sets, |rows| Ok(correlation(&lengths_and_energies(rows, stance)?)))?))
+    Ok(least(per_size(sets, |rows| growth(rows, stance))?))
 }
 
 /// How far z* on SF exceeds that on ER, among the first `windows` of each size.

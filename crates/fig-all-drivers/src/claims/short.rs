@@ -125,6 +125,26 @@ pub(crate) const SHORT: Claims = claims![
         measure: |tables| Ok(greatest(length_trends(tables, "middle")?)),
     }
     .at("Sec. II B 1, on (e, k)"),
+    Claim {
+        id: "best-saving",
+        statement: "The energy is lowest with the largest r and the belief nearest to c/t_f.",
+        paper: "most reduced",
+        statistic: "share of the sets and beliefs from 20 to 100 that cost no less than that",
+        criterion: ALL,
+        measure: |tables| {
+            let formula = tables.rows("curves")?.number("formula_belief")?;
+            let no_cheaper = |rows: &Rows<'_>| {
+                let rows = rows.having("range", "middle")?;
+                let largest = rows.having("r", greatest(rows.numbers("r")?))?;
+                let nearest = (largest.pairs("belief", "energy")?.into_iter())
+                    .min_by(|a, b| (a.0 - formula).abs().total_cmp(&(b.0 - formula).abs()));
+                let energies = rows.numbers("energy")?;
+                Ok(nearest.map_or(f64::NAN, |best| share(energies.iter().map(|&e| e >= best.1))))
+            };
+            Ok(least(per_network(tables, "lengths", no_cheaper)?))
+        },
+    }
+    .at("Sec. II B 1, on (e, k)"),
 ];
 
 fn share_near_formula(tables: &Tables, regime: &str) -> Result<f64> {

@@ -3,11 +3,11 @@
 use fig_common::claims::{every_contrarian_hinders, general_formula, length_scaling};
 use fig_common::criteria::{ALL, FALLS, SOME, UNRELATED, VALIDATES};
 use fig_common::measures::{
-    CONTRARIAN_ALWAYS_HINDERS, OPTIMUM_ALWAYS_HELPS, log_ratios, orders_saved,
+    CONTRARIAN_ALWAYS_HINDERS, OPTIMUM_ALWAYS_HELPS, log_ratios, orders_saved, per_size,
 };
 use fig_common::panels::{first_network, no_zealot};
-use fig_common::statistics::{least, share};
-use zealot_pipeline::{Claim, Claims, Criterion, Reading, Result, Tables, Verdict, claims};
+use fig_common::statistics::{fitted, least, log_log, segregation, share};
+use zealot_pipeline::{Claim, Claims, Criterion, Reading, Result, Rows, Tables, Verdict, claims};
 
 use super::{
     BELIEF_FALLS_WITH_DISTANCE, MINIMUM_FALLS_WITH_DISTANCE, SMALL_BELIEF_SAVES_MOST,
@@ -66,7 +66,12 @@ pub(crate) const CONFORMITY: Claims = claims![
         criterion: UNRELATED,
         measure: |tables| strongest_trend(tables, &["r"], &["belief_optimal", "energy_optimal"]),
     }
-    .at(ON_C),
+    .at(ON_C)
+    // What falls short of the bound for "clear segregation" is no clear distinction.
+    .or_read(&[Reading::new("as overlap in the panel", Criterion::AtMost(0.9, 0.9), |tables| {
+        let points = |rows: &Rows<'_>| Ok(log_log(rows.pairs("belief_optimal", "energy_optimal")?));
+        Ok(segregation(&fitted(&per_size(&tables.rows("sets")?, points)?)))
+    })]),
     BELIEF_FALLS_WITH_DISTANCE
         .at("Caption, and Sec. III B 2, on (d)")
         .or_read(&[Reading::new("over single sets", FALLS, belief_over_single_sets)]),

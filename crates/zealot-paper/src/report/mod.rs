@@ -77,7 +77,7 @@ pub(crate) fn pages(
             .into()
     } else {
         format!(
-            "A verdict is for the figure as drawn, with our choices and with seed 1, which was not picked. Each claim is then judged again with the other values of every open choice that it rests on, on the next {} seeds, and under any other reading that is as natural. A statement that the paper makes of several figures counts for each. Sections are numbered as in arXiv:2107.11744, and the readings are a language model's.",
+            "A verdict is for the figure as drawn, with our choices and with seed 1, which was not picked. Each claim is then judged again with the other values of every open choice that it rests on, on the next {} seeds, and under any other reading that is as natural. A statement that the paper makes of several figures counts for each. We had the text and the captions of arXiv:2107.11744, whose sections are cited, but not its images. The readings are a language model's.",
             draws::REPORTED
         )
     };
