@@ -1,5 +1,6 @@
 //! The engine against exact answers, closed forms, invariants and itself.
 
+mod agreement;
 mod campaigns;
 mod choice;
 mod closed_forms;
