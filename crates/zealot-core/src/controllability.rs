@@ -7,19 +7,15 @@
 //! stands for two rationals, the decimal and its nearest `f64`. The rank is the lower of the two.
 
 use itertools::Itertools;
+use zealot_linear::{Reachable, ScoredSet, Settings, System, cheapest_inputs, cover};
 use zealot_networks::Network;
 
-use crate::dense::cheapest_inputs;
-use crate::engine::{Engine, answer};
 use crate::error::Error;
-use crate::exact::{Reachable, cover};
 use crate::influence::{Candidate, Search};
 use crate::model::{Dynamics, Model, Target, check_nodes};
 use crate::pose::pose;
-use crate::settings::check_dense_size;
 use crate::solution::Belief;
 use crate::solver::Solver;
-use crate::task::{Question, Task};
 
 /// How much of the state space the drivers reach.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,22 +59,20 @@ pub fn find_drivers(
 }
 
 impl Model {
-    /// The task of steering every node, where the drivers may be none.
-    fn whole_task<'a>(
-        &self,
-        network: &'a Network,
-        influenced: &[usize],
-    ) -> Result<Task<'a>, Error> {
+    /// With every node as an output, and perhaps no driver.
+    fn whole_system(&self, network: &Network, influenced: &[usize]) -> Result<System, Error> {
         Self { drivers: vec![0], ..self.clone() }.validate(network)?;
         check_nodes("drivers", &self.drivers, network)?;
         check_nodes("influenced", influenced, network)?;
-        Ok(pose(network, &Self { target: Target::Everyone, ..self.clone() }, influenced))
+        Ok(pose(network, &Self { target: Target::Everyone, ..self.clone() })
+            .0
+            .disturbed_at(influenced))
     }
 
     /// [`reach`] with this model's drivers and rivals.
     pub fn reach(&self, network: &Network, influenced: &[usize]) -> Result<Reach, Error> {
-        let task = self.whole_task(network, influenced)?;
-        let reachable = Reachable::new(&task, &task.inputs)?;
+        let system = self.whole_system(network, influenced)?;
+        let reachable = Reachable::new(&system.into())?;
         Ok(Reach { rank: reachable.rank(), cut_short: reachable.cut_short })
     }
 
@@ -88,10 +82,10 @@ impl Model {
         network: &Network,
         influenced: &[usize],
     ) -> Result<DriverSet, Error> {
-        let task = self.whole_task(network, influenced)?;
-        check_dense_size(network.node_count())?;
+        let system = self.whole_system(network, influenced)?;
+        Settings::check_dense_size(network.node_count())?;
         let expected = "strengths that some test prime does not divide";
-        let (drivers, lower_bound) = cover(&task, &self.drivers)
+        let (drivers, lower_bound) = cover(&system, &self.drivers)
             .ok_or_else(|| Error::argument("weights", expected, "none"))?;
         Ok(DriverSet { drivers, lower_bound })
     }
@@ -101,13 +95,8 @@ impl Solver<'_> {
     /// Whether [`Self::solve`] has an answer at this belief. It costs an energy only if the target
     /// cannot be met exactly.
     pub fn check_reach(&self, influenced: &[usize], belief: Belief) -> Result<(), Error> {
-        let question = Question::energy(belief.strength()?);
-        self.ask(influenced, &question, |engine| {
-            match engine.dense.reachable()?.admit(&engine.dense.task, influenced, &question) {
-                Ok(_) => Ok(()),
-                Err(_) => answer(&[(engine, influenced)], &question).remove(0).map(drop),
-            }
-        })
+        let reached = self.engine.check_reach(self.task(influenced)?, belief.amplitude()?);
+        reached.map_err(|failure| self.refusal(failure))
     }
 
     /// The `size` of the model's drivers that have the most links, in rising order. Ties go to the
@@ -125,19 +114,16 @@ impl Solver<'_> {
         influenced: &[usize],
         belief: Belief,
     ) -> Result<(Candidate, Search), Error> {
-        let (pool, strength) = (&self.model().drivers, belief.strength()?);
+        let (pool, amplitude) = (&self.model().drivers, belief.amplitude()?);
         if !(1..=pool.len()).contains(&size) {
             return Err(Error::argument("size", &format!("1 to {}", pool.len()), size));
         }
-        check_dense_size(self.network.node_count())?;
+        Settings::check_dense_size(self.network.node_count())?;
         let guess = self.best_connected_drivers(size);
         let guess = pool.iter().positions(|node| guess.contains(node)).collect_vec();
-        let choose =
-            |engine: &Engine<'_>| cheapest_inputs(&engine.dense, influenced, strength, &guess);
-        let choice = self.ask(influenced, &Question::energy(strength), choose)?;
-        let nodes = choice.inputs.iter().map(|&input| pool[input]).sorted().collect();
-        let search =
-            if choice.is_exhaustive { Search::Exhaustive } else { Search::GreedyWithSwaps };
-        Ok((Candidate::new(nodes, belief, &choice.answer), search))
+        let found = cheapest_inputs(&self.engine, self.task(influenced)?, amplitude, &guess);
+        let (best, is_exhaustive) = found.map_err(|failure| self.refusal(failure))?;
+        let members = best.members.iter().map(|&input| pool[input]).sorted().collect();
+        Ok((Candidate::new(ScoredSet { members, ..best }), Search::new(is_exhaustive)))
     }
 }

@@ -1,8 +1,8 @@
 //! Why there is no answer.
 
-use crate::obstacle::Obstacle;
+use zealot_linear::{Failure, Limit, Settings, Shortfall};
 
-pub(crate) const MAX_DENSE_NODES: usize = 6000;
+use crate::obstacle::Obstacle;
 
 /// Why there is no answer.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -66,99 +66,67 @@ pub enum Error {
         least_miss: Option<f64>,
     },
     /// The answer lies beyond a stated limit.
-    #[error(transparent)]
-    Limit(#[from] Limit),
+    #[error("{}", with_advice(.0))]
+    Limit(Limit),
 }
 
-/// A limit that was reached.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Limit {
-    /// The tolerance was not met at the highest precision allowed.
-    #[error(
-        "the tolerance was not met within the precision limit of {bits} bits; more drivers make \
-         the problem better conditioned, as does a longer horizon unless states grow by themselves"
-    )]
-    Precision {
-        /// The highest precision allowed.
-        bits: u32,
-    },
-    /// The next step would cost more than [`Settings::max_work`](crate::Settings::max_work).
-    #[error(
-        "the answer needs about {needed:.1e} operations at {bits} bits, past the work limit of \
-         {allowed:.1e}; more drivers or a smaller network need less"
-    )]
-    Work {
-        /// The precision of the step that was refused.
-        bits: u32,
-        /// Its estimated cost.
-        needed: f64,
-        /// The limit.
-        allowed: f64,
-    },
-    /// The network is [too large](crate::Settings::MAX_DENSE_NODES) for the dense method, and no
-    /// sparse one applies.
-    #[error(
-        "this needs a dense method, whose limit is {max} nodes, and the network has {nodes}; at \
-         this size, energies work with an allowed miss, with few steered nodes or with all nodes as \
-         drivers, and lengths and rankings for the paper's own task with all nodes as drivers",
-        max = MAX_DENSE_NODES
-    )]
-    DenseNodes {
-        /// The number of nodes.
-        nodes: usize,
-    },
-    /// The sparse method, which runs in `f64`, cannot meet the tolerance, and the network is too
-    /// large for the dense one.
-    #[error(
-        "a tolerance of {tolerance:e} is past the limit of the sparse method on this network, which \
-         is too large for the dense one; it needs a looser tolerance, a shorter horizon or more drivers"
-    )]
-    SparseTolerance {
-        /// The tolerance.
-        tolerance: f64,
-    },
-    /// The sparse method stopped before it came as near the target as was asked.
-    #[error(
-        "after {steps} steps the sparse method is at its limit, and has come within {reached} of the \
-         target; to come nearer may be out of reach, and needs more drivers or a looser tolerance"
-    )]
-    #[non_exhaustive]
-    SparseMiss {
-        /// The Lanczos steps taken.
-        steps: usize,
-        /// An allowed miss that does get an answer.
-        reached: f64,
-    },
-    /// A count is past its limit.
-    #[error("{count} {what} are past the limit of {max}")]
-    Count {
-        /// What was counted.
-        what: &'static str,
-        /// How many there are.
-        count: u64,
-        /// The limit.
-        max: u64,
-    },
-    /// The horizon is infinite, and some mode does not fade.
-    #[error(
-        "an infinite horizon needs a stable A, and this one has a mode that grows, stays, or fades \
-         at under 1e-15 of its largest entry; give a finite horizon"
-    )]
-    Unstable,
-    /// The target can be reached, but an answer does not fit in `f64`.
-    #[error("an answer lies outside the limits of f64, about 1e-300 to 1e300")]
-    Range,
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+/// With what a user can do about it.
+fn with_advice(limit: &Limit) -> String {
+    let advice = match limit {
+        Limit::Precision { .. } => {
+            "; more drivers make the problem better conditioned, as does a longer horizon unless \
+             states grow by themselves"
+        }
+        Limit::Work { .. } => "; more drivers or a smaller network need less",
+        Limit::DenseNodes { .. } => {
+            "; at this size, energies work with an allowed miss, with few steered nodes or with all \
+             nodes as drivers, and lengths and rankings for the paper's own task with all nodes as \
+             drivers"
+        }
+        Limit::SparseTolerance { .. } => {
+            "; it needs a looser tolerance, a shorter horizon or more drivers"
+        }
+        Limit::SparseMiss { .. } => {
+            "; to come nearer may be out of reach, and needs more drivers or a looser tolerance"
+        }
+        _ => "",
+    };
+    format!("{limit}{advice}")
 }
 
 impl Error {
     pub(crate) fn argument(name: &'static str, expected: &str, got: impl std::fmt::Debug) -> Self {
         Self::Argument { name, expected: expected.to_owned(), got: format!("{got:?}") }
     }
+
+    /// From the engine's failure, given what to say of a target that is `out_of_reach`.
+    pub(crate) fn of(
+        failure: Failure,
+        settings: &Settings,
+        out_of_reach: impl FnOnce(Shortfall) -> Self,
+    ) -> Self {
+        match failure {
+            Failure::Imprecise => Limit::Precision { bits: settings.max_bits }.into(),
+            Failure::Limit(limit) => limit.into(),
+            Failure::OutOfReach(shortfall) => out_of_reach(*shortfall),
+        }
+    }
 }
 
-impl Limit {
-    pub(crate) fn check_count(what: &'static str, count: u64, max: u64) -> Result<(), Self> {
-        if count > max { Err(Self::Count { what, count, max }) } else { Ok(()) }
+pub(crate) fn check_settings(settings: &Settings) -> Result<(), Error> {
+    if !(1e-15..=1e-2).contains(&settings.tolerance) {
+        Err(Error::argument("tolerance", "a number from 1e-15 to 1e-2", settings.tolerance))
+    } else if !(53..=4096).contains(&settings.max_bits) {
+        Err(Error::argument("max_bits", "53 to 4096", settings.max_bits))
+    } else if settings.max_work > 0.0 {
+        Ok(())
+    } else {
+        Err(Error::argument("max_work", "a positive number", settings.max_work))
     }
 }

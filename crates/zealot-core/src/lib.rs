@@ -19,7 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`LinearSystem`] makes the same promise for any A, B and C. This crate reads no files and draws nothing.
+//! [`LinearSystem`] makes the same promise for any A, B and C. Both pose their questions to
+//! the engine in `zealot-linear`. This crate reads no files and draws nothing.
 
 // Opinions.
 pub mod closed_form;
@@ -33,31 +34,15 @@ mod solver;
 // Any linear system.
 pub mod linear;
 
-// The linear task and its methods.
-mod certify;
-mod dense;
-mod engine;
-mod exact;
-mod sparse;
-mod steer;
-mod task;
-
 // What both stand on.
-mod accuracy;
 mod error;
-mod interrupt;
-mod linalg;
-mod number;
 mod obstacle;
-mod parallel;
-mod settings;
 
-pub use accuracy::Accuracy;
-pub use error::{Error, Limit};
-pub use interrupt::Interrupter;
+pub use error::Error;
 pub use linear::LinearSystem;
 pub use model::{Dynamics, Model, Rival, Target};
 pub use obstacle::{Cause, Obstacle};
-pub use settings::{Method, Progress, Settings};
 pub use solution::{Belief, Parabola, Request, Solution, Trajectory};
 pub use solver::{Solver, free_evolution};
+pub use zealot_linear::{Accuracy, Limit, Method, Progress, Settings};
+pub use zealot_numbers::Interrupter;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use zealot_linear::Limit;
 use zealot_networks::Network;
 
-use crate::error::{Error, Limit};
+use crate::error::Error;
 
 /// How opinions change, and for how long they are steered.
 ///

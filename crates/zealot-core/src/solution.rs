@@ -1,9 +1,9 @@
 //! What can be asked, and what comes back.
 
-use crate::accuracy::Accuracy;
+use zealot_linear::{Accuracy, Amplitude, Answer, Method, Path, Question, Signal};
+
 use crate::error::Error;
 use crate::model::check_magnitude;
-use crate::task::{Answer, Question, Strength};
 
 /// The zealot's belief z.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,11 +16,13 @@ pub enum Belief {
 }
 
 impl Belief {
-    /// As the strength of a lever, if it is a possible one.
-    pub(crate) fn strength(self) -> Result<Strength, Error> {
+    /// As the amplitude of a disturbance, if it is a possible one.
+    pub(crate) fn amplitude(self) -> Result<Amplitude, Error> {
         match self {
-            Self::Fixed(value) => check_magnitude("belief", value).map(|()| Strength::Fixed(value)),
-            Self::Optimal => Ok(Strength::Cheapest),
+            Self::Fixed(value) => {
+                check_magnitude("belief", value).map(|()| Amplitude::Fixed(value))
+            }
+            Self::Optimal => Ok(Amplitude::Optimal),
         }
     }
 }
@@ -62,35 +64,44 @@ impl Request {
 
     /// The last of its energies is the minimum, unless the request is bare.
     pub(crate) fn question(&self) -> Result<Question, Error> {
-        let strengths = |beliefs: &[Belief]| -> Result<Vec<_>, _> {
-            beliefs.iter().map(|belief| belief.strength()).collect()
+        let amplitudes = |beliefs: &[Belief]| -> Result<Vec<_>, _> {
+            beliefs.iter().map(|belief| belief.amplitude()).collect()
         };
-        let mut energies = strengths(&self.energies)?;
-        energies.extend((!self.is_bare).then_some(Strength::Cheapest));
-        let (lengths, signal_energies) =
-            (strengths(&self.lengths)?, strengths(&self.signal_energies)?);
+        let mut energies = amplitudes(&self.energies)?;
+        energies.extend((!self.is_bare).then_some(Amplitude::Optimal));
+        let (lengths, signals) = (amplitudes(&self.lengths)?, amplitudes(&self.signal_energies)?);
         Ok(Question {
             parabola: !self.is_bare,
-            cheapest: !self.is_bare,
+            optimal_amplitude: !self.is_bare,
             energies,
             lengths,
-            signal_energies,
+            signals,
+            ..Question::default()
         })
     }
 
     pub(crate) fn solution(&self, answer: Answer) -> Solution {
-        let Answer { parabola, cheapest, mut energies, lengths, signal_energies, rank, accuracy } =
-            answer;
+        let Answer {
+            parabola,
+            optimal_amplitude,
+            mut energies,
+            lengths,
+            signals,
+            rank,
+            accuracy,
+            method,
+        } = answer;
         let [e0, e1, e2] = parabola.unwrap_or([f64::NAN; 3]);
         Solution {
             parabola: Parabola { e0, e1, e2 },
-            optimal_belief: cheapest.unwrap_or(f64::NAN),
+            optimal_belief: optimal_amplitude.filter(|_| !self.is_bare).unwrap_or(f64::NAN),
             minimum_energy: energies.pop_if(|_| !self.is_bare).unwrap_or(f64::NAN),
             energies,
             lengths,
-            signal_energies,
+            signal_energies: signals.iter().map(|signal| signal.energy).collect(),
             rank,
             accuracy,
+            method,
         }
     }
 }
@@ -134,6 +145,8 @@ pub struct Solution {
     pub rank: Option<usize>,
     /// How far these numbers can be trusted.
     pub accuracy: Accuracy,
+    /// The method that gave them.
+    pub method: Method,
 }
 
 impl Solution {
@@ -173,4 +186,32 @@ pub struct Trajectory {
     pub rank: Option<usize>,
     /// How far these numbers can be trusted.
     pub accuracy: Accuracy,
+    /// The method that gave them.
+    pub method: Method,
+}
+
+impl Trajectory {
+    /// From the answer about one energy and its sampled signal.
+    pub(crate) fn new(belief: Belief, mut answer: Answer) -> Self {
+        let Signal { input_energies, path, .. } = answer.signals.remove(0);
+        let Path { times, states, signals, .. } = path.expect("it was asked for");
+        let Answer { rank, accuracy, method, .. } = answer;
+        let belief = if let Belief::Fixed(belief) = belief {
+            Some(belief)
+        } else {
+            answer.optimal_amplitude
+        };
+        let (belief, energy) = (belief.unwrap_or_default(), answer.energies[0]);
+        Self {
+            belief,
+            times,
+            states,
+            signals,
+            energy,
+            driver_energies: input_energies,
+            rank,
+            accuracy,
+            method,
+        }
+    }
 }

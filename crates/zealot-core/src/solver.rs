@@ -1,17 +1,12 @@
-//! The entry point.
+//! The entry point for opinions.
 
+use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, System, Task};
 use zealot_networks::Network;
 
-use crate::dense;
-use crate::dense::Dense;
-use crate::engine::{Engine, answer};
-use crate::error::Error;
+use crate::error::{Error, check_settings};
 use crate::model::{Dynamics, Model, check_nodes};
-use crate::parallel;
-use crate::pose::{depends_on_influenced, pose, refusal};
-use crate::settings::{Method, Settings};
+use crate::pose::{Endpoints, pose, refusal};
 use crate::solution::{Belief, Request, Solution, Trajectory};
-use crate::task::{Answer, Failure, Path, Question, Task};
 
 /// Answers questions about one model on one network, and keeps what the answers share.
 ///
@@ -28,44 +23,36 @@ use crate::task::{Answer, Failure, Path, Question, Task};
 pub struct Solver<'a> {
     pub(crate) network: &'a Network,
     model: Model,
-    pub(crate) settings: Settings,
-    /// The task with no zealot, which in continuous time serves every influenced set.
-    pub(crate) plain: Engine<'a>,
+    pub(crate) engine: Engine,
+    endpoints: Endpoints,
 }
 
 impl<'a> Solver<'a> {
     /// Checks the model against the network. Nothing costly happens until the first question.
     pub fn new(network: &'a Network, model: Model, settings: Settings) -> Result<Self, Error> {
-        settings.validate()?;
+        check_settings(&settings)?;
         model.validate(network)?;
-        let plain = Engine::new(pose(network, &model, &[]), settings.clone());
-        if settings.method == Method::Sparse && !plain.can_be_sparse() {
+        let ((system, endpoints), method) = (pose(network, &model), settings.method);
+        let engine = Engine::new(system, settings);
+        if method == Method::Sparse && !engine.can_be_sparse(endpoints.task(&[])) {
             let expected = "an allowed miss, a few steered nodes, or all nodes as drivers";
-            return Err(Error::argument("method", expected, settings.method));
+            return Err(Error::argument("method", expected, method));
         }
-        Ok(Self { network, model, settings, plain })
+        Ok(Self { network, model, engine, endpoints })
     }
 
     /// Expects questions about this influenced set alone, and about none, which saves up to a third
     /// of the dense method's work. Other sets are still answered, but share nothing.
     pub fn expecting(mut self, influenced: &[usize]) -> Result<Self, Error> {
         check_nodes("influenced", influenced, self.network)?;
-        if !depends_on_influenced(&self.model) {
-            let task = Task { only_lever: Some(influenced.to_vec()), ..self.plain.dense.task };
-            self.plain.dense = Dense::new(task, self.settings.clone());
+        // Under conformity each set has a system of its own anyway.
+        if let Dynamics::Continuous { .. } = self.model.dynamics {
+            self.engine = Engine::new(
+                self.engine.system().disturbed_at(influenced),
+                self.engine.settings().clone(),
+            );
         }
         Ok(self)
-    }
-
-    /// The engine of a set that the plain one does not serve.
-    fn own_engine(&self, influenced: &[usize], settings: Settings) -> Engine<'a> {
-        let only_lever = Some(influenced.to_vec());
-        Engine::new(Task { only_lever, ..pose(self.network, &self.model, influenced) }, settings)
-    }
-
-    fn is_plain(&self, influenced: &[usize]) -> bool {
-        let only = self.plain.dense.task.only_lever.as_deref();
-        influenced.is_empty() || only.is_none_or(|only| only == influenced)
     }
 
     /// The model.
@@ -81,11 +68,8 @@ impl<'a> Solver<'a> {
 
     /// The cost of control while the zealot pulls on `influenced`.
     pub fn solve(&self, influenced: &[usize], request: &Request) -> Result<Solution, Error> {
-        let question = request.question()?;
-        let answer = self.ask(influenced, &question, |engine| {
-            answer(&[(engine, influenced)], &question).remove(0)
-        });
-        Ok(request.solution(answer?))
+        let answer = self.engine.answer(self.task(influenced)?, &request.question()?);
+        Ok(request.solution(answer.map_err(|failure| self.refusal(failure))?))
     }
 
     /// [`Self::solve`] for many sets, in parallel and much faster than one by one. The result does
@@ -100,13 +84,10 @@ impl<'a> Solver<'a> {
 
     fn sweep_slices(&self, sets: &[&[usize]], request: &Request) -> Result<Vec<Solution>, Error> {
         let question = request.question()?;
-        sets.iter().try_for_each(|set| check_nodes("influenced", set, self.network))?;
-        let settle = |(outcome, set): (Result<_, _>, &&[usize])| {
-            outcome
-                .or_else(|failure| self.ask(set, &question, |_| Err(failure)))
-                .map(|answer| request.solution(answer))
-        };
-        self.outcomes(sets, &question).into_iter().zip(sets).map(settle).collect()
+        let tasks = sets.iter().map(|set| self.task(set)).collect::<Result<Vec<_>, _>>()?;
+        let answers =
+            self.engine.answers(&tasks, &question).map_err(|first| self.refusal(first.1))?;
+        Ok(answers.into_iter().map(|answer| request.solution(answer)).collect())
     }
 
     /// The optimal signal and its path: at `samples` even times in continuous time, or at every
@@ -117,95 +98,33 @@ impl<'a> Solver<'a> {
         belief: Belief,
         samples: usize,
     ) -> Result<Trajectory, Error> {
-        let (strength, times) =
-            (belief.strength()?, sample_times(self.network, self.model.dynamics, samples)?);
-        let follow = |engine: &Engine<'_>| {
-            dense::trajectory(&engine.dense, influenced, strength, times.len() - 1)
+        let (amplitude, times) =
+            (belief.amplitude()?, sample_times(self.engine.system(), samples)?);
+        let question = Question {
+            signals: vec![amplitude],
+            times: Some(times),
+            ..Question::energy(amplitude)
         };
-        let (answer, Path { states, signals, input_energies }) =
-            self.ask(influenced, &Question::energy(strength), follow)?;
-        Ok(Trajectory {
-            belief: if let Belief::Fixed(belief) = belief {
-                belief
-            } else {
-                answer.cheapest.unwrap_or_default()
-            },
-            times,
-            states,
-            signals,
-            energy: answer.energies[0],
-            driver_energies: input_energies,
-            rank: answer.rank,
-            accuracy: answer.accuracy,
-        })
+        let answer = self.engine.answer(self.task(influenced)?, &question);
+        Ok(Trajectory::new(belief, answer.map_err(|failure| self.refusal(failure))?))
     }
 
-    /// Runs `work` on the task of this set, and explains a failure.
-    pub(crate) fn ask<R>(
-        &self,
-        influenced: &[usize],
-        question: &Question,
-        work: impl FnOnce(&Engine<'a>) -> Result<R, Failure>,
-    ) -> Result<R, Error> {
+    pub(crate) fn task<'s>(&'s self, influenced: &'s [usize]) -> Result<Task<'s>, Error> {
         check_nodes("influenced", influenced, self.network)?;
-        let own = (!self.is_plain(influenced))
-            .then(|| self.own_engine(influenced, self.settings.clone()));
-        let engine = own.as_ref().unwrap_or(&self.plain);
-        work(engine).map_err(|failure| {
-            refusal(
-                self.network,
-                &self.model,
-                engine.dense.explained(failure, influenced, question),
-            )
-        })
+        Ok(self.endpoints.task(influenced))
     }
 
-    /// One outcome for each valid set.
-    pub(crate) fn outcomes(
-        &self,
-        sets: &[&[usize]],
-        question: &Question,
-    ) -> Vec<Result<Answer, Failure>> {
-        if sets.iter().all(|set| self.is_plain(set)) {
-            return answer(
-                &sets.iter().map(|&set| (&self.plain, set)).collect::<Vec<_>>(),
-                question,
-            );
-        }
-        // In rounds, paths run side by side in vector lanes, but each task holds N × N matrices.
-        let batch = if depends_on_influenced(&self.model) && self.network.node_count() <= 1000 {
-            8
-        } else {
-            1
-        };
-        let tally = self.settings.tally("influenced sets", 53, sets.len());
-        parallel::blocks(sets, batch, |sets| {
-            let engine = |set: &&[usize]| self.own_engine(set, self.settings.quiet());
-            let engines: Vec<_> = sets.iter().map(engine).collect();
-            let outcomes =
-                answer(&engines.iter().zip(sets.iter().copied()).collect::<Vec<_>>(), question);
-            tally(sets.len());
-            outcomes
-        })
-    }
-
-    /// What one more influenced set costs, in multiply-adds of `f64`.
-    pub(crate) fn work_per_set(&self, bits: u32) -> f64 {
-        let (gramian, lever) = self.plain.dense.work(bits);
-        if depends_on_influenced(&self.model) { gramian + lever } else { lever }
+    pub(crate) fn refusal(&self, failure: Failure) -> Error {
+        refusal(self.network, &self.model, self.engine.settings(), failure)
     }
 }
 
 /// `samples` even times up to the horizon, or every round.
-fn sample_times(network: &Network, dynamics: Dynamics, samples: usize) -> Result<Vec<f64>, Error> {
-    let (steps, end) = match dynamics {
-        Dynamics::Continuous { .. } if samples < 2 => {
-            return Err(Error::argument("samples", "2 or more", samples));
-        }
-        Dynamics::Continuous { horizon, .. } => (samples as u64 - 1, horizon),
-        Dynamics::Conformity { rounds } => (rounds, rounds as f64),
-    };
-    Ok(Path::times(steps, end, network.node_count())?)
+fn sample_times(system: &System, samples: usize) -> Result<Vec<f64>, Error> {
+    if system.clock == Clock::Continuous && samples < 2 {
+        return Err(Error::argument("samples", "2 or more", samples));
+    }
+    Ok(system.sample_times(samples, 1)?)
 }
 
 /// The path from `start` with no signal and no zealot, as pairs of a time and a state: `samples`
@@ -220,7 +139,11 @@ pub fn free_evolution(
 ) -> Result<Vec<(f64, Vec<f64>)>, Error> {
     let model = Model { start: Some(start.to_vec()), ..Model::new(dynamics, 0.0, vec![0]) };
     model.validate(network)?;
-    let times = sample_times(network, dynamics, samples)?;
-    let states = dense::free_path(&pose(network, &model, &[]), times.len() - 1)?;
+    let system = pose(network, &model).0.with_inputs(&[]).disturbed_at(&[]);
+    let (times, engine) =
+        (sample_times(&system, samples)?, Engine::new(system, Settings::default()));
+    let states = engine
+        .free_path(start, &times)
+        .map_err(|failure| refusal(network, &model, engine.settings(), failure))?;
     Ok(times.into_iter().zip(states).collect())
 }

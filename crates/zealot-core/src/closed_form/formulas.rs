@@ -1,10 +1,9 @@
 //! The long-horizon formulas, in the eigenbasis.
 
 use zealot_networks::Network;
+use zealot_numbers::{Matrix, Precision, Scalar};
 
-use crate::linalg::{Matrix, Scalar, eigen};
 use crate::model::Model;
-use crate::number::Precision;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Formula {
@@ -30,7 +29,7 @@ struct Modes<T> {
 
 impl<T: Scalar> Modes<T> {
     fn new(matrix: Matrix<T>, precision: Precision) -> Option<Self> {
-        let (values, vectors) = eigen(matrix, precision)?;
+        let (values, vectors) = T::eigen(matrix, precision)?;
         Some(Self { values, vectors })
     }
 

@@ -6,19 +6,15 @@
 
 mod formulas;
 
+use zealot_linear::{Failure, Limit, Reachable, Settings, at_rising_precision};
 use zealot_networks::Network;
+use zealot_numbers::{Precision, Scalar, with_numbers};
 
 use self::formulas::Formula;
-use crate::certify::{Setback, climb};
-use crate::error::{Error, Limit};
-use crate::exact::Reachable;
-use crate::linalg::Scalar;
+use crate::error::Error;
 use crate::model::{Dynamics, Model, check_nodes};
-use crate::number::{Precision, with_numbers};
 use crate::pose::{pose, refusal};
-use crate::settings::{Settings, check_dense_size};
 use crate::solution::Parabola;
-use crate::task::Failure;
 
 /// All nodes as drivers, t_f → 0: E = c² N / t_f − 2 c z r + z² r t_f.
 pub fn all_drivers_short_horizon(
@@ -95,7 +91,7 @@ fn evaluate(
 ) -> Result<Parabola, Error> {
     model.validate(network)?;
     check_nodes("influenced", influenced, network)?;
-    check_dense_size(network.node_count())?;
+    Settings::check_dense_size(network.node_count())?;
     match model.dynamics {
         _ if network.is_directed() || network.has_negative_links() => {
             return Err(Error::argument("network", "undirected, positive links", "arcs or signs"));
@@ -112,12 +108,14 @@ fn evaluate(
         }
         _ => {}
     }
-    let (settings, task) = (Settings::default(), pose(network, &model, influenced));
-    let explain = |failure| refusal(network, &model, failure);
+    let (settings, (system, endpoints)) = (Settings::default(), pose(network, &model));
+    let explain = |failure| refusal(network, &model, &settings, failure);
     // The formulas invert the whole Gramian.
-    let reachable = Reachable::new(&task, &task.inputs)?;
+    let reachable = Reachable::new(&system.disturbed_at(influenced).into())?;
     if !reachable.is_full() {
-        return Err(explain(Failure::OutOfReach(reachable.shortfall(&task))));
+        return Err(explain(Failure::OutOfReach(
+            reachable.test(endpoints.task(influenced)).shortfall(),
+        )));
     }
     let mut earlier: Option<[f64; 3]> = None;
     let attempt = |precision: Precision| {
@@ -128,7 +126,7 @@ fn evaluate(
         let evaluated = with_numbers!(precision, T => {
             formula.coefficients::<T>(network, &model, influenced, precision).map(rounded)
         });
-        let (now @ [e0, e1, e2], known_error) = evaluated.ok_or(Setback::Imprecise)?;
+        let (now @ [e0, e1, e2], known_error) = evaluated.ok_or(Failure::Imprecise)?;
         let agrees = |(now, earlier): (f64, f64)| (now - earlier).abs() <= 1e-10 * now.abs();
         let confirmed =
             earlier.replace(now).is_some_and(|earlier| now.into_iter().zip(earlier).all(agrees));
@@ -137,10 +135,10 @@ fn evaluate(
         } else if confirmed || known_error.is_some_and(|error| error < 1e-10) {
             Ok(Parabola { e0, e1, e2 })
         } else {
-            Err(Setback::Imprecise)
+            Err(Failure::Imprecise)
         }
     };
-    climb(&settings, attempt).map_err(explain)
+    at_rising_precision(settings.max_bits, attempt).map_err(explain)
 }
 
 fn rounded<T: Scalar>((coefficients, error): ([T; 3], Option<f64>)) -> ([f64; 3], Option<f64>) {

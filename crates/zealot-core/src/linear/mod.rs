@@ -16,19 +16,15 @@
 //! Matrices are lists of rows. As everywhere in this crate, a result meets the tolerance of the
 //! [`Settings`](crate::Settings), or is an [`Error`](crate::Error) that says why not.
 
-mod attempt;
 mod check;
-mod follow;
-mod ladder;
-mod leaf;
 mod measures;
 mod scaling;
-mod stage;
 mod steering;
 mod system;
 mod transition;
 
 pub use measures::Measure;
 pub use scaling::scale_connectome;
-pub use system::{Clock, LinearSystem};
-pub use transition::{Pair, Path, StateCost, Steering, Transition};
+pub use system::LinearSystem;
+pub use transition::{Pair, StateCost, Steering, Transition};
+pub use zealot_linear::{Clock, Path};

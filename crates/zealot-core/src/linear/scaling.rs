@@ -1,13 +1,10 @@
 //! From a connectome to a stable system.
 
+use zealot_linear::{Clock, Failure, Limit, Settings, at_rising_precision};
+use zealot_numbers::{Matrix, Precision, Scalar, Size, with_numbers};
+
 use super::check;
-use super::system::Clock;
-use crate::certify::{Setback, climb};
-use crate::error::{Error, Limit};
-use crate::linalg::{Matrix, Scalar};
-use crate::number::{Precision, Size, with_numbers};
-use crate::settings::Settings;
-use crate::task::Failure;
+use crate::error::Error;
 
 /// After these, the root of a norm is the radius to a rounding, even for a defective matrix.
 const SQUARINGS: i32 = 56;
@@ -33,17 +30,17 @@ pub fn scale_connectome(
     // Squaring these loses nothing. Any other is believed once two precisions agree.
     let is_tame = is_symmetric || connectome.iter().flatten().all(|&weight| weight >= 0.0);
     let mut earlier = f64::NAN;
-    let divisor = climb(&settings, |precision| {
+    let divisor = at_rising_precision(settings.max_bits, |precision| {
         let work = f64::from(SQUARINGS) * (size as f64).powi(3) * precision.product_cost();
         settings.afford(precision.0, work)?;
         let radius = with_numbers!(precision, T => spectral_radius::<T>(connectome, is_symmetric, precision));
-        let divisor = c + radius.ok_or(Setback::Imprecise)?;
+        let divisor = c + radius.ok_or(Failure::Imprecise)?;
         let agrees =
             (std::mem::replace(&mut earlier, divisor) - divisor).abs() <= TOLERANCE * divisor;
-        if is_tame || agrees { Ok(divisor) } else { Err(Setback::Imprecise) }
+        if is_tame || agrees { Ok(divisor) } else { Err(Failure::Imprecise) }
     });
     let divisor = match divisor {
-        Err(Failure::Limit(Limit::Precision { .. })) => {
+        Err(Failure::Imprecise) => {
             let expected = "a matrix whose spectral radius two precisions agree on".into();
             return check::refuse("connectome", expected, "a nearly defective one".into());
         }

@@ -1,28 +1,14 @@
 //! The system, and what its questions share.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use itertools::Itertools;
-use zealot_networks::{Kind, Network};
+use zealot_linear::{Clock, Engine, Form, Limit, Ports, Settings, StateMatrix, System};
+use zealot_numbers::Sparse;
 
 use super::check;
-use super::leaf::Costs;
-use crate::certify::Setback;
-use crate::dense::PerPrecision;
-use crate::error::{Error, Limit};
-use crate::exact::Reachable;
-use crate::parallel::kept;
-use crate::settings::Settings;
-use crate::task::{Form, Ports, System, Task, Time};
-
-/// Whether time flows, or goes in steps.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Clock {
-    /// ẋ = A x + B u
-    Continuous,
-    /// x(τ+1) = A x(τ) + B u(τ)
-    Discrete,
-}
+use super::transition::Costs;
+use crate::error::{Error, check_settings};
 
 /// A, B and C over a horizon. It keeps the Gramians and factors that its answers share.
 ///
@@ -32,21 +18,12 @@ pub enum Clock {
 /// no signal meets a target, and [`Error::Limit`] where the tolerance cannot be met within the
 /// [`Settings`].
 pub struct LinearSystem {
-    /// A, without its diagonal.
-    pub(super) links: Network,
-    pub(super) diagonal: Vec<f64>,
-    pub(super) clock: Clock,
-    pub(super) horizon: f64,
-    /// Bᵀ, without the inputs that act on nothing.
-    pub(super) inputs: Ports,
-    /// For each column of B, its place among those.
+    /// With no state cost, and without the inputs that act on nothing.
+    pub(super) engine: Arc<Engine>,
+    /// For each column of B, its place among the engine's inputs.
     pub(super) places: Vec<Option<usize>>,
-    pub(super) outputs: Ports,
-    pub(super) settings: Settings,
-    reachable: OnceLock<Result<Reachable, Limit>>,
-    /// The stages with no state cost, and those of the latest.
-    free: Arc<PerPrecision<Setback>>,
-    costly: Mutex<Option<(Costs, Arc<PerPrecision<Setback>>)>>,
+    /// The latest state cost, and its engine.
+    costly: Mutex<Option<(Costs, Arc<Engine>)>>,
 }
 
 impl LinearSystem {
@@ -73,29 +50,29 @@ impl LinearSystem {
             return Err(Error::argument("horizon", &format!("{expected}, or infinity"), horizon));
         }
 
-        let is_directed = !check::is_symmetric(a);
-        let links = itertools::iproduct!(0..size, 0..size)
-            .filter(|&(i, j)| a[i][j] != 0.0 && (j < i || is_directed && j > i))
-            .map(|(i, j)| (j, i, a[i][j]));
-        let links = Network::of_kind(Kind::new(is_directed, true), size, &links.collect_vec());
+        let links = |(i, row): (usize, &Vec<f64>)| {
+            row.iter()
+                .copied()
+                .enumerate()
+                .filter(|&(j, entry)| j != i && entry != 0.0)
+                .collect_vec()
+        };
+        let (links, diagonal) =
+            (Sparse::new(size, a.iter().enumerate().map(links)), (0..size).map(|i| a[i][i]));
+        let matrix =
+            StateMatrix::new(links, check::is_symmetric(a), Form::Plain, diagonal.collect());
         let column = |input: usize| b.iter().map(move |row| row[input]);
         // A matrix needs a row, so one input stays if none acts.
         let mut active =
             (0..b[0].len()).filter(|&input| column(input).any(|gain| gain != 0.0)).collect_vec();
         active.resize(active.len().max(1), 0);
-        Ok(Self {
-            links: links.expect("the entries were checked"),
-            diagonal: (0..size).map(|state| a[state][state]).collect(),
-            clock,
-            horizon,
-            inputs: Ports::with_gains(active.iter().map(|&input| column(input)), size),
-            places: (0..b[0].len()).map(|input| active.binary_search(&input).ok()).collect(),
-            outputs: Ports::all(size),
-            settings: Settings::default(),
-            reachable: OnceLock::new(),
-            free: Arc::default(),
-            costly: Mutex::default(),
-        })
+        let inputs = Ports::with_gains(active.iter().map(|&input| column(input)), size);
+        let places = (0..b[0].len()).map(|input| active.binary_search(&input).ok()).collect();
+        Ok(Self::of(System::new(matrix, inputs, clock, horizon), Settings::default(), places))
+    }
+
+    fn of(system: System, settings: Settings, places: Vec<Option<usize>>) -> Self {
+        Self { engine: Engine::new(system, settings).into(), places, costly: Mutex::default() }
     }
 
     /// The same system with only the outputs C x, where `c` has a row for each.
@@ -103,80 +80,35 @@ impl LinearSystem {
         check::matrix("C", c, [None, Some(self.size())])?;
         Limit::check_count("outputs", c.len() as u64, Settings::MAX_DENSE_NODES as u64)?;
         let outputs = Ports::with_gains(c.iter().map(|row| row.iter().copied()), self.size());
-        Ok(Self { outputs, ..self }.afresh())
+        Ok(Self::of(
+            System { outputs, ..self.engine.system().clone() },
+            self.engine.settings().clone(),
+            self.places,
+        ))
     }
 
     /// The same system with another tolerance or other limits. Its method is always dense.
     pub fn with_settings(self, settings: Settings) -> Result<Self, Error> {
-        settings.validate()?;
-        Ok(Self { settings, ..self }.afresh())
-    }
-
-    fn afresh(self) -> Self {
-        let (reachable, free, costly) = Default::default();
-        Self { reachable, free, costly, ..self }
-    }
-
-    /// Aᵀ, with the outputs as its inputs.
-    pub(super) fn adjoint(&self) -> Self {
-        let (reachable, free, costly) = Default::default();
-        Self {
-            links: self.links.reversed(),
-            diagonal: self.diagonal.clone(),
-            inputs: self.outputs.clone(),
-            places: (0..self.outputs.count()).map(Some).collect(),
-            outputs: Ports::all(self.size()),
-            settings: self.settings.clone(),
-            reachable,
-            free,
-            costly,
-            ..*self
-        }
+        check_settings(&settings)?;
+        Ok(Self::of(self.engine.system().clone(), settings, self.places))
     }
 
     /// The number of states.
     pub fn size(&self) -> usize {
-        self.diagonal.len()
+        self.engine.system().states()
     }
 
-    pub(super) fn is_endless(&self) -> bool {
-        self.horizon.is_infinite()
-    }
-
-    /// From 0 to 0. An endless horizon stands as one that reaches as much.
-    pub(super) fn task(&self) -> Task<'_> {
-        let duration = if self.is_endless() { self.size() as f64 } else { self.horizon };
-        let time = match self.clock {
-            Clock::Continuous => Time::Continuous(duration),
-            Clock::Discrete => Time::Discrete(duration as u64),
-        };
-        Task {
-            system: System {
-                links: &self.links,
-                own: self.diagonal.clone(),
-                form: Form::Plain,
-                time,
-            },
-            inputs: self.inputs.clone(),
-            outputs: self.outputs.clone(),
-            start: vec![0.0; self.size()],
-            target: vec![0.0; self.outputs.count()],
-            forcing: Vec::new(),
-            allowed_miss: None,
-            rest: 0.0,
-            only_lever: Some(Vec::new()),
-        }
-    }
-
-    pub(super) fn reachable(&self) -> Result<&Reachable, Limit> {
-        let find = || Reachable::new(&self.task(), &self.inputs);
-        kept(&self.reachable, find).as_ref().map_err(Limit::clone)
-    }
-
-    pub(super) fn stages(&self, costs: Option<&Costs>) -> Arc<PerPrecision<Setback>> {
-        let Some(costs) = costs else { return self.free.clone() };
+    pub(super) fn engine_for(&self, costs: Option<Costs>) -> Arc<Engine> {
+        let Some(costs) = costs else { return self.engine.clone() };
         let mut latest = self.costly.lock().unwrap_or_else(PoisonError::into_inner);
-        latest.take_if(|latest| latest.0 != *costs);
-        latest.get_or_insert_with(|| (costs.clone(), Arc::default())).1.clone()
+        latest.take_if(|latest| latest.0 != costs);
+        let new = || {
+            let system = System {
+                state_cost: Some(Sparse::new(self.size(), costs.clone())),
+                ..self.engine.system().clone()
+            };
+            (costs, Engine::new(system, self.engine.settings().clone()).into())
+        };
+        latest.get_or_insert_with(new).1.clone()
     }
 }

@@ -1,10 +1,13 @@
 //! What can be asked of a linear system's steering, and what comes back.
 
+use zealot_linear::{Accuracy, Method, Path};
+use zealot_numbers::{Matrix, Scalar};
+
 use super::check;
-use super::leaf::Costs;
-use crate::accuracy::Accuracy;
 use crate::error::Error;
-use crate::linalg::{Matrix, Scalar};
+
+/// The entries other than 0 of each row of S.
+pub(super) type Costs = Vec<Vec<(usize, f64)>>;
 
 /// Where a transition starts and ends.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,7 +42,7 @@ pub enum StateCost {
 }
 
 impl StateCost {
-    /// The entries other than 0 of each row, or `None` if there is none.
+    /// `None` if it is 0.
     pub(super) fn rows(&self, size: usize) -> Result<Option<Costs>, Error> {
         const NAME: &str = "state_cost";
         let mut rows: Costs = match self {
@@ -100,17 +103,6 @@ pub struct Transition {
     pub rank: Option<usize>,
     /// How far these numbers can be trusted.
     pub accuracy: Accuracy,
-}
-
-/// Before they are rounded to `f64`, the states are within the tolerance times the largest entry
-/// of the start, the target and the reference. The signal is within it in the mean square.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Path {
-    /// The sample times, or the steps from 0 to T.
-    pub times: Vec<f64>,
-    /// For each time, the state x.
-    pub states: Vec<Vec<f64>>,
-    /// For each time, the signal u. In discrete time the last has none.
-    pub signals: Vec<Vec<f64>>,
+    /// The method that gave them.
+    pub method: Method,
 }

@@ -10,34 +10,17 @@ use crate::problems::*;
 proptest! {
     #![proptest_config(seeded(100))]
 
-    /// A loose tolerance lets through results with visible errors. Many copies of one set take the
-    /// route of large sweeps.
+    /// A loose tolerance lets through results with visible errors.
     #[test]
-    fn the_error_is_within_its_estimate(problem in problems(), copies in prop::sample::select(vec![1, 50])) {
-        let solve = |tolerance, copies| {
+    fn the_error_is_within_its_estimate(problem in problems()) {
+        let solve = |tolerance| {
             let solver = Solver::new(&problem.network, problem.model.clone(), settings(tolerance, Method::Dense));
             let request = Request::default().energies(BELIEFS).lengths(BELIEFS);
-            solver.unwrap().sweep(&vec![&problem.influenced; copies], &request).unwrap().remove(0)
+            solver.unwrap().solve(&problem.influenced, &request).unwrap()
         };
-        let (rough, fine) = (solve(1e-3, copies), solve(1e-15, 1));
+        let (rough, fine) = (solve(1e-3), solve(1e-15));
         assert_within_estimate(&rough, &fine, fine.parabola.e0);
     }
-}
-
-/// One step's transition rounds to 0 on most modes here, so its eigenvectors are no use.
-#[test]
-fn a_large_sweep_on_a_stiff_network_has_the_lengths_of_a_single_set() {
-    let network =
-        Network::new(4, &[(0, 1, 900.0), (1, 2, 0.01), (2, 3, 70.0), (0, 2, 20.0)]).unwrap();
-    let solver = solver(&network, Dynamics::continuous(250.0, 1.0), all(&network));
-    let request = Request::default().lengths(BELIEFS);
-    let (single, many) =
-        (solver.solve(&[1], &request).unwrap(), solver.sweep(&[[1]; 50], &request).unwrap());
-    single
-        .lengths
-        .iter()
-        .zip(&many[0].lengths)
-        .for_each(|(&single, &many)| assert_close(many, single, 2e-8));
 }
 
 /// Here one mode outlives the others. `f64` then takes its shortcuts, long before double-double would.
@@ -74,6 +57,8 @@ fn a_huge_start_that_has_faded_hides_no_energy() {
         let mut model = Model::new(Dynamics::continuous(1e3, 1.0), 1.0, all(&chain));
         model.start = Some(vec![1e12, 0.0, 0.0]);
         let solver = Solver::new(&chain, model, settings(1e-8, method)).unwrap();
-        assert_close(solver.without_zealot().unwrap().minimum_energy, 6.0, 1e-8);
+        let found = solver.without_zealot().unwrap();
+        assert_close(found.minimum_energy, 6.0, 1e-8);
+        assert_eq!(found.method, Method::Dense, "the sparse one cannot vouch for it");
     }
 }

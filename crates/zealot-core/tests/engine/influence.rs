@@ -41,6 +41,7 @@ fn sparse_rankings_match_dense_energies() {
             let solution = dense.solve(&candidate.nodes, &Request::default()).unwrap();
             assert_close(candidate.energy, solution.minimum_energy, 2e-8);
             assert_close(candidate.belief, solution.optimal_belief, 2e-8);
+            assert_eq!([candidate.method, solution.method], [Method::Sparse, Method::Dense]);
         }
     }
 }

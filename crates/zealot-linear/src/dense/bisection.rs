@@ -1,0 +1,280 @@
+//! Following paths down a tree of flows: from the first state and the last costate of an interval
+//! to those of its two parts, and so to the samples of a path and the energy of each input.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use zealot_numbers::{Matrix, Scalar, compressed};
+
+use super::leaf::{Leaf, ReferenceTerms};
+use super::tree::FlowTree;
+use crate::paths::{BoundaryValues, Propagator};
+
+/// Past this many rows for each path, they are compressed.
+const MAX_ROWS: usize = 16;
+
+/// What settles the paths over intervals of one length. Row i belongs to path i modulo their number.
+#[derive(Clone)]
+struct Ends<T> {
+    /// p₁
+    costates: Matrix<T>,
+    /// x₀, unless nothing depends on it.
+    states: Option<Matrix<T>>,
+    /// How much of the reference each row has, as a column, if there is one.
+    weights: Option<Matrix<T>>,
+}
+
+impl<T: Scalar> Ends<T> {
+    /// Every column of every part.
+    fn columns(&self) -> impl Iterator<Item = &[T]> {
+        let parts = [&self.costates].into_iter().chain(&self.states).chain(&self.weights);
+        parts.flat_map(|part| part.entries().chunks(part.rows()))
+    }
+
+    /// Others with the same parts, where `fill(index, column, entries)` pushes each new column.
+    fn with_columns(&self, rows: usize, mut fill: impl FnMut(usize, &[T], &mut Vec<T>)) -> Self {
+        let mut indices = 0..;
+        let mut next = |like: &Matrix<T>| {
+            let mut entries = Vec::with_capacity(rows * like.columns());
+            let columns = like.entries().chunks(like.rows()).zip(&mut indices);
+            columns.for_each(|(column, index)| fill(index, column, &mut entries));
+            Matrix::from_entries(rows, entries)
+        };
+        let (costates, states) = (next(&self.costates), self.states.as_ref().map(&mut next));
+        Self { costates, states, weights: self.weights.as_ref().map(next) }
+    }
+
+    fn stacked(&self, other: &Self) -> Self {
+        let below = other.columns().collect_vec();
+        self.with_columns(self.costates.rows() + other.costates.rows(), |index, above, entries| {
+            entries.extend_from_slice(above);
+            entries.extend_from_slice(below[index]);
+        })
+    }
+
+    /// Energies depend only on ZᵀZ, for a path's rows Z, so a triangular factor can stand for them.
+    /// That keeps the work in line with the logarithm of the horizon.
+    fn compressed(self, paths: usize, leaf: &Leaf<T>) -> Self {
+        let (count, all) = (self.costates.rows() / paths, self.columns().collect_vec());
+        if count <= MAX_ROWS {
+            return self;
+        }
+        let own = |path: usize| {
+            Matrix::from_fn(count, all.len(), |row, at| all[at][row * paths + path].clone())
+        };
+        let factors = (0..paths).map(|path| compressed(own(path), leaf.precision)).collect_vec();
+        let rank = factors.iter().map(Vec::len).fold(1, usize::max);
+        self.with_columns(rank * paths, |index, _, entries| {
+            for row in 0..rank {
+                entries.extend(
+                    factors
+                        .iter()
+                        .map(|rows| rows.get(row).map_or_else(T::zero, |row| row[index].clone())),
+                );
+            }
+        })
+    }
+
+    /// Each row's multiple of its path's row of `each`.
+    fn weighted(&self, each: &Matrix<T>) -> Option<Matrix<T>> {
+        let weights = self.weights.as_ref()?.entries();
+        let entry = |row: usize, at| weights[row].clone() * &each[(row % each.rows(), at)];
+        Some(Matrix::from_fn(weights.len(), each.columns(), entry))
+    }
+}
+
+/// A few paths on a tree. Intervals go by their place in it.
+struct Bisection<'a, T> {
+    tree: &'a FlowTree<T>,
+    leaf: &'a Leaf<T>,
+    /// Φᵀ, where it has been needed.
+    transposes: Vec<std::cell::OnceCell<Matrix<T>>>,
+    /// S r, if any path has a reference, and then what it adds to each interval.
+    forces: Option<Matrix<T>>,
+    reference_terms: Vec<ReferenceTerms<T>>,
+}
+
+impl<'a, T: Scalar> Bisection<'a, T> {
+    fn new(tree: &'a FlowTree<T>, references: &[Option<&[f64]>]) -> Self {
+        let leaf = tree.leaf.as_ref().expect("a tree that is followed is kept");
+        let costs = leaf.costs.as_ref().filter(|_| references.iter().any(Option::is_some));
+        let forces = costs.map(|costs| costs.on_rows(&rows_of(tree, references)));
+        let transposes = vec![Default::default(); tree.intervals.len()];
+        let mut all =
+            Self { tree, leaf, transposes, forces: forces.clone(), reference_terms: Vec::new() };
+        let Some(forces) = forces else { return all };
+        let none = Matrix::zeros(forces.rows(), forces.columns());
+        let idle = all.ends(Some(none.clone()), none);
+        all.reference_terms.push(leaf.reference_terms(&tree.intervals[0].flow, &forces));
+        for place in 1..tree.intervals.len() {
+            let ([first, second], [earlier, later]) =
+                (tree.intervals[place].parts, all.halves(place, &idle));
+            all.reference_terms
+                .push([all.last_states(second, &later), all.first_costates(first, &earlier)]);
+        }
+        all
+    }
+
+    fn of_paths(tree: &'a FlowTree<T>, paths: &[BoundaryValues<'_, T>]) -> (Self, Ends<T>) {
+        let all = Self::new(tree, &paths.iter().map(|path| path.reference).collect_vec());
+        let starts = rows_of(tree, &paths.iter().map(|path| path.start).collect_vec());
+        let costates = Matrix::from_fn(paths.len(), starts.columns(), |path, at| {
+            paths[path].costate[at].clone()
+        });
+        let ends = all.ends(Some(starts), costates);
+        (all, ends)
+    }
+
+    fn ends(&self, states: Option<Matrix<T>>, costates: Matrix<T>) -> Ends<T> {
+        let whole = |forces: &Matrix<T>| Matrix::from_fn(forces.rows(), 1, |_, _| T::one());
+        Ends { costates, states, weights: self.forces.as_ref().map(whole) }
+    }
+
+    fn reference_term(&self, place: usize, ends: &Ends<T>, which: usize) -> Matrix<T> {
+        let term = self.reference_terms.get(place).and_then(|terms| ends.weighted(&terms[which]));
+        term.unwrap_or_else(|| Matrix::zeros(ends.costates.rows(), ends.costates.columns()))
+    }
+
+    /// x₁ = Φ x₀ + W p₁ + a
+    fn last_states(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
+        let (flow, mut states) =
+            (&self.tree.intervals[place].flow, self.reference_term(place, ends, 0));
+        let back = self.transposes[place].get_or_init(|| flow.transition.transposed());
+        ends.states.iter().for_each(|first| states.add_product(first, back));
+        if flow.gramian.columns() > 0 {
+            states.add_product(&ends.costates, &flow.gramian);
+        }
+        states
+    }
+
+    /// p₀ = Φᵀp₁ − Q x₀ + b
+    fn first_costates(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
+        let (flow, mut costates) =
+            (&self.tree.intervals[place].flow, self.reference_term(place, ends, 1));
+        costates.add_product(&ends.costates, &flow.transition);
+        if let (Some(states), Some(cost)) = (&ends.states, &flow.cost) {
+            costates.add_scaled(&-T::one(), &states.times(cost));
+        }
+        costates
+    }
+
+    /// The ends of the earlier part and of the later one. With no state cost the costates do not
+    /// depend on the state between the two, which is then left out.
+    fn halves(&self, place: usize, Ends { costates, states, weights }: &Ends<T>) -> [Ends<T>; 2] {
+        let (whole, weights) = (&self.tree.intervals[place], || weights.clone());
+        let [first, second] = whole.parts;
+        let mut later = Ends { costates: costates.clone(), states: None, weights: weights() };
+        let costates = self.first_costates(second, &later);
+        let mut earlier = Ends { costates, states: states.clone(), weights: weights() };
+        if let (Some(coupling), Some(cost)) =
+            (&whole.coupling, &self.tree.intervals[second].flow.cost)
+        {
+            let middle = later.states.insert(self.last_states(first, &earlier).times(coupling));
+            earlier.costates.add_scaled(&-T::one(), &middle.times(cost));
+        }
+        [earlier, later]
+    }
+
+    /// Calls `finish(states, costates)` at the end of each sample in order, where it adds the
+    /// forcing. Returns the last states.
+    fn each_sample(
+        &self,
+        place: usize,
+        ends: Ends<T>,
+        finish: &mut dyn FnMut(&mut Matrix<T>, &Matrix<T>),
+    ) -> Matrix<T> {
+        if place == self.tree.sample {
+            let mut states = self.last_states(place, &ends);
+            finish(&mut states, &ends.costates);
+            return states;
+        }
+        let ([first, second], [earlier, mut later]) =
+            (self.tree.intervals[place].parts, self.halves(place, &ends));
+        let middle = self.each_sample(first, earlier, finish);
+        later.states.get_or_insert(middle);
+        self.each_sample(second, later, finish)
+    }
+}
+
+/// A row for each vector, where none is 0.
+fn rows_of<T: Scalar>(tree: &FlowTree<T>, vectors: &[Option<&[f64]>]) -> Matrix<T> {
+    Matrix::from_fn(vectors.len(), tree.root().transition.rows(), |row, state| {
+        T::at(vectors[row].map_or(0.0, |vector| vector[state]), tree.precision)
+    })
+}
+
+impl<T: Scalar> FlowTree<T> {
+    /// The last state that each reference alone leads to, as a row, if any does.
+    pub(super) fn reference_response(&self, references: &[Option<&[f64]>]) -> Option<Matrix<T>> {
+        self.root().cost.as_ref()?;
+        Bisection::new(self, references).reference_terms.pop().map(|[states, _]| states)
+    }
+}
+
+impl<T: Scalar> Propagator<T> for FlowTree<T> {
+    fn width(&self) -> usize {
+        24
+    }
+
+    fn roundings(&self) -> f64 {
+        self.intervals[self.sample].flow.error.gramian
+    }
+
+    fn sample(
+        &self,
+        paths: &[BoundaryValues<'_, T>],
+        only_moves: bool,
+        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
+    ) {
+        let ((all, ends), root) = (Bisection::of_paths(self, paths), self.intervals.len() - 1);
+        let response = &self.intervals[self.sample].flow.response;
+        let forced = (response.columns() > 0).then(|| {
+            let forcings = paths.iter().flat_map(|path| &path.forcing).cloned().collect();
+            response.times(&Matrix::from_entries(response.rows(), forcings)).transposed()
+        });
+        let signals = |costates: &Matrix<T>| match only_moves {
+            true => Matrix::zeros(1, 0),
+            false => all.leaf.inputs.on_rows(costates),
+        };
+        ends.states
+            .iter()
+            .for_each(|starts| visit(starts, &signals(&all.first_costates(root, &ends))));
+        all.each_sample(root, ends, &mut |states, costates| {
+            forced.iter().for_each(|forced| states.add_scaled(&T::one(), forced));
+            visit(states, &signals(costates));
+        });
+    }
+
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T> {
+        let ((all, mut ends), count) = (Bisection::of_paths(self, paths), paths.len());
+        ends.states.take_if(|_| all.leaf.costs.is_none());
+        // All the intervals of one length go down together.
+        let mut open: BTreeMap<usize, Ends<T>> = BTreeMap::new();
+        let mut place = self.intervals.len() - 1;
+        while place > 0 {
+            for (part, half) in
+                self.intervals[place].parts.into_iter().zip(all.halves(place, &ends))
+            {
+                let stacked = open.remove(&part).map(|others| others.stacked(&half));
+                open.insert(part, stacked.unwrap_or(half));
+            }
+            (place, ends) = open.pop_last().expect("an interval has parts");
+            ends = ends.compressed(count, all.leaf);
+        }
+        let (height, mut sums) =
+            (ends.costates.rows(), Matrix::<T>::zeros(count, all.leaf.inputs.row_count()));
+        for first in (0..height).step_by(MAX_ROWS * count) {
+            let rows = (height - first).min(MAX_ROWS * count);
+            let some = ends.with_columns(rows, |_, all, entries| {
+                entries.extend_from_slice(&all[first..][..rows])
+            });
+            let states = some.states.as_ref().map(|_| all.last_states(0, &some));
+            let forces = all.forces.as_ref().and_then(|forces| some.weighted(forces));
+            let parts = all.leaf.energies(states, some.costates, forces.as_ref());
+            for (input, row) in itertools::iproduct!(0..sums.columns(), 0..rows) {
+                sums[(row % count, input)].add_product(&parts[(row, input)], &T::one());
+            }
+        }
+        sums
+    }
+}

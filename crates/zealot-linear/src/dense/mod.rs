@@ -1,0 +1,27 @@
+//! The dense method, for any task and at any precision: the flow of the whole system by doubling,
+//! and a Cholesky factor of its Gramian.
+
+// From A to the flow over the horizon.
+mod flow;
+mod leaf;
+mod plan;
+mod rank_one;
+mod series;
+mod single_step;
+mod tree;
+
+// From that flow to answers.
+mod endpoint;
+mod foresight;
+mod input_gramians;
+mod least_miss;
+mod measures;
+mod method;
+mod solve;
+
+// Paths.
+mod bisection;
+mod rounds;
+
+pub use measures::GramianMeasure;
+pub(crate) use method::Dense;

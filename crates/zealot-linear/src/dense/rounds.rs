@@ -1,0 +1,341 @@
+//! Following the paths of averaging systems, step by step.
+//!
+//! Each disturbance gives such a system other divisors R, so that paths share no flow. They do share
+//! the links K, and so each pass over them, one path in each vector lane. With K taken to hold the
+//! diagonal, the state runs forward as x ← R⁻¹(K x + f) + B u. The costate p runs back as q = R⁻¹p,
+//! by q ← R⁻¹Kᵀq, and the signal is u = BᵀR q.
+
+use zealot_numbers::{Lanes, Matrix, Precision, Scalar, Size, Sparse, checkpoint, vectorised};
+
+use crate::limit::Limit;
+use crate::paths::{BoundaryValues, Propagator};
+use crate::problem::System;
+use crate::settings::Settings;
+
+/// Steps between two looks at whether the costates have faded or settled.
+const STRIDE: u64 = 32;
+/// A costate is down to one mode when every entry shrinks by one factor, to this many roundings.
+const SETTLED: f64 = 32.0;
+
+/// The roundings of a signal whose costate is taken to shrink by that factor from then on. It is 0
+/// where they would be too many or are not known, and the costate is then followed to the end.
+pub(super) fn settling_roundings(system: &System, settings: &Settings) -> f64 {
+    let roundings = SETTLED * system.horizon;
+    let is_harmless = roundings * system.horizon.sqrt() * f64::EPSILON / 2.0 <= settings.tolerance;
+    if system.is_averaging() && system.is_positive() && is_harmless { roundings } else { 0.0 }
+}
+
+pub(super) struct Rounds<T, const WIDTH: usize> {
+    steps: u64,
+    may_settle: bool,
+    /// The links without the diagonal, and their transpose.
+    links: [Sparse<T>; 2],
+    inputs: Sparse<T>,
+    precision: Precision,
+}
+
+impl<T: Scalar, const WIDTH: usize> Rounds<T, WIDTH> {
+    pub(super) fn new(
+        system: &System,
+        precision: Precision,
+        settings: &Settings,
+    ) -> Result<Self, Limit> {
+        let (links, size) = (&system.matrix.links, system.states());
+        let step_work =
+            (WIDTH * (3 * links.entry_count() + 6 * size)) as f64 * precision.loop_cost();
+        settings.afford(precision.0, system.horizon * step_work)?;
+        let entry = |&(column, link): &(usize, f64)| (column, T::at(link, precision));
+        let links = Sparse::new(size, links.rows().map(|row| row.iter().map(entry)));
+        Ok(Self {
+            steps: system.horizon as u64,
+            may_settle: settling_roundings(system, settings) > 0.0,
+            links: [links.clone(), links.transposed()],
+            inputs: system.inputs.matrix(precision),
+            precision,
+        })
+    }
+
+    /// Only lanes gain from being compiled for each kind of CPU.
+    #[inline(always)]
+    fn quickly(work: impl FnOnce()) {
+        if const { WIDTH > 1 } { vectorised(work) } else { work() }
+    }
+}
+
+impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
+    fn width(&self) -> usize {
+        WIDTH
+    }
+
+    fn roundings(&self) -> f64 {
+        self.steps as f64
+    }
+
+    fn sample(
+        &self,
+        paths: &[BoundaryValues<'_, T>],
+        only_moves: bool,
+        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
+    ) {
+        let bundle = Bundle::new(self, paths);
+        let mut states = Matrix::zeros(WIDTH, bundle.starts.len());
+        let mut signals =
+            Matrix::zeros(WIDTH, if only_moves { 0 } else { self.inputs.row_count() });
+        Self::quickly(
+            #[inline(always)]
+            || {
+                bundle.run_forward(
+                    only_moves,
+                    #[inline(always)]
+                    |own_states, own_signals| {
+                        Lanes::store(own_states, &mut states);
+                        Lanes::store(own_signals, &mut signals);
+                        visit(&states, &signals);
+                    },
+                )
+            },
+        );
+    }
+
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T> {
+        let (bundle, mut sums) =
+            (Bundle::new(self, paths), vec![Lanes::zero(); self.inputs.row_count()]);
+        Self::quickly(
+            #[inline(always)]
+            || {
+                // Once the values have settled, only the squares of their scale need a sum.
+                let mut settled = Lanes::zero();
+                let first = bundle.run_back(
+                    #[inline(always)]
+                    |_, ScaledCostates { values, scale, decay }| match decay {
+                        Some(_) => settled.add_product(scale, scale),
+                        None => {
+                            bundle.add_squares(&mut sums, values, &Lanes::product(scale, scale))
+                        }
+                    },
+                );
+                bundle.add_squares(&mut sums, &first.values, &settled);
+            },
+        );
+        let mut energies = Matrix::zeros(WIDTH, sums.len());
+        Lanes::store(&sums, &mut energies);
+        energies
+    }
+}
+
+/// q is `values` times `scale`.
+#[derive(Clone)]
+struct ScaledCostates<T, const WIDTH: usize> {
+    values: Vec<Lanes<T, WIDTH>>,
+    scale: Lanes<T, WIDTH>,
+    /// What a step multiplies the scale by, once the values have settled.
+    decay: Option<Lanes<T, WIDTH>>,
+}
+
+/// Up to `WIDTH` paths. Its vectors have their lanes for each state.
+struct Bundle<'a, T, const WIDTH: usize> {
+    rounds: &'a Rounds<T, WIDTH>,
+    /// For each lane, a 1-norm of the costate under which no earlier step matters.
+    faint: Vec<Size>,
+    /// The diagonal, unless it is 0.
+    own: Option<Vec<Lanes<T, WIDTH>>>,
+    divisors: Vec<Lanes<T, WIDTH>>,
+    inverse_divisors: Vec<Lanes<T, WIDTH>>,
+    forcings: Vec<Lanes<T, WIDTH>>,
+    starts: Vec<Lanes<T, WIDTH>>,
+    last_costates: Vec<Lanes<T, WIDTH>>,
+}
+
+impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
+    fn new(rounds: &'a Rounds<T, WIDTH>, paths: &[BoundaryValues<'_, T>]) -> Self {
+        let (size, precision) = (rounds.links[0].row_count(), rounds.precision);
+        let lanes = |entry: &dyn Fn(usize, usize) -> T| -> Vec<Lanes<T, WIDTH>> {
+            let at = |state| {
+                Lanes::from_fn(
+                    |lane| if lane < paths.len() { entry(lane, state) } else { T::zero() },
+                )
+            };
+            (0..size).map(at).collect()
+        };
+        let matrix = |lane: usize| &paths[lane].system.matrix;
+        let own = lanes(&|lane, state| T::sum(matrix(lane).diagonal_terms(state), precision));
+        let divisors = lanes(&|lane, state| T::sum(matrix(lane).divisor_terms(state), precision));
+        // The 1-norm of a costate never grows.
+        let per_norm = precision.rounding() * (1.0 / rounds.steps as f64);
+        Self {
+            rounds,
+            faint: paths.iter().map(|path| path.signal_norm * per_norm).collect(),
+            own: own.iter().flat_map(|own| &own.0).any(|own| *own != T::zero()).then_some(own),
+            inverse_divisors: lanes(&|lane, state| T::one() / &divisors[state].0[lane]),
+            forcings: lanes(&|lane, state| paths[lane].forcing[state].clone()),
+            starts: lanes(&|lane, state| {
+                T::at(paths[lane].start.map_or(0.0, |start| start[state]), precision)
+            }),
+            last_costates: lanes(&|lane, state| {
+                paths[lane].costate[state].clone() / &divisors[state].0[lane]
+            }),
+            divisors,
+        }
+    }
+
+    /// sums += weight·u², for each input.
+    #[inline(always)]
+    fn add_squares(
+        &self,
+        sums: &mut [Lanes<T, WIDTH>],
+        values: &[Lanes<T, WIDTH>],
+        weight: &Lanes<T, WIDTH>,
+    ) {
+        for (sum, input) in sums.iter_mut().zip(self.rounds.inputs.rows()) {
+            let signal = self.signal(values, input);
+            sum.add_product(&Lanes::product(&signal, weight), &signal);
+        }
+    }
+
+    /// out = R⁻¹(K·from + f), or R⁻¹Kᵀ·from.
+    #[inline(always)]
+    fn average(&self, out: &mut [Lanes<T, WIDTH>], from: &[Lanes<T, WIDTH>], is_back: bool) {
+        let rows =
+            self.rounds.links[usize::from(is_back)].rows().zip(&self.inverse_divisors).zip(out);
+        for (state, ((links, inverse), out)) in rows.enumerate() {
+            let mut sum = if is_back { Lanes::zero() } else { self.forcings[state].clone() };
+            if let Some(own) = &self.own {
+                sum.add_product(&own[state], &from[state]);
+            }
+            *out = Lanes::product(&sum.gather(links, from), inverse);
+        }
+    }
+
+    #[inline(always)]
+    fn step_back(&self, costates: &mut ScaledCostates<T, WIDTH>, spare: &mut Vec<Lanes<T, WIDTH>>) {
+        if let Some(decay) = &costates.decay {
+            costates.scale = Lanes::product(&costates.scale, decay);
+        } else {
+            self.average(spare, &costates.values, true);
+            std::mem::swap(&mut costates.values, spare);
+        }
+    }
+
+    /// Bᵀ R `values` at one input.
+    #[inline(always)]
+    fn signal(&self, values: &[Lanes<T, WIDTH>], input: &[(usize, T)]) -> Lanes<T, WIDTH> {
+        let mut signal = Lanes::zero();
+        for (state, gain) in input {
+            signal.add_scaled(gain, &Lanes::product(&values[*state], &self.divisors[*state]));
+        }
+        signal
+    }
+
+    /// Zeroes the lanes that no longer matter, and returns whether that is all of them.
+    #[inline(always)]
+    fn fade(&self, costates: &mut ScaledCostates<T, WIDTH>) -> bool {
+        let mut norms = Lanes::<T, WIDTH>::zero();
+        for (value, divisor) in costates.values.iter().zip(&self.divisors) {
+            norms.add_product(&Lanes::from_fn(|lane| value.0[lane].magnitude()), divisor);
+        }
+        checkpoint();
+        let mut is_over = true;
+        for (scale, norm, &faint) in itertools::izip!(&mut costates.scale.0, &norms.0, &self.faint)
+        {
+            if scale.size() * norm.size() <= faint { *scale = T::zero() } else { is_over = false }
+        }
+        is_over
+    }
+
+    /// Calls `visit(step, costates)` from the last step back, until they have faded. Returns the first.
+    #[inline(always)]
+    fn run_back(
+        &self,
+        mut visit: impl FnMut(u64, &ScaledCostates<T, WIDTH>),
+    ) -> ScaledCostates<T, WIDTH> {
+        let (mut spare, scale) = (self.last_costates.clone(), Lanes::from_fn(|_| T::one()));
+        let mut costates = ScaledCostates { values: spare.clone(), scale, decay: None };
+        for step in (0..self.rounds.steps).rev() {
+            visit(step, &costates);
+            if step % STRIDE == 0 && self.fade(&mut costates) {
+                break;
+            }
+            self.step_back(&mut costates, &mut spare);
+            if step % STRIDE == 0 && self.rounds.may_settle && costates.decay.is_none() {
+                costates.decay = common_decay(&spare, &costates);
+            }
+        }
+        costates
+    }
+
+    /// Calls `visit(states, signals)` at the start and after each step, or with `only_moves`, at
+    /// least after those that move a state.
+    #[inline(always)]
+    fn run_forward(
+        &self,
+        only_moves: bool,
+        mut visit: impl FnMut(&[Lanes<T, WIDTH>], &[Lanes<T, WIDTH>]),
+    ) {
+        // Costates are needed in the order opposite to that in which they arise. Keeping one for
+        // each segment of √T steps, and redoing the segment, bounds the memory.
+        let Rounds { steps, ref inputs, .. } = *self.rounds;
+        let (segment, mut checkpoints) = (steps.isqrt(), Vec::new());
+        self.run_back(
+            #[inline(always)]
+            |step, costates| {
+                if (step + 1) % segment == 0 || step + 1 == steps {
+                    checkpoints.push(costates.clone());
+                }
+            },
+        );
+        let (mut states, mut next) = (self.starts.clone(), self.starts.clone());
+        let mut signals = vec![vec![Lanes::zero(); inputs.row_count()]; segment as usize];
+        let segments = steps.div_ceil(segment);
+        visit(&states, &[]);
+        for index in 0..segments {
+            checkpoint();
+            let signals = &mut signals[..segment.min(steps - index * segment) as usize];
+            if let Some(costates) = checkpoints.get_mut((segments - 1 - index) as usize) {
+                for signals in signals.iter_mut().rev() {
+                    for (signal, input) in signals.iter_mut().zip(inputs.rows()) {
+                        *signal =
+                            Lanes::product(&self.signal(&costates.values, input), &costates.scale);
+                    }
+                    self.step_back(costates, &mut next);
+                }
+            } else if only_moves && index > 0 && states.iter().zip(&next).all(|(a, b)| a.0 == b.0) {
+                continue;
+            }
+            for signals in &*signals {
+                self.average(&mut next, &states, false);
+                for (signal, input) in signals.iter().zip(inputs.rows()) {
+                    for (state, gain) in input {
+                        next[*state].add_scaled(gain, signal);
+                    }
+                }
+                visit(&next, signals);
+                std::mem::swap(&mut states, &mut next);
+            }
+        }
+    }
+}
+
+/// For each lane that has not faded, the factor that takes every entry from `before` to `after`, if
+/// there is one. The entries must share a sign: only then does every later step shrink them by that
+/// factor too.
+fn common_decay<T: Scalar, const WIDTH: usize>(
+    before: &[Lanes<T, WIDTH>],
+    after: &ScaledCostates<T, WIDTH>,
+) -> Option<Lanes<T, WIDTH>> {
+    let mut decay = Lanes::zero();
+    for lane in (0..WIDTH).filter(|&lane| after.scale.0[lane] != T::zero()) {
+        let first = &before[0].0[lane];
+        if *first != T::zero() {
+            decay.0[lane] = after.values[0].0[lane].clone() / first;
+        }
+        let follows = |(before, after): (&Lanes<T, WIDTH>, &Lanes<T, WIDTH>)| {
+            let (before, after) = (&before.0[lane], &after.0[lane]);
+            let gap = (before.clone() * &decay.0[lane] - after) / T::of(SETTLED);
+            (*before < T::zero()) == (*first < T::zero()) && !gap.matters_to(after)
+        };
+        if !before.iter().zip(&after.values).all(follows) {
+            return None;
+        }
+    }
+    Some(decay)
+}

@@ -1,0 +1,215 @@
+//! The flow over the horizon, joined from that of a short leaf as in binary powering.
+
+use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
+
+use super::flow::{Flow, Joint, Structure};
+use super::leaf::Leaf;
+use super::plan::FlowPlan;
+use super::series;
+use super::single_step::SingleStep;
+use crate::failure::{Attempt, Failure};
+use crate::limit::Limit;
+use crate::problem::System;
+use crate::settings::Settings;
+
+/// An infinite horizon whose Φ has not faded after so many doublings has an unstable A.
+const MAX_DOUBLINGS: usize = 60;
+const MAX_BYTES: u64 = 16 << 30;
+
+/// The constant forcings whose response is wanted.
+pub(super) enum Forcings<T> {
+    Columns(Matrix<T>),
+    All,
+}
+
+/// What is wanted of a tree.
+pub(super) struct FlowRequest<T> {
+    /// Bᵀ. With no row, W is not wanted.
+    pub(super) inputs: Sparse<T>,
+    pub(super) forcings: Forcings<T>,
+    /// In continuous time, the number of even intervals between the samples of a path. In discrete
+    /// time each step is one. Then W and G are wanted of one interval, and not of the whole.
+    pub(super) intervals: Option<usize>,
+    /// Whether paths will be followed down the tree, so that more than its root is kept.
+    pub(super) is_kept: bool,
+}
+
+impl<T: Scalar> FlowRequest<T> {
+    /// For Φ and W over the horizon, and nothing else.
+    pub(super) fn gramian(system: &System, precision: Precision) -> Self {
+        let forcings = Forcings::Columns(Matrix::zeros(system.states(), 0));
+        Self { inputs: system.inputs.matrix(precision), forcings, intervals: None, is_kept: false }
+    }
+
+    /// B Bᵀ, with no column if there is no input.
+    pub(super) fn input_product(&self, states: usize) -> Matrix<T> {
+        match self.inputs.row_count() {
+            0 => Matrix::zeros(states, 0),
+            _ => self.inputs.transposed().on_rows(&self.inputs.dense_transpose()),
+        }
+    }
+}
+
+pub(super) struct Interval<T> {
+    pub(super) flow: Flow<T>,
+    /// The places of its earlier and its later part, unless it is the leaf.
+    pub(super) parts: [usize; 2],
+    /// As in [`Joint`].
+    pub(super) coupling: Option<Matrix<T>>,
+}
+
+pub(super) struct FlowTree<T> {
+    /// From the leaf up to the root, which is the whole horizon.
+    pub(super) intervals: Vec<Interval<T>>,
+    /// The place of the interval between two samples.
+    pub(super) sample: usize,
+    /// If more than the root is kept.
+    pub(super) leaf: Option<Leaf<T>>,
+    /// The leaf's time, or 1 for a step.
+    pub(super) leaf_length: Size,
+    pub(super) precision: Precision,
+}
+
+impl<T: Scalar> FlowTree<T> {
+    pub(super) fn new(
+        system: &System,
+        request: &FlowRequest<T>,
+        precision: Precision,
+        settings: &Settings,
+    ) -> Attempt<Self> {
+        Settings::check_dense_size(system.states())?;
+        let (has_cost, is_forced) =
+            (system.state_cost.is_some(), matches!(request.forcings, Forcings::All));
+        let plan = FlowPlan::new(
+            system,
+            request.intervals,
+            request.inputs.row_count(),
+            is_forced,
+            precision,
+        );
+        settings.afford(precision.0, plan.work)?;
+
+        let mut step = system.is_discrete().then(|| SingleStep::new(system, request, precision));
+        let is_symmetric =
+            step.as_ref().map_or(system.matrix.is_symmetric, |step| step.is_symmetric) && !has_cost;
+        let structure = Structure {
+            precision,
+            is_symmetric,
+            has_symmetric_response: is_symmetric && is_forced && step.is_none(),
+            is_positive: system.is_positive(),
+        };
+        let length: T = plan.leaf_length(precision);
+        let leaf = (request.is_kept || has_cost).then(|| Leaf::new(system, &length, precision));
+        let flow = match (&step, leaf.as_ref().filter(|_| has_cost)) {
+            (Some(step), with_cost) => step.flow(with_cost.and_then(|leaf| leaf.costs.as_ref())),
+            (None, Some(leaf)) => leaf.flow()?,
+            (None, None) => series::flow(system, request, &length, plan.squarings, structure)?,
+        };
+        let intervals = vec![Interval { flow, parts: [0; 2], coupling: None }];
+        let mut tree =
+            Self { intervals, sample: usize::MAX, leaf, leaf_length: length.size(), precision };
+
+        // While the matrices are thin, sparse steps are cheaper than doubling.
+        let mut sparse_step = step.as_mut().filter(|_| !has_cost);
+        let bits = plan.repeats.ilog2().saturating_sub(if sparse_step.is_some() { 2 } else { 0 });
+        let tally = settings.tally("Gramian", precision.0, (plan.doublings + bits) as usize + 1);
+        tally(0);
+        // Once Φ has faded, earlier time adds nothing.
+        let mut left = plan.doublings as usize;
+        while left > 0 && tree.double(false, structure)? {
+            tally(1);
+            left -= 1;
+        }
+        tally(left);
+        if system.horizon.is_infinite() {
+            tree.double_until_faded(structure, plan.work, settings)?;
+        }
+        tree.sample = tree.intervals.len() - 1;
+        let only_transitions = request.intervals.is_some() && !has_cost;
+        let mut add_sample = |tree: &mut Self| {
+            tree.grow(tree.sample, only_transitions, |flow, sample| match &mut sparse_step {
+                Some(step) => Ok(step.extend(flow)),
+                None => flow.join(sample, structure),
+            })
+        };
+        (1..plan.repeats >> bits).try_for_each(|_| add_sample(&mut tree).map(drop))?;
+        for bit in (0..bits).rev() {
+            let has_changed = tree.double(only_transitions, structure)?;
+            if (has_changed || request.intervals.is_some()) && plan.repeats >> bit & 1 == 1 {
+                add_sample(&mut tree)?;
+            }
+            tally(1);
+        }
+
+        let root = &mut tree.intervals.last_mut().expect("there is a leaf").flow;
+        let flipped = (!is_symmetric).then(|| root.transition.transposed());
+        root.record_hump(flipped.as_ref());
+        step.inspect(|step| step.finish(root));
+        tally(1);
+        Ok(tree)
+    }
+
+    pub(super) fn root(&self) -> &Flow<T> {
+        &self.intervals[self.intervals.len() - 1].flow
+    }
+
+    /// Makes a new root, which `join`s the old one with the interval at the place `earlier`. Returns
+    /// whether the flow has changed.
+    fn grow(
+        &mut self,
+        earlier: usize,
+        only_transitions: bool,
+        join: impl FnOnce(&mut Flow<T>, Option<&Flow<T>>) -> Attempt<Joint<T>>,
+    ) -> Attempt<bool> {
+        let last = self.intervals.len() - 1;
+        let old = &mut self.intervals[last].flow;
+        // With no state cost, going down takes Φ alone, but for the sample itself.
+        let mut flow = match &self.leaf {
+            None => self.intervals.remove(0).flow,
+            Some(_) if old.cost.is_some() => old.clone(),
+            Some(_) if only_transitions => Flow::only_transition(old.transition.clone(), old.error),
+            Some(_) => {
+                let bare = Flow::only_transition(old.transition.clone(), old.error);
+                std::mem::replace(old, bare)
+            }
+        };
+        let Joint { coupling, has_changed } =
+            join(&mut flow, self.intervals.get(earlier).map(|one| &one.flow))?;
+        let matrices = (self.intervals.len() + 3) * if flow.cost.is_some() { 4 } else { 1 };
+        let bytes = matrices * size_of_val(flow.transition.entries());
+        Limit::check_count("bytes of transitions", bytes as u64, MAX_BYTES)?;
+        self.intervals.push(Interval { flow, parts: [earlier, last], coupling });
+        Ok(has_changed)
+    }
+
+    fn double(&mut self, only_transitions: bool, structure: Structure) -> Attempt<bool> {
+        self.grow(self.intervals.len() - 1, only_transitions, |flow, _| flow.join(None, structure))
+    }
+
+    /// Each doubling costs about `work`.
+    fn double_until_faded(
+        &mut self,
+        structure: Structure,
+        work: f64,
+        settings: &Settings,
+    ) -> Attempt<()> {
+        let precision = structure.precision;
+        // A far state may get most of its Gramian when little of Φ is left.
+        let faded = Precision::DOUBLE.tiny().min(precision.rounding());
+        for doublings in 0.. {
+            let Flow { transition, error, .. } = self.root();
+            // Past this hump, no Gramian fits in f64.
+            let is_lost = doublings >= MAX_DOUBLINGS || !error.hump.is_under(Size::of(1e160));
+            if transition.transposed().norm() <= faded {
+                break;
+            } else if is_lost && precision > Precision::DOUBLE {
+                return Err(Limit::Unstable.into());
+            } else if is_lost || precision.rounding() * error.transition > Size::of(1e-3) {
+                return Err(Failure::Imprecise);
+            }
+            settings.afford(precision.0, doublings as f64 * work)?;
+            self.double(false, structure)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! The gap at each amplitude of the disturbance, and what it costs to close exactly.
+
+use zealot_numbers::{Scalar, Size};
+
+use super::cholesky::{CholeskyFactor, Costate};
+use crate::certify::Estimate;
+use crate::problem::Amplitude;
+
+/// d(z) = `gap` − (z − `equilibrium`)·`response`, with both solved for.
+pub(crate) struct AffineGap<'a, T> {
+    pub(crate) factor: &'a CholeskyFactor<T>,
+    pub(crate) gap: &'a Costate<T>,
+    pub(crate) response: &'a Costate<T>,
+    pub(crate) equilibrium: f64,
+}
+
+/// How a task is met at one amplitude.
+#[derive(Clone)]
+pub(crate) struct Optimum<T> {
+    /// z, with all its digits.
+    pub(crate) full_amplitude: T,
+    pub(crate) amplitude: Estimate,
+    pub(crate) costate: Costate<T>,
+    pub(crate) energy: Estimate,
+}
+
+impl<T: Scalar> AffineGap<'_, T> {
+    pub(crate) fn optimum(&self, amplitude: Amplitude) -> Optimum<T> {
+        let Self { factor, gap, response, equilibrium } = *self;
+        let precision = factor.error.precision;
+        let fixed = match amplitude {
+            Amplitude::Fixed(z) => Some(T::at(z, precision)),
+            Amplitude::Optimal => response.vanishes().then(|| T::at(0.0, precision)),
+        };
+        let optimal = || gap.dot(response) / response.dot(response);
+        let offset = fixed.clone().map_or_else(optimal, |z| z - T::of(equilibrium));
+        let z = fixed.clone().unwrap_or_else(|| T::of(equilibrium) + &offset);
+        let mut costate = factor.combine(gap, &-offset.clone(), response);
+        costate.scale = gap.scale + z.size() * response.scale;
+        let mut amplitude = Estimate::new(&z, Size::ZERO, Size::ZERO);
+        if fixed.is_none() {
+            // At z* the slope of E is 0, so δz* = δ(slope) / e2, once e2 is known to a tenth.
+            let (e2, slope) =
+                (factor.product(response, response), factor.product(&costate, response));
+            let of_slope =
+                if e2.error < e2.size * 0.1 { slope.error / e2.size } else { Size::of(f64::NAN) };
+            amplitude.error = of_slope + precision.rounding() * (offset.size() + z.size());
+            let by_energy = factor.product(gap, response).scale / e2.size;
+            amplitude.scale = by_energy.min(gap.scale / response.scale) + Size::of(equilibrium);
+        }
+        let mut energy = factor.product(&costate, &costate);
+        let of_amplitude = (amplitude.error * T::norm(&response.whitened)).squared();
+        energy.error = energy.error + of_amplitude;
+        Optimum { full_amplitude: z, amplitude, costate, energy }
+    }
+
+    /// The coefficients of E(z), from the constant up.
+    pub(crate) fn parabola(&self) -> [Estimate; 3] {
+        let at_zero = self.optimum(Amplitude::Fixed(0.0));
+        let Estimate { value, size, error, scale } =
+            self.factor.product(&at_zero.costate, self.response);
+        let slope = Estimate { value: -2.0 * value, size: size * 2.0, error: error * 2.0, scale };
+        [at_zero.energy, slope, self.factor.product(self.response, self.response)]
+    }
+}

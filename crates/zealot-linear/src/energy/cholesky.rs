@@ -1,0 +1,190 @@
+//! The factored Gramian, and the error of what is solved with it.
+
+use zealot_numbers::{Matrix, Scalar, Size};
+
+use super::errors::{GramianError, OutputVector, SubspaceResidual};
+use crate::certify::Estimate;
+use crate::random;
+
+/// The solution ν of M ν = d. A *gross* size is summed over the parts that d was combined from.
+#[derive(Debug, Clone)]
+pub(crate) struct Costate<T> {
+    /// ν
+    pub(crate) values: Vec<T>,
+    /// L⁻¹ d, whose square is the energy.
+    pub(crate) whitened: Vec<T>,
+    /// S, the size of Dν: what the signal's norm would be if nothing in it cancelled.
+    pub(crate) spread: Size,
+    gross_spread: Size,
+    /// √E, gross.
+    gross_norm: Size,
+    /// Δ = ‖D⁻¹ δd‖, where δd is the error of d.
+    gap_error: Size,
+    /// The natural scale of d.
+    pub(crate) scale: Size,
+    /// δu: the error of the signal, in the norm whose square is the energy.
+    pub(crate) signal_error: Size,
+}
+
+impl<T: Scalar> Costate<T> {
+    /// xᵀ M⁻¹ y, of the two right-hand sides.
+    pub(crate) fn dot(&self, other: &Self) -> T {
+        T::dot(&self.whitened, &other.whitened)
+    }
+
+    /// Whether it is 0, and known to be.
+    pub(crate) fn vanishes(&self) -> bool {
+        self.gross_norm == Size::ZERO && self.gap_error == Size::ZERO
+    }
+}
+
+/// M = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
+pub(crate) struct CholeskyFactor<T> {
+    lower: Matrix<T>,
+    pub(crate) error: GramianError,
+    residual: Option<SubspaceResidual<T>>,
+    /// D
+    pub(crate) scales: Vec<T>,
+    inverse_scales: Vec<T>,
+    /// ‖D⁻¹·1‖
+    pub(crate) inverse_norm: Size,
+    /// κ = ‖D M⁻¹ D‖^(1/2)
+    pub(crate) sensitivity: Size,
+    /// ‖M‖
+    norm: Size,
+}
+
+fn entrywise<T: Scalar>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().zip(b).map(|(a, b)| a.clone() * b).collect()
+}
+
+impl<T: Scalar> CholeskyFactor<T> {
+    /// Factors M, or returns `None` if this precision cannot tell it from a singular matrix.
+    pub(crate) fn new(
+        mut lower: Matrix<T>,
+        error: GramianError,
+        residual: Option<SubspaceResidual<T>>,
+    ) -> Option<Self> {
+        let (rows, norm) = (lower.rows(), lower.norm());
+        let floor = T::two_to(error.floor.log2(), error.precision);
+        let scales: Vec<T> =
+            (0..rows).map(|i| (lower[(i, i)].magnitude() + &floor).root()).collect();
+        let inverse_scales: Vec<T> = scales.iter().map(|scale| T::one() / scale).collect();
+        let inverse_norm = T::norm(&inverse_scales);
+        let is_in_range = inverse_norm * error.precision.tiny().sqrt() < Size::of(1e-40);
+        if !(is_in_range && T::cholesky(lower.entries_mut(), rows)) {
+            return None;
+        }
+        let sensitivity = scaled_inverse_norm(&lower, &scales).sqrt();
+        // First order holds while (ηκ + φ) κ is small. Cholesky's success proves nothing.
+        let is_sharp =
+            (error.entries * sensitivity + error.transitions) * sensitivity < Size::of(1e-3);
+        is_sharp.then_some(Self {
+            lower,
+            error,
+            residual,
+            scales,
+            inverse_scales,
+            inverse_norm,
+            sensitivity,
+            norm,
+        })
+    }
+
+    /// That of the `kept` outputs among `all`. With none it is of one idle output, as in
+    /// [`OutputVector::on`].
+    pub(crate) fn of_outputs(all: &Matrix<T>, kept: &[usize], error: GramianError) -> Option<Self> {
+        let GramianError { precision, floor, .. } = error;
+        let matrix = match kept.len() {
+            0 => Matrix::diagonal(&[T::at(1.0, precision) + T::two_to(floor.log2(), precision)]),
+            rows => Matrix::from_fn(rows, rows, |i, j| all[(kept[i], kept[j])].clone()),
+        };
+        Self::new(matrix, error, None)
+    }
+
+    /// Between the 2-norm, right for independent errors, and the 1-norm, right for the worst ones.
+    fn spread(&self, costate: &[T]) -> Size {
+        let scaled = entrywise(costate, &self.scales);
+        (T::norm(&scaled) * T::absolute_sum(&scaled)).sqrt()
+    }
+
+    /// δu = κ (η S + φ √E + Δ) + (φ + η) S + ‖residual‖ / √λ_min
+    fn with_signal_error(&self, x: Costate<T>) -> Costate<T> {
+        let GramianError { entries, transitions, precision, .. } = self.error;
+        let of_solve =
+            self.sensitivity * (entries * x.spread + transitions * x.gross_norm + x.gap_error);
+        let of_sums = transitions * x.spread + entries * x.gross_spread;
+        let of_subspace = self.residual.as_ref().map_or(Size::ZERO, |residual| {
+            let least = residual.least_eigenvalue.sqrt().max(precision.tiny());
+            T::norm(&residual.rows.times_vector(&x.values)) / least
+        });
+        Costate { signal_error: of_solve + of_sums + of_subspace, ..x }
+    }
+
+    pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Costate<T>> {
+        let (rows, lower) = (self.lower.rows(), self.lower.entries());
+        let mut whitened: Vec<T> = gaps.iter().flat_map(|gap| &gap.values).cloned().collect();
+        T::solve_lower(lower, rows, &mut whitened);
+        let mut costates = whitened.clone();
+        T::solve_transposed(lower, rows, &mut costates);
+        let costate = |(gap, whitened, values): (&OutputVector<T>, &[T], &[T])| {
+            let spread = self.spread(values);
+            self.with_signal_error(Costate {
+                values: values.to_vec(),
+                whitened: whitened.to_vec(),
+                spread,
+                gross_spread: spread,
+                gross_norm: T::norm(whitened),
+                gap_error: gap.relative * T::norm(&entrywise(&gap.envelope, &self.inverse_scales))
+                    + gap.absolute * self.inverse_norm,
+                scale: gap.scale,
+                signal_error: Size::ZERO,
+            })
+        };
+        itertools::izip!(gaps, whitened.chunks(rows), costates.chunks(rows)).map(costate).collect()
+    }
+
+    pub(crate) fn solve_one(&self, gap: OutputVector<T>) -> Costate<T> {
+        self.solve(&[gap]).remove(0)
+    }
+
+    /// x + factor·y
+    pub(crate) fn combine(&self, x: &Costate<T>, factor: &T, y: &Costate<T>) -> Costate<T> {
+        let (mut sum, size) = (x.clone(), factor.size());
+        T::add_scaled(&mut sum.whitened, factor, &y.whitened);
+        T::add_scaled(&mut sum.values, factor, &y.values);
+        sum.spread = self.spread(&sum.values);
+        sum.gross_spread = x.gross_spread + size * y.gross_spread;
+        sum.gross_norm = x.gross_norm + size * y.gross_norm;
+        sum.gap_error = x.gap_error + size * y.gap_error;
+        self.with_signal_error(sum)
+    }
+
+    /// xᵀ M⁻¹ y. Its natural scale is its value if both lay along M's cheapest direction. For x = y
+    /// its error is δE = η S² + 2 φ S √E + 2 S Δ + (δu)².
+    pub(crate) fn product(&self, x: &Costate<T>, y: &Costate<T>) -> Estimate {
+        let of_entries = self.error.entries * x.spread * y.spread;
+        let of_transitions =
+            self.error.transitions * (x.spread * y.gross_norm + y.spread * x.gross_norm);
+        let of_gaps = x.spread * y.gap_error + y.spread * x.gap_error;
+        let error = of_entries + of_transitions + of_gaps + x.signal_error * y.signal_error;
+        Estimate::new(&x.dot(y), error, x.scale * y.scale / self.norm)
+    }
+}
+
+/// ‖D M⁻¹ D‖, by inverse iteration.
+fn scaled_inverse_norm<T: Scalar>(lower: &Matrix<T>, scales: &[T]) -> Size {
+    let mut random = random::below(1 << 31);
+    let mut vector: Vec<T> =
+        scales.iter().map(|_| T::of(f64::from(random()) / 2e9 - 0.5)).collect();
+    let mut growth = Size::ONE;
+    for _ in 0..4 {
+        let before = T::norm(&vector);
+        vector = entrywise(&vector, scales);
+        T::solve_lower(lower.entries(), scales.len(), &mut vector);
+        T::solve_transposed(lower.entries(), scales.len(), &mut vector);
+        vector = entrywise(&vector, scales);
+        growth = T::norm(&vector) / before;
+    }
+    growth
+}

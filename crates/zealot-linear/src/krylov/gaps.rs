@@ -1,0 +1,100 @@
+//! What the outputs lack with no signal, and what the disturbance does to them, from sparse products.
+
+use itertools::Itertools;
+use zealot_numbers::{Scalar, Size};
+
+use super::operator::GramianOperator;
+use crate::energy::{OutputVector, natural_scale};
+use crate::failure::{Attempt, Failure};
+use crate::polynomial::{ROUNDING, chebyshev};
+use crate::problem::{System, Task};
+use crate::settings::Settings;
+use crate::spectral::Mode;
+
+/// The gap at the equilibrium, and the response to a unit amplitude. With `is_whitened` they come
+/// multiplied by W^(−1/2), which must be a function of A.
+pub(super) fn gap_and_response(
+    system: &System,
+    task: &Task<'_>,
+    operator: &GramianOperator,
+    is_whitened: bool,
+    settings: &Settings,
+) -> Attempt<[OutputVector<f64>; 2]> {
+    let (size, duration) = (system.states(), system.horizon);
+    let centred =
+        |values: &[f64]| values.iter().map(|value| value - system.equilibrium).collect_vec();
+    let (mut forcing, mut pull) = (vec![0.0; size], vec![0.0; size]);
+    system.forcing.iter().for_each(|&(state, value)| forcing[state] += value - system.equilibrium);
+    task.disturbed.iter().for_each(|&state| pull[state] = 1.0);
+    let (target, start, forcing, pull) = (
+        centred(task.target),
+        centred(task.start),
+        operator.divided(forcing),
+        operator.divided(pull),
+    );
+
+    // The most that the target, the start and a forcing are magnified by, and the error of that.
+    let (memory, error) = (operator.plan.memory(duration), operator.plan.error(duration));
+    let growth = operator
+        .plan
+        .expansion
+        .map_or(1.0, |expansion| (-expansion.delta * duration).exp().max(1.0));
+    let (mut values, moved, gains, errors);
+    if let Some(expansion) = operator.plan.expansion.filter(|_| is_whitened) {
+        let mode =
+            |x: f64| Mode { rate: expansion.rate * (1.0 - x) + expansion.delta, horizon: duration };
+        let whiten = |x: f64| mode(x).gramian(duration).sqrt().recip();
+        let functions: [&dyn Fn(f64) -> f64; 3] =
+            [&whiten, &|x| -whiten(x) * (-mode(x).rate * duration).exp(), &|x| {
+                whiten(x) * mode(x).response(duration)
+            }];
+        gains = [whiten(1.0), whiten(1.0) * growth, whiten(1.0) * memory];
+        let cut = (settings.tolerance * 1e-4).max(error);
+        let [of_target, of_start, of_forcing] = [0, 1, 2]
+            .map(|part| chebyshev(functions[part], cut * gains[part]).ok_or(Failure::Imprecise));
+        let (of_forcing, opposed) = (of_forcing?, forcing.iter().map(|value| -value).collect_vec());
+        values = operator.outputs_of(&[
+            (&of_target?, &target),
+            (&of_start?, &start),
+            (&of_forcing, &opposed),
+        ]);
+        moved = operator.outputs_of(&[(&of_forcing, &pull)]);
+        // The fast modes are magnified most, but remember least.
+        let terms = ROUNDING * operator.plan.terms * whiten(-1.0) / whiten(1.0);
+        errors = [cut + error + terms, cut + error, cut + error];
+    } else {
+        let [of_start, of_forcing] = &operator.series;
+        values = target.clone();
+        f64::add_scaled(
+            &mut values,
+            &-1.0,
+            &operator.outputs_of(&[(of_start, &start), (of_forcing, &forcing)]),
+        );
+        moved = operator.outputs_of(&[(of_forcing, &pull)]);
+        let reading = system.outputs.spectral_norm();
+        (gains, errors) = ([1.0, reading * growth, reading * memory], [f64::EPSILON, error, error]);
+    }
+    // Along arcs one state may be heard by many, so the result can outgrow these bounds.
+    let per_entry = |error: Size| error * (system.outputs.count() as f64).sqrt().recip();
+    let sizes = itertools::izip!([&target, &start, &forcing], gains)
+        .map(|(vector, gain)| f64::norm(vector) * gain)
+        .collect_vec();
+    let arrived = f64::norm(&values) + sizes[0];
+    let gap_error =
+        sizes.iter().zip(errors).fold(Size::ZERO, |sum, (&size, error)| sum + size * error)
+            + if sizes[1] + sizes[2] > Size::ZERO { arrived * error } else { Size::ZERO };
+    let scale = natural_scale(f64::norm(task.target) * gains[0] + sizes[2], sizes[1]);
+    let is_unfelt = moved.iter().all(|&value| value == 0.0)
+        && (task.disturbed.is_empty()
+            || !system.outputs.touch(&system.reached_from(task.disturbed)));
+    let pull_error = if is_unfelt {
+        Size::ZERO
+    } else {
+        (f64::norm(&pull) * gains[2]).max(f64::norm(&moved)) * errors[2]
+    };
+    let pull_scale = f64::norm(&moved) + pull_error;
+    Ok([
+        OutputVector::new(values, per_entry(gap_error), scale),
+        OutputVector::new(moved, per_entry(pull_error), pull_scale),
+    ])
+}

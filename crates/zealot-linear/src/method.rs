@@ -1,0 +1,98 @@
+//! What a method gives, from which every question is built.
+
+use std::sync::Arc;
+
+use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision};
+
+use crate::failure::{Attempt, Failure};
+use crate::input_choice::InputGramians;
+use crate::paths::{Controls, Propagator};
+use crate::problem::{Answer, Question, Task};
+use crate::settings::Method;
+
+/// A way to solve the tasks of one system. One that lacks a part leaves its default, and the next
+/// method is tried.
+pub(crate) trait NumericalMethod: Send + Sync {
+    /// What an answer records of it.
+    fn kind(&self) -> Method;
+
+    fn highest_precision(&self) -> Precision {
+        Precision::DOUBLE
+    }
+
+    /// What it usually costs to answer the question about these tasks, or `None` if it cannot.
+    fn work(&self, tasks: &[Task<'_>], question: &Question, precision: Precision) -> Option<Work>;
+
+    /// Solves M ν = d for each task, and certifies the energies. An iteration gives up once a task
+    /// has cost the `budget`.
+    fn solve<'a>(
+        &'a self,
+        tasks: &[Task<'a>],
+        question: &Question,
+        precision: Precision,
+        budget: f64,
+    ) -> Vec<Attempt<Solved<'a>>>;
+
+    /// What follows the controls of [`Self::solve`], over so many even intervals or unsampled.
+    fn propagator(&self, _: Option<usize>, _: Precision) -> Attempt<AnyPropagator> {
+        Err(Failure::Imprecise)
+    }
+
+    /// The Gramian of each input on its own, and the gap that they must close.
+    fn input_gramians(&self, _: Task<'_>, _: Precision) -> Option<Attempt<AnyInputGramians<'_>>> {
+        None
+    }
+
+    /// A quicker way than [`Self::solve`] to the tasks that disturb one more state than another.
+    fn extensions(&self, _: Task<'_>) -> Option<Attempt<Box<dyn Extensions + '_>>> {
+        None
+    }
+}
+
+/// In multiply-adds of `f64`.
+#[derive(Clone, Copy)]
+pub(crate) struct Work {
+    pub(crate) shared: f64,
+    pub(crate) per_task: f64,
+}
+
+impl Work {
+    /// Each task's part of the whole.
+    pub(crate) fn each_of(self, tasks: usize) -> f64 {
+        self.shared / tasks as f64 + self.per_task
+    }
+}
+
+pub(crate) struct Solved<'a> {
+    pub(crate) answer: Answer,
+    /// What is left to follow, for the lengths and signals that the answer still lacks.
+    pub(crate) controls: Option<Controls<'a>>,
+}
+
+impl From<Answer> for Solved<'_> {
+    fn from(answer: Answer) -> Self {
+        Self { answer, controls: None }
+    }
+}
+
+pub(crate) trait Extensions: Send + Sync {
+    /// What one call of [`Self::answers`] costs, however many others it takes.
+    fn work(&self) -> f64;
+
+    /// For `base` with each of `others` in turn, the answer if it meets the tolerance.
+    fn answers(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        question: &Question,
+    ) -> Vec<Attempt<Answer>>;
+}
+
+pub(crate) type AnyPropagator = AnyPrecision<
+    Arc<dyn Propagator<f64>>,
+    Arc<dyn Propagator<DoubleDouble>>,
+    Arc<dyn Propagator<Big>>,
+>;
+
+pub(crate) type AnyInputGramians<'a> =
+    AnyPrecision<InputGramians<'a, f64>, InputGramians<'a, DoubleDouble>, InputGramians<'a, Big>>;

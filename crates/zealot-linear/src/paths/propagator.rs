@@ -1,0 +1,42 @@
+//! What a method gives to follow paths with.
+
+use zealot_numbers::{Matrix, Size};
+
+use crate::problem::System;
+
+/// What settles one path: its first state, its last costate, and what else acts on it.
+pub(crate) struct BoundaryValues<'a, T> {
+    /// The systems of paths that go together differ at most in the weights of their means.
+    pub(crate) system: &'a System,
+    /// x₀, or none for 0.
+    pub(crate) start: Option<&'a [f64]>,
+    /// p(T) = Cᵀν
+    pub(crate) costate: Vec<T>,
+    /// f + z b
+    pub(crate) forcing: Vec<T>,
+    pub(crate) reference: Option<&'a [f64]>,
+    /// √E, beside which a faded costate may be dropped.
+    pub(crate) signal_norm: Size,
+}
+
+/// Carries the costate p back from the horizon, and under the signal u = Bᵀp the state forward from
+/// the start. Its matrices have a row for each path, and perhaps some spare ones.
+pub(crate) trait Propagator<T>: Send + Sync {
+    /// The most paths that go together.
+    fn width(&self) -> usize;
+
+    /// Those that its steps gather over the horizon.
+    fn roundings(&self) -> f64;
+
+    /// Calls `visit(states, signals)` at each sample in order. In discrete time the signals are those
+    /// of the step before. With `only_moves` they may be missing, and so may a repeated state.
+    fn sample(
+        &self,
+        paths: &[BoundaryValues<'_, T>],
+        only_moves: bool,
+        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
+    );
+
+    /// ∫ u² dt, or Σ u², with a column for each input. It is for a propagator with no samples.
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T>;
+}

@@ -1,0 +1,197 @@
+//! Three-term recurrences in a sparse matrix X, on one vector or two at once.
+
+use std::ops::Range;
+
+use zealot_numbers::{Sparse, parallel};
+
+/// The links in a block of a product that one thread takes.
+const BLOCK_LINKS: usize = 1 << 15;
+/// Rows that are summed side by side.
+const WIDTH: usize = 4;
+
+/// The polynomials Pₖ of a series.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Basis {
+    Chebyshev,
+    Powers,
+}
+
+/// X = diag(scales)·(K + diag(diagonal)), for the links K.
+///
+/// Row by row, a product would mispredict the end of every row, and each sum would wait for itself.
+/// So rows of about one length go side by side, padded with links to an extra state that stays 0.
+pub(crate) struct Recurrence {
+    basis: Basis,
+    size: usize,
+    blocks: Vec<RowBlock>,
+}
+
+struct RowBlock {
+    rows: Range<usize>,
+    groups: Vec<RowGroup>,
+    others: Vec<[u32; WIDTH]>,
+    /// Empty if all are 1.
+    weights: Vec<[f64; WIDTH]>,
+}
+
+struct RowGroup {
+    rows: [u32; WIDTH],
+    length: usize,
+    diagonal: [f64; WIDTH],
+    scales: [f64; WIDTH],
+}
+
+impl RowBlock {
+    fn new(links: &Sparse<f64>, rows: Range<usize>, diagonal: &[f64], scales: &[f64]) -> Self {
+        let (size, mut order) = (diagonal.len(), rows.clone().collect::<Vec<_>>());
+        order.sort_by_key(|&row| std::cmp::Reverse(links.row(row).len()));
+        let is_weighted = rows.clone().flat_map(|row| links.row(row)).any(|link| link.1 != 1.0);
+        let mut block = Self { rows, groups: Vec::new(), others: Vec::new(), weights: Vec::new() };
+        for group in order.chunks(WIDTH) {
+            // A short group is filled with a row outside the block, which is not written.
+            let rows: [usize; WIDTH] =
+                std::array::from_fn(|slot| *group.get(slot).unwrap_or(&size));
+            let heard = rows.map(|row| if row < size { links.row(row) } else { &[] });
+            let length = heard[0].len();
+            block.others.extend(
+                (0..length).map(|index| {
+                    heard.map(|row| row.get(index).map_or(size, |link| link.0) as u32)
+                }),
+            );
+            if is_weighted {
+                block.weights.extend(
+                    (0..length)
+                        .map(|index| heard.map(|row| row.get(index).map_or(0.0, |link| link.1))),
+                );
+            }
+            let [diagonal, scales] =
+                [diagonal, scales].map(|all| rows.map(|row| *all.get(row).unwrap_or(&0.0)));
+            block.groups.push(RowGroup {
+                rows: rows.map(|row| row as u32),
+                length,
+                diagonal,
+                scales,
+            });
+        }
+        block
+    }
+
+    /// out ← factor·X·vector − back·out, on the rows of this block.
+    fn step<const LANES: usize>(
+        &self,
+        out: &mut [f64],
+        (factor, back): (f64, f64),
+        vector: &[f64],
+    ) {
+        let (out, vector, mut first) =
+            (out.as_chunks_mut::<LANES>().0, vector.as_chunks::<LANES>().0, 0);
+        for RowGroup { rows, length, diagonal, scales } in &self.groups {
+            let mut sums = [[0.0; LANES]; WIDTH];
+            let mut add = |others: &[u32; WIDTH], weights: &[f64; WIDTH]| {
+                for slot in 0..WIDTH {
+                    let source = &vector[others[slot] as usize];
+                    for lane in 0..LANES {
+                        sums[slot][lane] += weights[slot] * source[lane];
+                    }
+                }
+            };
+            let others = &self.others[first..first + length];
+            match self.weights.get(first..first + length) {
+                Some(weights) => {
+                    others.iter().zip(weights).for_each(|(others, weights)| add(others, weights))
+                }
+                None => others.iter().for_each(|others| add(others, &[1.0; WIDTH])),
+            }
+            add(rows, diagonal);
+            for slot in 0..WIDTH {
+                let Some(out) = out.get_mut(rows[slot] as usize - self.rows.start) else { break };
+                for lane in 0..LANES {
+                    out[lane] = factor * scales[slot] * sums[slot][lane] - back * out[lane];
+                }
+            }
+            first += length;
+        }
+    }
+}
+
+impl Recurrence {
+    pub(crate) fn new(links: &Sparse<f64>, basis: Basis, diagonal: &[f64], scales: &[f64]) -> Self {
+        let (size, entries) = (diagonal.len(), |row| links.row(row).len() + 4);
+        let all: usize = (0..size).map(entries).sum();
+        // An even number of blocks, so that two threads finish together.
+        let (share, mut ends, mut filled) =
+            (all.div_ceil((all / BLOCK_LINKS / 2 * 2).max(1)), vec![0], 0);
+        for row in 0..size {
+            filled += entries(row);
+            if filled >= share * ends.len() || row + 1 == size {
+                ends.push(row + 1);
+            }
+        }
+        Self {
+            basis,
+            size,
+            blocks: parallel::map(ends.windows(2), |ends| {
+                RowBlock::new(links, ends[0]..ends[1], diagonal, scales)
+            }),
+        }
+    }
+
+    /// The step that takes Pₖ₋₁ and Pₖ to Pₖ₊₁, or the same in Clenshaw's recurrence. The lanes of
+    /// each state lie side by side.
+    fn advance(&self, earlier: &mut [f64], latest: &[f64], is_first: bool) {
+        let factors = match self.basis {
+            Basis::Chebyshev => (if is_first { 1.0 } else { 2.0 }, 1.0),
+            Basis::Powers => (1.0, 0.0),
+        };
+        self.step(earlier, latest, factors);
+    }
+
+    /// earlier ← a·X·latest − b·earlier, for the `factors` a and b.
+    pub(crate) fn step(&self, mut earlier: &mut [f64], latest: &[f64], factors: (f64, f64)) {
+        let lanes = latest.len() / (self.size + 1);
+        let blocks = self
+            .blocks
+            .iter()
+            .filter_map(|block| Some((block, earlier.split_off_mut(..block.rows.len() * lanes)?)));
+        parallel::map(blocks, |(block, out)| match lanes {
+            1 => block.step::<1>(out, factors, latest),
+            _ => block.step::<2>(out, factors, latest),
+        });
+    }
+
+    /// Two vectors of zeros, with room for the extra state.
+    pub(crate) fn buffers(&self, length: usize) -> [Vec<f64>; 2] {
+        [(); 2].map(|()| vec![0.0; length + length / self.size])
+    }
+
+    /// Calls `visit(Pₖ(X)·vectors)` for each k under `terms`.
+    pub(crate) fn each_term(&self, vectors: &[f64], terms: usize, visit: &mut dyn FnMut(&[f64])) {
+        let [mut earlier, mut latest] = self.buffers(vectors.len());
+        latest[..vectors.len()].copy_from_slice(vectors);
+        visit(vectors);
+        for k in 1..terms {
+            self.advance(&mut earlier, &latest, k == 1);
+            std::mem::swap(&mut earlier, &mut latest);
+            visit(&latest[..vectors.len()]);
+        }
+    }
+
+    /// Σₖ Pₖ(X)·vₖ over `length` numbers, where `add(k, sum)` adds vₖ.
+    pub(crate) fn sum(
+        &self,
+        length: usize,
+        terms: usize,
+        add: &dyn Fn(usize, &mut [f64]),
+    ) -> Vec<f64> {
+        let [mut earlier, mut latest] = self.buffers(length);
+        for k in (0..terms).rev() {
+            if k + 1 < terms {
+                self.advance(&mut earlier, &latest, k == 0);
+            }
+            add(k, &mut earlier[..length]);
+            std::mem::swap(&mut earlier, &mut latest);
+        }
+        latest.truncate(length);
+        latest
+    }
+}

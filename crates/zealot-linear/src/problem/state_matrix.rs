@@ -1,0 +1,129 @@
+//! The matrix A, in terms from which any arithmetic can form it exactly.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use zealot_numbers::{Precision, Scalar, Sparse};
+
+/// How A follows from the links K, which have no diagonal, and each state's own number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Form {
+    /// A = K + diag(own)
+    Plain,
+    /// A = K + diag(own − Σⱼ |Kᵢⱼ|)
+    Laplacian,
+    /// A = R⁻¹K in discrete time, where Rᵢ = Σⱼ |Kᵢⱼ| + ownᵢ. So each state becomes a weighted mean,
+    /// in which its forcings have the weight ownᵢ and are divided by Rᵢ too. A state with nothing to
+    /// average stays.
+    Averaging,
+}
+
+#[derive(Debug, Clone)]
+pub struct StateMatrix {
+    pub(crate) links: Arc<Sparse<f64>>,
+    pub(crate) own: Vec<f64>,
+    pub(crate) form: Form,
+    /// Whether K is.
+    pub(crate) is_symmetric: bool,
+    pub(crate) has_negative_links: bool,
+}
+
+impl StateMatrix {
+    pub fn new(links: Sparse<f64>, is_symmetric: bool, form: Form, own: Vec<f64>) -> Self {
+        let has_negative_links = links.rows().flatten().any(|link| link.1 < 0.0);
+        Self { links: Arc::new(links), own, form, is_symmetric, has_negative_links }
+    }
+
+    /// Kᵀ
+    pub(crate) fn reversed_links(&self) -> Cow<'_, Sparse<f64>> {
+        if self.is_symmetric {
+            Cow::Borrowed(&self.links)
+        } else {
+            Cow::Owned(self.links.transposed())
+        }
+    }
+
+    /// Σⱼ |Kᵢⱼ|
+    pub(crate) fn strength(&self, row: usize) -> f64 {
+        self.links.row(row).iter().map(|link| link.1.abs()).sum()
+    }
+
+    /// ‖R A‖∞ and ‖R A‖₁
+    pub(crate) fn norms(&self) -> [f64; 2] {
+        let diagonal = |row| self.diagonal_terms(row).sum::<f64>().abs();
+        let mut columns: Vec<f64> = (0..self.own.len()).map(diagonal).collect();
+        let rows = columns.iter().enumerate().map(|(row, own)| own + self.strength(row));
+        let widest_row = rows.fold(0.0, f64::max);
+        self.links.rows().flatten().for_each(|&(column, link)| columns[column] += link.abs());
+        [widest_row, columns.into_iter().fold(0.0, f64::max)]
+    }
+
+    /// The rate δ, if A = −δI minus a Laplacian.
+    pub(crate) fn laplacian_decay(&self) -> Option<f64> {
+        let is_uniform = self.own.iter().all(|&own| own == self.own[0]);
+        (self.form == Form::Laplacian && is_uniform).then_some(0.0 - self.own[0])
+    }
+
+    /// The roundings of a product with a row: a product, a sum, and more for a row of many links.
+    /// Equal terms all round the same way, so their errors add up.
+    pub(crate) fn product_roundings(&self) -> f64 {
+        let longest = self.links.rows().map(<[_]>::len).max().unwrap_or(0);
+        2.0 + longest.saturating_sub(64) as f64 / 4.0
+    }
+
+    /// The number of links from the nearest source to each state, or `None` with no path.
+    pub(crate) fn distances(&self, sources: &[usize]) -> Vec<Option<usize>> {
+        let (onward, mut distances) = (self.reversed_links(), vec![None; self.own.len()]);
+        let mut queue: VecDeque<_> = sources.iter().map(|&state| (state, 0)).collect();
+        while let Some((state, distance)) = queue.pop_front() {
+            if distances[state].is_none() {
+                distances[state] = Some(distance);
+                let unseen = onward.row(state).iter().filter(|link| distances[link.0].is_none());
+                queue.extend(unseen.map(|link| (link.0, distance + 1)));
+            }
+        }
+        distances
+    }
+
+    fn stays(&self, row: usize) -> f64 {
+        f64::from(self.links.row(row).is_empty() && self.own[row] == 0.0)
+    }
+
+    /// The numbers that add up to the diagonal entry of R A.
+    pub(crate) fn diagonal_terms(&self, row: usize) -> impl Iterator<Item = f64> {
+        let links = if self.form == Form::Laplacian { self.links.row(row) } else { &[] };
+        let own = if self.form == Form::Averaging { self.stays(row) } else { self.own[row] };
+        links.iter().map(|link| -link.1.abs()).chain([own])
+    }
+
+    /// The numbers that add up to Rᵢ, which is 1 unless the form is averaging.
+    pub(crate) fn divisor_terms(&self, row: usize) -> impl Iterator<Item = f64> {
+        let (links, own) = match self.form {
+            Form::Averaging => (self.links.row(row), self.own[row] + self.stays(row)),
+            Form::Plain | Form::Laplacian => (&[][..], 1.0),
+        };
+        links.iter().map(|link| link.1.abs()).chain([own])
+    }
+
+    pub(crate) fn divisors<T: Scalar>(&self, precision: Precision) -> Vec<T> {
+        (0..self.own.len()).map(|row| T::sum(self.divisor_terms(row), precision)).collect()
+    }
+
+    /// R A + shift·I, with each entry passed through `scaled(row, column, entry)`.
+    pub fn entries<T: Scalar>(
+        &self,
+        shift: f64,
+        precision: Precision,
+        scaled: &dyn Fn(usize, usize, T) -> T,
+    ) -> Sparse<T> {
+        let row = |(row, links): (usize, &[(usize, f64)])| {
+            let diagonal = T::sum([shift].into_iter().chain(self.diagonal_terms(row)), precision);
+            let links = links.iter().map(|&(column, link)| (column, T::at(link, precision)));
+            let entries =
+                (diagonal != T::zero()).then_some((row, diagonal)).into_iter().chain(links);
+            Vec::from_iter(entries.map(|(column, entry)| (column, scaled(row, column, entry))))
+        };
+        Sparse::new(self.own.len(), self.links.rows().enumerate().map(row))
+    }
+}

@@ -1,0 +1,59 @@
+//! The spectral measure from all the eigenvectors, which many tasks of a small system share.
+
+use zealot_numbers::{Matrix, Scalar, symmetric_eigen};
+
+use super::answer::CancellingCost;
+use super::laplacian::Laplacian;
+use super::mode::SIDES;
+use crate::failure::Attempt;
+use crate::problem::{Answer, Question, Task};
+use crate::settings::Settings;
+
+pub(super) struct Eigenvectors {
+    /// A column for each state, less the mean of all columns.
+    centred: Matrix<f64>,
+    /// For each mode, the square of each move that cancels a unit pull, and then the cost of that.
+    integrands: Matrix<f64>,
+}
+
+impl Eigenvectors {
+    pub(super) fn new(laplacian: &Laplacian) -> Option<Self> {
+        let (values, vectors) = symmetric_eigen(&laplacian.matrix(1.0, 0.0).dense_transpose())?;
+        let size = values.len();
+        let means: Vec<f64> =
+            (0..size).map(|mode| vectors.column(mode).iter().sum::<f64>() / size as f64).collect();
+        let integrands = values.iter().map(|&value| laplacian.mode(value)).flat_map(|mode| {
+            mode.moves(0.0, 1.0).map(|side| side * side).chain([mode.cancelling_cost()])
+        });
+        Some(Self {
+            centred: Matrix::from_fn(size, size, |mode, state| {
+                vectors[(state, mode)] - means[mode]
+            }),
+            integrands: Matrix::from_entries(SIDES + 1, integrands.collect()),
+        })
+    }
+
+    pub(super) fn solve(
+        &self,
+        laplacian: &Laplacian,
+        task: &Task<'_>,
+        question: &Question,
+        settings: &Settings,
+    ) -> Attempt<Answer> {
+        let (size, members, target) = (laplacian.size(), task.disturbed.len(), task.target[0]);
+        let mut weights = vec![0.0; size];
+        for &state in task.disturbed.iter().filter(|_| members < size) {
+            f64::add_scaled(&mut weights, &1.0, self.centred.column(state));
+        }
+        weights.iter_mut().for_each(|weight| *weight *= *weight);
+        let integrals = self.integrands.times_vector(&weights);
+        // They are exact for a matrix that is off by √N roundings, and the sum over r states cancels.
+        let cancelled = (size as f64 / (size - members).max(1) as f64).sqrt();
+        let relative = (size as f64).sqrt() * cancelled * laplacian.mode_error(laplacian.mode(0.0));
+        let cost =
+            CancellingCost { members, value: integrals[SIDES], error: relative * integrals[SIDES] };
+        let answer = laplacian.answer(target, cost, question, settings)?;
+        let lengths = laplacian.lengths(target, members, &integrals, question, &answer);
+        laplacian.with_lengths(answer, [&lengths, &lengths], cost, settings)
+    }
+}

@@ -1,0 +1,86 @@
+//! The matrix −A = L + δI, and its modes over the horizon.
+
+use std::sync::{Arc, OnceLock};
+
+use zealot_numbers::Sparse;
+use zealot_numbers::parallel::kept;
+
+use super::mode::Mode;
+use crate::polynomial::{Basis, ROUNDING, Recurrence};
+use crate::problem::System;
+
+/// The time of a scattered multiply-add, in units of a dense one.
+const SCATTER_COST: f64 = 30.0;
+
+pub(super) struct Laplacian {
+    links: Arc<Sparse<f64>>,
+    pub(super) horizon: f64,
+    pub(super) delta: f64,
+    /// The diagonal of L.
+    strengths: Vec<f64>,
+    /// A bound on the eigenvalues of L.
+    pub(super) spectral_bound: f64,
+    recurrence: OnceLock<Recurrence>,
+    /// The moves of the mode along 1, for a unit target and for a unit pull.
+    pub(super) mean_moves: [Vec<f64>; 2],
+}
+
+impl Laplacian {
+    /// `None` for a system of another kind.
+    pub(super) fn new(system: &System) -> Option<Self> {
+        let System { matrix, inputs, outputs, horizon, .. } = system;
+        let suits = matrix.is_symmetric && !matrix.has_negative_links && system.forcing.is_empty();
+        let delta = matrix
+            .laplacian_decay()
+            .filter(|_| suits && inputs.is_permutation() && outputs.is_identity())?;
+        let strengths: Vec<f64> = (0..system.states()).map(|row| matrix.strength(row)).collect();
+        let mean = Mode { rate: delta, horizon: *horizon };
+        Some(Self {
+            links: matrix.links.clone(),
+            horizon: *horizon,
+            delta,
+            spectral_bound: 2.0 * strengths.iter().copied().fold(0.0, f64::max),
+            strengths,
+            recurrence: OnceLock::new(),
+            mean_moves: [mean.moves(1.0, 0.0).collect(), mean.moves(0.0, 1.0).collect()],
+        })
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.strengths.len()
+    }
+
+    /// factor·L + shift·I
+    pub(super) fn matrix(&self, factor: f64, shift: f64) -> Sparse<f64> {
+        let row = |(row, strength): (usize, &f64)| {
+            let links =
+                self.links.row(row).iter().map(|&(other, weight)| (other, -factor * weight));
+            links.chain([(row, factor * strength + shift)])
+        };
+        Sparse::new(self.size(), self.strengths.iter().enumerate().map(row))
+    }
+
+    /// That of L.
+    pub(super) fn recurrence(&self) -> &Recurrence {
+        kept(&self.recurrence, || {
+            let diagonal: Vec<f64> = self.strengths.iter().map(|strength| -strength).collect();
+            Recurrence::new(&self.links, Basis::Powers, &diagonal, &vec![-1.0; self.size()])
+        })
+    }
+
+    /// The mode with this eigenvalue of L.
+    pub(super) fn mode(&self, eigenvalue: f64) -> Mode {
+        Mode { rate: eigenvalue + self.delta, horizon: self.horizon }
+    }
+
+    /// The relative error of a mode's cost, from the rounding of its eigenvalue.
+    pub(super) fn mode_error(&self, mode: Mode) -> f64 {
+        let memory =
+            if mode.rate > 0.0 { self.horizon.min(mode.rate.recip()) } else { self.horizon };
+        ROUNDING * (8.0 * (self.spectral_bound + self.delta.abs()) * memory + 32.0)
+    }
+
+    pub(super) fn product_work(&self) -> f64 {
+        SCATTER_COST * (self.links.entry_count() + self.size()) as f64
+    }
+}

@@ -1,0 +1,23 @@
+//! Dense and sparse linear algebra at every precision.
+
+mod big;
+mod compress;
+mod double;
+mod double_double;
+mod eigen;
+mod inverse;
+mod lanes;
+mod matrix;
+mod residues;
+mod scalar;
+mod sparse;
+mod sparse_cholesky;
+
+pub use compress::compressed;
+pub use eigen::symmetric_eigen;
+pub use inverse::inverse;
+pub use lanes::Lanes;
+pub use matrix::Matrix;
+pub use scalar::{Scalar, vectorised};
+pub use sparse::Sparse;
+pub use sparse_cholesky::SparseCholesky;

@@ -1,0 +1,112 @@
+//! A sparse matrix, stored row by row.
+
+use std::sync::OnceLock;
+
+use super::matrix::Matrix;
+use super::scalar::Scalar;
+use crate::parallel::kept;
+
+#[derive(Debug, Clone)]
+pub struct Sparse<T> {
+    columns: usize,
+    starts: Vec<usize>,
+    entries: Vec<(usize, T)>,
+    /// The transpose with all its zeros, once a product has been quicker so.
+    filled: OnceLock<Matrix<T>>,
+}
+
+impl<T: Clone> Sparse<T> {
+    /// Each row is a list of columns with their values.
+    pub fn new<R: IntoIterator<Item = (usize, T)>>(
+        columns: usize,
+        rows: impl IntoIterator<Item = R>,
+    ) -> Self {
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        for row in rows {
+            entries.extend(row);
+            starts.push(entries.len());
+        }
+        Self { columns, starts, entries, filled: OnceLock::new() }
+    }
+
+    /// With no row.
+    pub fn empty(columns: usize) -> Self {
+        Self::new::<[_; 0]>(columns, [])
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[(usize, T)] {
+        &self.entries[self.starts[row]..self.starts[row + 1]]
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> impl Iterator<Item = &[(usize, T)]> {
+        self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
+    }
+
+    pub fn transposed(&self) -> Self {
+        let mut starts = vec![0; self.columns + 1];
+        self.entries.iter().for_each(|entry| starts[entry.0 + 1] += 1);
+        (0..self.columns).for_each(|column| starts[column + 1] += starts[column]);
+        let (mut entries, mut next) = (self.entries.clone(), starts.clone());
+        for (row, own) in self.rows().enumerate() {
+            for (column, value) in own {
+                entries[next[*column]] = (row, value.clone());
+                next[*column] += 1;
+            }
+        }
+        Self { columns: self.row_count(), starts, entries, filled: OnceLock::new() }
+    }
+}
+
+impl<T: Scalar> Sparse<T> {
+    pub fn dense_transpose(&self) -> Matrix<T> {
+        let mut matrix = Matrix::zeros(self.columns, self.row_count());
+        for (row, entries) in self.rows().enumerate() {
+            entries.iter().for_each(|(column, value)| matrix[(*column, row)] = value.clone());
+        }
+        matrix
+    }
+
+    /// self·vector
+    pub fn times(&self, vector: &[T]) -> Vec<T> {
+        self.on_rows(&Matrix::from_entries(1, vector.to_vec())).entries().to_vec()
+    }
+
+    /// self applied to each row of `vectors`, which is vectors·selfᵀ.
+    pub fn on_rows(&self, vectors: &Matrix<T>) -> Matrix<T> {
+        let mut images = Matrix::zeros(vectors.rows(), self.row_count());
+        self.on_rows_into(&mut images, vectors);
+        images
+    }
+
+    pub fn on_rows_into(&self, images: &mut Matrix<T>, vectors: &Matrix<T>) {
+        let is_full =
+            self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
+        if is_full && vectors.rows().min(self.row_count()) >= 8 {
+            images.entries_mut().fill(T::zero());
+            return images.add_product(vectors, kept(&self.filled, || self.dense_transpose()));
+        }
+        images.in_blocks(
+            4 * self.entries.len() / self.row_count().max(1) + 1,
+            T::BLOCK.1,
+            &|first, block| {
+                let starts = &self.starts[first..=first + block.len() / vectors.rows()];
+                T::gather(block, starts, &self.entries, vectors.entries());
+            },
+        );
+    }
+
+    /// self·symmetric·selfᵀ
+    pub fn around(&self, symmetric: &Matrix<T>) -> Matrix<T> {
+        self.on_rows(&self.on_rows(symmetric).transposed())
+    }
+}
