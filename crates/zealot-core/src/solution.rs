@@ -192,16 +192,11 @@ pub struct Trajectory {
 
 impl Trajectory {
     /// From the answer about one energy and its sampled signal.
-    pub(crate) fn new(belief: Belief, mut answer: Answer) -> Self {
+    pub(crate) fn new(amplitude: Amplitude, mut answer: Answer) -> Self {
         let Signal { input_energies, path, .. } = answer.signals.remove(0);
         let Path { times, states, signals, .. } = path.expect("it was asked for");
         let Answer { rank, accuracy, method, .. } = answer;
-        let belief = if let Belief::Fixed(belief) = belief {
-            Some(belief)
-        } else {
-            answer.optimal_amplitude
-        };
-        let (belief, energy) = (belief.unwrap_or_default(), answer.energies[0]);
+        let (belief, energy) = (answer.value_of(amplitude), answer.energies[0]);
         Self {
             belief,
             times,

@@ -106,7 +106,7 @@ impl<'a> Solver<'a> {
             ..Question::energy(amplitude)
         };
         let answer = self.engine.answer(self.task(influenced)?, &question);
-        Ok(Trajectory::new(belief, answer.map_err(|failure| self.refusal(failure))?))
+        Ok(Trajectory::new(amplitude, answer.map_err(|failure| self.refusal(failure))?))
     }
 
     pub(crate) fn task<'s>(&'s self, influenced: &'s [usize]) -> Result<Task<'s>, Error> {

@@ -3,10 +3,7 @@
 
 use zealot_numbers::{Precision, Real, Size};
 
-use crate::accuracy::Accuracy;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
-use crate::settings::Settings;
+use crate::{Accuracy, Attempt, Failure, Limit, Settings};
 
 /// A number under this fraction of its natural scale may be given as 0.
 const NEGLIGIBLE: f64 = 1e-20;

@@ -1,6 +1,6 @@
 //! Why there is no answer.
 
-use crate::limit::Limit;
+use crate::Limit;
 
 pub type Attempt<R> = Result<R, Failure>;
 

@@ -43,7 +43,7 @@ pub use {
     dense::GramianMeasure,
     engine::Engine,
     exact::{Reachable, cover},
-    failure::{Attempt, Culprit, Failure, Shortfall},
+    failure::{Attempt, Culprit, Failure, LeastMiss, Shortfall},
     input_choice::cheapest_inputs,
     problem::{Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task},
     ranking::{Ranking, ScoredSet},

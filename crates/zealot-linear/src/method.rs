@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision};
 
-use crate::failure::{Attempt, Failure};
 use crate::input_choice::InputGramians;
 use crate::paths::{Controls, Propagator};
-use crate::problem::{Answer, Question, Task};
-use crate::settings::Method;
+use crate::{Answer, Attempt, Failure, Method, Question, Task};
 
 /// A way to solve the tasks of one system. One that lacks a part leaves its default, and the next
 /// method is tried.
@@ -20,18 +18,11 @@ pub(crate) trait NumericalMethod: Send + Sync {
         Precision::DOUBLE
     }
 
-    /// What it usually costs to answer the question about these tasks, or `None` if it cannot.
-    fn work(&self, tasks: &[Task<'_>], question: &Question, precision: Precision) -> Option<Work>;
+    /// What it usually costs in `f64` to answer the question about these tasks, or `None` if it cannot.
+    fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work>;
 
-    /// Solves M ν = d for each task, and certifies the energies. An iteration gives up once a task
-    /// has cost the `budget`.
-    fn solve<'a>(
-        &'a self,
-        tasks: &[Task<'a>],
-        question: &Question,
-        precision: Precision,
-        budget: f64,
-    ) -> Vec<Attempt<Solved<'a>>>;
+    /// Solves M ν = d for each task, and certifies the energies.
+    fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>>;
 
     /// What follows the controls of [`Self::solve`], over so many even intervals or unsampled.
     fn propagator(&self, _: Option<usize>, _: Precision) -> Attempt<AnyPropagator> {
@@ -47,6 +38,16 @@ pub(crate) trait NumericalMethod: Send + Sync {
     fn extensions(&self, _: Task<'_>) -> Option<Attempt<Box<dyn Extensions + '_>>> {
         None
     }
+}
+
+/// Tasks of one system, and one question about each.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    pub(crate) tasks: &'a [Task<'a>],
+    pub(crate) question: &'a Question,
+    pub(crate) precision: Precision,
+    /// An iteration gives up once a task has cost this.
+    pub(crate) budget: f64,
 }
 
 /// In multiply-adds of `f64`.

@@ -3,12 +3,10 @@
 use itertools::Itertools;
 use zealot_numbers::Precision;
 
-use crate::accuracy::Accuracy;
+use crate::dense;
 use crate::engine::Engine;
-use crate::failure::{Attempt, Failure};
-use crate::method::Extensions;
-use crate::problem::{Amplitude, Answer, Question, Task};
-use crate::settings::{Method, Settings};
+use crate::method::{Extensions, Work};
+use crate::{Accuracy, Amplitude, Answer, Attempt, Failure, Method, Question, Settings, Task};
 
 /// What it costs to build and compare one set, in multiply-adds.
 const SET_WORK: f64 = 2e4;
@@ -28,7 +26,7 @@ pub struct ScoredSet {
 impl ScoredSet {
     /// From the answer to a [`Question::energy`].
     pub(crate) fn new(members: Vec<usize>, question: &Question, answer: &Answer) -> Self {
-        let amplitude = question.fixed().next().or(answer.optimal_amplitude).unwrap_or_default();
+        let amplitude = answer.value_of(question.energies[0]);
         let Answer { accuracy, method, .. } = *answer;
         Self { members, amplitude, energy: answer.energies[0], accuracy, method }
     }
@@ -101,7 +99,14 @@ impl<'a> Ranking<'a> {
         match &self.extensions {
             Some((_, extensions)) => sets * SET_WORK + calls * extensions.work(),
             None => {
-                sets * (10.0 * SET_WORK + self.engine.work_per_task(self.task, Precision(bits)))
+                {
+                    let Work { shared, per_task } =
+                        dense::work(&self.engine.system, &self.task, Precision(bits));
+                    // Each disturbance gives an averaging system another Gramian.
+                    sets * (10.0 * SET_WORK
+                        + per_task
+                        + f64::from(self.engine.system.is_averaging()) * shared)
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::limit::Limit;
+use crate::Limit;
 
 /// Which algorithm gives the energies. An answer records [`Self::Dense`] or [`Self::Sparse`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -87,6 +87,13 @@ impl Settings {
         if let Some(observer) = &self.progress {
             observer(Progress { stage, bits, done, total });
         }
+    }
+
+    /// The digits that an iteration with this `error` has gained, or with none, that it is over.
+    pub(crate) fn report_digits(&self, error: Option<f64>) {
+        let digits = |error: f64| -error.log10() as usize;
+        let all = digits(self.tolerance) + 1;
+        self.report("Lanczos digits", 53, error.map_or(all, |e| digits(e).min(all - 1)), all);
     }
 
     /// A function that counts parts as they finish, on any thread, and reports them.

@@ -69,15 +69,7 @@ impl<V> Default for PerPrecision<V> {
 }
 
 impl<V> PerPrecision<V> {
-    fn cell(&self, precision: Precision) -> &OnceLock<V> {
-        &self.0[Precision::all().take_while(|&lower| lower < precision).count()]
-    }
-
     pub fn get(&self, precision: Precision, make: impl FnOnce() -> V) -> &V {
-        kept(self.cell(precision), make)
-    }
-
-    pub fn if_made(&self, precision: Precision) -> Option<&V> {
-        self.cell(precision).get()
+        kept(&self.0[Precision::all().take_while(|&lower| lower < precision).count()], make)
     }
 }

@@ -22,12 +22,12 @@ fn form<T: Scalar>(left: &[T], matrix: &Matrix<T>, right: &[T]) -> T {
 }
 
 /// The symmetric form of the system matrix, diagonalised.
-struct Modes<T> {
+struct Eigenbasis<T> {
     values: Vec<T>,
     vectors: Matrix<T>,
 }
 
-impl<T: Scalar> Modes<T> {
+impl<T: Scalar> Eigenbasis<T> {
     fn new(matrix: Matrix<T>, precision: Precision) -> Option<Self> {
         let (values, vectors) = T::eigen(matrix, precision)?;
         Some(Self { values, vectors })
@@ -72,7 +72,7 @@ impl Formula {
         if let Self::AllDrivers { delta } | Self::OneDriver { delta } = self {
             (0..size).for_each(|node| links[(node, node)] = -(T::of(delta) + &strengths[node]));
             let condition = links.norm() * delta.recip();
-            let modes = Modes::new(links, precision)?;
+            let modes = Eigenbasis::new(links, precision)?;
             let target = modes.project(&ones);
             // The zealot's steady state, −A⁻¹b.
             let steady: Vec<T> = modes
@@ -101,7 +101,7 @@ impl Formula {
             .zip(pulls)
             .map(|(strength, pull)| (strength + pull).root())
             .collect();
-        let modes = Modes::new(
+        let modes = Eigenbasis::new(
             Matrix::from_fn(size, size, |i, j| links[(i, j)].clone() / &roots[i] / &roots[j]),
             precision,
         )?;
@@ -124,7 +124,7 @@ impl Formula {
     }
 }
 
-fn cauchy_inverse<T: Scalar>(modes: &Modes<T>, driver: usize) -> Matrix<T> {
+fn cauchy_inverse<T: Scalar>(modes: &Eigenbasis<T>, driver: usize) -> Matrix<T> {
     let values = &modes.values;
     let side = |i: usize| {
         modes.product_without(&[i], |other| {
@@ -139,7 +139,7 @@ fn cauchy_inverse<T: Scalar>(modes: &Modes<T>, driver: usize) -> Matrix<T> {
 }
 
 /// The inverse of Mᵢⱼ = qᵢ qⱼ / (1 − ΛᵢΛⱼ), as the paper writes it.
-fn conformity_inverse<T: Scalar>(modes: &Modes<T>, inputs: &[T]) -> Matrix<T> {
+fn conformity_inverse<T: Scalar>(modes: &Eigenbasis<T>, inputs: &[T]) -> Matrix<T> {
     let (values, size) = (&modes.values, inputs.len());
     let sign = T::of(if size % 2 == 0 { 1.0 } else { -1.0 });
     let entry = |i: usize, j: usize| {

@@ -8,7 +8,7 @@ use zealot_numbers::{Matrix, Scalar, compressed};
 
 use super::leaf::{Leaf, ReferenceTerms};
 use super::tree::FlowTree;
-use crate::paths::{BoundaryValues, Propagator};
+use crate::paths::{BoundaryValues, Propagator, Visitor};
 
 /// Past this many rows for each path, they are compressed.
 const MAX_ROWS: usize = 16;
@@ -220,12 +220,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         self.intervals[self.sample].flow.error.gramian
     }
 
-    fn sample(
-        &self,
-        paths: &[BoundaryValues<'_, T>],
-        only_moves: bool,
-        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
-    ) {
+    fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
         let ((all, ends), root) = (Bisection::of_paths(self, paths), self.intervals.len() - 1);
         let response = &self.intervals[self.sample].flow.response;
         let forced = (response.columns() > 0).then(|| {
@@ -245,7 +240,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         });
     }
 
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T> {
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>> {
         let ((all, mut ends), count) = (Bisection::of_paths(self, paths), paths.len());
         ends.states.take_if(|_| all.leaf.costs.is_none());
         // All the intervals of one length go down together.
@@ -261,8 +256,8 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             (place, ends) = open.pop_last().expect("an interval has parts");
             ends = ends.compressed(count, all.leaf);
         }
-        let (height, mut sums) =
-            (ends.costates.rows(), Matrix::<T>::zeros(count, all.leaf.inputs.row_count()));
+        let (height, inputs) = (ends.costates.rows(), all.leaf.inputs.row_count());
+        let mut sums = vec![vec![T::zero(); inputs]; count];
         for first in (0..height).step_by(MAX_ROWS * count) {
             let rows = (height - first).min(MAX_ROWS * count);
             let some = ends.with_columns(rows, |_, all, entries| {
@@ -271,8 +266,8 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             let states = some.states.as_ref().map(|_| all.last_states(0, &some));
             let forces = all.forces.as_ref().and_then(|forces| some.weighted(forces));
             let parts = all.leaf.energies(states, some.costates, forces.as_ref());
-            for (input, row) in itertools::iproduct!(0..sums.columns(), 0..rows) {
-                sums[(row % count, input)].add_product(&parts[(row, input)], &T::one());
+            for (input, row) in itertools::iproduct!(0..inputs, 0..rows) {
+                sums[row % count][input].add_product(&parts[(row, input)], &T::one());
             }
         }
         sums

@@ -6,18 +6,17 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
+use super::foresight::Foresight;
 use super::least_miss::Projector;
 use super::rounds::settling_roundings;
 use super::solve::IndependentOutputs;
-use super::tree::{FlowRequest, FlowTree, Forcings};
+use super::tree::{FlowRequest, FlowTree};
 use crate::energy::{GramianError, OutputVector, ReducedTask, natural_scale};
-use crate::failure::Attempt;
 use crate::paths::PathScales;
-use crate::problem::{Question, System, Task};
-use crate::settings::Settings;
+use crate::{Attempt, System, Task};
 
 pub(super) struct EndpointMap<T> {
-    system: Arc<System>,
+    pub(super) foresight: Arc<Foresight>,
     pub(super) tree: Arc<FlowTree<T>>,
     /// C
     pub(super) outputs: Sparse<T>,
@@ -29,10 +28,12 @@ pub(super) struct EndpointMap<T> {
     /// The error of a gap against its envelope, and for each unit of the largest entry of the start.
     relative: Size,
     per_unit: Size,
-    /// T times the largest entry of f, ‖W‖, ‖Q‖ and ‖S‖.
+    /// T times the largest entry of f.
     forcing_size: Size,
+    /// ‖W‖, ‖Q‖ and T ‖S‖
     gramian_norm: Size,
-    cost_norms: [Size; 2],
+    cost_norm: Size,
+    reference_gain: Size,
     is_positive: bool,
     // What is built on it when first needed.
     pub(super) independent: OnceLock<Attempt<IndependentOutputs<T>>>,
@@ -40,13 +41,9 @@ pub(super) struct EndpointMap<T> {
 }
 
 impl<T: Scalar> EndpointMap<T> {
-    pub(super) fn new(
-        system: &Arc<System>,
-        precision: Precision,
-        settings: &Settings,
-    ) -> Attempt<Self> {
-        let (size, is_positive, rounding) =
-            (system.states(), system.is_positive(), precision.rounding());
+    pub(super) fn new(foresight: &Arc<Foresight>, precision: Precision) -> Attempt<Self> {
+        let (system, rounding) = (&foresight.system, precision.rounding());
+        let (size, is_positive) = (system.states(), system.is_positive());
         // f, the same with nothing cancelled, and the only b.
         let mut forcings = Matrix::<T>::zeros(size, 3);
         for &(state, value) in &system.forcing {
@@ -56,17 +53,14 @@ impl<T: Scalar> EndpointMap<T> {
         }
         system.only_disturbed.iter().flatten().for_each(|&state| forcings[(state, 2)] = T::one());
         let mut request = FlowRequest::gramian(system, precision);
-        match system.only_disturbed {
-            None => request.forcings = Forcings::All,
-            Some(_) if system.is_forced() => request.forcings = Forcings::Columns(forcings.clone()),
-            Some(_) => {}
+        if system.is_forced() {
+            request.forcings = system.only_disturbed.as_ref().map(|_| forcings.clone());
         }
-        let tree = FlowTree::new(system, &request, precision, settings)?;
+        let tree = FlowTree::new(system, &request, precision, &foresight.settings)?;
         let (flow, outputs) = (tree.root(), system.outputs.matrix(precision));
         let forced = match request.forcings {
-            Forcings::All => flow.response.times(&forcings),
-            Forcings::Columns(_) if system.is_forced() => flow.response.clone(),
-            Forcings::Columns(_) => forcings.clone(),
+            None => flow.response.times(&forcings),
+            Some(_) => if system.is_forced() { &flow.response } else { &forcings }.clone(),
         };
 
         // Where nothing is subtracted, φ = (8 + f) ε, and each entry of a gap has a relative error.
@@ -88,7 +82,7 @@ impl<T: Scalar> EndpointMap<T> {
         let time = Size::ONE + tree.leaf_length + gramian_norm;
         error.floor = error.floor + precision.tiny() * gain.squared() * time;
         Ok(Self {
-            system: system.clone(),
+            foresight: foresight.clone(),
             output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
             outputs,
             error,
@@ -97,15 +91,17 @@ impl<T: Scalar> EndpointMap<T> {
             per_unit: per_unit + precision.tiny() * gain,
             forcing_size: largest(forcings.column(1)) * system.finite_horizon(),
             gramian_norm,
-            cost_norms: [
-                flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
-                Size::of(system.cost_norm()),
-            ],
+            cost_norm: flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
+            reference_gain: Size::of(system.cost_norm()) * system.finite_horizon(),
             is_positive,
             independent: OnceLock::new(),
             projector: OnceLock::new(),
             tree: Arc::new(tree),
         })
+    }
+
+    pub(super) fn system(&self) -> &System {
+        &self.foresight.system
     }
 
     /// M = C W Cᵀ
@@ -115,143 +111,104 @@ impl<T: Scalar> EndpointMap<T> {
 
     /// The largest costate that the reference alone could build up: ‖r‖ ‖S‖ T.
     fn reference_costate(&self, task: &Task<'_>) -> Size {
-        task.reference.map_or(Size::ZERO, norm) * self.cost_norms[1] * self.system.finite_horizon()
+        task.reference.map_or(Size::ZERO, norm) * self.reference_gain
     }
 
     /// d = y − C (Φ x₀ + G f + a) for each task, with z and all else measured from the equilibrium.
     pub(super) fn gaps(&self, tasks: &[Task<'_>]) -> Vec<OutputVector<T>> {
-        let (system, flow, precision) = (&self.system, self.tree.root(), self.error.precision);
+        let (system, precision, relative) = (self.system(), self.error.precision, self.relative);
         let centred = |&value: &f64| T::at(value, precision) - T::of(system.equilibrium);
-        let starts = Matrix::from_fn(system.states(), tasks.len(), |at, task| {
-            centred(&tasks[task].start[at])
-        });
-        let pulled =
-            self.tree.reference_response(&tasks.iter().map(|task| task.reference).collect_vec());
-        let arrivals = |starts: &Matrix<T>, forced: usize| {
-            let mut states = flow.transition.times(starts);
-            (0..tasks.len()).for_each(|task| {
-                T::add_scaled(states.column_mut(task), &T::one(), self.forced.column(forced))
-            });
-            let mut states = states.transposed();
-            pulled.iter().for_each(|pulled| states.add_scaled(&T::one(), pulled));
-            self.outputs.on_rows(&states).transposed()
+        let starts = tasks.iter().flat_map(|task| task.start).map(centred).collect_vec();
+        let references = tasks.iter().map(|task| task.reference).collect_vec();
+        let pulled = self.tree.reference_response(&references);
+        let arrivals = |starts: Vec<T>, forced: &[T]| {
+            let mut states = Matrix::from_fn(forced.len(), tasks.len(), |at, _| forced[at].clone());
+            states.add_product(
+                &self.tree.root().transition,
+                &Matrix::from_entries(forced.len(), starts),
+            );
+            pulled.iter().for_each(|pulled| states.add_scaled(&T::one(), &pulled.transposed()));
+            self.outputs.on_rows(&states.transposed()).transposed()
         };
-        let magnitudes = || {
-            Matrix::from_entries(starts.rows(), starts.entries().iter().map(T::magnitude).collect())
-        };
-        let (net, gross) =
-            (arrivals(&starts, 0), self.is_positive.then(|| arrivals(&magnitudes(), 1)));
+        let magnitudes = || starts.iter().map(T::magnitude).collect();
+        let gross = self.is_positive.then(|| arrivals(magnitudes(), self.forced.column(1)));
+        let net = arrivals(starts.clone(), self.forced.column(0));
         // The target is exact until it is subtracted from.
-        let share = T::of((precision.rounding() * 2.0 / self.relative).to_f64());
-        let per_state =
-            system.outputs.norm() * (system.outputs.count() as f64 / system.states() as f64).sqrt();
-        let gap = |(index, task): (usize, &Task<'_>)| {
+        let share = T::of((precision.rounding() * 2.0 / relative).to_f64());
+        let (output_norm, outputs) = (system.outputs.norm(), system.outputs.count() as f64);
+        let per_state = output_norm * (outputs / system.states() as f64).sqrt();
+        let gap = |(at, task, start): (usize, &Task<'_>, &[T])| {
             let mut values = task.target.iter().map(centred).collect_vec();
             let mut envelope = values.iter().map(|value| value.magnitude() * &share).collect_vec();
-            gross
-                .iter()
-                .for_each(|gross| T::add_scaled(&mut envelope, &T::one(), gross.column(index)));
-            T::add_scaled(&mut values, &-T::one(), net.column(index));
+            gross.iter().for_each(|all| T::add_scaled(&mut envelope, &T::one(), all.column(at)));
+            T::add_scaled(&mut values, &-T::one(), net.column(at));
             let pulled = self.gramian_norm * self.reference_costate(task);
-            let causes = largest(starts.column(index)) + self.forcing_size + pulled;
+            let causes = largest(start) + self.forcing_size + pulled;
             // A product with a tiny start underflows too.
-            let underflow = if causes > Size::ZERO {
-                precision.tiny() * (1.0 + system.outputs.norm())
-            } else {
-                causes
-            };
+            let tiny = if causes > Size::ZERO { precision.tiny() } else { Size::ZERO };
+            let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
             let lasting = norm(task.target) + (T::norm(self.forced.column(1)) + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
-            OutputVector {
-                values,
-                envelope,
-                relative: self.relative,
-                absolute: self.per_unit * causes + underflow,
-                scale,
-            }
+            OutputVector { values, envelope, relative, absolute, scale }
         };
-        tasks.iter().enumerate().map(gap).collect()
+        itertools::izip!(0.., tasks, starts.chunks(system.states())).map(gap).collect()
     }
 
-    /// C G b, which a unit amplitude does to the outputs, and ‖G b‖.
+    /// C G b, which a unit amplitude does to the outputs, and ‖G b‖. The first is exactly 0 if the
+    /// outputs do not feel it.
     pub(super) fn response(&self, disturbed: &[usize]) -> (OutputVector<T>, Size) {
-        let mut state = vec![T::zero(); self.system.states()];
-        let columns = if self.system.only_disturbed.is_some() && !disturbed.is_empty() {
-            &[2]
-        } else {
-            disturbed
-        };
-        let entries = columns.iter().map(|&column| (column, T::one())).collect_vec();
-        T::gather(&mut state, &[0, entries.len()], &entries, self.tree.root().response.entries());
-        let (size, absolute) = (T::norm(&state), self.per_unit * self.system.finite_horizon());
-        let values =
-            if self.system.outputs.is_identity() { state } else { self.outputs.times(&state) };
-        let response = OutputVector {
-            envelope: values.clone(),
-            values,
-            relative: self.relative,
-            absolute,
-            scale: Size::ZERO,
-        };
-        (OutputVector { scale: T::norm(&response.values) + response.error(), ..response }, size)
-    }
-
-    /// The task of this gap and this response.
-    pub(super) fn reduced(&self, vectors: [OutputVector<T>; 2]) -> ReducedTask<T> {
-        let (equilibrium, outputs) = (self.system.equilibrium, self.system.outputs.count());
-        ReducedTask {
-            gramian: self.gramian().clone(),
-            error: self.error,
-            residual: None,
-            vectors,
-            equilibrium,
-            outputs,
+        let (system, mut state) = (self.system(), vec![T::zero(); self.system().states()]);
+        let is_only = system.only_disturbed.is_some() && !disturbed.is_empty();
+        for &column in if is_only { &[2] } else { disturbed } {
+            T::add_scaled(&mut state, &T::one(), self.tree.root().response.column(column));
         }
+        let (size, absolute) = (T::norm(&state), self.per_unit * system.finite_horizon());
+        let values = if system.outputs.is_identity() { state } else { self.outputs.times(&state) };
+        let mut response = OutputVector::new(values.clone(), absolute, Size::ZERO);
+        (response.envelope, response.relative) = (values, self.relative);
+        let (found, error) = (T::norm(&response.values), response.error());
+        if disturbed.is_empty() || found <= error && self.foresight.is_unfelt(disturbed) {
+            return (response.vanished(), size);
+        }
+        (OutputVector { scale: found + error, ..response }, size)
     }
 
-    /// For the paths of a task whose disturbance has a `response` of this size.
+    /// The task in all the outputs, and the ‖G b‖ of its disturbance.
+    pub(super) fn reduced(&self, task: Task<'_>) -> (ReducedTask<T>, Size) {
+        let ((response, size), error) = (self.response(task.disturbed), self.error);
+        let (gramian, vectors) = (self.gramian().clone(), [self.gaps(&[task]).remove(0), response]);
+        let (equilibrium, outputs) = (self.system().equilibrium, self.system().outputs.count());
+        (ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }, size)
+    }
+
+    /// For paths through so many `samples`, of a task whose disturbance has this ‖G b‖.
     pub(super) fn path_scales(
         &self,
         task: &Task<'_>,
         response: Size,
-        question: &Question,
-        settings: &Settings,
+        samples: usize,
     ) -> PathScales {
-        let (system, error) = (&self.system, self.tree.root().error);
-        let sampled = question.times.as_ref().map_or(0, Vec::len) as f64;
-        let sampled = sampled.max(if question.lengths.is_empty() {
-            0.0
-        } else {
-            Question::LENGTH_SAMPLES as f64
-        });
+        let (system, error) = (self.system(), self.tree.root().error);
         // A sample's transition is a whole series, and every step repeats its error in one direction.
         let (of_costates, of_states) = match system.is_averaging() {
             true => (system.horizon.sqrt(), system.horizon),
-            false => (sampled + 32.0, 8.0 * sampled.max(100.0)),
+            false => (samples as f64 + 32.0, 8.0 * samples.max(100) as f64),
         };
-        let of_flow = Size::of(8.0 + error.gramian)
-            * if self.is_positive { Size::ONE } else { error.hump.squared() };
+        let magnified = if self.is_positive { Size::ONE } else { error.hump.squared() };
+        let of_flow = magnified * (8.0 + error.gramian);
+        let of_settling = settling_roundings(system, &self.foresight.settings);
         let (start, reference) = (norm(task.start), self.reference_costate(task));
         let level = Size::of(system.equilibrium) * (system.states() as f64).sqrt();
-        let input_gain = if system.state_cost.is_some() {
-            system.inputs.spectral_norm() * system.horizon.sqrt()
-        } else {
-            0.0
-        };
+        let forced = T::norm(self.forced.column(1)) + self.gramian_norm * reference;
+        let input_gain = system.inputs.spectral_norm() * system.finite_horizon().sqrt();
         PathScales {
-            signal_roundings: [
-                of_flow + Size::of(of_costates),
-                Size::of(settling_roundings(system, settings)),
-            ],
+            signal_roundings: [of_flow + Size::of(of_costates), Size::of(of_settling)],
             state_roundings: (of_flow + Size::of(of_states)) * error.hump,
             hump: error.hump,
             gain: self.gramian_norm.sqrt(),
-            drift: start * error.hump
-                + T::norm(self.forced.column(1))
-                + level
-                + self.gramian_norm * reference,
+            drift: start * error.hump + forced + level,
             response,
-            cost_spread: (self.cost_norms[0] * start + reference) * input_gain,
+            cost_spread: (self.cost_norm * start + reference) * input_gain,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, inverse, parallel};
 
 use super::rank_one::NearlyRankOne;
-use crate::failure::{Attempt, Failure};
+use crate::{Attempt, Failure};
 
 /// Over an interval, x₁ = Φ x₀ + W p₁ + G f and p₀ = Φᵀp₁ − Q x₀, for a constant forcing f. Unlike
 /// the exponential of the joint system of x and p, none of these outgrows the path itself.
@@ -88,10 +88,8 @@ impl<T: Scalar> Flow<T> {
         let (coupling, condition) = self.coupling(earlier.unwrap_or(self))?.unzip();
         let is_settled = self.cost.is_none() && self.has_settled(&before, norm, precision);
         let Self { transition, gramian, response, cost, error } = self;
-        let (back, first) = (
-            flipped.as_ref().unwrap_or(transition),
-            earlier.map_or(&*transition, |e| &e.transition),
-        );
+        let back = flipped.as_ref().unwrap_or(transition);
+        let first = earlier.map_or(&*transition, |earlier| &earlier.transition);
         let rank_one = (earlier.is_none() && is_symmetric && structure.is_positive)
             .then(|| NearlyRankOne::new(transition, precision))
             .flatten();
@@ -122,9 +120,7 @@ impl<T: Scalar> Flow<T> {
             }
             if let Some(cost) = cost {
                 let later = cost.times(&carried);
-                earlier
-                    .and_then(|earlier| earlier.cost.as_ref())
-                    .inspect(|first| cost.clone_from(first));
+                earlier.iter().flat_map(|one| &one.cost).for_each(|first| cost.clone_from(first));
                 cost.add_symmetric_product(&first.transposed(), &later);
             }
         };
@@ -178,9 +174,6 @@ pub(super) struct Joint<T> {
     pub(super) has_changed: bool,
 }
 
-fn coupled<'a, T: Scalar>(
-    coupling: &Option<Matrix<T>>,
-    matrix: &'a Matrix<T>,
-) -> Cow<'a, Matrix<T>> {
-    coupling.as_ref().map_or(Cow::Borrowed(matrix), |coupling| Cow::Owned(coupling.times(matrix)))
+fn coupled<'a, T: Scalar>(left: &Option<Matrix<T>>, matrix: &'a Matrix<T>) -> Cow<'a, Matrix<T>> {
+    left.as_ref().map_or(Cow::Borrowed(matrix), |coupling| Cow::Owned(coupling.times(matrix)))
 }

@@ -3,19 +3,31 @@
 //! With m inputs and a symmetric A of condition κ, the eigenvalues of W fall by e^(π²/ln 4κ) or
 //! more with every m of them (Penzl; Beckermann and Townsend). So few inputs need many bits.
 
+use std::sync::{Arc, OnceLock};
+
 use itertools::Itertools;
 use zealot_numbers::Precision;
 use zealot_numbers::parallel::kept;
 
-use super::method::Dense;
-use super::plan::Rates;
+use super::plan::{Rates, flow_work};
 use crate::exact::{Feasibility, Reachable, reaches_rank};
-use crate::failure::Attempt;
-use crate::limit::Limit;
-use crate::problem::{Form, Question, System, Task};
-use crate::settings::Settings;
+use crate::{Attempt, Form, Limit, Question, Settings, System, Task};
 
-impl Dense {
+pub(crate) struct Foresight {
+    pub(super) system: Arc<System>,
+    pub(super) settings: Settings,
+    reachable: OnceLock<Result<Reachable, Limit>>,
+    /// What is reached with no input, which is nothing.
+    nothing: OnceLock<Result<Reachable, Limit>>,
+    limit: OnceLock<Result<(), Limit>>,
+}
+
+impl Foresight {
+    pub(super) fn new(system: &Arc<System>, settings: &Settings) -> Self {
+        let (reachable, nothing, limit) = Default::default();
+        Self { system: system.clone(), settings: settings.clone(), reachable, nothing, limit }
+    }
+
     pub(crate) fn reachable(&self) -> Result<&Reachable, Limit> {
         let find = || {
             self.settings.report("exact rank", 53, 0, 1);
@@ -23,13 +35,12 @@ impl Dense {
             self.settings.report("exact rank", 53, 1, 1);
             found
         };
-        kept(&self.reachable[0], find).as_ref().map_err(Limit::clone)
+        kept(&self.reachable, find).as_ref().map_err(Limit::clone)
     }
 
     /// Whether it is certain that no output feels the disturbance.
     pub(super) fn is_unfelt(&self, disturbed: &[usize]) -> bool {
-        let nothing =
-            kept(&self.reachable[1], || Reachable::new(&self.system.with_inputs(&[]).into()));
+        let nothing = kept(&self.nothing, || Reachable::new(&self.system.with_inputs(&[]).into()));
         nothing.as_ref().is_ok_and(|nothing| nothing.holds_response(disturbed))
     }
 
@@ -45,10 +56,10 @@ impl Dense {
         tasks: &[Task<'_>],
         question: &Question,
     ) -> Vec<Attempt<Feasibility>> {
-        if self.reachable[0].get().is_none() && !self.ranks_first() {
+        if tasks.is_empty() || self.reachable.get().is_none() && !self.ranks_first() {
             return vec![Ok(Feasibility::Any); tasks.len()];
         }
-        let foreseen = kept(&self.foreseen_limit, || self.check_work()).clone();
+        let foreseen = kept(&self.limit, || self.check_work()).clone();
         match foreseen.and_then(|()| self.reachable()) {
             Ok(reachable) => {
                 let each = |alike: &[Task<'_>]| {
@@ -67,10 +78,8 @@ impl Dense {
     /// Whether the rank shows that the Gramian will not factor at this precision, and a higher one
     /// is left to try.
     pub(super) fn lacks_bits(&self, precision: Precision) -> bool {
-        let rank = self.reachable[0]
-            .get()
-            .and_then(|found| found.as_ref().ok())
-            .map_or(0, Reachable::rank);
+        let rank =
+            self.reachable.get().and_then(|found| found.as_ref().ok()).map_or(0, Reachable::rank);
         let has_next =
             Precision::all().any(|next| next > precision && next.0 <= self.settings.max_bits);
         has_next && least_bits(&self.system, rank) > f64::from(precision.0)
@@ -80,7 +89,8 @@ impl Dense {
     fn check_work(&self) -> Result<(), Limit> {
         let (Self { system, settings, .. }, size) = (self, self.system.states());
         Settings::check_dense_size(size)?;
-        let is_affordable = |&precision: &Precision| self.flow_work(precision) <= settings.max_work;
+        let is_affordable =
+            |&precision: &Precision| flow_work(system, precision) <= settings.max_work;
         let Some(highest) = Precision::all().take_while(is_affordable).last() else {
             return Ok(());
         };
@@ -97,7 +107,7 @@ impl Dense {
         if !suffices(size) && is_heard() {
             let ranks = (1..=size).collect_vec();
             if reaches_rank(system, 1 + ranks.partition_point(|&rank| suffices(rank))) {
-                return settings.afford(next.0, self.flow_work(next));
+                return settings.afford(next.0, flow_work(system, next));
             }
         }
         Ok(())

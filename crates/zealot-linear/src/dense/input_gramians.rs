@@ -4,97 +4,72 @@ use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel, with_numbers};
 
 use super::endpoint::EndpointMap;
-use super::method::Dense;
+use super::foresight::Foresight;
+use super::plan::flow_work;
+use super::propagator::propagator;
 use super::tree::{FlowRequest, FlowTree};
-use crate::failure::Attempt;
 use crate::input_choice::InputGramians;
-use crate::limit::Limit;
 use crate::paths::BoundaryValues;
-use crate::problem::{Question, Task};
+use crate::{Attempt, Limit, System, Task};
 
 /// The most memory for the Gramians of one precision.
 const MAX_BYTES: u64 = 4 << 30;
 
-impl Dense {
-    /// The pairs of outputs, if there are fewer of them than inputs.
-    fn few_pairs(&self) -> Option<usize> {
-        let outputs = self.system.outputs.count();
-        Some(outputs * (outputs + 1) / 2).filter(|&pairs| pairs < self.system.inputs.count())
-    }
+/// The pairs of outputs, if there are fewer of them than inputs.
+fn few_pairs(System { inputs, outputs, .. }: &System) -> Option<usize> {
+    Some(outputs.count() * (outputs.count() + 1) / 2).filter(|&pairs| pairs < inputs.count())
+}
 
-    pub(super) fn afford_input_gramians(&self, precision: Precision) -> Result<(), Limit> {
-        let (inputs, outputs) = (self.system.inputs.count(), self.system.outputs.count());
-        let bytes =
-            inputs * outputs * outputs * with_numbers!(precision, T => precision.bytes::<T>());
-        Limit::check_count("bytes of Gramians", bytes as u64, MAX_BYTES)?;
-        self.settings.afford(
-            precision.0,
-            self.few_pairs().unwrap_or(inputs) as f64 * self.flow_work(precision),
-        )
-    }
+pub(super) fn afford_input_gramians(foresight: &Foresight, precision: Precision) -> Attempt<()> {
+    let (system, each) = (&foresight.system, with_numbers!(precision, T => precision.bytes::<T>()));
+    let bytes = system.inputs.count() * system.outputs.count().pow(2) * each;
+    Limit::check_count("bytes of Gramians", bytes as u64, MAX_BYTES)?;
+    let flows = few_pairs(system).unwrap_or(system.inputs.count()) as f64;
+    Ok(foresight.settings.afford(precision.0, flows * flow_work(system, precision))?)
+}
 
-    pub(super) fn gramian_of_each_input<'a, T: Scalar>(
-        &'a self,
-        map: &'a EndpointMap<T>,
-        task: Task<'_>,
-    ) -> Attempt<InputGramians<'a, T>> {
-        let (system, precision, outputs) =
-            (&*self.system, map.error.precision, self.system.outputs.count());
-        let mut all =
-            map.reduced([map.gaps(&[task]).remove(0), self.response(map, task.disturbed).0]);
-        if self.few_pairs().is_none() {
+impl<T: Scalar> EndpointMap<T> {
+    pub(super) fn gramian_of_each_input(&self, task: Task<'_>) -> Attempt<InputGramians<'_, T>> {
+        let (system, precision) = (self.system(), self.error.precision);
+        let (mut all, outputs) = (self.reduced(task).0, system.outputs.count());
+        if few_pairs(system).is_none() {
             let find = move |input: usize| {
                 let inputs = system.inputs.subset(&[input]).matrix(precision);
                 let request = FlowRequest { inputs, ..FlowRequest::gramian(system, precision) };
-                let tree = FlowTree::new(system, &request, precision, &self.settings.quiet())?;
-                Ok(map.outputs.around(&tree.root().gramian))
+                let tree =
+                    FlowTree::new(system, &request, precision, &self.foresight.settings.quiet())?;
+                Ok(self.outputs.around(&tree.root().gramian))
             };
             return Ok(InputGramians::new(all, system.inputs.count(), Box::new(find)));
         }
 
         // The costate ν spends νᵀMᵢν at input i. So one path for each pair of outputs gives an entry
         // of every Mᵢ, as 2 Mₐᵦ = E(eₐ + eᵦ) − E(eₐ) − E(eᵦ).
-        let [of_spread, of_norm] = map
-            .path_scales(&task, Size::ZERO, &Question::default(), &self.settings)
-            .signal_roundings;
-        all.error.entries =
-            (all.error.entries + precision.rounding() * (of_spread + of_norm)) * 8.0;
+        let [of_spread, of_norm] = self.path_scales(&task, Size::ZERO, 0).signal_roundings;
+        let of_following = precision.rounding() * (of_spread + of_norm);
+        all.error.entries = (all.error.entries + of_following) * 8.0;
         if outputs > 1 {
             all.error.floor = all.error.floor + all.gramian.norm();
         }
-        let (propagator, signal_norm) =
-            (self.new_propagator::<T>(None, precision)?, all.error.floor.sqrt());
+        let propagator = propagator::<T>(&self.foresight, None, precision)?;
+        let (reader, signal_norm) = (self.outputs.transposed(), all.error.floor.sqrt());
         let pairs = (0..outputs).flat_map(|a| (0..=a).map(move |b| [a, b])).collect_vec();
         let energies = parallel::blocks(&pairs, propagator.width(), |pairs| {
             let path = |pair: &[usize; 2]| {
-                let mut costate = vec![T::at(0.0, precision); system.states()];
-                let forcing = costate.clone();
-                for (state, gain) in pair.iter().dedup().flat_map(|&output| map.outputs.row(output))
-                {
-                    costate[*state].add_product(gain, &T::one());
-                }
+                let sum = (0..outputs).map(|at| T::at(f64::from(pair.contains(&at)), precision));
                 BoundaryValues {
-                    system,
-                    start: None,
-                    costate,
-                    forcing,
-                    reference: None,
                     signal_norm,
+                    ..BoundaryValues::new(system, reader.times(&sum.collect_vec()))
                 }
             };
-            let energies =
-                propagator.input_energies(&pairs.iter().map(path).collect_vec()).transposed();
-            (0..pairs.len()).map(|pair| energies.column(pair).to_vec()).collect()
+            propagator.input_energies(&pairs.iter().map(path).collect_vec())
         });
         let find = move |input: usize| {
             let energy =
                 |a: usize, b: usize| &energies[a.max(b) * (a.max(b) + 1) / 2 + a.min(b)][input];
-            Ok(Matrix::from_fn(outputs, outputs, |a, b| match a == b {
-                true => energy(a, a).clone(),
-                false => {
-                    (energy(a, b).clone() - (energy(a, a).clone() + energy(b, b))) * T::of(0.5)
-                }
-            }))
+            let twice = |a, b| energy(a, b).clone() - (energy(a, a).clone() + energy(b, b));
+            let entry = |a, b| if a == b { energy(a, a).clone() } else { twice(a, b) * T::of(0.5) };
+            Ok(Matrix::from_fn(outputs, outputs, entry))
         };
         Ok(InputGramians::new(all, system.inputs.count(), Box::new(find)))
     }

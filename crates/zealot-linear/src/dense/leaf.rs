@@ -6,8 +6,7 @@
 use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel};
 
 use super::flow::{Flow, RoundingError};
-use crate::failure::{Attempt, Failure};
-use crate::problem::System;
+use crate::{Attempt, Failure, System};
 
 /// What a reference adds to the last state and to the first costate of an interval: a and b.
 pub(super) type ReferenceTerms<T> = [Matrix<T>; 2];

@@ -5,102 +5,59 @@
 
 use itertools::Itertools;
 use zealot_numbers::parallel::{self, kept};
-use zealot_numbers::{Matrix, Precision, Scalar, Size, with_any};
+use zealot_numbers::{Matrix, Precision, Scalar, Size};
 
 use super::endpoint::EndpointMap;
-use super::method::Dense;
 use super::solve::IndependentOutputs;
-use crate::certify::{Certifier, at_rising_precision};
+use crate::certify::Certifier;
 use crate::energy::{AffineGap, CholeskyFactor, Costate, GramianError, OutputVector};
-use crate::failure::{Attempt, Failure, LeastMiss, Shortfall};
-use crate::problem::{Amplitude, Question, Task};
+use crate::{Amplitude, Attempt, Failure, LeastMiss, Question, Shortfall, Task};
 
 /// The most outputs that are named as missing most.
 const NAMED: usize = 5;
-/// The most that is spent on a Gramian only to say by how much a task is missed.
-const EXPLAINING_WORK: f64 = 1e12;
 
-impl Dense {
-    /// With the worst of the least misses at the fixed amplitudes, or with none, the best of all.
-    pub(crate) fn least_miss(
-        &self,
-        task: Task<'_>,
-        question: &Question,
-    ) -> Attempt<Box<Shortfall>> {
-        let amplitudes = question.fixed().map(Amplitude::Fixed).collect_vec();
-        at_rising_precision(self.settings.max_bits, |precision| {
-            if self.flow_work(precision) > EXPLAINING_WORK {
-                return Ok(self.reachable()?.test(task).shortfall());
-            } else if self.lacks_bits(precision) {
-                return Err(Failure::Imprecise);
-            }
-            with_any!(self.endpoint_map(precision)?, map => self.shortfall(map, task, &amplitudes))
-        })
-    }
-
+impl<T: Scalar> EndpointMap<T> {
     /// Where the search for a shift fails, the least miss may be to blame.
-    pub(super) fn check_miss<T: Scalar>(
-        &self,
-        map: &EndpointMap<T>,
-        task: Task<'_>,
-        z: Amplitude,
-    ) -> Attempt<()> {
-        if self.reachable()?.test(task).feasibility(task.disturbed, &Question::energy(z)).is_ok() {
+    pub(super) fn check_miss(&self, task: Task<'_>, z: Amplitude) -> Attempt<()> {
+        let (question, test) = (&Question::energy(z), self.foresight.reachable()?.test(task));
+        if test.feasibility(task.disturbed, question).is_ok() {
             return Ok(());
         }
-        let shortfall = self.shortfall(map, task, &[z])?;
+        let shortfall = self.shortfall(task, question)?;
         let least = shortfall.miss.as_ref().map_or(0.0, |miss| miss.distance);
         // A tie counts as a miss once no search can be expected to break it.
-        let is_sharp = map.error.precision > Precision::DOUBLE_DOUBLE;
-        let margin = if is_sharp { -f64::EPSILON } else { self.settings.tolerance };
-        if Some(least * (1.0 - margin)) > task.allowed_miss {
-            Err(Failure::OutOfReach(shortfall))
-        } else {
-            Ok(())
-        }
+        let is_sharp = self.error.precision > Precision::DOUBLE_DOUBLE;
+        let margin = if is_sharp { -f64::EPSILON } else { self.foresight.settings.tolerance };
+        let is_missed = Some(least * (1.0 - margin)) > task.allowed_miss;
+        if is_missed { Err(Failure::OutOfReach(shortfall)) } else { Ok(()) }
     }
 
-    fn shortfall<T: Scalar>(
-        &self,
-        map: &EndpointMap<T>,
-        task: Task<'_>,
-        amplitudes: &[Amplitude],
-    ) -> Attempt<Box<Shortfall>> {
-        let (reachable, independent, precision) =
-            (self.reachable()?, self.independent(map)?, map.error.precision);
-        let projector = kept(&map.projector, || Projector::new(map, independent));
-        let (projector, test) =
-            (projector.as_ref().ok_or(Failure::Imprecise)?, reachable.test(task));
-        let (disturbed, equilibrium) = (task.disturbed, self.system.equilibrium);
-        let gap = &projector.remainder(
-            independent,
-            &map.gaps(&[task])[0],
-            test.holds_gap(disturbed, equilibrium),
-        );
-        let response = self.response(map, disturbed).0;
-        let response =
-            &projector.remainder(independent, &response, reachable.holds_response(disturbed));
+    pub(super) fn shortfall(&self, task: Task<'_>, question: &Question) -> Attempt<Box<Shortfall>> {
+        let (reachable, independent) = (self.foresight.reachable()?, self.independent()?);
+        let projector = kept(&self.projector, || Projector::new(self, independent));
+        let projector = projector.as_ref().ok_or(Failure::Imprecise)?;
+        let (test, precision) = (reachable.test(task), self.error.precision);
+        let (disturbed, equilibrium) = (task.disturbed, self.system().equilibrium);
+        let remainder = |vector, is_held| projector.remainder(independent, vector, is_held);
+        let gap = &remainder(self.gaps(&[task]).remove(0), test.holds_gap(disturbed, equilibrium));
+        let response = &remainder(self.response(disturbed).0, reachable.holds_response(disturbed));
         let affine = AffineGap { factor: &projector.metric, gap, response, equilibrium };
-        let optima = amplitudes.iter().map(|&z| affine.optimum(z));
+        let optima = question.fixed().map(|z| affine.optimum(Amplitude::Fixed(z)));
         let worst = optima.max_by(|a, b| a.energy.value.total_cmp(&b.energy.value));
         let mut worst = worst.unwrap_or_else(|| affine.optimum(Amplitude::Optimal));
         // A start that has all but faded leaves a tiny miss, which is worth some precision to name.
-        if worst.amplitude.error == Size::ZERO
-            && worst.energy.error > Size::ZERO
-            && precision < Precision(512)
-        {
+        let is_open = worst.amplitude.error == Size::ZERO && worst.energy.error > Size::ZERO;
+        if is_open && precision < Precision(512) {
             worst.energy.scale = precision.tiny();
         }
-        let (mut certifier, outputs) =
-            (Certifier::new(&self.settings, precision), self.system.outputs.count());
-        let mut mean = |square| Attempt::Ok((certifier.certify(square)? / outputs as f64).sqrt());
-        let (distance, per_amplitude) =
-            (mean(worst.energy)?, mean(projector.metric.product(response, response))?);
+        let mut certifier = Certifier::new(&self.foresight.settings, precision);
+        let outputs = self.outputs.row_count() as f64;
+        let mut mean = |square| Attempt::Ok((certifier.certify(square)? / outputs).sqrt());
+        let distance = mean(worst.energy)?;
+        let per_amplitude = mean(projector.metric.product(response, response))?;
         let amplitude = certifier.certify(worst.amplitude)?;
-        let worst = projector.worst(
-            independent,
-            if distance > 0.0 || response.vanishes() { &worst.costate } else { response },
-        );
+        let missed = if distance > 0.0 || response.vanishes() { &worst.costate } else { response };
+        let worst = projector.worst(&independent.kept, missed);
         let miss = Some(LeastMiss { distance, amplitude, per_amplitude, worst });
         Ok(Box::new(Shortfall { miss, ..*test.shortfall() }))
     }
@@ -120,10 +77,9 @@ impl<T: Scalar> Projector<T> {
         map: &EndpointMap<T>,
         IndependentOutputs { kept, factor }: &IndependentOutputs<T>,
     ) -> Option<Self> {
-        let (GramianError { precision, entries, transitions, floor }, all) =
-            (map.error, map.gramian());
-        let dropped =
-            (0..all.rows()).filter(|output| kept.binary_search(output).is_err()).collect_vec();
+        let GramianError { precision, entries, transitions, floor } = map.error;
+        let all = map.gramian();
+        let dropped = (0..all.rows()).filter(|at| kept.binary_search(at).is_err()).collect_vec();
         let column = |&output: &usize| OutputVector {
             envelope: factor.scales.clone(),
             relative: (entries + transitions) * (all[(output, output)].size() + floor).sqrt(),
@@ -146,7 +102,7 @@ impl<T: Scalar> Projector<T> {
     fn remainder(
         &self,
         IndependentOutputs { kept, factor }: &IndependentOutputs<T>,
-        gap: &OutputVector<T>,
+        gap: OutputVector<T>,
         is_reachable: bool,
     ) -> Costate<T> {
         let (solved, mut rest) = (factor.solve_one(gap.on(kept)), gap.on(&self.dropped));
@@ -158,11 +114,7 @@ impl<T: Scalar> Projector<T> {
     }
 
     /// The outputs on which most of a miss falls, the worst first.
-    fn worst(
-        &self,
-        IndependentOutputs { kept, .. }: &IndependentOutputs<T>,
-        rest: &Costate<T>,
-    ) -> Vec<usize> {
+    fn worst(&self, kept: &[usize], rest: &Costate<T>) -> Vec<usize> {
         let mut on_kept = vec![T::zero(); kept.len()];
         for (share, column) in rest.values.iter().zip(&self.columns) {
             T::add_scaled(&mut on_kept, share, &column.values);
@@ -171,9 +123,8 @@ impl<T: Scalar> Projector<T> {
         let misses = misses.map(|(&output, miss)| (output, miss.to_f64().abs())).collect_vec();
         let largest = misses.iter().map(|miss| miss.1).fold(0.0, f64::max);
         // Whole percents, so that rounding does not order the outputs that miss alike.
-        let percents = misses
-            .iter()
-            .map(|&(output, miss)| (100 - (100.0 * miss / largest).round() as i64, output));
+        let under = |miss: f64| 100 - (100.0 * miss / largest).round() as i64;
+        let percents = misses.iter().map(|&(output, miss)| (under(miss), output));
         percents.filter(|&(under, _)| under < 90).sorted().take(NAMED).map(|pair| pair.1).collect()
     }
 }

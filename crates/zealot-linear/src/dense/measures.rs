@@ -1,15 +1,12 @@
 //! Measures of the Gramian M itself.
 
 use itertools::Itertools;
-use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel, with_any};
+use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel};
 
 use super::endpoint::EndpointMap;
-use super::method::Dense;
-use crate::accuracy::Accuracy;
-use crate::certify::{Certifier, Estimate, LEAST_SCALE, at_rising_precision};
+use crate::certify::{Certifier, Estimate, LEAST_SCALE};
 use crate::energy::OutputVector;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
+use crate::{Attempt, Failure, Limit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum GramianMeasure {
@@ -23,87 +20,59 @@ pub enum GramianMeasure {
     LeastEigenvalue,
 }
 
-impl Dense {
-    pub(crate) fn measure(&self, measure: GramianMeasure) -> Attempt<(Vec<f64>, Accuracy)> {
-        at_rising_precision(self.settings.max_bits, |precision| {
-            let mut certifier = Certifier::new(&self.settings, precision);
-            let values = with_any!(self.endpoint_map(precision)?, map => self.measure_at(map, measure, &mut certifier))?;
-            Ok((values, certifier.accuracy))
-        })
-    }
-
-    fn measure_at<T: Scalar>(
+impl<T: Scalar> EndpointMap<T> {
+    pub(super) fn measure(
         &self,
-        map: &EndpointMap<T>,
         measure: GramianMeasure,
         certifier: &mut Certifier,
     ) -> Attempt<Vec<f64>> {
         // δMᵢᵢ = (η + 2φ) Dᵢ²
-        let (gramian, error) = (map.gramian(), map.error);
-        let estimate = |sum: &T, terms: usize| {
+        let (gramian, error) = (self.gramian(), self.error);
+        let mut certify = |sum: &T, terms: usize| {
             let squares = sum.size() + error.floor * terms as f64;
-            Estimate::new(sum, (error.entries + error.transitions * 2.0) * squares, LEAST_SCALE)
+            let error = (error.entries + error.transitions * 2.0) * squares;
+            certifier.certify(Estimate::new(sum, error, LEAST_SCALE))
         };
         let diagonal = (0..gramian.rows()).map(|output| &gramian[(output, output)]);
-        match measure {
-            GramianMeasure::Diagonal => {
-                diagonal.map(|entry| certifier.certify(estimate(entry, 1))).collect()
-            }
-            GramianMeasure::Trace => Ok(vec![certifier.certify(estimate(
-                &diagonal.fold(T::zero(), |sum, entry| sum + entry),
-                gramian.rows(),
-            ))?]),
+        let single = match measure {
+            GramianMeasure::Diagonal => return diagonal.map(|entry| certify(entry, 1)).collect(),
             GramianMeasure::Entries => {
-                let largest =
-                    diagonal.reduce(|a, b| if b.size().is_under(a.size()) { a } else { b });
-                let is_zero =
-                    certifier.certify(estimate(largest.ok_or(Failure::Imprecise)?, 1))? == 0.0;
-                let entries = gramian
-                    .entries()
-                    .iter()
-                    .map(|entry| if is_zero { 0.0 } else { entry.to_f64() })
-                    .collect_vec();
-                match entries.iter().all(|entry| entry.is_finite()) {
+                let largest = diagonal.reduce(|a, b| if b.size() < a.size() { a } else { b });
+                let is_zero = certify(largest.ok_or(Failure::Imprecise)?, 1)? == 0.0;
+                let rounded = |entry: &T| if is_zero { 0.0 } else { entry.to_f64() };
+                let entries = gramian.entries().iter().map(rounded).collect_vec();
+                return match entries.iter().all(|entry| entry.is_finite()) {
                     true => Ok(entries),
                     false if error.precision > Precision::DOUBLE_DOUBLE => Err(Limit::Range.into()),
                     false => Err(Failure::Imprecise),
-                }
+                };
             }
-            _ => Ok(vec![self.of_inverse(
-                map,
-                measure == GramianMeasure::LeastEigenvalue,
-                certifier,
-            )?]),
-        }
+            GramianMeasure::Trace => {
+                certify(&diagonal.fold(T::zero(), |a, b| a + b), gramian.rows())
+            }
+            GramianMeasure::InverseTrace => self.of_inverse(false, certifier),
+            GramianMeasure::LeastEigenvalue => self.of_inverse(true, certifier),
+        };
+        Ok(vec![single?])
     }
 
     /// The trace of M⁻¹, or one over its greatest eigenvalue.
-    fn of_inverse<T: Scalar>(
-        &self,
-        map: &EndpointMap<T>,
-        is_least: bool,
-        certifier: &mut Certifier,
-    ) -> Attempt<f64> {
-        let (size, independent) = (self.system.outputs.count(), self.independent(map));
-        if !independent.as_ref().is_ok_and(|found| found.kept.len() == size)
-            && !self.reachable()?.is_full()
-        {
+    fn of_inverse(&self, is_least: bool, certifier: &mut Certifier) -> Attempt<f64> {
+        let (size, independent) = (self.outputs.row_count(), self.independent());
+        let has_factored = independent.as_ref().is_ok_and(|found| found.kept.len() == size);
+        if !has_factored && !self.foresight.reachable()?.is_full() {
             return Ok(if is_least { 0.0 } else { f64::INFINITY });
         }
-        let (factor, precision) = (&independent?.factor, map.error.precision);
-        let unit = |&one: &usize| {
-            OutputVector::exact(
-                (0..size).map(|at| T::at(f64::from(at == one), precision)).collect(),
-            )
-        };
+        let (factor, precision) = (&independent?.factor, self.error.precision);
+        let unit =
+            |&one: &usize| (0..size).map(|at| T::at(f64::from(at == one), precision)).collect();
         let columns = parallel::blocks(&(0..size).collect_vec(), 16, |block| {
-            factor.solve(&block.iter().map(unit).collect_vec())
+            factor.solve(&block.iter().map(unit).map(OutputVector::exact).collect_vec())
         });
         let trace = columns.iter().fold(T::zero(), |sum, column| sum + column.dot(column));
         // The error of M⁻¹ is at most that of its trace.
-        let error = columns
-            .iter()
-            .fold(Size::ZERO, |sum, column| sum + factor.product(column, column).error);
+        let error =
+            columns.iter().fold(Size::ZERO, |sum, one| sum + factor.product(one, one).error);
         if !is_least {
             return certifier.certify(Estimate::new(&trace, error, LEAST_SCALE));
         } else if !error.is_under(trace.size()) {
@@ -113,16 +82,11 @@ impl Dense {
         let scaled = Matrix::from_fn(size, size, |i, j| columns[j].values[i].clone() * &scale);
         // The greatest eigenvalue is well conditioned, so f64 mostly does.
         let roundings = 8.0 + 8.0 * (size as f64).sqrt();
-        let (greatest, rounding) = match roundings * f64::EPSILON < self.settings.tolerance {
-            true => (
-                greatest_eigenvalue::<f64, T>(&scaled, Precision::DOUBLE),
-                Precision::DOUBLE.rounding(),
-            ),
-            false => (
-                greatest_eigenvalue::<T, T>(&scaled, precision),
-                precision.rounding() * size as f64,
-            ),
-        };
+        let in_f64 = roundings * f64::EPSILON < self.foresight.settings.tolerance;
+        let find = if in_f64 { greatest_eigenvalue::<f64, T> } else { greatest_eigenvalue::<T, T> };
+        let greatest = find(&scaled, precision);
+        let rounding =
+            if in_f64 { Precision::DOUBLE.rounding() } else { precision.rounding() * size as f64 };
         let least = scale / greatest.ok_or(Failure::Imprecise)?;
         let relative = error * least.size() + rounding * roundings;
         certifier.certify(Estimate::new(&least, relative * least.size(), LEAST_SCALE))

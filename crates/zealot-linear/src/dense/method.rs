@@ -1,95 +1,66 @@
 //! One system under the dense method, with what its questions share.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use zealot_numbers::parallel::PerPrecision;
-use zealot_numbers::{
-    AnyPrecision, Big, DoubleDouble, Precision, Scalar, Sparse, at_precision, map_any, with_any,
-};
+use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision, at_precision, map_any, with_any};
 
 use super::endpoint::EndpointMap;
-use super::plan::FlowPlan;
-use super::rounds::Rounds;
-use super::tree::{FlowRequest, FlowTree, Forcings};
-use crate::exact::Reachable;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
-use crate::method::{AnyInputGramians, AnyPropagator, NumericalMethod, Solved, Work};
-use crate::paths::Propagator;
-use crate::problem::{Question, System, Task};
-use crate::settings::{Method, Settings};
+use super::foresight::Foresight;
+use super::input_gramians::afford_input_gramians;
+use super::measures::GramianMeasure;
+use super::plan::{flow_work, work};
+use super::propagator::propagator;
+use crate::certify::{Certifier, at_rising_precision};
+use crate::method::{AnyInputGramians, AnyPropagator, Batch, NumericalMethod, Solved, Work};
+use crate::{Accuracy, Attempt, Failure, Method, Question, Settings, Shortfall, System, Task};
+
+/// The most that is spent on a Gramian only to say by how much a task is missed.
+const EXPLAINING_WORK: f64 = 1e12;
 
 type AnyEndpointMap = AnyPrecision<EndpointMap<f64>, EndpointMap<DoubleDouble>, EndpointMap<Big>>;
 
 pub(crate) struct Dense {
-    pub(super) system: Arc<System>,
-    pub(super) settings: Settings,
+    pub(crate) foresight: Arc<Foresight>,
     maps: PerPrecision<Attempt<Box<AnyEndpointMap>>>,
     /// For paths that are not sampled.
     propagators: PerPrecision<Attempt<AnyPropagator>>,
-    /// What the inputs reach, and what is reached with none, which is nothing.
-    pub(super) reachable: [OnceLock<Result<Reachable, Limit>>; 2],
-    pub(super) foreseen_limit: OnceLock<Result<(), Limit>>,
 }
 
 impl Dense {
     pub(crate) fn new(system: &Arc<System>, settings: &Settings) -> Self {
-        let (maps, propagators, reachable, foreseen_limit) = Default::default();
-        Self {
-            system: system.clone(),
-            settings: settings.clone(),
-            maps,
-            propagators,
-            reachable,
-            foreseen_limit,
-        }
+        let (maps, propagators) = Default::default();
+        Self { foresight: Foresight::new(system, settings).into(), maps, propagators }
     }
 
-    pub(super) fn endpoint_map(&self, precision: Precision) -> Attempt<&AnyEndpointMap> {
-        let (system, settings) = (&self.system, &self.settings);
-        let make = || {
-            Ok(Box::new(
-                at_precision!(precision, T => EndpointMap::<T>::new(system, precision, settings)?),
-            ))
-        };
-        self.maps.get(precision, make).as_deref().map_err(Failure::clone)
+    fn endpoint_map(&self, precision: Precision) -> Attempt<&AnyEndpointMap> {
+        let shared = &self.foresight;
+        let make = || Ok(at_precision!(precision, T => EndpointMap::<T>::new(shared, precision)?));
+        self.maps.get(precision, || make().map(Box::new)).as_deref().map_err(Failure::clone)
     }
 
-    /// What that costs.
-    pub(super) fn flow_work(&self, precision: Precision) -> f64 {
-        let (inputs, is_forced) =
-            (self.system.inputs.count(), self.system.only_disturbed.is_none());
-        FlowPlan::new(&self.system, None, inputs, is_forced, precision).work
+    pub(crate) fn measure(&self, measure: GramianMeasure) -> Attempt<(Vec<f64>, Accuracy)> {
+        at_rising_precision(self.foresight.settings.max_bits, |precision| {
+            let mut certifier = Certifier::new(&self.foresight.settings, precision);
+            let any = self.endpoint_map(precision)?;
+            Ok((with_any!(any, map => map.measure(measure, &mut certifier))?, certifier.accuracy))
+        })
     }
 
-    /// What each task costs after that, with no path.
-    pub(super) fn solving_work(&self, task: &Task<'_>, precision: Precision) -> f64 {
-        let outputs = self.system.outputs.count() as f64;
-        let solves = if task.allowed_miss.is_some() { 10.0 * (outputs / 24.0 + 4.0) } else { 1.0 };
-        solves * (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost()
-    }
-
-    pub(super) fn new_propagator<T: Scalar>(
+    /// With the worst of the least misses at the fixed amplitudes, or with none, the best of all.
+    pub(crate) fn least_miss(
         &self,
-        intervals: Option<usize>,
-        precision: Precision,
-    ) -> Attempt<Arc<dyn Propagator<T>>> {
-        let Self { system, settings, .. } = self;
-        if system.is_averaging() {
-            return Ok(match const { T::LANES > 1 } {
-                true => Arc::new(Rounds::<T, 8>::new(system, precision, settings)?),
-                false => Arc::new(Rounds::<T, 1>::new(system, precision, settings)?),
-            });
-        }
-        let mut request =
-            FlowRequest { intervals, is_kept: true, ..FlowRequest::gramian(system, precision) };
-        match intervals {
-            Some(_) if system.is_forced() => request.forcings = Forcings::All,
-            // The energies of the inputs take the costates alone.
-            None if system.state_cost.is_none() => request.inputs = Sparse::empty(system.states()),
-            _ => {}
-        }
-        Ok(Arc::new(FlowTree::new(system, &request, precision, settings)?))
+        task: Task<'_>,
+        question: &Question,
+    ) -> Attempt<Box<Shortfall>> {
+        at_rising_precision(self.foresight.settings.max_bits, |precision| {
+            if flow_work(&self.foresight.system, precision) > EXPLAINING_WORK {
+                return Ok(self.foresight.reachable()?.test(task).shortfall());
+            } else if self.foresight.lacks_bits(precision) {
+                return Err(Failure::Imprecise);
+            }
+            with_any!(self.endpoint_map(precision)?, map => map.shortfall(task, question))
+        })
     }
 }
 
@@ -102,46 +73,37 @@ impl NumericalMethod for Dense {
         Precision::HIGHEST
     }
 
-    fn work(&self, tasks: &[Task<'_>], question: &Question, precision: Precision) -> Option<Work> {
+    fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
+        let system = &self.foresight.system;
+        let Work { shared, per_task } = work(system, &tasks[0], Precision::DOUBLE);
         let samples = question.lengths.len().min(2) * Question::LENGTH_SAMPLES;
-        let following =
-            (3 * samples * self.system.states().pow(2)) as f64 * precision.product_cost();
-        Some(Work {
-            shared: self.flow_work(precision),
-            per_task: self.solving_work(&tasks[0], precision) + following,
-        })
+        Some(Work { shared, per_task: per_task + (3 * samples * system.states().pow(2)) as f64 })
     }
 
-    fn solve<'a>(
-        &'a self,
-        tasks: &[Task<'a>],
-        question: &Question,
-        precision: Precision,
-        _: f64,
-    ) -> Vec<Attempt<Solved<'a>>> {
+    fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
+        let Batch { tasks, question, precision, .. } = batch;
         let is_exact = tasks[0].allowed_miss.is_none();
-        let is_futile = is_exact
-            && (self.feasibilities(tasks, question).iter().all(Result::is_err)
-                || self.lacks_bits(precision));
+        let known = self.foresight.feasibilities(if is_exact { tasks } else { &[] }, question);
+        let is_futile =
+            is_exact && (known.iter().all(Result::is_err) || self.foresight.lacks_bits(precision));
         match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
-            Ok(any) if is_exact => with_any!(any, map => self.solve_exactly(map, tasks, question)),
-            Ok(any) => with_any!(any, map => self.solve_within(map, tasks, question)),
-            Err(failure) if is_exact => self
-                .feasibilities(tasks, question)
-                .into_iter()
-                .map(|one| one.and(Err(failure.clone())))
-                .collect(),
-            Err(failure) => tasks.iter().map(|_| Err(failure.clone())).collect(),
+            Ok(any) if is_exact => with_any!(any, map => map.solve_exactly(batch)),
+            Ok(any) => with_any!(any, map => map.solve_within(batch)),
+            Err(failure) => {
+                let reason = |task: usize| known.get(task).and_then(|one| one.as_ref().err());
+                (0..tasks.len()).map(|task| Err(reason(task).unwrap_or(&failure).clone())).collect()
+            }
         }
     }
 
     fn propagator(&self, intervals: Option<usize>, precision: Precision) -> Attempt<AnyPropagator> {
+        let shared = &self.foresight;
         let make =
-            || Ok(at_precision!(precision, T => self.new_propagator::<T>(intervals, precision)?));
+            || Ok(at_precision!(precision, T => propagator::<T>(shared, intervals, precision)?));
         match intervals {
             Some(_) => make(),
             // The tree of a state cost is always kept whole.
-            None if self.system.state_cost.is_some() => {
+            None if shared.system.state_cost.is_some() => {
                 Ok(map_any!(self.endpoint_map(precision)?, map => map.tree.clone() as _))
             }
             None => self.propagators.get(precision, make).clone(),
@@ -153,12 +115,8 @@ impl NumericalMethod for Dense {
         task: Task<'_>,
         precision: Precision,
     ) -> Option<Attempt<AnyInputGramians<'_>>> {
-        let find = || {
-            self.afford_input_gramians(precision)?;
-            Ok(
-                map_any!(self.endpoint_map(precision)?, map => self.gramian_of_each_input(map, task)?),
-            )
-        };
-        Some(find())
+        let any = afford_input_gramians(&self.foresight, precision)
+            .and_then(|()| self.endpoint_map(precision));
+        Some(any.and_then(|any| Ok(map_any!(any, map => map.gramian_of_each_input(task)?))))
     }
 }

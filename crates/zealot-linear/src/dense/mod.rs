@@ -21,7 +21,9 @@ mod solve;
 
 // Paths.
 mod bisection;
+mod propagator;
 mod rounds;
 
 pub use measures::GramianMeasure;
 pub(crate) use method::Dense;
+pub(crate) use plan::work;

@@ -2,7 +2,8 @@
 
 use zealot_numbers::{Precision, Scalar, Size};
 
-use crate::problem::System;
+use crate::method::Work;
+use crate::{System, Task};
 
 /// Up to this many inputs, W over a short step is quicker from the terms of Φ B than from its own.
 pub(super) const FEW_INPUTS: usize = 24;
@@ -160,6 +161,20 @@ impl FlowPlan {
         });
         plans.min_by(|a, b| a.work.total_cmp(&b.work)).expect("there is a count of halvings")
     }
+}
+
+/// That of the flow over the horizon.
+pub(super) fn flow_work(system: &System, precision: Precision) -> f64 {
+    let is_forced = system.only_disturbed.is_none();
+    FlowPlan::new(system, None, system.inputs.count(), is_forced, precision).work
+}
+
+/// That of the flow, and of the energies of each task like this one.
+pub(crate) fn work(system: &System, task: &Task<'_>, precision: Precision) -> Work {
+    let outputs = system.outputs.count() as f64;
+    let solves = if task.allowed_miss.is_some() { 10.0 * (outputs / 24.0 + 4.0) } else { 1.0 };
+    let per_task = solves * (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost();
+    Work { shared: flow_work(system, precision), per_task }
 }
 
 /// That of A times a vector, among many.

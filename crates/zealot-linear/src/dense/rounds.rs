@@ -7,10 +7,8 @@
 
 use zealot_numbers::{Lanes, Matrix, Precision, Scalar, Size, Sparse, checkpoint, vectorised};
 
-use crate::limit::Limit;
-use crate::paths::{BoundaryValues, Propagator};
-use crate::problem::System;
-use crate::settings::Settings;
+use crate::paths::{BoundaryValues, Propagator, Visitor};
+use crate::{Limit, Settings, System};
 
 /// Steps between two looks at whether the costates have faded or settled.
 const STRIDE: u64 = 32;
@@ -71,12 +69,7 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
         self.steps as f64
     }
 
-    fn sample(
-        &self,
-        paths: &[BoundaryValues<'_, T>],
-        only_moves: bool,
-        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
-    ) {
+    fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
         let bundle = Bundle::new(self, paths);
         let mut states = Matrix::zeros(WIDTH, bundle.starts.len());
         let mut signals =
@@ -97,7 +90,7 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
         );
     }
 
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T> {
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>> {
         let (bundle, mut sums) =
             (Bundle::new(self, paths), vec![Lanes::zero(); self.inputs.row_count()]);
         Self::quickly(
@@ -117,9 +110,7 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
                 bundle.add_squares(&mut sums, &first.values, &settled);
             },
         );
-        let mut energies = Matrix::zeros(WIDTH, sums.len());
-        Lanes::store(&sums, &mut energies);
-        energies
+        (0..paths.len()).map(|lane| sums.iter().map(|sum| sum.0[lane].clone()).collect()).collect()
     }
 }
 

@@ -7,9 +7,8 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse, parallel};
 
 use super::flow::{Flow, RoundingError, Structure};
 use super::plan::{FEW_INPUTS, Rates};
-use super::tree::{FlowRequest, Forcings};
-use crate::failure::Attempt;
-use crate::problem::System;
+use super::tree::FlowRequest;
+use crate::{Attempt, System};
 
 /// W comes from its series over the whole `length`, and Φ and G from a step that is `squarings`
 /// halvings shorter.
@@ -88,12 +87,12 @@ impl<T: Scalar> TaylorStep<T> {
     }
 
     /// Φ and G, with no W.
-    fn flow(&self, forcings: &Forcings<T>) -> Flow<T> {
+    fn flow(&self, forcings: &Option<Matrix<T>>) -> Flow<T> {
         let (size, back) = (self.matrix.row_count(), self.matrix.transposed());
         let add = |sum: &mut Matrix<T>, order: usize, factor: &T, power: &Matrix<T>| {
             sum.add_scaled(&(moment(&self.span, order) * factor), power);
         };
-        let is_forced = matches!(forcings, Forcings::All);
+        let is_forced = forcings.is_none();
         let mut response = Matrix::zeros(size, if is_forced { size } else { 0 });
         let mut transition =
             self.exponential(&back, Matrix::identity(size), &mut |k, factor, power| {
@@ -101,9 +100,7 @@ impl<T: Scalar> TaylorStep<T> {
                     add(&mut response, k, factor, power);
                 }
             });
-        if let Forcings::Columns(columns) = forcings
-            && columns.columns() > 0
-        {
+        if let Some(columns) = forcings.as_ref().filter(|columns| columns.columns() > 0) {
             let mut rows = Matrix::zeros(columns.columns(), size);
             self.exponential(&self.matrix, columns.transposed(), &mut |k, factor, power| {
                 add(&mut rows, k, factor, power);

@@ -3,8 +3,8 @@
 use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::flow::{Flow, Joint, RoundingError};
-use super::tree::{FlowRequest, Forcings};
-use crate::problem::System;
+use super::tree::FlowRequest;
+use crate::System;
 
 pub(super) struct SingleStep<T> {
     /// A and Aᵀ
@@ -36,10 +36,7 @@ impl<T: Scalar> SingleStep<T> {
         let forward = matrix
             .entries(0.0, precision, &|i, j, entry: T| entry / (divisors[i].clone() * &scales[j]));
         let mut input_product = request.input_product(size);
-        let mut forcings = match &request.forcings {
-            Forcings::Columns(columns) => columns.clone(),
-            Forcings::All => Matrix::identity(size),
-        };
+        let mut forcings = request.forcings.clone().unwrap_or_else(|| Matrix::identity(size));
         input_product.scale_sides(&scales, &scales);
         forcings.scale_sides(&inverses(&divisors), &vec![T::one(); forcings.columns()]);
         Self {

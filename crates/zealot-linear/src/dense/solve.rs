@@ -5,15 +5,13 @@ use zealot_numbers::parallel::{self, kept};
 use zealot_numbers::{Precision, Scalar, Size};
 
 use super::endpoint::EndpointMap;
-use super::method::Dense;
+use super::plan::work;
 use crate::certify::Certifier;
 use crate::energy::{AffineGap, CholeskyFactor, Costate, Optima, OutputVector, TrustRegion};
 use crate::exact::Feasibility;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
-use crate::method::Solved;
+use crate::method::{Batch, Solved};
 use crate::paths::{Control, Controls, Superposition};
-use crate::problem::{Amplitude, Answer, Question, Task};
+use crate::{Amplitude, Attempt, Failure, Limit, Question, Task};
 
 /// Tasks that go through the factor as one matrix.
 const BLOCK: usize = 48;
@@ -24,190 +22,140 @@ pub(super) struct IndependentOutputs<T> {
     pub(super) factor: CholeskyFactor<T>,
 }
 
-impl Dense {
+impl<T: Scalar> EndpointMap<T> {
     /// A Gramian that is certainly positive definite proves that every output can be reached.
     /// Otherwise the exact rank says which to keep, and so whether more precision can help.
-    pub(super) fn independent<'m, T: Scalar>(
-        &self,
-        map: &'m EndpointMap<T>,
-    ) -> Attempt<&'m IndependentOutputs<T>> {
+    pub(super) fn independent(&self) -> Attempt<&IndependentOutputs<T>> {
+        let (foresight, error) = (&self.foresight, self.error);
         let of = |kept: Vec<usize>| {
-            let factor = CholeskyFactor::of_outputs(map.gramian(), &kept, map.error);
+            let factor = CholeskyFactor::of_outputs(self.gramian(), &kept, error);
             Ok(IndependentOutputs { kept, factor: factor.ok_or(Failure::Imprecise)? })
         };
         let factor = || {
-            let is_first = map.error.precision == Precision::DOUBLE && !self.ranks_first();
-            match is_first.then(|| of((0..self.system.outputs.count()).collect())) {
-                Some(tried) if tried.is_ok() || self.reachable()?.is_full() => tried,
-                _ => of(self.reachable()?.kept.clone()),
+            let is_first = error.precision == Precision::DOUBLE && !foresight.ranks_first();
+            match is_first.then(|| of((0..self.outputs.row_count()).collect())) {
+                Some(tried) if tried.is_ok() || foresight.reachable()?.is_full() => tried,
+                _ => of(foresight.reachable()?.kept.clone()),
             }
         };
-        kept(&map.independent, factor).as_ref().map_err(Failure::clone)
-    }
-
-    /// As [`EndpointMap::response`], but exactly 0 if the outputs do not feel it.
-    pub(super) fn response<T: Scalar>(
-        &self,
-        map: &EndpointMap<T>,
-        disturbed: &[usize],
-    ) -> (OutputVector<T>, Size) {
-        let (response, size) = map.response(disturbed);
-        if disturbed.is_empty()
-            || T::norm(&response.values) <= response.error() && self.is_unfelt(disturbed)
-        {
-            return (OutputVector { scale: Size::ZERO, ..response.vanished() }, size);
-        }
-        (response, size)
+        kept(&self.independent, factor).as_ref().map_err(Failure::clone)
     }
 
     /// With no miss allowed.
-    pub(super) fn solve_exactly<'a, T: Scalar>(
-        &'a self,
-        map: &EndpointMap<T>,
-        tasks: &[Task<'a>],
-        question: &Question,
-    ) -> Vec<Attempt<Solved<'a>>> {
-        let independent = self.independent(map);
-        let tally = self.settings.tally("tasks", map.error.precision.0, tasks.len());
+    pub(super) fn solve_exactly<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
+        let Batch { tasks, question, precision, .. } = batch;
+        let (independent, equilibrium) = (self.independent(), self.system().equilibrium);
+        let tally = self.foresight.settings.tally("tasks", precision.0, tasks.len());
         parallel::blocks(tasks, BLOCK, |tasks| {
             // Neighbours mostly have the same ends or the same disturbance, which is solved for once.
             let (ends, end_of) = runs(tasks, Task::shares_ends);
             let (sets, set_of) = runs(tasks, |a, b| a.disturbed == b.disturbed);
-            let (gaps, feasibilities) = (map.gaps(&ends), self.feasibilities(tasks, question));
-            let IndependentOutputs { kept, factor } = match &independent {
-                Ok(independent) => independent,
-                Err(failure) => {
-                    let in_range = gaps.iter().map(|gap| self.check_range(map, gap)).collect_vec();
-                    let fail = |(one, end): (Attempt<_>, usize)| {
-                        one.and(in_range[end].clone()).and(Err(failure.clone()))
-                    };
-                    return feasibilities.into_iter().zip(end_of).map(fail).collect();
-                }
+            let (gaps, known) = (self.gaps(&ends), self.foresight.feasibilities(tasks, question));
+            let Ok(IndependentOutputs { kept, factor }) = independent else {
+                let why = gaps.iter().map(|gap| self.why_not_factored(gap)).collect_vec();
+                return izip!(known, end_of)
+                    .map(|(one, end)| one.and(Err(why[end].clone())))
+                    .collect();
             };
-            let (responses, sizes): (Vec<_>, Vec<_>) =
-                sets.iter().map(|task| self.response(map, task.disturbed)).unzip();
-            let solved =
-                factor.solve(&gaps.iter().chain(&responses).map(|all| all.on(kept)).collect_vec());
+            let responses = sets.iter().map(|task| self.response(task.disturbed)).collect_vec();
+            let vectors = gaps.iter().chain(responses.iter().map(|response| &response.0));
+            let solved = factor.solve(&vectors.map(|all| all.on(kept)).collect_vec());
             let solve = |(&task, feasibility, end, set): (&Task<'a>, Attempt<_>, usize, usize)| {
                 let (gap, response) = (&solved[end], &solved[gaps.len() + set]);
-                let affine =
-                    AffineGap { factor, gap, response, equilibrium: self.system.equilibrium };
-                let only = if let Feasibility::Only(z) = feasibility? {
-                    Some(Amplitude::Fixed(z))
-                } else {
-                    None
-                };
-                let optima = Optima::new(question, &|z| Ok(affine.optimum(only.unwrap_or(z))))?;
-                let certifier = Certifier::new(&self.settings, map.error.precision);
-                let answer =
-                    optima.answer(question, only.is_none().then_some(&affine), certifier)?;
-                let mut controls = self.controls(map, (task, sizes[set]), question, kept, &optima);
-                if let Some(controls) = &mut controls
-                    && question.lengths.len() > 1
-                    && !self.system.is_discrete()
-                {
-                    let part = |costate: &Costate<T>, sign: f64| {
-                        let states = self.on_states(map, kept, costate);
-                        (states.iter().map(|entry| sign * entry.to_f64()).collect(), costate.spread)
-                    };
-                    controls.superposition = Some(Superposition {
-                        constant: part(gap, 1.0),
-                        slope: part(response, -1.0),
-                    });
-                }
-                let rank = Some(kept.len()).filter(|&rank| rank < self.system.outputs.count());
-                Ok(Solved { answer: Answer { rank, ..answer }, controls })
+                let (affine, feasibility) =
+                    (AffineGap { factor, gap, response, equilibrium }, feasibility?);
+                let optima = Optima::new(question, &|z| match feasibility {
+                    Feasibility::Any => Ok(affine.optimum(z)),
+                    Feasibility::Only(only) => Ok(affine.optimum(Amplitude::Fixed(only))),
+                })?;
+                let affine = Some(&affine).filter(|_| feasibility == Feasibility::Any);
+                self.solved((task, responses[set].1), question, kept, &optima, affine)
             };
-            let outcomes = izip!(tasks, feasibilities, end_of, set_of).map(solve).collect();
+            let outcomes = izip!(tasks, known, end_of, set_of).map(solve).collect();
             tally(tasks.len());
             outcomes
         })
     }
 
     /// With an allowed miss.
-    pub(super) fn solve_within<'a, T: Scalar>(
-        &'a self,
-        map: &EndpointMap<T>,
-        tasks: &[Task<'a>],
-        question: &Question,
-    ) -> Vec<Attempt<Solved<'a>>> {
-        let (precision, all) =
-            (map.error.precision, (0..self.system.outputs.count()).collect_vec());
-        let afforded = self
-            .settings
-            .afford(precision.0, tasks.len() as f64 * self.solving_work(&tasks[0], precision));
-        let tally = self.settings.tally("tasks", precision.0, tasks.len());
+    pub(super) fn solve_within<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
+        let Batch { tasks, question, precision, .. } = batch;
+        let (settings, all) =
+            (&self.foresight.settings, Vec::from_iter(0..self.outputs.row_count()));
+        let needed = tasks.len() as f64 * work(self.system(), &tasks[0], precision).per_task;
+        let tally = settings.tally("tasks", precision.0, tasks.len());
         parallel::map(tasks, |&task| {
-            afforded.clone()?;
-            let (response, size) = self.response(map, task.disturbed);
-            let reduced = map.reduced([map.gaps(&[task]).remove(0), response]);
+            settings.afford(precision.0, needed)?;
+            let ((reduced, response), miss) =
+                (self.reduced(task), task.allowed_miss.unwrap_or(0.0));
             let optima = Optima::new(question, &|z| {
-                let optimum =
-                    TrustRegion::new(&reduced, task.allowed_miss.unwrap_or(0.0), z).optimum();
-                optimum.or_else(|failure| self.check_miss(map, task, z).and(Err(failure)))
+                let optimum = TrustRegion::new(&reduced, miss, z).optimum();
+                optimum.or_else(|failure| self.check_miss(task, z).and(Err(failure)))
             });
             tally(1);
-            let (optima, certifier) = (optima?, Certifier::new(&self.settings, precision));
-            let answer = optima.answer(question, None, certifier)?;
-            Ok(Solved {
-                answer,
-                controls: self.controls(map, (task, size), question, &all, &optima),
-            })
+            self.solved((task, response), question, &all, &optima?, None)
         })
     }
 
     /// E ≥ dᵢ² / Mᵢᵢ, so a vanishing diagonal entry settles the matter without more precision.
-    fn check_range<T: Scalar>(&self, map: &EndpointMap<T>, gap: &OutputVector<T>) -> Attempt<()> {
-        let noise = map.error.floor
-            * if self.system.is_positive() { Size::two_to(-100.0) } else { map.error.entries };
-        let least = gap.error() * 2.0;
+    fn why_not_factored(&self, gap: &OutputVector<T>) -> Failure {
+        let share =
+            if self.system().is_positive() { Size::two_to(-100.0) } else { self.error.entries };
+        let (noise, least) = (self.error.floor * share, gap.error() * 2.0);
         let is_past = |&output: &usize| {
-            let (gap, entry) = (gap.values[output].size(), map.gramian()[(output, output)].size());
+            let (gap, entry) = (gap.values[output].size(), self.gramian()[(output, output)].size());
             gap > least && gap.squared() / (entry + noise) > Size::of(f64::MAX) * 4.0
         };
-        if self.reachable()?.kept.iter().any(is_past) { Err(Limit::Range.into()) } else { Ok(()) }
+        match self.foresight.reachable() {
+            Ok(reachable) if reachable.kept.iter().any(is_past) => Limit::Range.into(),
+            found => found.map_or_else(Failure::Limit, |_| Failure::Imprecise),
+        }
     }
 
-    /// If a path is asked for. The costates are on the `kept` outputs.
-    fn controls<'a, T: Scalar>(
+    /// From optima on the `kept` outputs, which are `affine` in z if the target is always met exactly.
+    fn solved<'a>(
         &'a self,
-        map: &EndpointMap<T>,
         (task, response): (Task<'a>, Size),
         question: &Question,
         kept: &[usize],
         optima: &Optima<T>,
-    ) -> Option<Controls<'a>> {
-        let followed = optima
-            .0
-            .iter()
-            .filter(|(z, _)| question.lengths.contains(z) || question.signals.contains(z));
-        let each = followed.map(|(z, optimum)| {
-            (*z, Control::new(self.on_states(map, kept, &optimum.costate), optimum))
-        });
-        question.follows_paths().then(|| Controls {
-            system: &self.system,
-            task,
-            scales: map.path_scales(&task, response, question, &self.settings),
-            each: each.collect(),
-            superposition: None,
-        })
-    }
-
-    /// Cᵀν
-    fn on_states<T: Scalar>(
-        &self,
-        map: &EndpointMap<T>,
-        kept: &[usize],
-        costate: &Costate<T>,
-    ) -> Vec<T> {
-        let mut states = vec![T::zero(); self.system.states()];
-        for (&output, value) in kept.iter().zip(&costate.values) {
-            map.outputs
-                .row(output)
-                .iter()
-                .for_each(|(state, gain)| states[*state].add_product(gain, value));
+        affine: Option<&AffineGap<'_, T>>,
+    ) -> Attempt<Solved<'a>> {
+        let (system, settings) = (self.system(), &self.foresight.settings);
+        let mut answer =
+            optima.answer(question, affine, Certifier::new(settings, self.error.precision))?;
+        answer.rank = Some(kept.len()).filter(|&rank| rank < system.outputs.count());
+        if !question.follows_paths() {
+            return Ok(answer.into());
         }
-        states
+        // Cᵀν
+        let on_states = |costate: &Costate<T>| {
+            let mut states = vec![T::zero(); system.states()];
+            for (&output, value) in kept.iter().zip(&costate.values) {
+                self.outputs
+                    .row(output)
+                    .iter()
+                    .for_each(|(at, gain)| states[*at].add_product(gain, value));
+            }
+            states
+        };
+        let part = |costate: &Costate<T>, sign: f64| {
+            (on_states(costate).iter().map(|entry| sign * entry.to_f64()).collect(), costate.spread)
+        };
+        let superposition =
+            affine.filter(|_| question.lengths.len() > 1 && !system.is_discrete()).map(|all| {
+                Superposition { constant: part(all.gap, 1.0), slope: part(all.response, -1.0) }
+            });
+        let followed = question.lengths.iter().chain(&question.signals).map(|&z| (z, optima.at(z)));
+        let each =
+            followed.map(|(z, one)| (z, Control::new(on_states(&one.costate), one))).collect();
+        let of_lengths = question.lengths.len().min(1) * Question::LENGTH_SAMPLES;
+        let samples = question.times.as_ref().map_or(0, Vec::len).max(of_lengths);
+        let scales = self.path_scales(&task, response, samples);
+        Ok(Solved {
+            answer,
+            controls: Some(Controls { system, task, scales, each, superposition }),
+        })
     }
 }
 

@@ -7,26 +7,18 @@ use super::leaf::Leaf;
 use super::plan::FlowPlan;
 use super::series;
 use super::single_step::SingleStep;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
-use crate::problem::System;
-use crate::settings::Settings;
+use crate::{Attempt, Failure, Limit, Settings, System};
 
 /// An infinite horizon whose Φ has not faded after so many doublings has an unstable A.
 const MAX_DOUBLINGS: usize = 60;
 const MAX_BYTES: u64 = 16 << 30;
 
-/// The constant forcings whose response is wanted.
-pub(super) enum Forcings<T> {
-    Columns(Matrix<T>),
-    All,
-}
-
 /// What is wanted of a tree.
 pub(super) struct FlowRequest<T> {
     /// Bᵀ. With no row, W is not wanted.
     pub(super) inputs: Sparse<T>,
-    pub(super) forcings: Forcings<T>,
+    /// The constant forcings whose response is wanted, as columns. `None` is the identity.
+    pub(super) forcings: Option<Matrix<T>>,
     /// In continuous time, the number of even intervals between the samples of a path. In discrete
     /// time each step is one. Then W and G are wanted of one interval, and not of the whole.
     pub(super) intervals: Option<usize>,
@@ -37,7 +29,7 @@ pub(super) struct FlowRequest<T> {
 impl<T: Scalar> FlowRequest<T> {
     /// For Φ and W over the horizon, and nothing else.
     pub(super) fn gramian(system: &System, precision: Precision) -> Self {
-        let forcings = Forcings::Columns(Matrix::zeros(system.states(), 0));
+        let forcings = Some(Matrix::zeros(system.states(), 0));
         Self { inputs: system.inputs.matrix(precision), forcings, intervals: None, is_kept: false }
     }
 
@@ -78,15 +70,9 @@ impl<T: Scalar> FlowTree<T> {
         settings: &Settings,
     ) -> Attempt<Self> {
         Settings::check_dense_size(system.states())?;
-        let (has_cost, is_forced) =
-            (system.state_cost.is_some(), matches!(request.forcings, Forcings::All));
-        let plan = FlowPlan::new(
-            system,
-            request.intervals,
-            request.inputs.row_count(),
-            is_forced,
-            precision,
-        );
+        let (has_cost, is_forced) = (system.state_cost.is_some(), request.forcings.is_none());
+        let inputs = request.inputs.row_count();
+        let plan = FlowPlan::new(system, request.intervals, inputs, is_forced, precision);
         settings.afford(precision.0, plan.work)?;
 
         let mut step = system.is_discrete().then(|| SingleStep::new(system, request, precision));

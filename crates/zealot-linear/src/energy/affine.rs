@@ -3,8 +3,8 @@
 use zealot_numbers::{Scalar, Size};
 
 use super::cholesky::{CholeskyFactor, Costate};
+use crate::Amplitude;
 use crate::certify::Estimate;
-use crate::problem::Amplitude;
 
 /// d(z) = `gap` − (z − `equilibrium`)·`response`, with both solved for.
 pub(crate) struct AffineGap<'a, T> {

@@ -5,10 +5,9 @@ use zealot_numbers::Scalar;
 
 use super::affine::{AffineGap, Optimum};
 use crate::certify::{Certifier, Estimate};
-use crate::failure::Attempt;
-use crate::problem::{Amplitude, Answer, Question};
+use crate::{Amplitude, Answer, Attempt, Question};
 
-pub(crate) struct Optima<T>(pub(crate) Vec<(Amplitude, Optimum<T>)>);
+pub(crate) struct Optima<T>(Vec<(Amplitude, Optimum<T>)>);
 
 impl<T: Scalar> Optima<T> {
     pub(crate) fn new(

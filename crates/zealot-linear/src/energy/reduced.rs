@@ -8,9 +8,7 @@ use super::errors::{GramianError, OutputVector, SubspaceResidual};
 use super::optima::Optima;
 use super::trust_region::TrustRegion;
 use crate::certify::Certifier;
-use crate::failure::{Attempt, Failure};
-use crate::problem::{Answer, Question};
-use crate::settings::Settings;
+use crate::{Answer, Attempt, Failure, Question, Settings};
 
 /// It is written in the outputs themselves, or in an orthonormal basis of some of them.
 pub(crate) struct ReducedTask<T> {

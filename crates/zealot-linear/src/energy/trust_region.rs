@@ -11,8 +11,7 @@ use super::cholesky::CholeskyFactor;
 use super::errors::{GramianError, OutputVector};
 use super::reduced::ReducedTask;
 use crate::certify::Estimate;
-use crate::failure::{Attempt, Failure};
-use crate::problem::Amplitude;
+use crate::{Amplitude, Attempt, Failure};
 
 /// Far more than the bisection needs to cross the range of any precision.
 const MAX_TRIALS: usize = 200;

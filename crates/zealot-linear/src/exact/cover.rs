@@ -8,8 +8,8 @@ use zealot_numbers::{Radix, parallel};
 
 use super::modular::ModularSystem;
 use super::span::Span;
-use crate::problem::{StateMatrix, System};
 use crate::random;
+use crate::{StateMatrix, System};
 
 /// Up to this size, each step takes the state that adds the most rank.
 const GREEDY_SIZE: usize = 400;

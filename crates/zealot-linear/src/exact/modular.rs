@@ -2,7 +2,7 @@
 
 use zealot_numbers::{Field, Radix, Sparse};
 
-use crate::problem::{Ports, System};
+use crate::{Ports, System};
 
 pub(super) struct ModularSystem {
     pub(super) field: Field,

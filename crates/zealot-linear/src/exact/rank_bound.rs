@@ -3,7 +3,7 @@
 use zealot_numbers::Radix;
 
 use super::modular::ModularSystem;
-use crate::problem::System;
+use crate::System;
 use crate::random;
 
 /// Whether the reachable states are shown to have at least this dimension. Lanczos's recurrence,

@@ -8,10 +8,7 @@ use zealot_numbers::parallel::{self, kept};
 use super::modular::ModularSystem;
 use super::span::Span;
 use super::witness::{GapTerms, Witness};
-use crate::failure::{Attempt, Culprit, Failure, Shortfall};
-use crate::limit::Limit;
-use crate::problem::{Question, System, Task};
-use crate::settings::Settings;
+use crate::{Attempt, Culprit, Failure, Limit, Question, Settings, Shortfall, System, Task};
 
 /// The range of C [B, AB, A²B, …].
 ///

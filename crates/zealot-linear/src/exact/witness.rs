@@ -10,9 +10,8 @@ use zealot_numbers::{Field, Radix, Sparse};
 
 use super::modular::ModularSystem;
 use super::span::Span;
-use crate::failure::Culprit;
-use crate::problem::{System, Task};
 use crate::random;
+use crate::{Culprit, System, Task};
 
 pub(super) type GapTerms = [(Culprit, u32); 3];
 

@@ -6,7 +6,7 @@ use zealot_numbers::parallel::kept;
 use zealot_numbers::{Matrix, Scalar};
 
 use crate::energy::ReducedTask;
-use crate::failure::{Attempt, Failure};
+use crate::{Attempt, Failure};
 
 type Finder<'a, T> = Box<dyn Fn(usize) -> Attempt<Matrix<T>> + Send + Sync + 'a>;
 

@@ -15,12 +15,9 @@ use crate::certify::at_rising_precision;
 use crate::energy::TrustRegion;
 use crate::engine::Engine;
 use crate::exact::Reachable;
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
 use crate::method::{AnyInputGramians, NumericalMethod};
-use crate::problem::{Amplitude, Answer, Question, Task};
 use crate::ranking::{ScoredSet, binomial};
-use crate::settings::Settings;
+use crate::{Amplitude, Answer, Attempt, Failure, Limit, Question, Settings, Task};
 
 /// Sets that are solved between two looks at the best so far.
 const AT_ONCE: usize = 4;

@@ -5,11 +5,9 @@ use zealot_numbers::{Scalar, Size};
 
 use super::operator::GramianOperator;
 use crate::energy::{OutputVector, natural_scale};
-use crate::failure::{Attempt, Failure};
 use crate::polynomial::{ROUNDING, chebyshev};
-use crate::problem::{System, Task};
-use crate::settings::Settings;
 use crate::spectral::Mode;
+use crate::{Attempt, Failure, Settings, System, Task};
 
 /// The gap at the equilibrium, and the response to a unit amplitude. With `is_whitened` they come
 /// multiplied by W^(−1/2), which must be a function of A.
@@ -26,19 +24,12 @@ pub(super) fn gap_and_response(
     let (mut forcing, mut pull) = (vec![0.0; size], vec![0.0; size]);
     system.forcing.iter().for_each(|&(state, value)| forcing[state] += value - system.equilibrium);
     task.disturbed.iter().for_each(|&state| pull[state] = 1.0);
-    let (target, start, forcing, pull) = (
-        centred(task.target),
-        centred(task.start),
-        operator.divided(forcing),
-        operator.divided(pull),
-    );
+    let [target, start] = [task.target, task.start].map(centred);
+    let [forcing, pull] = [forcing, pull].map(|one| operator.divided(one));
 
     // The most that the target, the start and a forcing are magnified by, and the error of that.
     let (memory, error) = (operator.plan.memory(duration), operator.plan.error(duration));
-    let growth = operator
-        .plan
-        .expansion
-        .map_or(1.0, |expansion| (-expansion.delta * duration).exp().max(1.0));
+    let growth = operator.plan.expansion.map_or(1.0, |one| (-one.delta * duration).exp().max(1.0));
     let (mut values, moved, gains, errors);
     if let Some(expansion) = operator.plan.expansion.filter(|_| is_whitened) {
         let mode =
@@ -53,11 +44,8 @@ pub(super) fn gap_and_response(
         let [of_target, of_start, of_forcing] = [0, 1, 2]
             .map(|part| chebyshev(functions[part], cut * gains[part]).ok_or(Failure::Imprecise));
         let (of_forcing, opposed) = (of_forcing?, forcing.iter().map(|value| -value).collect_vec());
-        values = operator.outputs_of(&[
-            (&of_target?, &target),
-            (&of_start?, &start),
-            (&of_forcing, &opposed),
-        ]);
+        let parts = [(&of_target?[..], &target[..]), (&of_start?, &start), (&of_forcing, &opposed)];
+        values = operator.outputs_of(&parts);
         moved = operator.outputs_of(&[(&of_forcing, &pull)]);
         // The fast modes are magnified most, but remember least.
         let terms = ROUNDING * operator.plan.terms * whiten(-1.0) / whiten(1.0);
@@ -65,11 +53,8 @@ pub(super) fn gap_and_response(
     } else {
         let [of_start, of_forcing] = &operator.series;
         values = target.clone();
-        f64::add_scaled(
-            &mut values,
-            &-1.0,
-            &operator.outputs_of(&[(of_start, &start), (of_forcing, &forcing)]),
-        );
+        let arrived = operator.outputs_of(&[(of_start, &start), (of_forcing, &forcing)]);
+        f64::add_scaled(&mut values, &-1.0, &arrived);
         moved = operator.outputs_of(&[(of_forcing, &pull)]);
         let reading = system.outputs.spectral_norm();
         (gains, errors) = ([1.0, reading * growth, reading * memory], [f64::EPSILON, error, error]);
@@ -87,11 +72,8 @@ pub(super) fn gap_and_response(
     let is_unfelt = moved.iter().all(|&value| value == 0.0)
         && (task.disturbed.is_empty()
             || !system.outputs.touch(&system.reached_from(task.disturbed)));
-    let pull_error = if is_unfelt {
-        Size::ZERO
-    } else {
-        (f64::norm(&pull) * gains[2]).max(f64::norm(&moved)) * errors[2]
-    };
+    let pull_size = (f64::norm(&pull) * gains[2]).max(f64::norm(&moved));
+    let pull_error = if is_unfelt { Size::ZERO } else { pull_size * errors[2] };
     let pull_scale = f64::norm(&moved) + pull_error;
     Ok([
         OutputVector::new(values, per_entry(gap_error), scale),

@@ -11,12 +11,9 @@ use super::operator::GramianOperator;
 use super::plan::SeriesPlan;
 use super::subspace::Subspace;
 use crate::energy::{GramianError, OutputVector, ReducedTask, SubspaceResidual};
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
-use crate::method::{NumericalMethod, Solved, Work};
-use crate::problem::{Answer, Question, System, Task};
-use crate::settings::{Method, Settings};
+use crate::method::{Batch, NumericalMethod, Solved, Work};
 use crate::spectral::Mode;
+use crate::{Answer, Attempt, Failure, Limit, Method, Question, Settings, System, Task};
 
 /// Up to this many outputs, their Gramian is formed whole.
 const FEW_OUTPUTS: usize = 64;
@@ -49,7 +46,7 @@ impl NumericalMethod for Krylov {
         Method::Sparse
     }
 
-    fn work(&self, tasks: &[Task<'_>], question: &Question, _: Precision) -> Option<Work> {
+    fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
         let (plan, reduction) = (!question.follows_paths()).then(|| self.plan(&tasks[0]))??;
         let (shared, per_task) = match reduction {
             Reduction::FewOutputs => (self.system.outputs.count() as f64, 2.0),
@@ -59,14 +56,9 @@ impl NumericalMethod for Krylov {
         Some(Work { shared: shared * plan.pass_work, per_task: per_task * plan.pass_work })
     }
 
-    fn solve<'a>(
-        &'a self,
-        tasks: &[Task<'a>],
-        question: &Question,
-        precision: Precision,
-        budget: f64,
-    ) -> Vec<Attempt<Solved<'a>>> {
-        let work = self.work(tasks, question, precision).map_or(0.0, |work| work.each_of(1));
+    fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
+        let Batch { tasks, question, budget, .. } = batch;
+        let work = self.work(tasks, question).map_or(0.0, |work| work.each_of(1));
         let solve = |task| {
             self.settings.afford(53, work)?;
             self.answer(task, question, budget).map(Solved::from)
@@ -86,14 +78,12 @@ impl Krylov {
         let (is_exact, outputs) = (task.allowed_miss.is_none(), &self.system.outputs);
         let suits = outputs.count() <= FEW_OUTPUTS || !is_exact || self.steers_each_output();
         let plan = suits.then(|| *kept(&self.plan, || SeriesPlan::new(&self.system)))??;
-        Some((
-            plan,
-            match outputs.count() {
-                count if count <= if is_exact { FEW_OUTPUTS } else { 16 } => Reduction::FewOutputs,
-                _ if is_exact && plan.is_function && outputs.is_identity() => Reduction::Whitening,
-                _ => Reduction::Projection,
-            },
-        ))
+        let reduction = match outputs.count() {
+            count if count <= if is_exact { FEW_OUTPUTS } else { 16 } => Reduction::FewOutputs,
+            _ if is_exact && plan.is_function && outputs.is_identity() => Reduction::Whitening,
+            _ => Reduction::Projection,
+        };
+        Some((plan, reduction))
     }
 
     /// Whether there is an input at every state, and the outputs are states.
@@ -105,13 +95,9 @@ impl Krylov {
         let (Self { system, settings, .. }, outputs) = (self, self.system.outputs.count());
         let (plan, reduction) = self.plan(task).ok_or(Failure::Imprecise)?;
         let lanes = if reduction == Reduction::FewOutputs { outputs } else { 4 };
-        let values = plan.terms
-            * (lanes * if plan.is_function { 1 } else { system.inputs.count() } + 500) as f64;
-        Limit::check_count(
-            "values in the series of the signals",
-            values as u64,
-            MAX_VALUES as u64,
-        )?;
+        let inputs = if plan.is_function { 1 } else { system.inputs.count() };
+        let values = (plan.terms * (lanes * inputs + 500) as f64) as u64;
+        Limit::check_count("values in the series of the signals", values, MAX_VALUES as u64)?;
         let operator = kept(&self.operator, || GramianOperator::new(system, plan));
         let mut vectors =
             gap_and_response(system, task, operator, reduction == Reduction::Whitening, settings)?;
@@ -123,24 +109,19 @@ impl Krylov {
         let answer =
             |reduced: &ReducedTask<f64>| reduced.answer(task.allowed_miss, question, settings);
         if reduction == Reduction::FewOutputs {
-            return answer(&reduced(
-                kept(&self.whole, || whole_gramian(operator, outputs, settings)).clone(),
-                vectors,
-            ));
+            let whole = kept(&self.whole, || whole_gramian(operator, outputs, settings));
+            return answer(&reduced(whole.clone(), vectors));
         }
 
         let mut subspace = Subspace::default();
         vectors
             .iter_mut()
-            .for_each(|vector| vector.values = subspace.add(std::mem::take(&mut vector.values)));
+            .for_each(|one| one.values = subspace.add(std::mem::take(&mut one.values)));
         let padded = |size: usize| {
             vectors.each_ref().map(|vector| {
                 let values = vector.values.iter().copied().pad_using(size, |_| 0.0).collect();
-                OutputVector::new(
-                    values,
-                    vector.absolute * (outputs as f64 / size as f64).sqrt(),
-                    vector.scale,
-                )
+                let absolute = vector.absolute * (outputs as f64 / size as f64).sqrt();
+                OutputVector::new(values, absolute, vector.scale)
             })
         };
         let are_zero = subspace.frontier().is_empty();
@@ -152,34 +133,28 @@ impl Krylov {
         }
         let (most, least_eigenvalue) =
             (MAX_VECTORS.min(MAX_VALUES as usize / outputs), self.least_eigenvalue(plan));
-        let (wanted, loose) = (
-            -settings.tolerance.log10() as usize + 1,
-            Settings { tolerance: 0.1, ..Settings::default() },
-        );
-        for step in (1..).take_while(|_| !are_zero) {
+        let loose = Settings { tolerance: 0.1, ..Settings::default() };
+        for steps in (1..).take_while(|_| !are_zero) {
             subspace.grow(operator.times(subspace.frontier()));
             let [gramian, rows] = subspace.projection();
             let mut projected = reduced(gramian, padded(subspace.known()));
             // More steps only lower the shift, so they do not cure what rounding alone spoils.
-            let is_spoilt = step % 8 == 0 && answer(&projected).is_err();
+            let is_spoilt = steps % 8 == 0 && answer(&projected).is_err();
             let is_spent =
                 subspace.known() >= most || 2.0 * subspace.known() as f64 * plan.pass_work > budget;
             projected.residual = Some(SubspaceResidual { rows, least_eigenvalue });
             let outcome = answer(&projected);
             let is_open = matches!(outcome, Err(Failure::Imprecise));
             if !is_open || is_spoilt || is_spent || subspace.frontier().is_empty() {
-                settings.report("Lanczos digits", 53, wanted, wanted);
-                let reached = is_open
-                    .then(|| least_answered_miss(&projected, task, question, settings))
-                    .flatten();
-                return reached.map_or(outcome, |reached| {
-                    Err(Limit::SparseMiss { steps: step, reached }.into())
-                });
+                settings.report_digits(None);
+                let asked = task.allowed_miss.filter(|_| is_open);
+                let reached = asked
+                    .and_then(|asked| least_answered_miss(&projected, asked, question, settings));
+                return reached
+                    .map_or(outcome, |reached| Err(Limit::SparseMiss { steps, reached }.into()));
             }
             let so_far = projected.answer(task.allowed_miss, question, &loose);
-            let digits =
-                so_far.map_or(0, |answer| -answer.accuracy.relative_error.log10() as usize);
-            settings.report("Lanczos digits", 53, digits.min(wanted - 1), wanted);
+            settings.report_digits(Some(so_far.map_or(1.0, |rough| rough.accuracy.relative_error)));
         }
         Err(Failure::Imprecise)
     }
@@ -223,24 +198,21 @@ impl Krylov {
     }
 }
 
-/// The least allowed miss above the task's own, to two digits, that this projection does answer.
+/// The least allowed miss above the one `asked` for, to two digits, that this projection does answer.
 fn least_answered_miss(
     projected: &ReducedTask<f64>,
-    task: &Task<'_>,
+    asked: f64,
     question: &Question,
     settings: &Settings,
 ) -> Option<f64> {
-    let (asked, [gap, response]) = (task.allowed_miss?, &projected.vectors);
+    let [gap, response] = &projected.vectors;
     let offsets = question.fixed().map(|z| z - projected.equilibrium);
     let largest = offsets.fold(gap.scale, |most, offset| most + response.scale * offset).to_f64();
     let rounded = |miss: f64| format!("{miss:.1e}").parse().unwrap_or(miss);
     let first = rounded(2.0 * largest / (projected.outputs as f64).sqrt());
     let misses = std::iter::successors(Some(first), |miss| Some(rounded(miss / 1.1)));
-    misses
-        .take_while(|&miss| {
-            miss > asked && projected.answer(Some(miss), question, settings).is_ok()
-        })
-        .last()
+    let is_answered = |miss| projected.answer(Some(miss), question, settings).is_ok();
+    misses.take_while(|&miss| miss > asked && is_answered(miss)).last()
 }
 
 /// As the products of each output's signals, which loses less than products with M do.
@@ -248,11 +220,9 @@ fn whole_gramian(operator: &GramianOperator, outputs: usize, settings: &Settings
     let unit = |one: usize| (0..outputs).map(|output| f64::from(output == one)).collect_vec();
     let (tally, is_function) = (settings.tally("outputs", 53, outputs), operator.plan.is_function);
     let columns = parallel::map(0..outputs, |output| {
-        let column = if is_function {
-            operator.times(&[unit(output)]).remove(0)
-        } else {
-            operator.signal(unit(output))
-        };
+        let unit = unit(output);
+        let column =
+            if is_function { operator.times(&[unit]).remove(0) } else { operator.signal(unit) };
         tally(1);
         column
     });

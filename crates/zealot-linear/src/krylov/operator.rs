@@ -8,8 +8,8 @@ use zealot_numbers::{Matrix, Precision, Scalar, Sparse};
 
 use super::expansion::Expansion;
 use super::plan::SeriesPlan;
+use crate::System;
 use crate::polynomial::{Basis, Recurrence};
-use crate::problem::System;
 
 pub(super) struct GramianOperator {
     pub(super) plan: SeriesPlan,

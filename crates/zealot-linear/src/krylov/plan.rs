@@ -4,8 +4,8 @@ use itertools::Itertools;
 use zealot_numbers::{Sparse, parallel};
 
 use super::expansion::Expansion;
+use crate::System;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
-use crate::problem::System;
 use crate::spectral::saturation;
 
 /// The time of a product's work on one link, in units of a dense multiply-add.

@@ -5,7 +5,7 @@ use zealot_numbers::{AnyVector, Precision, Scalar, Size};
 use super::propagator::BoundaryValues;
 use crate::certify::Estimate;
 use crate::energy::Optimum;
-use crate::problem::{Amplitude, System, Task};
+use crate::{Amplitude, System, Task};
 
 /// The controls of one task.
 pub(crate) struct Controls<'a> {
@@ -71,10 +71,11 @@ impl<'a> Controls<'a> {
 
     pub(super) fn boundary_values<T: Scalar>(
         &self,
-        control: &Control,
+        z: Amplitude,
         precision: Precision,
     ) -> BoundaryValues<'a, T> {
-        let (Self { system, task, .. }, mut costate) = (self, control.numbers.cast());
+        let (Self { system, task, .. }, control) = (self, self.at(z));
+        let mut costate = control.numbers.cast();
         let amplitude = costate.pop().unwrap_or_else(T::zero);
         BoundaryValues {
             system,

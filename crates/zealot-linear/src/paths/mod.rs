@@ -10,16 +10,15 @@ mod samples;
 mod signals;
 
 use itertools::Itertools;
-use zealot_numbers::{Precision, with_any};
+use zealot_numbers::{Precision, Scalar, parallel, with_any};
 
+use self::control::PathError;
 pub(crate) use self::control::{Control, Controls, PathScales, Superposition};
-pub(crate) use self::propagator::{BoundaryValues, Propagator};
+pub(crate) use self::propagator::{BoundaryValues, Propagator, Visitor};
 pub(crate) use self::samples::free_path;
 use crate::certify::{Certifier, each_at_rising_precision};
-use crate::failure::{Attempt, Failure};
 use crate::method::{NumericalMethod, Solved};
-use crate::problem::{Answer, Question};
-use crate::settings::Settings;
+use crate::{Amplitude, Answer, Attempt, Failure, Question, Settings};
 
 #[derive(Clone, Copy)]
 enum Quantity {
@@ -28,13 +27,14 @@ enum Quantity {
     Samples,
 }
 
-/// What all the paths of one call share.
+/// An answer so far, while its paths are followed at one precision.
 #[derive(Clone, Copy)]
-struct Following<'a> {
+struct Unfinished<'a> {
+    answer: &'a Answer,
+    controls: &'a Controls<'a>,
     question: &'a Question,
-    /// That of the following itself.
     precision: Precision,
-    /// For the precision of the solve.
+    /// It starts from the answer's accuracy.
     certifier: Certifier,
 }
 
@@ -43,24 +43,34 @@ pub(crate) fn follow(
     method: &dyn NumericalMethod,
     mut solved: Vec<Attempt<Solved<'_>>>,
     question: &Question,
-    solved_at: Precision,
+    precision: Precision,
     settings: &Settings,
 ) -> Vec<Attempt<Answer>> {
     let asked = [
-        (Quantity::Lengths, !question.lengths.is_empty()),
-        (Quantity::Signals, !question.signals.is_empty()),
-        (Quantity::Samples, question.times.is_some()),
+        (!question.lengths.is_empty())
+            .then_some((Quantity::Lengths, Some(Question::LENGTH_SAMPLES - 1))),
+        (!question.signals.is_empty()).then_some((Quantity::Signals, None)),
+        question.times.as_ref().map(|times| (Quantity::Samples, Some(times.len() - 1))),
     ];
-    for (quantity, _) in asked.into_iter().filter(|asked| asked.1) {
-        let has_controls = |one: &Solved<'_>| one.controls.is_some();
-        let open =
-            solved.iter().flatten().filter_map(|one| Some((&one.answer, one.controls.as_ref()?)));
-        let certifier = Certifier::new(settings, solved_at);
+    for (quantity, intervals) in asked.into_iter().flatten() {
+        let open = solved.iter().flatten().filter_map(|Solved { answer, controls }| {
+            let mut certifier = Certifier::new(settings, precision);
+            certifier.accuracy = answer.accuracy;
+            Some(Unfinished {
+                answer,
+                controls: controls.as_ref()?,
+                question,
+                precision,
+                certifier,
+            })
+        });
         let answers =
-            each_at_rising_precision(solved_at.0, &open.collect_vec(), |open, precision| {
-                quantity.measure(method, open, Following { question, precision, certifier })
+            each_at_rising_precision(precision.0, &open.collect_vec(), |open, precision| {
+                let open = open.iter().map(|&&one| Unfinished { precision, ..one });
+                quantity.measure(method, intervals, open.collect())
             });
-        let slots = solved.iter_mut().filter(|one| one.as_ref().is_ok_and(has_controls));
+        let slots =
+            solved.iter_mut().filter(|one| one.as_ref().is_ok_and(|one| one.controls.is_some()));
         for (slot, answer) in slots.zip(answers) {
             match (slot.as_mut(), answer) {
                 (Ok(slot), Ok(answer)) => slot.answer = answer,
@@ -71,49 +81,61 @@ pub(crate) fn follow(
     solved.into_iter().map_ok(|solved| solved.answer).collect()
 }
 
-/// An answer so far, and the controls behind it.
-type Unfinished<'a> = (&'a Answer, &'a Controls<'a>);
-
 impl Quantity {
     /// Adds it to each answer. A path whose error is sure to be too large is not followed.
     fn measure(
         self,
         method: &dyn NumericalMethod,
-        open: &[&Unfinished<'_>],
-        following: Following<'_>,
+        intervals: Option<usize>,
+        open: Vec<Unfinished<'_>>,
     ) -> Vec<Attempt<Answer>> {
-        let may_serve = |one: &Unfinished<'_>| {
-            one.1.fit(following.precision)
-                && match self {
-                    Self::Lengths => lengths::may_serve(one.1, following),
-                    Self::Signals => signals::may_serve(*one, following),
-                    Self::Samples => samples::accuracy(*one, following).is_ok(),
-                }
+        let may_serve = |one: Unfinished<'_>| match self {
+            _ if !one.controls.fit(one.precision) => false,
+            Self::Lengths => lengths::may_serve(one),
+            Self::Signals => signals::may_serve(one),
+            Self::Samples => samples::accuracy(one).is_ok(),
         };
-        let is_followed = open.iter().map(|one| may_serve(one)).collect_vec();
-        let followed = open.iter().zip(&is_followed).filter(|pair| *pair.1).map(|pair| **pair.0);
-        let followed = &followed.collect_vec();
-        let intervals = match self {
-            Self::Lengths => Some(Question::LENGTH_SAMPLES - 1),
-            Self::Signals => None,
-            Self::Samples => following.question.times.as_ref().map(|times| times.len() - 1),
-        };
-        let propagator =
-            (!followed.is_empty()).then(|| method.propagator(intervals, following.precision));
-        let mut answers = match propagator.unwrap_or(Err(Failure::Imprecise)) {
-            Ok(any) => with_any!(any, propagator => match self {
-                Self::Lengths => lengths::measure(&*propagator, followed, following),
-                Self::Signals => signals::measure(&*propagator, followed, following),
-                Self::Samples => samples::measure(&*propagator, followed, following),
-            }),
-            Err(failure) => vec![Err(failure); followed.len()],
-        }
-        .into_iter();
-        let answer = |is_followed: bool| is_followed.then(|| answers.next()).flatten();
-        is_followed
-            .into_iter()
-            .map(answer)
-            .map(|one| one.unwrap_or(Err(Failure::Imprecise)))
-            .collect()
+        let mut answers = vec![Err(Failure::Imprecise); open.len()];
+        let pairs = open.into_iter().zip(&mut answers).filter(|pair| may_serve(pair.0));
+        let (tasks, slots): (Vec<_>, Vec<_>) = pairs.unzip();
+        let found =
+            tasks.first().map(|first| match method.propagator(intervals, first.precision) {
+                Ok(any) => with_any!(any, propagator => match self {
+                    Self::Lengths => lengths::measure(&*propagator, &tasks),
+                    Self::Signals => signals::measure(&*propagator, &tasks),
+                    Self::Samples => samples::measure(&*propagator, &tasks),
+                }),
+                Err(failure) => vec![Err(failure); tasks.len()],
+            });
+        slots.into_iter().zip(found.into_iter().flatten()).for_each(|(slot, one)| *slot = one);
+        answers
     }
+}
+
+impl Unfinished<'_> {
+    /// That of the path at one amplitude, if it is followed from its own costate or from `parts`.
+    fn error(&self, amplitude: Amplitude, parts: Option<&Superposition>) -> PathError {
+        let control = self.controls.at(amplitude);
+        let gross =
+            |parts: &Superposition| parts.constant.1 + parts.slope.1 * control.amplitude.size;
+        self.controls.error(control, parts.map_or(control.spread, gross), self.precision)
+    }
+}
+
+/// What `follow` finds for the path of each task at each amplitude, of which it takes a few at once.
+fn each_path<T: Scalar, R: Send>(
+    propagator: &dyn Propagator<T>,
+    tasks: &[Unfinished<'_>],
+    amplitudes: &[Amplitude],
+    follow: &(dyn Fn(&[BoundaryValues<'_, T>]) -> Vec<R> + Sync),
+) -> Vec<R> {
+    parallel::blocks(
+        &itertools::iproduct!(tasks, amplitudes).collect_vec(),
+        propagator.width(),
+        |block| {
+            let paths =
+                block.iter().map(|&(task, &z)| task.controls.boundary_values(z, task.precision));
+            follow(&paths.collect_vec())
+        },
+    )
 }

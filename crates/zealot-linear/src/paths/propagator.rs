@@ -1,8 +1,8 @@
 //! What a method gives to follow paths with.
 
-use zealot_numbers::{Matrix, Size};
+use zealot_numbers::{Matrix, Scalar, Size};
 
-use crate::problem::System;
+use crate::System;
 
 /// What settles one path: its first state, its last costate, and what else acts on it.
 pub(crate) struct BoundaryValues<'a, T> {
@@ -19,6 +19,16 @@ pub(crate) struct BoundaryValues<'a, T> {
     pub(crate) signal_norm: Size,
 }
 
+impl<'a, T: Scalar> BoundaryValues<'a, T> {
+    /// From 0, and with nothing but the signal acting.
+    pub(crate) fn new(system: &'a System, costate: Vec<T>) -> Self {
+        let forcing = vec![T::zero(); costate.len()];
+        Self { system, start: None, costate, forcing, reference: None, signal_norm: Size::ZERO }
+    }
+}
+
+pub(crate) type Visitor<'a, T> = &'a mut dyn FnMut(&Matrix<T>, &Matrix<T>);
+
 /// Carries the costate p back from the horizon, and under the signal u = Bᵀp the state forward from
 /// the start. Its matrices have a row for each path, and perhaps some spare ones.
 pub(crate) trait Propagator<T>: Send + Sync {
@@ -30,13 +40,8 @@ pub(crate) trait Propagator<T>: Send + Sync {
 
     /// Calls `visit(states, signals)` at each sample in order. In discrete time the signals are those
     /// of the step before. With `only_moves` they may be missing, and so may a repeated state.
-    fn sample(
-        &self,
-        paths: &[BoundaryValues<'_, T>],
-        only_moves: bool,
-        visit: &mut dyn FnMut(&Matrix<T>, &Matrix<T>),
-    );
+    fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>);
 
-    /// ∫ u² dt, or Σ u², with a column for each input. It is for a propagator with no samples.
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Matrix<T>;
+    /// ∫ u² dt, or Σ u², for each path and input. It is for a propagator with no samples.
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>>;
 }

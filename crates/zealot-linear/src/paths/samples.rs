@@ -1,16 +1,13 @@
 //! The states and the signal at each sample time.
 
 use itertools::Itertools;
-use zealot_numbers::{AnyPrecision, Matrix, Precision, Real, Scalar, Size, parallel};
+use zealot_numbers::{AnyPrecision, Matrix, Precision, Real, Scalar, Size};
 
 use super::control::{Control, Controls};
 use super::propagator::{BoundaryValues, Propagator};
-use super::{Following, Unfinished};
-use crate::accuracy::Accuracy;
-use crate::failure::Attempt;
-use crate::limit::Limit;
+use super::{Unfinished, each_path};
 use crate::method::NumericalMethod;
-use crate::problem::{Answer, Path, System};
+use crate::{Accuracy, Answer, Attempt, Limit, Path, Question, System};
 
 /// What the states' errors are measured against: the largest entry of the target, the start and the
 /// reference, or if those are 0, of the forcings.
@@ -27,48 +24,37 @@ fn level(Controls { system, task, .. }: &Controls<'_>, control: &Control) -> Siz
 
 /// δx = ‖W‖^½ δu + δx₀ + ρ (drift + swing), which is known before the path is followed. However far
 /// the path swings out, it must end on the target.
-pub(super) fn accuracy(
-    (answer, controls): Unfinished<'_>,
-    following: Following<'_>,
-) -> Attempt<Accuracy> {
-    let Following { question, precision, mut certifier } = following;
-    let hump = if controls.system.is_positive() { Size::ONE } else { controls.scales.hump };
-    for (&z, signal) in question.signals.iter().zip(&answer.signals) {
-        let control = controls.at(z);
-        let error = controls.error(control, control.spread, precision);
+pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
+    let controls @ Controls { system, scales, .. } = task.controls;
+    let gain = if system.is_positive() { scales.gain } else { scales.gain * scales.hump };
+    for (&z, signal) in task.question.signals.iter().zip(&task.answer.signals) {
+        let error = task.error(z, None);
         if signal.energy > 0.0 {
-            certifier.admit(error.signal, Size::of(signal.energy).sqrt())?;
+            task.certifier.admit(error.signal, Size::of(signal.energy).sqrt())?;
         }
-        let of_steps = error.relative * (error.drift + error.swing);
-        certifier.admit(
-            controls.scales.gain * hump * error.signal + error.state + of_steps,
-            level(controls, control),
-        )?;
+        let (of_signal, of_steps) =
+            (gain * error.signal, error.relative * (error.drift + error.swing));
+        task.certifier
+            .admit(of_signal + error.state + of_steps, level(controls, controls.at(z)))?;
     }
-    Ok(answer.accuracy.worst(certifier.accuracy))
+    Ok(task.certifier.accuracy)
 }
 
 pub(super) fn measure<T: Scalar>(
     propagator: &dyn Propagator<T>,
     tasks: &[Unfinished<'_>],
-    following: Following<'_>,
 ) -> Vec<Attempt<Answer>> {
-    let Following { question, precision, .. } = following;
-    let all = itertools::iproduct!(tasks, &question.signals).collect_vec();
-    let found = parallel::blocks(&all, propagator.width(), |block| {
-        let paths = block.iter().map(|&(task, &z)| task.1.boundary_values(task.1.at(z), precision));
-        sample(propagator, &paths.collect_vec(), question.times.as_deref().unwrap_or_default())
-    });
-    let mut found = found.into_iter();
-    let finish = |&task: &Unfinished<'_>| {
-        let paths = found.by_ref().take(question.signals.len()).collect_vec();
-        let mut answer = Answer { accuracy: accuracy(task, following)?, ..task.0.clone() };
+    let Question { signals: amplitudes, times, .. } = tasks[0].question;
+    let times = times.as_deref().unwrap_or_default();
+    let found = each_path(propagator, tasks, amplitudes, &|paths| sample(propagator, paths, times));
+    let finish = |(&task, paths): (&Unfinished<'_>, itertools::Chunk<'_, _>)| {
+        let mut answer = Answer { accuracy: accuracy(task)?, ..task.answer.clone() };
         for (signal, path) in answer.signals.iter_mut().zip(paths) {
             signal.path = Some(path?);
         }
         Ok(answer)
     };
-    tasks.iter().map(finish).collect()
+    tasks.iter().zip(&found.into_iter().chunks(amplitudes.len())).map(finish).collect()
 }
 
 fn sample<T: Scalar>(
@@ -95,7 +81,7 @@ fn sample<T: Scalar>(
     sampled.into_iter().map(in_range).collect()
 }
 
-/// The states with no signal, in double-double.
+/// The states with no signal and no forcing, in double-double.
 pub(crate) fn free_path(
     method: &dyn NumericalMethod,
     system: &System,
@@ -107,13 +93,8 @@ pub(crate) fn free_path(
         AnyPrecision::DoubleDouble(propagator) if propagator.roundings() <= 1e12 => propagator,
         _ => return Err(Limit::Precision { bits: precision.0 }.into()),
     };
-    let path = BoundaryValues {
-        system,
-        start: Some(start),
-        costate: vec![Real::zero(); start.len()],
-        forcing: system.total_forcing(&[], &Real::zero(), precision),
-        reference: None,
-        signal_norm: Size::ZERO,
-    };
-    Ok(sample(&*propagator, &[path], times).remove(0)?.states)
+    let idle = BoundaryValues::new(system, vec![Real::zero(); start.len()]);
+    Ok(sample(&*propagator, &[BoundaryValues { start: Some(start), ..idle }], times)
+        .remove(0)?
+        .states)
 }

@@ -1,7 +1,6 @@
 //! What can be asked about a task, and what comes back.
 
-use crate::accuracy::Accuracy;
-use crate::settings::Method;
+use crate::{Accuracy, Method};
 
 /// The amplitude z of the disturbance.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,6 +66,16 @@ pub struct Answer {
     pub rank: Option<usize>,
     pub accuracy: Accuracy,
     pub method: Method,
+}
+
+impl Answer {
+    /// An amplitude of the question as a number.
+    pub fn value_of(&self, amplitude: Amplitude) -> f64 {
+        match amplitude {
+            Amplitude::Fixed(z) => z,
+            Amplitude::Optimal => self.optimal_amplitude.unwrap_or_default(),
+        }
+    }
 }
 
 /// What is found by following an optimal signal.

@@ -4,7 +4,7 @@ use zealot_numbers::{Precision, Scalar, Sparse};
 
 use super::ports::Ports;
 use super::state_matrix::{Form, StateMatrix};
-use crate::limit::Limit;
+use crate::Limit;
 
 /// The most numbers in the paths of one answer.
 const MAX_PATH_VALUES: u64 = 50_000_000;

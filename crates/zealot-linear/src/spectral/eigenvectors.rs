@@ -2,12 +2,10 @@
 
 use zealot_numbers::{Matrix, Scalar, symmetric_eigen};
 
-use super::answer::CancellingCost;
+use super::answer::UniformTask;
 use super::laplacian::Laplacian;
 use super::mode::SIDES;
-use crate::failure::Attempt;
-use crate::problem::{Answer, Question, Task};
-use crate::settings::Settings;
+use crate::{Answer, Attempt};
 
 pub(super) struct Eigenvectors {
     /// A column for each state, less the mean of all columns.
@@ -33,27 +31,20 @@ impl Eigenvectors {
         })
     }
 
-    pub(super) fn solve(
-        &self,
-        laplacian: &Laplacian,
-        task: &Task<'_>,
-        question: &Question,
-        settings: &Settings,
-    ) -> Attempt<Answer> {
-        let (size, members, target) = (laplacian.size(), task.disturbed.len(), task.target[0]);
+    pub(super) fn solve(&self, task: UniformTask<'_>, disturbed: &[usize]) -> Attempt<Answer> {
+        let (laplacian, size) = (task.laplacian, task.laplacian.size());
         let mut weights = vec![0.0; size];
-        for &state in task.disturbed.iter().filter(|_| members < size) {
+        for &state in disturbed.iter().filter(|_| task.members < size) {
             f64::add_scaled(&mut weights, &1.0, self.centred.column(state));
         }
         weights.iter_mut().for_each(|weight| *weight *= *weight);
         let integrals = self.integrands.times_vector(&weights);
         // They are exact for a matrix that is off by √N roundings, and the sum over r states cancels.
-        let cancelled = (size as f64 / (size - members).max(1) as f64).sqrt();
+        let cancelled = (size as f64 / (size - task.members).max(1) as f64).sqrt();
         let relative = (size as f64).sqrt() * cancelled * laplacian.mode_error(laplacian.mode(0.0));
-        let cost =
-            CancellingCost { members, value: integrals[SIDES], error: relative * integrals[SIDES] };
-        let answer = laplacian.answer(target, cost, question, settings)?;
-        let lengths = laplacian.lengths(target, members, &integrals, question, &answer);
-        laplacian.with_lengths(answer, [&lengths, &lengths], cost, settings)
+        let relative = if integrals[SIDES] == 0.0 { 0.0 } else { relative };
+        let answer = task.energies(integrals[SIDES], relative * integrals[SIDES])?;
+        let lengths = task.lengths(&integrals, &answer);
+        task.with_lengths(answer, [&lengths, &lengths], relative)
     }
 }

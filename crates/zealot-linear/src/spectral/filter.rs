@@ -5,13 +5,11 @@
 
 use zealot_numbers::{Matrix, Scalar, Sparse, SparseCholesky, parallel, vectorised};
 
-use super::answer::CancellingCost;
+use super::answer::UniformTask;
 use super::laplacian::Laplacian;
-use crate::failure::Attempt;
 use crate::method::Extensions;
 use crate::polynomial::{ROUNDING, chebyshev};
-use crate::problem::{Answer, Question};
-use crate::settings::Settings;
+use crate::{Answer, Attempt, Question, Settings};
 
 /// Vectors that go through the matrix together.
 const LANES: usize = 32;
@@ -170,15 +168,12 @@ impl Extensions for Filter<'_> {
         let (mean, of_base) =
             (laplacian.mode(0.0), base.iter().map(|&state| image[state]).sum::<f64>());
         let along = members.pow(2) as f64 / laplacian.size() as f64 * mean.cancelling_cost();
+        let Self { target, settings, .. } = *self;
+        let task = UniformTask { laplacian, target, members, question, settings };
         let answer = |&other: &usize| {
             let form = of_base + 2.0 * image[other] + self.diagonal[other];
             let error = members as f64 * self.error + form * laplacian.mode_error(mean);
-            laplacian.answer(
-                self.target,
-                CancellingCost { members, value: form - along, error },
-                question,
-                self.settings,
-            )
+            task.energies(form - along, error)
         };
         others.iter().map(answer).collect()
     }

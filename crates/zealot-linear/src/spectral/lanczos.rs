@@ -4,47 +4,25 @@ use std::f64::consts::PI;
 
 use zealot_numbers::{Scalar, parallel};
 
-use super::answer::CancellingCost;
+use super::answer::UniformTask;
 use super::laplacian::Laplacian;
 use super::mode::{Mode, SIDES};
-use crate::failure::{Attempt, Failure};
-use crate::limit::Limit;
 use crate::polynomial::{BLOCK, ROUNDING, gauss_rule};
-use crate::problem::{Answer, Question, Task};
-use crate::settings::Settings;
+use crate::{Answer, Attempt, Failure, Limit, Settings};
 
 const MAX_ITERATIONS: u64 = 10_000;
 
 /// Takes steps until the rule meets the tolerance, or has cost the `budget`.
-pub(super) fn solve(
-    laplacian: &Laplacian,
-    task: &Task<'_>,
-    question: &Question,
-    settings: &Settings,
-    budget: f64,
-) -> Attempt<Answer> {
-    let (members, size, target) = (task.disturbed.len(), laplacian.size(), task.target[0]);
-    let has_lengths = !question.lengths.is_empty();
-    let with_rule = |cost, rule: &[(Mode, f64)]| {
-        let (answer, mut squares) =
-            (laplacian.answer(target, cost, question, settings)?, [0.0; SIDES]);
-        for (mode, weight) in rule.iter().filter(|_| has_lengths) {
-            squares
-                .iter_mut()
-                .zip(mode.moves(0.0, 1.0))
-                .for_each(|(sum, side)| *sum += weight * side * side);
-        }
-        Attempt::Ok((laplacian.lengths(target, members, &squares, question, &answer), answer))
-    };
+pub(super) fn solve(task: UniformTask<'_>, disturbed: &[usize], budget: f64) -> Attempt<Answer> {
+    let UniformTask { laplacian, members, settings, .. } = task;
+    let (size, has_lengths) = (laplacian.size(), !task.question.lengths.is_empty());
     if members == 0 || members == size {
-        let cost = CancellingCost { members, value: 0.0, error: 0.0 };
-        let (lengths, answer) = with_rule(cost, &[])?;
-        return laplacian.with_lengths(answer, [&lengths, &lengths], cost, settings);
+        let answer = task.energies(0.0, 0.0)?;
+        let lengths = task.lengths(&[0.0; SIDES], &answer);
+        return task.with_lengths(answer, [&lengths, &lengths], 0.0);
     }
-    let mut lanczos = Lanczos::new(laplacian, task.disturbed);
+    let mut lanczos = Lanczos::new(laplacian, disturbed);
     let (mut next_check, mut allowed, mut earlier_lengths) = (8, 0.0, None);
-    let digits = |error: f64| -error.log10().min(0.0) as usize;
-    let wanted = digits(settings.tolerance) + 1;
     for iteration in 1..=MAX_ITERATIONS as usize {
         let spent = iteration as f64 * laplacian.product_work();
         settings.afford(53, spent)?;
@@ -55,7 +33,7 @@ pub(super) fn solve(
         // Lengths settle later than the cost, and have no bound of their own.
         let truncation =
             if has_lengths { lanczos.cautious_bound() } else { lanczos.truncation_bound() };
-        settings.report("Lanczos digits", 53, digits(truncation).min(wanted - 1), wanted);
+        settings.report_digits(Some(truncation));
         let just_converged = truncation <= allowed && earlier_lengths.is_none();
         if iteration < next_check && !just_converged && !lanczos.is_exhausted() {
             continue;
@@ -73,13 +51,18 @@ pub(super) fn solve(
         if truncation > allowed {
             continue;
         }
-        let cost = CancellingCost { members, value, error: truncation + rounding };
-        let (lengths, answer) = with_rule(cost, &rule)?;
+        let (answer, mut squares) = (task.energies(value, truncation + rounding)?, [0.0; SIDES]);
+        for (mode, weight) in rule.iter().filter(|_| has_lengths) {
+            let sides = squares.iter_mut().zip(mode.moves(0.0, 1.0));
+            sides.for_each(|(sum, side)| *sum += weight * side * side);
+        }
+        let (lengths, relative) =
+            (task.lengths(&squares, &answer), (truncation + rounding) / value);
         let is_last = lanczos.is_exhausted() || !has_lengths;
         if let Some(earlier) = if is_last { Some(&lengths) } else { earlier_lengths.as_ref() } {
-            let certified = laplacian.with_lengths(answer, [&lengths, earlier], cost, settings);
+            let certified = task.with_lengths(answer, [&lengths, earlier], relative);
             if certified.is_ok() || is_last || truncation < ROUNDING * ROUNDING * value {
-                settings.report("Lanczos digits", 53, wanted, wanted);
+                settings.report_digits(None);
                 return certified;
             }
         }

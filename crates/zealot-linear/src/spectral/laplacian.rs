@@ -6,8 +6,8 @@ use zealot_numbers::Sparse;
 use zealot_numbers::parallel::kept;
 
 use super::mode::Mode;
+use crate::System;
 use crate::polynomial::{Basis, ROUNDING, Recurrence};
-use crate::problem::System;
 
 /// The time of a scattered multiply-add, in units of a dense one.
 const SCATTER_COST: f64 = 30.0;

@@ -2,17 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use zealot_numbers::Precision;
 use zealot_numbers::parallel::{self, kept};
 
+use super::answer::UniformTask;
 use super::eigenvectors::Eigenvectors;
 use super::filter::Filter;
 use super::lanczos;
 use super::laplacian::Laplacian;
-use crate::failure::{Attempt, Failure};
-use crate::method::{Extensions, NumericalMethod, Solved, Work};
-use crate::problem::{Question, System, Task};
-use crate::settings::{Method, Settings};
+use crate::method::{Batch, Extensions, NumericalMethod, Solved, Work};
+use crate::{Attempt, Failure, Method, Question, Settings, System, Task};
 
 /// The steps that Lanczos usually takes.
 const USUAL_STEPS: f64 = 50.0;
@@ -27,12 +25,8 @@ pub(crate) struct Spectral {
 
 impl Spectral {
     pub(crate) fn by_lanczos(system: &Arc<System>, settings: &Settings) -> Self {
-        Self {
-            system: system.clone(),
-            settings: settings.clone(),
-            laplacian: OnceLock::new(),
-            eigenvectors: None,
-        }
+        let (system, settings) = (system.clone(), settings.clone());
+        Self { system, settings, laplacian: OnceLock::new(), eigenvectors: None }
     }
 
     pub(crate) fn by_eigenvectors(system: &Arc<System>, settings: &Settings) -> Self {
@@ -56,37 +50,33 @@ impl NumericalMethod for Spectral {
         if self.eigenvectors.is_some() { Method::Dense } else { Method::Sparse }
     }
 
-    fn work(&self, tasks: &[Task<'_>], question: &Question, _: Precision) -> Option<Work> {
-        let size = self.system.states();
-        match self.eigenvectors {
-            _ if !question.signals.is_empty() => None,
-            None => Some(Work {
-                shared: 0.0,
-                per_task: USUAL_STEPS * self.laplacian(tasks)?.product_work(),
-            }),
-            Some(_) if question.lengths.is_empty() || size > Settings::SMALL_SYSTEM => None,
-            Some(_) => self
-                .laplacian(tasks)
-                .map(|_| Work { shared: 10.0 * size.pow(3) as f64, per_task: 700.0 * size as f64 }),
-        }
+    fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
+        let (size, is_small) =
+            (self.system.states() as f64, self.system.states() <= Settings::SMALL_SYSTEM);
+        let (shared, per_task) = match self.eigenvectors {
+            _ if !question.signals.is_empty() => return None,
+            None => (0.0, USUAL_STEPS * self.laplacian(tasks)?.product_work()),
+            Some(_) if question.lengths.is_empty() || !is_small => return None,
+            Some(_) => self.laplacian(tasks).map(|_| (10.0 * size.powi(3), 700.0 * size))?,
+        };
+        Some(Work { shared, per_task })
     }
 
     fn solve<'a>(
         &'a self,
-        tasks: &[Task<'a>],
-        question: &Question,
-        _: Precision,
-        budget: f64,
+        Batch { tasks, question, budget, .. }: Batch<'a>,
     ) -> Vec<Attempt<Solved<'a>>> {
         let (laplacian, settings) =
             (self.laplacian(&[]).expect("it has offered its work"), &self.settings);
-        let eigenvectors =
+        let found =
             self.eigenvectors.as_ref().map(|cell| kept(cell, || Eigenvectors::new(laplacian)));
-        let solve = |task| match eigenvectors {
-            Some(found) => {
-                found.as_ref().ok_or(Failure::Imprecise)?.solve(laplacian, task, question, settings)
+        let solve = |&Task { target, disturbed, .. }: &Task<'_>| {
+            let (target, members) = (target[0], disturbed.len());
+            let task = UniformTask { laplacian, target, members, question, settings };
+            match found {
+                Some(found) => found.as_ref().ok_or(Failure::Imprecise)?.solve(task, disturbed),
+                None => lanczos::solve(task, disturbed, budget),
             }
-            None => lanczos::solve(laplacian, task, question, settings, budget),
         };
         parallel::in_pool(|| parallel::map(tasks, |task| solve(task).map(Solved::from)))
     }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::problem::Question;
+use crate::Question;
 
 /// Those of the polygon whose length is a path's.
 pub(super) const SIDES: usize = Question::LENGTH_SAMPLES - 1;

@@ -162,7 +162,7 @@ pub(super) fn multiply_add(
     let powers = view(&powers, width.div_ceil(DIGIT));
     let (mut lefts, mut rights) = (left.residues(width, powers), right.residues(width, powers));
 
-    let (basis, mut weights) = (Basis::new(primes, width), Scratch::new(out.len() * count));
+    let (basis, mut weights) = (ResidueSystem::new(primes, width), Scratch::new(out.len() * count));
     let parts = itertools::izip!(
         weights.get_mut().chunks_mut(out.len()),
         lefts.get_mut().chunks_mut(left.numbers.len()),
@@ -276,7 +276,7 @@ fn split(number: &Big, unit: i64, digits: &mut [f64]) {
 }
 
 /// What takes residues back to an integer under M, the product of the primes p.
-struct Basis {
+struct ResidueSystem {
     /// The low digits that are left out, as they add less than the scaling to integers has lost.
     skipped: usize,
     modulus: Vec<f64>,
@@ -286,7 +286,7 @@ struct Basis {
     inverses: Vec<f64>,
 }
 
-impl Basis {
+impl ResidueSystem {
     fn new(primes: &[u64], width: usize) -> Self {
         let mut modulus = vec![0; (21 * primes.len()).div_ceil(DIGIT)];
         modulus[0] = 1;
