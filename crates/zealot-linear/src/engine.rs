@@ -24,7 +24,7 @@ pub struct Engine {
     pub(crate) settings: Settings,
     /// In the order in which they are tried.
     methods: [Arc<dyn NumericalMethod>; 4],
-    /// The last of them, which takes any task. It alone forms M whole, and says why a task fails.
+    /// The last of them, which takes any task. It also measures M, and says why a task fails.
     dense: Arc<Dense>,
 }
 
@@ -73,7 +73,7 @@ impl Engine {
     pub fn check_reach(&self, task: Task<'_>, amplitude: Amplitude) -> Attempt<()> {
         let question = &Question::energy(amplitude);
         self.on_own_engine(task, |engine| {
-            let test = engine.dense.foresight.reachable()?.test(task);
+            let test = engine.dense.reachability.reachable()?.test(task);
             test.feasibility(task.disturbed, question)
                 .map(drop)
                 .or_else(|_| engine.answer(task, question).map(drop))

@@ -90,7 +90,14 @@ impl<'a> Ranking<'a> {
         } else {
             let greedy = self.work((3 * size * states) as f64, (3 * size) as f64, bits);
             self.engine.settings.afford(bits, greedy)?;
-            Ok((self.greedy_with_swaps(size)?, false))
+            match self.greedy_with_swaps(size) {
+                // One state more may put the target out of reach where two would not.
+                Err(Failure::OutOfReach(_)) => {
+                    self.engine.settings.afford(bits, exhaustive)?;
+                    Ok((self.exhaustive(size)?, true))
+                }
+                found => Ok((found?, false)),
+            }
         }
     }
 

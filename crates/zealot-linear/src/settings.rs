@@ -12,7 +12,8 @@ pub enum Method {
     /// Sparse where it applies, is cheaper and there are over 500 states, else dense.
     #[default]
     Automatic,
-    /// The Gramian, at the precision that it needs.
+    /// The Gramian, at the precision that it needs. An answer records it for all that takes N × N
+    /// matrices, so also for the lengths that [`Self::Automatic`] takes from eigenvectors.
     Dense,
     /// Sparse products alone: for an allowed miss, a few outputs, or an input at every state.
     /// Where `f64` cannot meet the tolerance, the dense method takes over.

@@ -52,14 +52,14 @@ pub fn in_pool<R: Send>(work: impl FnOnce() -> R + Send) -> R {
 
 /// What the cell holds, made if need be. No lock is held meanwhile, because a thread that waits on
 /// rayon may come back here.
-pub fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+pub fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let made = make();
         cell.get_or_init(|| made)
     })
 }
 
-/// A value for each precision, [`kept`] once it has been made.
+/// A value for each precision, [`cached`] once it has been made.
 pub struct PerPrecision<V>(Vec<OnceLock<V>>);
 
 impl<V> Default for PerPrecision<V> {
@@ -70,6 +70,6 @@ impl<V> Default for PerPrecision<V> {
 
 impl<V> PerPrecision<V> {
     pub fn get(&self, precision: Precision, make: impl FnOnce() -> V) -> &V {
-        kept(&self.0[Precision::all().take_while(|&lower| lower < precision).count()], make)
+        cached(&self.0[Precision::all().take_while(|&lower| lower < precision).count()], make)
     }
 }

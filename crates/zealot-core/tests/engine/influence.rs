@@ -1,8 +1,10 @@
 //! Rankings against brute force.
 
 use itertools::Itertools;
-use zealot_core::influence::{Goal, Ranker, Search};
-use zealot_core::{Belief, Dynamics, Method, Model, Request, Solver};
+use zealot_core::influence::{Candidate, Goal, Ranker, Search};
+use zealot_core::{
+    Belief, Dynamics, Error, Limit, Method, Model, Request, Settings, Solver, Target,
+};
 use zealot_networks::generate::Shape;
 
 use crate::problems::*;
@@ -44,4 +46,22 @@ fn sparse_rankings_match_dense_energies() {
             assert_eq!([candidate.method, solution.method], [Method::Sparse, Method::Dense]);
         }
     }
+}
+
+/// Only sets with the ring's mirror symmetry are in reach, and no single node extends the best pair.
+#[test]
+fn a_greedy_search_that_is_stuck_does_not_call_all_sets_out_of_reach() {
+    let ring = plain(Shape::Ring, 30);
+    let mut model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, vec![0]);
+    model.target = Target::Nodes(vec![1, 29]);
+    let best = |max_work| {
+        let mut settings = Settings::default();
+        settings.max_work = max_work;
+        let solver = Solver::new(&ring, model.clone(), settings).unwrap();
+        Ranker::new(&solver, Belief::Fixed(-5.0), Goal::Help).unwrap().best_set(6)
+    };
+    assert!(matches!(best(1e10), Err(Error::Limit(Limit::Work { .. }))));
+    let (Candidate { nodes, .. }, search) = best(1e13).unwrap();
+    assert_eq!((search, nodes.len()), (Search::Exhaustive, 6));
+    assert!(nodes.iter().all(|node| nodes.contains(&((30 - node) % 30))), "{nodes:?}");
 }

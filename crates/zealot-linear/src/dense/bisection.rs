@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use zealot_numbers::{Matrix, Scalar, compressed};
 
-use super::leaf::{Leaf, ReferenceTerms};
+use super::hamiltonian::{HamiltonianStep, ReferenceTerms};
 use super::tree::FlowTree;
 use crate::paths::{BoundaryValues, Propagator, Visitor};
 
@@ -54,7 +54,7 @@ impl<T: Scalar> Ends<T> {
 
     /// Energies depend only on ZᵀZ, for a path's rows Z, so a triangular factor can stand for them.
     /// That keeps the work in line with the logarithm of the horizon.
-    fn compressed(self, paths: usize, leaf: &Leaf<T>) -> Self {
+    fn compressed(self, paths: usize, hamiltonian: &HamiltonianStep<T>) -> Self {
         let (count, all) = (self.costates.rows() / paths, self.columns().collect_vec());
         if count <= MAX_ROWS {
             return self;
@@ -62,7 +62,8 @@ impl<T: Scalar> Ends<T> {
         let own = |path: usize| {
             Matrix::from_fn(count, all.len(), |row, at| all[at][row * paths + path].clone())
         };
-        let factors = (0..paths).map(|path| compressed(own(path), leaf.precision)).collect_vec();
+        let factors =
+            (0..paths).map(|path| compressed(own(path), hamiltonian.precision)).collect_vec();
         let rank = factors.iter().map(Vec::len).fold(1, usize::max);
         self.with_columns(rank * paths, |index, _, entries| {
             for row in 0..rank {
@@ -86,7 +87,7 @@ impl<T: Scalar> Ends<T> {
 /// A few paths on a tree. Intervals go by their place in it.
 struct Bisection<'a, T> {
     tree: &'a FlowTree<T>,
-    leaf: &'a Leaf<T>,
+    hamiltonian: &'a HamiltonianStep<T>,
     /// Φᵀ, where it has been needed.
     transposes: Vec<std::cell::OnceCell<Matrix<T>>>,
     /// S r, if any path has a reference, and then what it adds to each interval.
@@ -96,19 +97,24 @@ struct Bisection<'a, T> {
 
 impl<'a, T: Scalar> Bisection<'a, T> {
     fn new(tree: &'a FlowTree<T>, references: &[Option<&[f64]>]) -> Self {
-        let leaf = tree.leaf.as_ref().expect("a tree that is followed is kept");
-        let costs = leaf.costs.as_ref().filter(|_| references.iter().any(Option::is_some));
+        let hamiltonian = tree.hamiltonian.as_ref().expect("a tree that is followed is kept");
+        let costs = hamiltonian.costs.as_ref().filter(|_| references.iter().any(Option::is_some));
         let forces = costs.map(|costs| costs.on_rows(&rows_of(tree, references)));
-        let transposes = vec![Default::default(); tree.intervals.len()];
-        let mut all =
-            Self { tree, leaf, transposes, forces: forces.clone(), reference_terms: Vec::new() };
+        let transposes = vec![Default::default(); tree.nodes.len()];
+        let mut all = Self {
+            tree,
+            hamiltonian,
+            transposes,
+            forces: forces.clone(),
+            reference_terms: Vec::new(),
+        };
         let Some(forces) = forces else { return all };
         let none = Matrix::zeros(forces.rows(), forces.columns());
         let idle = all.ends(Some(none.clone()), none);
-        all.reference_terms.push(leaf.reference_terms(&tree.intervals[0].flow, &forces));
-        for place in 1..tree.intervals.len() {
+        all.reference_terms.push(hamiltonian.reference_terms(&tree.nodes[0].flow, &forces));
+        for place in 1..tree.nodes.len() {
             let ([first, second], [earlier, later]) =
-                (tree.intervals[place].parts, all.halves(place, &idle));
+                (tree.nodes[place].parts, all.halves(place, &idle));
             all.reference_terms
                 .push([all.last_states(second, &later), all.first_costates(first, &earlier)]);
         }
@@ -138,7 +144,7 @@ impl<'a, T: Scalar> Bisection<'a, T> {
     /// x₁ = Φ x₀ + W p₁ + a
     fn last_states(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
         let (flow, mut states) =
-            (&self.tree.intervals[place].flow, self.reference_term(place, ends, 0));
+            (&self.tree.nodes[place].flow, self.reference_term(place, ends, 0));
         let back = self.transposes[place].get_or_init(|| flow.transition.transposed());
         ends.states.iter().for_each(|first| states.add_product(first, back));
         if flow.gramian.columns() > 0 {
@@ -150,7 +156,7 @@ impl<'a, T: Scalar> Bisection<'a, T> {
     /// p₀ = Φᵀp₁ − Q x₀ + b
     fn first_costates(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
         let (flow, mut costates) =
-            (&self.tree.intervals[place].flow, self.reference_term(place, ends, 1));
+            (&self.tree.nodes[place].flow, self.reference_term(place, ends, 1));
         costates.add_product(&ends.costates, &flow.transition);
         if let (Some(states), Some(cost)) = (&ends.states, &flow.cost) {
             costates.add_scaled(&-T::one(), &states.times(cost));
@@ -161,13 +167,12 @@ impl<'a, T: Scalar> Bisection<'a, T> {
     /// The ends of the earlier part and of the later one. With no state cost the costates do not
     /// depend on the state between the two, which is then left out.
     fn halves(&self, place: usize, Ends { costates, states, weights }: &Ends<T>) -> [Ends<T>; 2] {
-        let (whole, weights) = (&self.tree.intervals[place], || weights.clone());
+        let (whole, weights) = (&self.tree.nodes[place], || weights.clone());
         let [first, second] = whole.parts;
         let mut later = Ends { costates: costates.clone(), states: None, weights: weights() };
         let costates = self.first_costates(second, &later);
         let mut earlier = Ends { costates, states: states.clone(), weights: weights() };
-        if let (Some(coupling), Some(cost)) =
-            (&whole.coupling, &self.tree.intervals[second].flow.cost)
+        if let (Some(coupling), Some(cost)) = (&whole.coupling, &self.tree.nodes[second].flow.cost)
         {
             let middle = later.states.insert(self.last_states(first, &earlier).times(coupling));
             earlier.costates.add_scaled(&-T::one(), &middle.times(cost));
@@ -189,7 +194,7 @@ impl<'a, T: Scalar> Bisection<'a, T> {
             return states;
         }
         let ([first, second], [earlier, mut later]) =
-            (self.tree.intervals[place].parts, self.halves(place, &ends));
+            (self.tree.nodes[place].parts, self.halves(place, &ends));
         let middle = self.each_sample(first, earlier, finish);
         later.states.get_or_insert(middle);
         self.each_sample(second, later, finish)
@@ -217,19 +222,19 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn roundings(&self) -> f64 {
-        self.intervals[self.sample].flow.error.gramian
+        self.nodes[self.sample].flow.error.gramian
     }
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
-        let ((all, ends), root) = (Bisection::of_paths(self, paths), self.intervals.len() - 1);
-        let response = &self.intervals[self.sample].flow.response;
+        let ((all, ends), root) = (Bisection::of_paths(self, paths), self.nodes.len() - 1);
+        let response = &self.nodes[self.sample].flow.response;
         let forced = (response.columns() > 0).then(|| {
             let forcings = paths.iter().flat_map(|path| &path.forcing).cloned().collect();
             response.times(&Matrix::from_entries(response.rows(), forcings)).transposed()
         });
         let signals = |costates: &Matrix<T>| match only_moves {
             true => Matrix::zeros(1, 0),
-            false => all.leaf.inputs.on_rows(costates),
+            false => all.hamiltonian.inputs.on_rows(costates),
         };
         ends.states
             .iter()
@@ -242,21 +247,19 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
 
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>> {
         let ((all, mut ends), count) = (Bisection::of_paths(self, paths), paths.len());
-        ends.states.take_if(|_| all.leaf.costs.is_none());
+        ends.states.take_if(|_| all.hamiltonian.costs.is_none());
         // All the intervals of one length go down together.
         let mut open: BTreeMap<usize, Ends<T>> = BTreeMap::new();
-        let mut place = self.intervals.len() - 1;
+        let mut place = self.nodes.len() - 1;
         while place > 0 {
-            for (part, half) in
-                self.intervals[place].parts.into_iter().zip(all.halves(place, &ends))
-            {
+            for (part, half) in self.nodes[place].parts.into_iter().zip(all.halves(place, &ends)) {
                 let stacked = open.remove(&part).map(|others| others.stacked(&half));
                 open.insert(part, stacked.unwrap_or(half));
             }
             (place, ends) = open.pop_last().expect("an interval has parts");
-            ends = ends.compressed(count, all.leaf);
+            ends = ends.compressed(count, all.hamiltonian);
         }
-        let (height, inputs) = (ends.costates.rows(), all.leaf.inputs.row_count());
+        let (height, inputs) = (ends.costates.rows(), all.hamiltonian.inputs.row_count());
         let mut sums = vec![vec![T::zero(); inputs]; count];
         for first in (0..height).step_by(MAX_ROWS * count) {
             let rows = (height - first).min(MAX_ROWS * count);
@@ -265,7 +268,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             });
             let states = some.states.as_ref().map(|_| all.last_states(0, &some));
             let forces = all.forces.as_ref().and_then(|forces| some.weighted(forces));
-            let parts = all.leaf.energies(states, some.costates, forces.as_ref());
+            let parts = all.hamiltonian.energies(states, some.costates, forces.as_ref());
             for (input, row) in itertools::iproduct!(0..inputs, 0..rows) {
                 sums[row % count][input].add_product(&parts[(row, input)], &T::one());
             }

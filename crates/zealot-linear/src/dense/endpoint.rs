@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
-use super::foresight::Foresight;
 use super::least_miss::Projector;
+use super::reachability::Reachability;
 use super::rounds::settling_roundings;
 use super::solve::IndependentOutputs;
 use super::tree::{FlowRequest, FlowTree};
@@ -15,15 +15,20 @@ use crate::energy::{GramianError, OutputVector, ReducedTask, natural_scale};
 use crate::paths::PathScales;
 use crate::{Attempt, System, Task};
 
+/// The columns of the forcings: f, the same with nothing cancelled, and the only b.
+const NET: usize = 0;
+const GROSS: usize = 1;
+const ONLY: usize = 2;
+
 pub(super) struct EndpointMap<T> {
-    pub(super) foresight: Arc<Foresight>,
+    pub(super) reachability: Arc<Reachability>,
     pub(super) tree: Arc<FlowTree<T>>,
     /// C
     pub(super) outputs: Sparse<T>,
     /// M, unless that is W.
     output_gramian: Option<Matrix<T>>,
     pub(super) error: GramianError,
-    /// G f, and the same with nothing cancelled in f.
+    /// G times the forcings.
     forced: Matrix<T>,
     /// The error of a gap against its envelope, and for each unit of the largest entry of the start.
     relative: Size,
@@ -41,39 +46,43 @@ pub(super) struct EndpointMap<T> {
 }
 
 impl<T: Scalar> EndpointMap<T> {
-    pub(super) fn new(foresight: &Arc<Foresight>, precision: Precision) -> Attempt<Self> {
-        let (system, rounding) = (&foresight.system, precision.rounding());
+    pub(super) fn new(reachability: &Arc<Reachability>, precision: Precision) -> Attempt<Self> {
+        let (system, rounding) = (&reachability.system, precision.rounding());
         let (size, is_positive) = (system.states(), system.is_positive());
-        // f, the same with nothing cancelled, and the only b.
         let mut forcings = Matrix::<T>::zeros(size, 3);
         for &(state, value) in &system.forcing {
             let value = T::at(value, precision) - T::of(system.equilibrium);
-            forcings[(state, 1)] = value.magnitude() + &forcings[(state, 1)];
-            forcings[(state, 0)] = value + &forcings[(state, 0)];
+            forcings[(state, GROSS)] = value.magnitude() + &forcings[(state, GROSS)];
+            forcings[(state, NET)] = value + &forcings[(state, NET)];
         }
-        system.only_disturbed.iter().flatten().for_each(|&state| forcings[(state, 2)] = T::one());
+        system
+            .only_disturbed
+            .iter()
+            .flatten()
+            .for_each(|&state| forcings[(state, ONLY)] = T::one());
         let mut request = FlowRequest::gramian(system, precision);
         if system.is_forced() {
             request.forcings = system.only_disturbed.as_ref().map(|_| forcings.clone());
         }
-        let tree = FlowTree::new(system, &request, precision, &foresight.settings)?;
+        let tree = FlowTree::new(system, &request, precision, &reachability.settings)?;
         let (flow, outputs) = (tree.root(), system.outputs.matrix(precision));
         let forced = match request.forcings {
             None => flow.response.times(&forcings),
             Some(_) => if system.is_forced() { &flow.response } else { &forcings }.clone(),
         };
 
-        // Where nothing is subtracted, φ = (8 + f) ε, and each entry of a gap has a relative error.
+        // Where nothing is subtracted, φ = (8 + r_W) ε, and each entry of a gap has a relative error.
         let (gramian_norm, output_norm) = (flow.gramian.norm(), Size::of(system.outputs.norm()));
         let mut error = GramianError::of_factoring(size, precision);
         error.transitions = error.transitions + rounding * flow.error.gramian;
         let mut relative = rounding * (8.0 + (size as f64).sqrt() + flow.error.transition);
         let mut per_unit = Size::ZERO;
         if !is_positive {
-            // Otherwise only norms can be trusted: η grows by f ε and then H⁴, and φ by H².
-            let hump = flow.error.hump.squared();
-            error.entries = (error.entries + rounding * flow.error.gramian) * hump.squared();
-            error.transitions = error.transitions * hump;
+            // Otherwise only norms can be trusted: η grows by r_W ε and then H⁴, and φ by H².
+            let hump_squared = flow.error.hump.squared();
+            error.entries =
+                (error.entries + rounding * flow.error.gramian) * hump_squared.squared();
+            error.transitions = error.transitions * hump_squared;
             error.floor = gramian_norm * output_norm.squared();
             (relative, per_unit) = (rounding * 2.0, error.transitions * output_norm);
         }
@@ -82,14 +91,14 @@ impl<T: Scalar> EndpointMap<T> {
         let time = Size::ONE + tree.leaf_length + gramian_norm;
         error.floor = error.floor + precision.tiny() * gain.squared() * time;
         Ok(Self {
-            foresight: foresight.clone(),
+            reachability: reachability.clone(),
             output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
             outputs,
             error,
             forced,
             relative,
             per_unit: per_unit + precision.tiny() * gain,
-            forcing_size: largest(forcings.column(1)) * system.finite_horizon(),
+            forcing_size: largest(forcings.column(GROSS)) * system.finite_horizon(),
             gramian_norm,
             cost_norm: flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
             reference_gain: Size::of(system.cost_norm()) * system.finite_horizon(),
@@ -101,7 +110,7 @@ impl<T: Scalar> EndpointMap<T> {
     }
 
     pub(super) fn system(&self) -> &System {
-        &self.foresight.system
+        &self.reachability.system
     }
 
     /// M = C W Cᵀ
@@ -131,8 +140,8 @@ impl<T: Scalar> EndpointMap<T> {
             self.outputs.on_rows(&states.transposed()).transposed()
         };
         let magnitudes = || starts.iter().map(T::magnitude).collect();
-        let gross = self.is_positive.then(|| arrivals(magnitudes(), self.forced.column(1)));
-        let net = arrivals(starts.clone(), self.forced.column(0));
+        let gross = self.is_positive.then(|| arrivals(magnitudes(), self.forced.column(GROSS)));
+        let net = arrivals(starts.clone(), self.forced.column(NET));
         // The target is exact until it is subtracted from.
         let share = T::of((precision.rounding() * 2.0 / relative).to_f64());
         let (output_norm, outputs) = (system.outputs.norm(), system.outputs.count() as f64);
@@ -147,7 +156,8 @@ impl<T: Scalar> EndpointMap<T> {
             // A product with a tiny start underflows too.
             let tiny = if causes > Size::ZERO { precision.tiny() } else { Size::ZERO };
             let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
-            let lasting = norm(task.target) + (T::norm(self.forced.column(1)) + pulled) * per_state;
+            let lasting =
+                norm(task.target) + (T::norm(self.forced.column(GROSS)) + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
             OutputVector { values, envelope, relative, absolute, scale }
         };
@@ -159,7 +169,7 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn response(&self, disturbed: &[usize]) -> (OutputVector<T>, Size) {
         let (system, mut state) = (self.system(), vec![T::zero(); self.system().states()]);
         let is_only = system.only_disturbed.is_some() && !disturbed.is_empty();
-        for &column in if is_only { &[2] } else { disturbed } {
+        for &column in if is_only { &[ONLY] } else { disturbed } {
             T::add_scaled(&mut state, &T::one(), self.tree.root().response.column(column));
         }
         let (size, absolute) = (T::norm(&state), self.per_unit * system.finite_horizon());
@@ -167,7 +177,7 @@ impl<T: Scalar> EndpointMap<T> {
         let mut response = OutputVector::new(values.clone(), absolute, Size::ZERO);
         (response.envelope, response.relative) = (values, self.relative);
         let (found, error) = (T::norm(&response.values), response.error());
-        if disturbed.is_empty() || found <= error && self.foresight.is_unfelt(disturbed) {
+        if disturbed.is_empty() || found <= error && self.reachability.is_unfelt(disturbed) {
             return (response.vanished(), size);
         }
         (OutputVector { scale: found + error, ..response }, size)
@@ -185,7 +195,7 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn path_scales(
         &self,
         task: &Task<'_>,
-        response: Size,
+        response_norm: Size,
         samples: usize,
     ) -> PathScales {
         let (system, error) = (self.system(), self.tree.root().error);
@@ -196,10 +206,10 @@ impl<T: Scalar> EndpointMap<T> {
         };
         let magnified = if self.is_positive { Size::ONE } else { error.hump.squared() };
         let of_flow = magnified * (8.0 + error.gramian);
-        let of_settling = settling_roundings(system, &self.foresight.settings);
+        let of_settling = settling_roundings(system, &self.reachability.settings);
         let (start, reference) = (norm(task.start), self.reference_costate(task));
         let level = Size::of(system.equilibrium) * (system.states() as f64).sqrt();
-        let forced = T::norm(self.forced.column(1)) + self.gramian_norm * reference;
+        let forced = T::norm(self.forced.column(GROSS)) + self.gramian_norm * reference;
         let input_gain = system.inputs.spectral_norm() * system.finite_horizon().sqrt();
         PathScales {
             signal_roundings: [of_flow + Size::of(of_costates), Size::of(of_settling)],
@@ -207,7 +217,7 @@ impl<T: Scalar> EndpointMap<T> {
             hump: error.hump,
             gain: self.gramian_norm.sqrt(),
             drift: start * error.hump + forced + level,
-            response,
+            response_norm,
             cost_spread: (self.cost_norm * start + reference) * input_gain,
         }
     }

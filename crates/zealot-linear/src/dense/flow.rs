@@ -27,7 +27,7 @@ pub(super) struct Flow<T> {
 pub(super) struct RoundingError {
     /// r: those of Φ.
     pub(super) transition: f64,
-    /// f: the same, weighted by how much of Φ was left when they entered W.
+    /// r_W: the same, weighted by how much of Φ was left when they entered W.
     pub(super) gramian: f64,
     /// H: the most that the flow has magnified an error, and at least 1.
     pub(super) hump: Size,
@@ -56,8 +56,8 @@ impl<T: Scalar> Flow<T> {
         Self { transition, gramian: none.clone(), response: none, cost: None, error }
     }
 
-    /// Raises H to ‖Φ‖∞, given Φᵀ, and returns that norm. With a state cost an error comes back
-    /// through the costate too, so it is max(1, ‖Φ‖) (1 + ‖W‖ ‖Q‖).
+    /// Returns ‖Φ‖∞, given Φᵀ, and raises H to it. With a state cost an error comes back through the
+    /// costate too, so H rises to max(1, ‖Φ‖) (1 + ‖W‖ ‖Q‖).
     pub(super) fn record_hump(&mut self, back: Option<&Matrix<T>>) -> Size {
         let norm = back.unwrap_or(&self.transition).norm();
         let hump = self.cost.as_ref().map_or(norm, |cost| {
@@ -126,7 +126,7 @@ impl<T: Scalar> Flow<T> {
         };
         parallel::both(&mut join_gramians, &mut join_others);
 
-        // r = r₁ + r₂ + new, and f = f₂ + r₂·share + new. The inverse in K squares its condition.
+        // r = r₁ + r₂ + new, and r_W grows by r₂·share + new. The inverse in K squares its condition.
         let new =
             condition.map_or(if rank_one.is_some() { 4.0 } else { 1.0 }, |c| c.squared().to_f64());
         // A far state may get most of its Gramian when little of Φ is left.

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel, with_numbers};
 
 use super::endpoint::EndpointMap;
-use super::foresight::Foresight;
 use super::plan::flow_work;
 use super::propagator::propagator;
+use super::reachability::Reachability;
 use super::tree::{FlowRequest, FlowTree};
 use crate::input_choice::InputGramians;
 use crate::paths::BoundaryValues;
@@ -20,12 +20,16 @@ fn few_pairs(System { inputs, outputs, .. }: &System) -> Option<usize> {
     Some(outputs.count() * (outputs.count() + 1) / 2).filter(|&pairs| pairs < inputs.count())
 }
 
-pub(super) fn afford_input_gramians(foresight: &Foresight, precision: Precision) -> Attempt<()> {
-    let (system, each) = (&foresight.system, with_numbers!(precision, T => precision.bytes::<T>()));
+pub(super) fn afford_input_gramians(
+    reachability: &Reachability,
+    precision: Precision,
+) -> Attempt<()> {
+    let (system, each) =
+        (&reachability.system, with_numbers!(precision, T => precision.bytes::<T>()));
     let bytes = system.inputs.count() * system.outputs.count().pow(2) * each;
     Limit::check_count("bytes of Gramians", bytes as u64, MAX_BYTES)?;
     let flows = few_pairs(system).unwrap_or(system.inputs.count()) as f64;
-    Ok(foresight.settings.afford(precision.0, flows * flow_work(system, precision))?)
+    Ok(reachability.settings.afford(precision.0, flows * flow_work(system, precision))?)
 }
 
 impl<T: Scalar> EndpointMap<T> {
@@ -36,14 +40,18 @@ impl<T: Scalar> EndpointMap<T> {
             let find = move |input: usize| {
                 let inputs = system.inputs.subset(&[input]).matrix(precision);
                 let request = FlowRequest { inputs, ..FlowRequest::gramian(system, precision) };
-                let tree =
-                    FlowTree::new(system, &request, precision, &self.foresight.settings.quiet())?;
+                let tree = FlowTree::new(
+                    system,
+                    &request,
+                    precision,
+                    &self.reachability.settings.quiet(),
+                )?;
                 Ok(self.outputs.around(&tree.root().gramian))
             };
             return Ok(InputGramians::new(all, system.inputs.count(), Box::new(find)));
         }
 
-        // The costate ν spends νᵀMᵢν at input i. So one path for each pair of outputs gives an entry
+        // The multiplier ν spends νᵀMᵢν at input i. So one path for each pair of outputs gives an entry
         // of every Mᵢ, as 2 Mₐᵦ = E(eₐ + eᵦ) − E(eₐ) − E(eᵦ).
         let [of_spread, of_norm] = self.path_scales(&task, Size::ZERO, 0).signal_roundings;
         let of_following = precision.rounding() * (of_spread + of_norm);
@@ -51,7 +59,7 @@ impl<T: Scalar> EndpointMap<T> {
         if outputs > 1 {
             all.error.floor = all.error.floor + all.gramian.norm();
         }
-        let propagator = propagator::<T>(&self.foresight, None, precision)?;
+        let propagator = propagator::<T>(&self.reachability, None, precision)?;
         let (reader, signal_norm) = (self.outputs.transposed(), all.error.floor.sqrt());
         let pairs = (0..outputs).flat_map(|a| (0..=a).map(move |b| [a, b])).collect_vec();
         let energies = parallel::blocks(&pairs, propagator.width(), |pairs| {

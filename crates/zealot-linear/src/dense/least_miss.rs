@@ -4,13 +4,13 @@
 //! is then e = d_S̄ − X d_S, and the squared distance is eᵀ(I + X Xᵀ)⁻¹e.
 
 use itertools::Itertools;
-use zealot_numbers::parallel::{self, kept};
+use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Matrix, Precision, Scalar, Size};
 
 use super::endpoint::EndpointMap;
 use super::solve::IndependentOutputs;
 use crate::certify::Certifier;
-use crate::energy::{AffineGap, CholeskyFactor, Costate, GramianError, OutputVector};
+use crate::energy::{AffineGap, CholeskyFactor, GramianError, Multiplier, OutputVector};
 use crate::{Amplitude, Attempt, Failure, LeastMiss, Question, Shortfall, Task};
 
 /// The most outputs that are named as missing most.
@@ -19,7 +19,7 @@ const NAMED: usize = 5;
 impl<T: Scalar> EndpointMap<T> {
     /// Where the search for a shift fails, the least miss may be to blame.
     pub(super) fn check_miss(&self, task: Task<'_>, z: Amplitude) -> Attempt<()> {
-        let (question, test) = (&Question::energy(z), self.foresight.reachable()?.test(task));
+        let (question, test) = (&Question::energy(z), self.reachability.reachable()?.test(task));
         if test.feasibility(task.disturbed, question).is_ok() {
             return Ok(());
         }
@@ -27,14 +27,14 @@ impl<T: Scalar> EndpointMap<T> {
         let least = shortfall.miss.as_ref().map_or(0.0, |miss| miss.distance);
         // A tie counts as a miss once no search can be expected to break it.
         let is_sharp = self.error.precision > Precision::DOUBLE_DOUBLE;
-        let margin = if is_sharp { -f64::EPSILON } else { self.foresight.settings.tolerance };
+        let margin = if is_sharp { -f64::EPSILON } else { self.reachability.settings.tolerance };
         let is_missed = Some(least * (1.0 - margin)) > task.allowed_miss;
         if is_missed { Err(Failure::OutOfReach(shortfall)) } else { Ok(()) }
     }
 
     pub(super) fn shortfall(&self, task: Task<'_>, question: &Question) -> Attempt<Box<Shortfall>> {
-        let (reachable, independent) = (self.foresight.reachable()?, self.independent()?);
-        let projector = kept(&self.projector, || Projector::new(self, independent));
+        let (reachable, independent) = (self.reachability.reachable()?, self.independent()?);
+        let projector = cached(&self.projector, || Projector::new(self, independent));
         let projector = projector.as_ref().ok_or(Failure::Imprecise)?;
         let (test, precision) = (reachable.test(task), self.error.precision);
         let (disturbed, equilibrium) = (task.disturbed, self.system().equilibrium);
@@ -50,13 +50,14 @@ impl<T: Scalar> EndpointMap<T> {
         if is_open && precision < Precision(512) {
             worst.energy.scale = precision.tiny();
         }
-        let mut certifier = Certifier::new(&self.foresight.settings, precision);
+        let mut certifier = Certifier::new(&self.reachability.settings, precision);
         let outputs = self.outputs.row_count() as f64;
         let mut mean = |square| Attempt::Ok((certifier.certify(square)? / outputs).sqrt());
         let distance = mean(worst.energy)?;
         let per_amplitude = mean(projector.metric.product(response, response))?;
         let amplitude = certifier.certify(worst.amplitude)?;
-        let missed = if distance > 0.0 || response.vanishes() { &worst.costate } else { response };
+        let missed =
+            if distance > 0.0 || response.vanishes() { &worst.multiplier } else { response };
         let worst = projector.worst(&independent.kept, missed);
         let miss = Some(LeastMiss { distance, amplitude, per_amplitude, worst });
         Ok(Box::new(Shortfall { miss, ..*test.shortfall() }))
@@ -67,7 +68,7 @@ impl<T: Scalar> EndpointMap<T> {
 pub(super) struct Projector<T> {
     dropped: Vec<usize>,
     /// The columns of M_SS̄, solved for: they are the rows of X.
-    columns: Vec<Costate<T>>,
+    columns: Vec<Multiplier<T>>,
     /// I + X Xᵀ
     metric: CholeskyFactor<T>,
 }
@@ -104,7 +105,7 @@ impl<T: Scalar> Projector<T> {
         IndependentOutputs { kept, factor }: &IndependentOutputs<T>,
         gap: OutputVector<T>,
         is_reachable: bool,
-    ) -> Costate<T> {
+    ) -> Multiplier<T> {
         let (solved, mut rest) = (factor.solve_one(gap.on(kept)), gap.on(&self.dropped));
         for (value, column) in rest.values.iter_mut().zip(&self.columns) {
             *value = value.clone() - column.dot(&solved);
@@ -114,7 +115,7 @@ impl<T: Scalar> Projector<T> {
     }
 
     /// The outputs on which most of a miss falls, the worst first.
-    fn worst(&self, kept: &[usize], rest: &Costate<T>) -> Vec<usize> {
+    fn worst(&self, kept: &[usize], rest: &Multiplier<T>) -> Vec<usize> {
         let mut on_kept = vec![T::zero(); kept.len()];
         for (share, column) in rest.values.iter().zip(&self.columns) {
             T::add_scaled(&mut on_kept, share, &column.values);

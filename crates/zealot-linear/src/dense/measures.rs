@@ -60,7 +60,7 @@ impl<T: Scalar> EndpointMap<T> {
     fn of_inverse(&self, is_least: bool, certifier: &mut Certifier) -> Attempt<f64> {
         let (size, independent) = (self.outputs.row_count(), self.independent());
         let has_factored = independent.as_ref().is_ok_and(|found| found.kept.len() == size);
-        if !has_factored && !self.foresight.reachable()?.is_full() {
+        if !has_factored && !self.reachability.reachable()?.is_full() {
             return Ok(if is_least { 0.0 } else { f64::INFINITY });
         }
         let (factor, precision) = (&independent?.factor, self.error.precision);
@@ -82,7 +82,7 @@ impl<T: Scalar> EndpointMap<T> {
         let scaled = Matrix::from_fn(size, size, |i, j| columns[j].values[i].clone() * &scale);
         // The greatest eigenvalue is well conditioned, so f64 mostly does.
         let roundings = 8.0 + 8.0 * (size as f64).sqrt();
-        let in_f64 = roundings * f64::EPSILON < self.foresight.settings.tolerance;
+        let in_f64 = roundings * f64::EPSILON < self.reachability.settings.tolerance;
         let find = if in_f64 { greatest_eigenvalue::<f64, T> } else { greatest_eigenvalue::<T, T> };
         let greatest = find(&scaled, precision);
         let rounding =

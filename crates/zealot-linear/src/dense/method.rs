@@ -6,11 +6,11 @@ use zealot_numbers::parallel::PerPrecision;
 use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision, at_precision, map_any, with_any};
 
 use super::endpoint::EndpointMap;
-use super::foresight::Foresight;
 use super::input_gramians::afford_input_gramians;
 use super::measures::GramianMeasure;
 use super::plan::{flow_work, work};
 use super::propagator::propagator;
+use super::reachability::Reachability;
 use crate::certify::{Certifier, at_rising_precision};
 use crate::method::{AnyInputGramians, AnyPropagator, Batch, NumericalMethod, Solved, Work};
 use crate::{Accuracy, Attempt, Failure, Method, Question, Settings, Shortfall, System, Task};
@@ -21,7 +21,7 @@ const EXPLAINING_WORK: f64 = 1e12;
 type AnyEndpointMap = AnyPrecision<EndpointMap<f64>, EndpointMap<DoubleDouble>, EndpointMap<Big>>;
 
 pub(crate) struct Dense {
-    pub(crate) foresight: Arc<Foresight>,
+    pub(crate) reachability: Arc<Reachability>,
     maps: PerPrecision<Attempt<Box<AnyEndpointMap>>>,
     /// For paths that are not sampled.
     propagators: PerPrecision<Attempt<AnyPropagator>>,
@@ -30,18 +30,18 @@ pub(crate) struct Dense {
 impl Dense {
     pub(crate) fn new(system: &Arc<System>, settings: &Settings) -> Self {
         let (maps, propagators) = Default::default();
-        Self { foresight: Foresight::new(system, settings).into(), maps, propagators }
+        Self { reachability: Reachability::new(system, settings).into(), maps, propagators }
     }
 
     fn endpoint_map(&self, precision: Precision) -> Attempt<&AnyEndpointMap> {
-        let shared = &self.foresight;
+        let shared = &self.reachability;
         let make = || Ok(at_precision!(precision, T => EndpointMap::<T>::new(shared, precision)?));
         self.maps.get(precision, || make().map(Box::new)).as_deref().map_err(Failure::clone)
     }
 
     pub(crate) fn measure(&self, measure: GramianMeasure) -> Attempt<(Vec<f64>, Accuracy)> {
-        at_rising_precision(self.foresight.settings.max_bits, |precision| {
-            let mut certifier = Certifier::new(&self.foresight.settings, precision);
+        at_rising_precision(self.reachability.settings.max_bits, |precision| {
+            let mut certifier = Certifier::new(&self.reachability.settings, precision);
             let any = self.endpoint_map(precision)?;
             Ok((with_any!(any, map => map.measure(measure, &mut certifier))?, certifier.accuracy))
         })
@@ -53,10 +53,10 @@ impl Dense {
         task: Task<'_>,
         question: &Question,
     ) -> Attempt<Box<Shortfall>> {
-        at_rising_precision(self.foresight.settings.max_bits, |precision| {
-            if flow_work(&self.foresight.system, precision) > EXPLAINING_WORK {
-                return Ok(self.foresight.reachable()?.test(task).shortfall());
-            } else if self.foresight.lacks_bits(precision) {
+        at_rising_precision(self.reachability.settings.max_bits, |precision| {
+            if flow_work(&self.reachability.system, precision) > EXPLAINING_WORK {
+                return Ok(self.reachability.reachable()?.test(task).shortfall());
+            } else if self.reachability.lacks_bits(precision) {
                 return Err(Failure::Imprecise);
             }
             with_any!(self.endpoint_map(precision)?, map => map.shortfall(task, question))
@@ -74,7 +74,7 @@ impl NumericalMethod for Dense {
     }
 
     fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
-        let system = &self.foresight.system;
+        let system = &self.reachability.system;
         let Work { shared, per_task } = work(system, &tasks[0], Precision::DOUBLE);
         let samples = question.lengths.len().min(2) * Question::LENGTH_SAMPLES;
         Some(Work { shared, per_task: per_task + (3 * samples * system.states().pow(2)) as f64 })
@@ -83,9 +83,9 @@ impl NumericalMethod for Dense {
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
         let is_exact = tasks[0].allowed_miss.is_none();
-        let known = self.foresight.feasibilities(if is_exact { tasks } else { &[] }, question);
-        let is_futile =
-            is_exact && (known.iter().all(Result::is_err) || self.foresight.lacks_bits(precision));
+        let known = self.reachability.feasibilities(if is_exact { tasks } else { &[] }, question);
+        let is_futile = is_exact
+            && (known.iter().all(Result::is_err) || self.reachability.lacks_bits(precision));
         match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
             Ok(any) if is_exact => with_any!(any, map => map.solve_exactly(batch)),
             Ok(any) => with_any!(any, map => map.solve_within(batch)),
@@ -97,7 +97,7 @@ impl NumericalMethod for Dense {
     }
 
     fn propagator(&self, intervals: Option<usize>, precision: Precision) -> Attempt<AnyPropagator> {
-        let shared = &self.foresight;
+        let shared = &self.reachability;
         let make =
             || Ok(at_precision!(precision, T => propagator::<T>(shared, intervals, precision)?));
         match intervals {
@@ -115,7 +115,7 @@ impl NumericalMethod for Dense {
         task: Task<'_>,
         precision: Precision,
     ) -> Option<Attempt<AnyInputGramians<'_>>> {
-        let any = afford_input_gramians(&self.foresight, precision)
+        let any = afford_input_gramians(&self.reachability, precision)
             .and_then(|()| self.endpoint_map(precision));
         Some(any.and_then(|any| Ok(map_any!(any, map => map.gramian_of_each_input(task)?))))
     }

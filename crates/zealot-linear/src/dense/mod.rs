@@ -3,7 +3,7 @@
 
 // From A to the flow over the horizon.
 mod flow;
-mod leaf;
+mod hamiltonian;
 mod plan;
 mod rank_one;
 mod series;
@@ -12,11 +12,11 @@ mod tree;
 
 // From that flow to answers.
 mod endpoint;
-mod foresight;
 mod input_gramians;
 mod least_miss;
 mod measures;
 mod method;
+mod reachability;
 mod solve;
 
 // Paths.

@@ -57,7 +57,7 @@ impl FlowPlan {
         system: &System,
         intervals: Option<usize>,
         inputs: usize,
-        is_forced: bool,
+        wants_all_responses: bool,
         precision: Precision,
     ) -> Self {
         let (size, duration) = (system.states() as f64, system.horizon);
@@ -83,7 +83,7 @@ impl FlowPlan {
             let steps = (joins / 2.0 + 6.0) * 3.0 * size * sparse_work(system, precision);
             plan.work = (2.0 * joins + 0.2) * product + steps;
         } else {
-            plan = plan.with_series(system, inputs, is_forced, precision);
+            plan = plan.with_series(system, inputs, wants_all_responses, precision);
             plan.work += joins * product;
         }
         plan.work += 3.0 * intervals.unwrap_or(0) as f64 * size * size * precision.loop_cost();
@@ -100,7 +100,7 @@ impl FlowPlan {
         self,
         system: &System,
         inputs: usize,
-        is_forced: bool,
+        wants_all_responses: bool,
         precision: Precision,
     ) -> Self {
         let (rates, size) = (Rates::of(system), system.states() as f64);
@@ -127,8 +127,8 @@ impl FlowPlan {
         let starts = |halvings: u32| {
             let short = span / f64::from(halvings).exp2();
             let (square, own) = (product(size * size, size, 2.0 * short), terms(short));
-            let share =
-                if system.matrix.is_symmetric { 0.5 } else { 1.0 } * (1.0 + f64::from(is_forced));
+            let share = if system.matrix.is_symmetric { 0.5 } else { 1.0 }
+                * (1.0 + f64::from(wants_all_responses));
             let columns = inputs as f64 * own;
             let gramian = if inputs <= FEW_INPUTS {
                 columns * vector_work
@@ -165,8 +165,8 @@ impl FlowPlan {
 
 /// That of the flow over the horizon.
 pub(super) fn flow_work(system: &System, precision: Precision) -> f64 {
-    let is_forced = system.only_disturbed.is_none();
-    FlowPlan::new(system, None, system.inputs.count(), is_forced, precision).work
+    let wants_all_responses = system.only_disturbed.is_none();
+    FlowPlan::new(system, None, system.inputs.count(), wants_all_responses, precision).work
 }
 
 /// That of the flow, and of the energies of each task like this one.

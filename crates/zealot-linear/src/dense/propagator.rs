@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use zealot_numbers::{Precision, Scalar, Sparse};
 
-use super::foresight::Foresight;
+use super::reachability::Reachability;
 use super::rounds::Rounds;
 use super::tree::{FlowRequest, FlowTree};
 use crate::Attempt;
 use crate::paths::Propagator;
 
 pub(super) fn propagator<T: Scalar>(
-    Foresight { system, settings, .. }: &Foresight,
+    Reachability { system, settings, .. }: &Reachability,
     intervals: Option<usize>,
     precision: Precision,
 ) -> Attempt<Arc<dyn Propagator<T>>> {
@@ -22,7 +22,7 @@ pub(super) fn propagator<T: Scalar>(
         });
     }
     let mut request =
-        FlowRequest { intervals, is_kept: true, ..FlowRequest::gramian(system, precision) };
+        FlowRequest { intervals, keeps_nodes: true, ..FlowRequest::gramian(system, precision) };
     match intervals {
         Some(_) if system.is_forced() => request.forcings = None,
         // The energies of the inputs take the costates alone.

@@ -92,11 +92,11 @@ impl<T: Scalar> TaylorStep<T> {
         let add = |sum: &mut Matrix<T>, order: usize, factor: &T, power: &Matrix<T>| {
             sum.add_scaled(&(moment(&self.span, order) * factor), power);
         };
-        let is_forced = forcings.is_none();
-        let mut response = Matrix::zeros(size, if is_forced { size } else { 0 });
+        let wants_all_responses = forcings.is_none();
+        let mut response = Matrix::zeros(size, if wants_all_responses { size } else { 0 });
         let mut transition =
             self.exponential(&back, Matrix::identity(size), &mut |k, factor, power| {
-                if is_forced {
+                if wants_all_responses {
                     add(&mut response, k, factor, power);
                 }
             });

@@ -1,13 +1,13 @@
 //! From the endpoint map to each task's energies, and to the controls whose paths are asked for.
 
 use itertools::{Itertools, izip};
-use zealot_numbers::parallel::{self, kept};
+use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Precision, Scalar, Size};
 
 use super::endpoint::EndpointMap;
 use super::plan::work;
 use crate::certify::Certifier;
-use crate::energy::{AffineGap, CholeskyFactor, Costate, Optima, OutputVector, TrustRegion};
+use crate::energy::{AffineGap, CholeskyFactor, Multiplier, Optima, OutputVector, TrustRegion};
 use crate::exact::Feasibility;
 use crate::method::{Batch, Solved};
 use crate::paths::{Control, Controls, Superposition};
@@ -26,31 +26,32 @@ impl<T: Scalar> EndpointMap<T> {
     /// A Gramian that is certainly positive definite proves that every output can be reached.
     /// Otherwise the exact rank says which to keep, and so whether more precision can help.
     pub(super) fn independent(&self) -> Attempt<&IndependentOutputs<T>> {
-        let (foresight, error) = (&self.foresight, self.error);
+        let (reachability, error) = (&self.reachability, self.error);
         let of = |kept: Vec<usize>| {
             let factor = CholeskyFactor::of_outputs(self.gramian(), &kept, error);
             Ok(IndependentOutputs { kept, factor: factor.ok_or(Failure::Imprecise)? })
         };
         let factor = || {
-            let is_first = error.precision == Precision::DOUBLE && !foresight.ranks_first();
+            let is_first = error.precision == Precision::DOUBLE && !reachability.ranks_first();
             match is_first.then(|| of((0..self.outputs.row_count()).collect())) {
-                Some(tried) if tried.is_ok() || foresight.reachable()?.is_full() => tried,
-                _ => of(foresight.reachable()?.kept.clone()),
+                Some(tried) if tried.is_ok() || reachability.reachable()?.is_full() => tried,
+                _ => of(reachability.reachable()?.kept.clone()),
             }
         };
-        kept(&self.independent, factor).as_ref().map_err(Failure::clone)
+        cached(&self.independent, factor).as_ref().map_err(Failure::clone)
     }
 
     /// With no miss allowed.
     pub(super) fn solve_exactly<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
         let (independent, equilibrium) = (self.independent(), self.system().equilibrium);
-        let tally = self.foresight.settings.tally("tasks", precision.0, tasks.len());
+        let tally = self.reachability.settings.tally("tasks", precision.0, tasks.len());
         parallel::blocks(tasks, BLOCK, |tasks| {
             // Neighbours mostly have the same ends or the same disturbance, which is solved for once.
             let (ends, end_of) = runs(tasks, Task::shares_ends);
             let (sets, set_of) = runs(tasks, |a, b| a.disturbed == b.disturbed);
-            let (gaps, known) = (self.gaps(&ends), self.foresight.feasibilities(tasks, question));
+            let (gaps, known) =
+                (self.gaps(&ends), self.reachability.feasibilities(tasks, question));
             let Ok(IndependentOutputs { kept, factor }) = independent else {
                 let why = gaps.iter().map(|gap| self.why_not_factored(gap)).collect_vec();
                 return izip!(known, end_of)
@@ -81,19 +82,19 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn solve_within<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
         let (settings, all) =
-            (&self.foresight.settings, Vec::from_iter(0..self.outputs.row_count()));
+            (&self.reachability.settings, Vec::from_iter(0..self.outputs.row_count()));
         let needed = tasks.len() as f64 * work(self.system(), &tasks[0], precision).per_task;
         let tally = settings.tally("tasks", precision.0, tasks.len());
         parallel::map(tasks, |&task| {
             settings.afford(precision.0, needed)?;
-            let ((reduced, response), miss) =
+            let ((reduced, response_norm), miss) =
                 (self.reduced(task), task.allowed_miss.unwrap_or(0.0));
             let optima = Optima::new(question, &|z| {
                 let optimum = TrustRegion::new(&reduced, miss, z).optimum();
                 optimum.or_else(|failure| self.check_miss(task, z).and(Err(failure)))
             });
             tally(1);
-            self.solved((task, response), question, &all, &optima?, None)
+            self.solved((task, response_norm), question, &all, &optima?, None)
         })
     }
 
@@ -106,7 +107,7 @@ impl<T: Scalar> EndpointMap<T> {
             let (gap, entry) = (gap.values[output].size(), self.gramian()[(output, output)].size());
             gap > least && gap.squared() / (entry + noise) > Size::of(f64::MAX) * 4.0
         };
-        match self.foresight.reachable() {
+        match self.reachability.reachable() {
             Ok(reachable) if reachable.kept.iter().any(is_past) => Limit::Range.into(),
             found => found.map_or_else(Failure::Limit, |_| Failure::Imprecise),
         }
@@ -115,23 +116,23 @@ impl<T: Scalar> EndpointMap<T> {
     /// From optima on the `kept` outputs, which are `affine` in z if the target is always met exactly.
     fn solved<'a>(
         &'a self,
-        (task, response): (Task<'a>, Size),
+        (task, response_norm): (Task<'a>, Size),
         question: &Question,
         kept: &[usize],
         optima: &Optima<T>,
         affine: Option<&AffineGap<'_, T>>,
     ) -> Attempt<Solved<'a>> {
-        let (system, settings) = (self.system(), &self.foresight.settings);
+        let (system, settings) = (self.system(), &self.reachability.settings);
         let mut answer =
             optima.answer(question, affine, Certifier::new(settings, self.error.precision))?;
         answer.rank = Some(kept.len()).filter(|&rank| rank < system.outputs.count());
         if !question.follows_paths() {
             return Ok(answer.into());
         }
-        // Cᵀν
-        let on_states = |costate: &Costate<T>| {
+        // The last costate, Cᵀν.
+        let on_states = |multiplier: &Multiplier<T>| {
             let mut states = vec![T::zero(); system.states()];
-            for (&output, value) in kept.iter().zip(&costate.values) {
+            for (&output, value) in kept.iter().zip(&multiplier.values) {
                 self.outputs
                     .row(output)
                     .iter()
@@ -139,8 +140,8 @@ impl<T: Scalar> EndpointMap<T> {
             }
             states
         };
-        let part = |costate: &Costate<T>, sign: f64| {
-            (on_states(costate).iter().map(|entry| sign * entry.to_f64()).collect(), costate.spread)
+        let part = |one: &Multiplier<T>, sign: f64| {
+            (on_states(one).iter().map(|entry| sign * entry.to_f64()).collect(), one.spread)
         };
         let superposition =
             affine.filter(|_| question.lengths.len() > 1 && !system.is_discrete()).map(|all| {
@@ -148,10 +149,10 @@ impl<T: Scalar> EndpointMap<T> {
             });
         let followed = question.lengths.iter().chain(&question.signals).map(|&z| (z, optima.at(z)));
         let each =
-            followed.map(|(z, one)| (z, Control::new(on_states(&one.costate), one))).collect();
+            followed.map(|(z, one)| (z, Control::new(on_states(&one.multiplier), one))).collect();
         let of_lengths = question.lengths.len().min(1) * Question::LENGTH_SAMPLES;
         let samples = question.times.as_ref().map_or(0, Vec::len).max(of_lengths);
-        let scales = self.path_scales(&task, response, samples);
+        let scales = self.path_scales(&task, response_norm, samples);
         Ok(Solved {
             answer,
             controls: Some(Controls { system, task, scales, each, superposition }),

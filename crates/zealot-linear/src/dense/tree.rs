@@ -3,7 +3,7 @@
 use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::flow::{Flow, Joint, Structure};
-use super::leaf::Leaf;
+use super::hamiltonian::HamiltonianStep;
 use super::plan::FlowPlan;
 use super::series;
 use super::single_step::SingleStep;
@@ -23,14 +23,19 @@ pub(super) struct FlowRequest<T> {
     /// time each step is one. Then W and G are wanted of one interval, and not of the whole.
     pub(super) intervals: Option<usize>,
     /// Whether paths will be followed down the tree, so that more than its root is kept.
-    pub(super) is_kept: bool,
+    pub(super) keeps_nodes: bool,
 }
 
 impl<T: Scalar> FlowRequest<T> {
     /// For Φ and W over the horizon, and nothing else.
     pub(super) fn gramian(system: &System, precision: Precision) -> Self {
         let forcings = Some(Matrix::zeros(system.states(), 0));
-        Self { inputs: system.inputs.matrix(precision), forcings, intervals: None, is_kept: false }
+        Self {
+            inputs: system.inputs.matrix(precision),
+            forcings,
+            intervals: None,
+            keeps_nodes: false,
+        }
     }
 
     /// B Bᵀ, with no column if there is no input.
@@ -52,11 +57,11 @@ pub(super) struct Interval<T> {
 
 pub(super) struct FlowTree<T> {
     /// From the leaf up to the root, which is the whole horizon.
-    pub(super) intervals: Vec<Interval<T>>,
+    pub(super) nodes: Vec<Interval<T>>,
     /// The place of the interval between two samples.
     pub(super) sample: usize,
-    /// If more than the root is kept.
-    pub(super) leaf: Option<Leaf<T>>,
+    /// The leaf's own equations, if more than the root is kept.
+    pub(super) hamiltonian: Option<HamiltonianStep<T>>,
     /// The leaf's time, or 1 for a step.
     pub(super) leaf_length: Size,
     pub(super) precision: Precision,
@@ -70,9 +75,10 @@ impl<T: Scalar> FlowTree<T> {
         settings: &Settings,
     ) -> Attempt<Self> {
         Settings::check_dense_size(system.states())?;
-        let (has_cost, is_forced) = (system.state_cost.is_some(), request.forcings.is_none());
+        let (has_cost, wants_all_responses) =
+            (system.state_cost.is_some(), request.forcings.is_none());
         let inputs = request.inputs.row_count();
-        let plan = FlowPlan::new(system, request.intervals, inputs, is_forced, precision);
+        let plan = FlowPlan::new(system, request.intervals, inputs, wants_all_responses, precision);
         settings.afford(precision.0, plan.work)?;
 
         let mut step = system.is_discrete().then(|| SingleStep::new(system, request, precision));
@@ -81,19 +87,20 @@ impl<T: Scalar> FlowTree<T> {
         let structure = Structure {
             precision,
             is_symmetric,
-            has_symmetric_response: is_symmetric && is_forced && step.is_none(),
+            has_symmetric_response: is_symmetric && wants_all_responses && step.is_none(),
             is_positive: system.is_positive(),
         };
         let length: T = plan.leaf_length(precision);
-        let leaf = (request.is_kept || has_cost).then(|| Leaf::new(system, &length, precision));
-        let flow = match (&step, leaf.as_ref().filter(|_| has_cost)) {
+        let hamiltonian = (request.keeps_nodes || has_cost)
+            .then(|| HamiltonianStep::new(system, &length, precision));
+        let flow = match (&step, hamiltonian.as_ref().filter(|_| has_cost)) {
             (Some(step), with_cost) => step.flow(with_cost.and_then(|leaf| leaf.costs.as_ref())),
             (None, Some(leaf)) => leaf.flow()?,
             (None, None) => series::flow(system, request, &length, plan.squarings, structure)?,
         };
-        let intervals = vec![Interval { flow, parts: [0; 2], coupling: None }];
+        let nodes = vec![Interval { flow, parts: [0; 2], coupling: None }];
         let mut tree =
-            Self { intervals, sample: usize::MAX, leaf, leaf_length: length.size(), precision };
+            Self { nodes, sample: usize::MAX, hamiltonian, leaf_length: length.size(), precision };
 
         // While the matrices are thin, sparse steps are cheaper than doubling.
         let mut sparse_step = step.as_mut().filter(|_| !has_cost);
@@ -110,7 +117,7 @@ impl<T: Scalar> FlowTree<T> {
         if system.horizon.is_infinite() {
             tree.double_until_faded(structure, plan.work, settings)?;
         }
-        tree.sample = tree.intervals.len() - 1;
+        tree.sample = tree.nodes.len() - 1;
         let only_transitions = request.intervals.is_some() && !has_cost;
         let mut add_sample = |tree: &mut Self| {
             tree.grow(tree.sample, only_transitions, |flow, sample| match &mut sparse_step {
@@ -127,7 +134,7 @@ impl<T: Scalar> FlowTree<T> {
             tally(1);
         }
 
-        let root = &mut tree.intervals.last_mut().expect("there is a leaf").flow;
+        let root = &mut tree.nodes.last_mut().expect("there is a leaf").flow;
         let flipped = (!is_symmetric).then(|| root.transition.transposed());
         root.record_hump(flipped.as_ref());
         step.inspect(|step| step.finish(root));
@@ -136,7 +143,7 @@ impl<T: Scalar> FlowTree<T> {
     }
 
     pub(super) fn root(&self) -> &Flow<T> {
-        &self.intervals[self.intervals.len() - 1].flow
+        &self.nodes[self.nodes.len() - 1].flow
     }
 
     /// Makes a new root, which `join`s the old one with the interval at the place `earlier`. Returns
@@ -147,11 +154,11 @@ impl<T: Scalar> FlowTree<T> {
         only_transitions: bool,
         join: impl FnOnce(&mut Flow<T>, Option<&Flow<T>>) -> Attempt<Joint<T>>,
     ) -> Attempt<bool> {
-        let last = self.intervals.len() - 1;
-        let old = &mut self.intervals[last].flow;
+        let last = self.nodes.len() - 1;
+        let old = &mut self.nodes[last].flow;
         // With no state cost, going down takes Φ alone, but for the sample itself.
-        let mut flow = match &self.leaf {
-            None => self.intervals.remove(0).flow,
+        let mut flow = match &self.hamiltonian {
+            None => self.nodes.remove(0).flow,
             Some(_) if old.cost.is_some() => old.clone(),
             Some(_) if only_transitions => Flow::only_transition(old.transition.clone(), old.error),
             Some(_) => {
@@ -160,16 +167,16 @@ impl<T: Scalar> FlowTree<T> {
             }
         };
         let Joint { coupling, has_changed } =
-            join(&mut flow, self.intervals.get(earlier).map(|one| &one.flow))?;
-        let matrices = (self.intervals.len() + 3) * if flow.cost.is_some() { 4 } else { 1 };
+            join(&mut flow, self.nodes.get(earlier).map(|one| &one.flow))?;
+        let matrices = (self.nodes.len() + 3) * if flow.cost.is_some() { 4 } else { 1 };
         let bytes = matrices * size_of_val(flow.transition.entries());
         Limit::check_count("bytes of transitions", bytes as u64, MAX_BYTES)?;
-        self.intervals.push(Interval { flow, parts: [earlier, last], coupling });
+        self.nodes.push(Interval { flow, parts: [earlier, last], coupling });
         Ok(has_changed)
     }
 
     fn double(&mut self, only_transitions: bool, structure: Structure) -> Attempt<bool> {
-        self.grow(self.intervals.len() - 1, only_transitions, |flow, _| flow.join(None, structure))
+        self.grow(self.nodes.len() - 1, only_transitions, |flow, _| flow.join(None, structure))
     }
 
     /// Each doubling costs about `work`.

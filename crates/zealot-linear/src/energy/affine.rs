@@ -2,15 +2,15 @@
 
 use zealot_numbers::{Scalar, Size};
 
-use super::cholesky::{CholeskyFactor, Costate};
+use super::cholesky::{CholeskyFactor, Multiplier};
 use crate::Amplitude;
 use crate::certify::Estimate;
 
 /// d(z) = `gap` − (z − `equilibrium`)·`response`, with both solved for.
 pub(crate) struct AffineGap<'a, T> {
     pub(crate) factor: &'a CholeskyFactor<T>,
-    pub(crate) gap: &'a Costate<T>,
-    pub(crate) response: &'a Costate<T>,
+    pub(crate) gap: &'a Multiplier<T>,
+    pub(crate) response: &'a Multiplier<T>,
     pub(crate) equilibrium: f64,
 }
 
@@ -20,7 +20,8 @@ pub(crate) struct Optimum<T> {
     /// z, with all its digits.
     pub(crate) full_amplitude: T,
     pub(crate) amplitude: Estimate,
-    pub(crate) costate: Costate<T>,
+    pub(crate) multiplier: Multiplier<T>,
+    /// dᵀM⁻¹d, less what an allowed miss saves.
     pub(crate) energy: Estimate,
 }
 
@@ -35,30 +36,30 @@ impl<T: Scalar> AffineGap<'_, T> {
         let optimal = || gap.dot(response) / response.dot(response);
         let offset = fixed.clone().map_or_else(optimal, |z| z - T::of(equilibrium));
         let z = fixed.clone().unwrap_or_else(|| T::of(equilibrium) + &offset);
-        let mut costate = factor.combine(gap, &-offset.clone(), response);
-        costate.scale = gap.scale + z.size() * response.scale;
+        let mut multiplier = factor.combine(gap, &-offset.clone(), response);
+        multiplier.scale = gap.scale + z.size() * response.scale;
         let mut amplitude = Estimate::new(&z, Size::ZERO, Size::ZERO);
         if fixed.is_none() {
             // At z* the slope of E is 0, so δz* = δ(slope) / e2, once e2 is known to a tenth.
             let (e2, slope) =
-                (factor.product(response, response), factor.product(&costate, response));
+                (factor.product(response, response), factor.product(&multiplier, response));
             let of_slope =
                 if e2.error < e2.size * 0.1 { slope.error / e2.size } else { Size::of(f64::NAN) };
             amplitude.error = of_slope + precision.rounding() * (offset.size() + z.size());
             let by_energy = factor.product(gap, response).scale / e2.size;
             amplitude.scale = by_energy.min(gap.scale / response.scale) + Size::of(equilibrium);
         }
-        let mut energy = factor.product(&costate, &costate);
+        let mut energy = factor.product(&multiplier, &multiplier);
         let of_amplitude = (amplitude.error * T::norm(&response.whitened)).squared();
         energy.error = energy.error + of_amplitude;
-        Optimum { full_amplitude: z, amplitude, costate, energy }
+        Optimum { full_amplitude: z, amplitude, multiplier, energy }
     }
 
     /// The coefficients of E(z), from the constant up.
     pub(crate) fn parabola(&self) -> [Estimate; 3] {
         let at_zero = self.optimum(Amplitude::Fixed(0.0));
         let Estimate { value, size, error, scale } =
-            self.factor.product(&at_zero.costate, self.response);
+            self.factor.product(&at_zero.multiplier, self.response);
         let slope = Estimate { value: -2.0 * value, size: size * 2.0, error: error * 2.0, scale };
         [at_zero.energy, slope, self.factor.product(self.response, self.response)]
     }

@@ -8,7 +8,7 @@ use crate::random;
 
 /// The solution ν of M ν = d. A *gross* size is summed over the parts that d was combined from.
 #[derive(Debug, Clone)]
-pub(crate) struct Costate<T> {
+pub(crate) struct Multiplier<T> {
     /// ν
     pub(crate) values: Vec<T>,
     /// L⁻¹ d, whose square is the energy.
@@ -26,7 +26,7 @@ pub(crate) struct Costate<T> {
     pub(crate) signal_error: Size,
 }
 
-impl<T: Scalar> Costate<T> {
+impl<T: Scalar> Multiplier<T> {
     /// xᵀ M⁻¹ y, of the two right-hand sides.
     pub(crate) fn dot(&self, other: &Self) -> T {
         T::dot(&self.whitened, &other.whitened)
@@ -103,13 +103,13 @@ impl<T: Scalar> CholeskyFactor<T> {
     }
 
     /// Between the 2-norm, right for independent errors, and the 1-norm, right for the worst ones.
-    fn spread(&self, costate: &[T]) -> Size {
-        let scaled = entrywise(costate, &self.scales);
+    fn spread(&self, multiplier: &[T]) -> Size {
+        let scaled = entrywise(multiplier, &self.scales);
         (T::norm(&scaled) * T::absolute_sum(&scaled)).sqrt()
     }
 
     /// δu = κ (η S + φ √E + Δ) + (φ + η) S + ‖residual‖ / √λ_min
-    fn with_signal_error(&self, x: Costate<T>) -> Costate<T> {
+    fn with_signal_error(&self, x: Multiplier<T>) -> Multiplier<T> {
         let GramianError { entries, transitions, precision, .. } = self.error;
         let of_solve =
             self.sensitivity * (entries * x.spread + transitions * x.gross_norm + x.gap_error);
@@ -118,18 +118,18 @@ impl<T: Scalar> CholeskyFactor<T> {
             let least = residual.least_eigenvalue.sqrt().max(precision.tiny());
             T::norm(&residual.rows.times_vector(&x.values)) / least
         });
-        Costate { signal_error: of_solve + of_sums + of_subspace, ..x }
+        Multiplier { signal_error: of_solve + of_sums + of_subspace, ..x }
     }
 
-    pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Costate<T>> {
+    pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Multiplier<T>> {
         let (rows, lower) = (self.lower.rows(), self.lower.entries());
         let mut whitened: Vec<T> = gaps.iter().flat_map(|gap| &gap.values).cloned().collect();
         T::solve_lower(lower, rows, &mut whitened);
-        let mut costates = whitened.clone();
-        T::solve_transposed(lower, rows, &mut costates);
-        let costate = |(gap, whitened, values): (&OutputVector<T>, &[T], &[T])| {
+        let mut multipliers = whitened.clone();
+        T::solve_transposed(lower, rows, &mut multipliers);
+        let multiplier = |(gap, whitened, values): (&OutputVector<T>, &[T], &[T])| {
             let spread = self.spread(values);
-            self.with_signal_error(Costate {
+            self.with_signal_error(Multiplier {
                 values: values.to_vec(),
                 whitened: whitened.to_vec(),
                 spread,
@@ -141,15 +141,22 @@ impl<T: Scalar> CholeskyFactor<T> {
                 signal_error: Size::ZERO,
             })
         };
-        itertools::izip!(gaps, whitened.chunks(rows), costates.chunks(rows)).map(costate).collect()
+        itertools::izip!(gaps, whitened.chunks(rows), multipliers.chunks(rows))
+            .map(multiplier)
+            .collect()
     }
 
-    pub(crate) fn solve_one(&self, gap: OutputVector<T>) -> Costate<T> {
+    pub(crate) fn solve_one(&self, gap: OutputVector<T>) -> Multiplier<T> {
         self.solve(&[gap]).remove(0)
     }
 
     /// x + factor·y
-    pub(crate) fn combine(&self, x: &Costate<T>, factor: &T, y: &Costate<T>) -> Costate<T> {
+    pub(crate) fn combine(
+        &self,
+        x: &Multiplier<T>,
+        factor: &T,
+        y: &Multiplier<T>,
+    ) -> Multiplier<T> {
         let (mut sum, size) = (x.clone(), factor.size());
         T::add_scaled(&mut sum.whitened, factor, &y.whitened);
         T::add_scaled(&mut sum.values, factor, &y.values);
@@ -162,7 +169,7 @@ impl<T: Scalar> CholeskyFactor<T> {
 
     /// xᵀ M⁻¹ y. Its natural scale is its value if both lay along M's cheapest direction. For x = y
     /// its error is δE = η S² + 2 φ S √E + 2 S Δ + (δu)².
-    pub(crate) fn product(&self, x: &Costate<T>, y: &Costate<T>) -> Estimate {
+    pub(crate) fn product(&self, x: &Multiplier<T>, y: &Multiplier<T>) -> Estimate {
         let of_entries = self.error.entries * x.spread * y.spread;
         let of_transitions =
             self.error.transitions * (x.spread * y.gross_norm + y.spread * x.gross_norm);

@@ -23,7 +23,7 @@ impl GramianError {
     }
 }
 
-/// What M does outside the subspace on which it is known. A costate ν leaves the residual `rows`·ν.
+/// What M does outside the subspace on which it is known. A multiplier ν leaves the residual `rows`·ν.
 #[derive(Clone)]
 pub(crate) struct SubspaceResidual<T> {
     pub(crate) rows: Matrix<T>,

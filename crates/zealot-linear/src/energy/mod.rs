@@ -1,7 +1,7 @@
 //! From a Gramian and a gap to energies with their errors, for every method.
 //!
 //! With no signal the outputs would fall short of the target by the *gap* d. If M = C W Cᵀ = L Lᵀ
-//! is the Gramian of the outputs, then E = ‖L⁻¹d‖², and the signal follows from the costate
+//! is the Gramian of the outputs, then E = ‖L⁻¹d‖², and the signal follows from the multiplier
 //! ν = M⁻¹d. `docs/numerics.md` derives the error estimates, with the symbols that are used here.
 
 mod affine;
@@ -12,7 +12,7 @@ mod reduced;
 mod trust_region;
 
 pub(crate) use affine::{AffineGap, Optimum};
-pub(crate) use cholesky::{CholeskyFactor, Costate};
+pub(crate) use cholesky::{CholeskyFactor, Multiplier};
 pub(crate) use errors::{GramianError, OutputVector, SubspaceResidual, natural_scale};
 pub(crate) use optima::{Optima, certified_answer};
 pub(crate) use reduced::ReducedTask;

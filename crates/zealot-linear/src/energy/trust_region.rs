@@ -1,6 +1,6 @@
 //! A target that may be missed by a distance ρ: the trust-region problem of Moré and Sorensen.
 //!
-//! The costate is ν = (M + μI)⁻¹d, with the shift μ at which the miss μ‖ν‖ is ρ. The energy is
+//! The multiplier is ν = (M + μI)⁻¹d, with the shift μ at which the miss μ‖ν‖ is ρ. The energy is
 //! dᵀν − ρ²/μ. That is greatest at the right shift, so a slightly wrong one hardly matters, and
 //! any shift gives a lower bound.
 
@@ -57,33 +57,33 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let factor = CholeskyFactor::new(gramian, self.task.error, residual)?;
         Some(self.task.solve(&factor, |affine| {
             let mut optimum = affine.optimum(self.amplitude);
-            let (Estimate { error, scale, .. }, costate) = (optimum.energy, &optimum.costate);
+            let (Estimate { error, scale, .. }, multiplier) = (optimum.energy, &optimum.multiplier);
             let saving = self.radius_squared.clone() / shift;
             let error = error + self.task.error.precision.rounding() * 8.0 * saving.size();
-            optimum.energy = Estimate::new(&(costate.dot(costate) - saving), error, scale);
+            optimum.energy = Estimate::new(&(multiplier.dot(multiplier) - saving), error, scale);
             then(affine, optimum)
         }))
     }
 
     fn trial(&self, shift: &T) -> Option<ShiftTrial<T>> {
         self.shifted(self.task.gramian.clone(), shift, |affine, optimum| {
-            let (factor, costate) = (affine.factor, &optimum.costate);
-            let square = T::dot(&costate.values, &costate.values);
+            let (factor, multiplier) = (affine.factor, &optimum.multiplier);
+            let square = T::dot(&multiplier.values, &multiplier.values);
             // dν/dμ = −(M + μI)⁻¹ν, less what a change of the optimal amplitude takes up.
-            let gap = &factor.solve_one(OutputVector::exact(costate.values.clone()));
+            let gap = &factor.solve_one(OutputVector::exact(multiplier.values.clone()));
             let change =
                 AffineGap { gap, equilibrium: 0.0, ..*affine }.optimum(match self.amplitude {
                     Amplitude::Fixed(_) => Amplitude::Fixed(0.0),
                     Amplitude::Optimal => Amplitude::Optimal,
                 });
             // δ‖ν‖² = 2 νᵀδν, from the solve and from z*.
-            let of_solve = factor.product(gap, costate).error;
+            let of_solve = factor.product(gap, multiplier).error;
             let of_amplitude = optimum.amplitude.error * factor.product(gap, affine.response).size;
             let relative = (of_solve + of_amplitude) * 2.0 / square.size() + factor.error.entries;
             let ratio = shift.clone() * shift * &square / &self.radius_squared;
             ShiftTrial {
                 excess: (ratio.clone() - T::one(), relative * ratio.size()),
-                slope: T::one() - change.costate.dot(&change.costate) * shift / square,
+                slope: T::one() - change.multiplier.dot(&change.multiplier) * shift / square,
                 signal_rate: shift.size() * change.energy.size.sqrt(),
                 amplitude_rate: shift.size() * change.amplitude.size,
                 optimum,
@@ -98,7 +98,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let identity = CholeskyFactor::new(Matrix::identity(gramian.rows()), plain, None);
         let identity = identity.ok_or(Failure::Imprecise)?;
         let mut idle = self.task.solve(&identity, |affine| affine.optimum(self.amplitude));
-        let (gap, square) = (&idle.costate.values, idle.costate.dot(&idle.costate));
+        let (gap, square) = (&idle.multiplier.values, idle.multiplier.dot(&idle.multiplier));
         let (beyond, along) =
             (square.clone() - &self.radius_squared, T::dot(gap, &gramian.times_vector(gap)));
         let error = idle.energy.error + plain.transitions * self.radius_squared.size();
@@ -114,8 +114,8 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let error = if is_certain { Size::ZERO } else { (error * 2.0).squared() / least_gain };
         let scale = idle.energy.scale / gramian.norm().max(precision.tiny());
         idle.energy = Estimate::new(&T::zero(), error, scale);
-        idle.costate.values.fill(T::zero());
-        (idle.costate.spread, idle.costate.signal_error) = (Size::ZERO, error.sqrt());
+        idle.multiplier.values.fill(T::zero());
+        (idle.multiplier.spread, idle.multiplier.signal_error) = (Size::ZERO, error.sqrt());
         Ok(idle)
     }
 
@@ -163,7 +163,8 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let saving = self.radius_squared.size() / shift.size();
         optimum.energy.error = optimum.energy.error + saving * excess_error * log_error;
         optimum.amplitude.error = optimum.amplitude.error + trial.amplitude_rate * log_error;
-        optimum.costate.signal_error = optimum.costate.signal_error + trial.signal_rate * log_error;
+        optimum.multiplier.signal_error =
+            optimum.multiplier.signal_error + trial.signal_rate * log_error;
         Ok(optimum)
     }
 }

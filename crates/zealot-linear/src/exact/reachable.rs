@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use zealot_numbers::Radix;
-use zealot_numbers::parallel::{self, kept};
+use zealot_numbers::parallel::{self, cached};
 
 use super::modular::ModularSystem;
 use super::span::Span;
@@ -113,7 +113,7 @@ impl Reachable {
         let of_radix = |(radix, spans): &(Radix, Vec<OutputSpan>)| -> Vec<Witness> {
             parallel::map(spans, |span| witness(*radix, span)).into_iter().flatten().collect()
         };
-        kept(&self.witnesses, || self.spans.iter().map(of_radix).collect()).as_slice()
+        cached(&self.witnesses, || self.spans.iter().map(of_radix).collect()).as_slice()
     }
 
     /// Whether the inputs can make up for whatever the disturbance does.

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use zealot_numbers::parallel::kept;
+use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Scalar};
 
 use crate::energy::ReducedTask;
@@ -24,7 +24,7 @@ impl<'a, T: Scalar> InputGramians<'a, T> {
     }
 
     pub(super) fn of(&self, input: usize) -> Attempt<&Matrix<T>> {
-        kept(&self.known[input], || (self.find)(input)).as_ref().map_err(Failure::clone)
+        cached(&self.known[input], || (self.find)(input)).as_ref().map_err(Failure::clone)
     }
 
     pub(super) fn sum(&self, chosen: &[usize]) -> Attempt<Matrix<T>> {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
-use zealot_numbers::parallel::{self, kept};
+use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Matrix, Precision, Scalar, Size};
 
 use super::gaps::gap_and_response;
@@ -77,7 +77,7 @@ impl Krylov {
     fn plan(&self, task: &Task<'_>) -> Option<(SeriesPlan, Reduction)> {
         let (is_exact, outputs) = (task.allowed_miss.is_none(), &self.system.outputs);
         let suits = outputs.count() <= FEW_OUTPUTS || !is_exact || self.steers_each_output();
-        let plan = suits.then(|| *kept(&self.plan, || SeriesPlan::new(&self.system)))??;
+        let plan = suits.then(|| *cached(&self.plan, || SeriesPlan::new(&self.system)))??;
         let reduction = match outputs.count() {
             count if count <= if is_exact { FEW_OUTPUTS } else { 16 } => Reduction::FewOutputs,
             _ if is_exact && plan.is_function && outputs.is_identity() => Reduction::Whitening,
@@ -98,7 +98,7 @@ impl Krylov {
         let inputs = if plan.is_function { 1 } else { system.inputs.count() };
         let values = (plan.terms * (lanes * inputs + 500) as f64) as u64;
         Limit::check_count("values in the series of the signals", values, MAX_VALUES as u64)?;
-        let operator = kept(&self.operator, || GramianOperator::new(system, plan));
+        let operator = cached(&self.operator, || GramianOperator::new(system, plan));
         let mut vectors =
             gap_and_response(system, task, operator, reduction == Reduction::Whitening, settings)?;
         let reduced = |gramian: Matrix<f64>, vectors| {
@@ -109,7 +109,7 @@ impl Krylov {
         let answer =
             |reduced: &ReducedTask<f64>| reduced.answer(task.allowed_miss, question, settings);
         if reduction == Reduction::FewOutputs {
-            let whole = kept(&self.whole, || whole_gramian(operator, outputs, settings));
+            let whole = cached(&self.whole, || whole_gramian(operator, outputs, settings));
             return answer(&reduced(whole.clone(), vectors));
         }
 

@@ -22,6 +22,7 @@ pub(crate) struct Control {
     numbers: AnyVector,
     costate_norm: Size,
     pub(super) amplitude: Estimate,
+    /// dᵀM⁻¹d, which is the signal's energy only with no state cost.
     pub(super) energy: Estimate,
     pub(super) spread: Size,
     signal_error: Size,
@@ -46,19 +47,19 @@ pub(crate) struct PathScales {
     pub(crate) gain: Size,
     /// How far from 0 the state goes with no last costate and no disturbance.
     pub(crate) drift: Size,
-    /// How far a unit amplitude moves it.
-    pub(crate) response: Size,
+    /// ‖G b‖: how far a unit amplitude moves it.
+    pub(crate) response_norm: Size,
     /// The signal that a state cost calls for with no last costate, if nothing in it cancelled.
     pub(crate) cost_spread: Size,
 }
 
 impl Control {
     pub(crate) fn new<T: Scalar>(mut last_costate: Vec<T>, optimum: &Optimum<T>) -> Self {
-        let Optimum { full_amplitude, amplitude, costate, energy } = optimum;
+        let Optimum { full_amplitude, amplitude, multiplier, energy } = optimum;
         let costate_norm = T::absolute_sum(&last_costate);
         last_costate.push(full_amplitude.clone());
         let (numbers, spread, signal_error) =
-            (T::into_any(last_costate), costate.spread, costate.signal_error);
+            (T::into_any(last_costate), multiplier.spread, multiplier.signal_error);
         Self { numbers, costate_norm, amplitude: *amplitude, energy: *energy, spread, signal_error }
     }
 }
@@ -96,10 +97,11 @@ impl<'a> Controls<'a> {
 
     /// For a path that is followed at this precision from costates of this `spread` S.
     pub(super) fn error(&self, control: &Control, spread: Size, precision: Precision) -> PathError {
-        let PathScales { signal_roundings: [of_spread, of_norm], gain, response, .. } = self.scales;
+        let PathScales { signal_roundings: [of_spread, of_norm], gain, response_norm, .. } =
+            self.scales;
         let (rounding, signal_norm) = (precision.rounding(), control.energy.size.sqrt());
         let of_following = of_spread * (spread + self.scales.cost_spread) + of_norm * signal_norm;
-        let drift = self.scales.drift + control.amplitude.size * response;
+        let drift = self.scales.drift + control.amplitude.size * response_norm;
         // Squares may underflow, and so may entries of the flow that the costate then magnifies.
         let is_still = control.costate_norm + drift == Size::ZERO;
         let tiny = if is_still { Size::ZERO } else { precision.tiny() };
@@ -107,7 +109,7 @@ impl<'a> Controls<'a> {
         PathError {
             signal: control.signal_error + rounding * of_following + underflow,
             relative: rounding * self.scales.state_roundings,
-            state: control.amplitude.error * response * 2.0 + underflow,
+            state: control.amplitude.error * response_norm * 2.0 + underflow,
             drift,
             swing: gain * signal_norm + drift,
         }
@@ -119,10 +121,10 @@ pub(super) struct PathError {
     pub(super) signal: Size,
     /// ρ: the rounding of the steps themselves.
     pub(super) relative: Size,
-    /// δx₀: what underflow and the error of an optimal amplitude do to a state.
+    /// δx_z: what underflow and the error of an optimal amplitude do to a state.
     pub(super) state: Size,
     /// The size of the state with no last costate.
     pub(super) drift: Size,
-    /// The most that it can be with it.
+    /// The most that it can be with it, which includes the drift.
     pub(super) swing: Size,
 }

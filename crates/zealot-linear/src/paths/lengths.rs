@@ -15,7 +15,7 @@ fn sides(controls: &Controls<'_>) -> f64 {
     if system.is_discrete() { system.horizon } else { Question::LENGTH_SAMPLES as f64 }
 }
 
-/// δl = (√T ‖B‖ + n ‖W‖^½) δu + n δx₀ + ρ (drift + l). With arcs the states can circle, and
+/// δl = (√T ‖B‖ + n ‖W‖^½) δu + n δx_z + ρ (drift + l). With arcs the states can circle, and
 /// every side may add its whole error, so n counts them twice. Otherwise it is 1.
 fn length_error(controls: &Controls<'_>, error: &PathError, length: Size) -> Size {
     let system = controls.system;

@@ -22,7 +22,7 @@ fn level(Controls { system, task, .. }: &Controls<'_>, control: &Control) -> Siz
     if ends > Size::ZERO { ends } else { forcings.fold(control.amplitude.size, Size::max) }
 }
 
-/// δx = ‖W‖^½ δu + δx₀ + ρ (drift + swing), which is known before the path is followed. However far
+/// δx = ‖W‖^½ δu + δx_z + ρ (drift + swing), of the steps' terms and of their sums, is known beforehand. However far
 /// the path swings out, it must end on the target.
 pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
     let controls @ Controls { system, scales, .. } = task.controls;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use zealot_numbers::Sparse;
-use zealot_numbers::parallel::kept;
+use zealot_numbers::parallel::cached;
 
 use super::mode::Mode;
 use crate::System;
@@ -62,7 +62,7 @@ impl Laplacian {
 
     /// That of L.
     pub(super) fn recurrence(&self) -> &Recurrence {
-        kept(&self.recurrence, || {
+        cached(&self.recurrence, || {
             let diagonal: Vec<f64> = self.strengths.iter().map(|strength| -strength).collect();
             Recurrence::new(&self.links, Basis::Powers, &diagonal, &vec![-1.0; self.size()])
         })

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use zealot_numbers::parallel::{self, kept};
+use zealot_numbers::parallel::{self, cached};
 
 use super::answer::UniformTask;
 use super::eigenvectors::Eigenvectors;
@@ -41,7 +41,7 @@ impl Spectral {
                 && target.iter().all(|&y| y == target[0])
         };
         let do_suit = tasks.chunk_by(Task::shares_ends).all(|alike| suits(&alike[0]));
-        do_suit.then(|| kept(&self.laplacian, || Laplacian::new(&self.system)))?.as_ref()
+        do_suit.then(|| cached(&self.laplacian, || Laplacian::new(&self.system)))?.as_ref()
     }
 }
 
@@ -69,7 +69,7 @@ impl NumericalMethod for Spectral {
         let (laplacian, settings) =
             (self.laplacian(&[]).expect("it has offered its work"), &self.settings);
         let found =
-            self.eigenvectors.as_ref().map(|cell| kept(cell, || Eigenvectors::new(laplacian)));
+            self.eigenvectors.as_ref().map(|cell| cached(cell, || Eigenvectors::new(laplacian)));
         let solve = |&Task { target, disturbed, .. }: &Task<'_>| {
             let (target, members) = (target[0], disturbed.len());
             let task = UniformTask { laplacian, target, members, question, settings };

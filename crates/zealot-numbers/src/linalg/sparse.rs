@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::matrix::Matrix;
 use super::scalar::Scalar;
-use crate::parallel::kept;
+use crate::parallel::cached;
 
 #[derive(Debug, Clone)]
 pub struct Sparse<T> {
@@ -93,7 +93,7 @@ impl<T: Scalar> Sparse<T> {
             self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
         if is_full && vectors.rows().min(self.row_count()) >= 8 {
             images.entries_mut().fill(T::zero());
-            return images.add_product(vectors, kept(&self.filled, || self.dense_transpose()));
+            return images.add_product(vectors, cached(&self.filled, || self.dense_transpose()));
         }
         images.in_blocks(
             4 * self.entries.len() / self.row_count().max(1) + 1,

@@ -1,4 +1,4 @@
-//! The state and the costate together, over a time that a Taylor series crosses or over one step.
+//! The Hamiltonian system of the state and the costate, over a leaf of a tree of flows.
 //!
 //! The optimal signal is u = Bᵀp, where ẋ = A x + B Bᵀp and ṗ = −Aᵀp + S(x − r). In steps,
 //! x′ = A x + B Bᵀp′ and p = Aᵀp′ − S(x − r). Here, vectors are the rows of a matrix.
@@ -11,7 +11,7 @@ use crate::{Attempt, Failure, System};
 /// What a reference adds to the last state and to the first costate of an interval: a and b.
 pub(super) type ReferenceTerms<T> = [Matrix<T>; 2];
 
-pub(super) struct Leaf<T> {
+pub(super) struct HamiltonianStep<T> {
     /// Its length h, in continuous time.
     length: Option<T>,
     /// A, Aᵀ, B and Bᵀ
@@ -24,7 +24,7 @@ pub(super) struct Leaf<T> {
     pub(super) precision: Precision,
 }
 
-impl<T: Scalar> Leaf<T> {
+impl<T: Scalar> HamiltonianStep<T> {
     pub(super) fn new(system: &System, length: &T, precision: Precision) -> Self {
         let (matrix, size) =
             (system.matrix.entries(0.0, precision, &|_, _, entry| entry), system.states());

@@ -7,13 +7,13 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use zealot_numbers::Precision;
-use zealot_numbers::parallel::kept;
+use zealot_numbers::parallel::cached;
 
 use super::plan::{Rates, flow_work};
 use crate::exact::{Feasibility, Reachable, reaches_rank};
 use crate::{Attempt, Form, Limit, Question, Settings, System, Task};
 
-pub(crate) struct Foresight {
+pub(crate) struct Reachability {
     pub(super) system: Arc<System>,
     pub(super) settings: Settings,
     reachable: OnceLock<Result<Reachable, Limit>>,
@@ -22,7 +22,7 @@ pub(crate) struct Foresight {
     limit: OnceLock<Result<(), Limit>>,
 }
 
-impl Foresight {
+impl Reachability {
     pub(super) fn new(system: &Arc<System>, settings: &Settings) -> Self {
         let (reachable, nothing, limit) = Default::default();
         Self { system: system.clone(), settings: settings.clone(), reachable, nothing, limit }
@@ -35,12 +35,13 @@ impl Foresight {
             self.settings.report("exact rank", 53, 1, 1);
             found
         };
-        kept(&self.reachable, find).as_ref().map_err(Limit::clone)
+        cached(&self.reachable, find).as_ref().map_err(Limit::clone)
     }
 
     /// Whether it is certain that no output feels the disturbance.
     pub(super) fn is_unfelt(&self, disturbed: &[usize]) -> bool {
-        let nothing = kept(&self.nothing, || Reachable::new(&self.system.with_inputs(&[]).into()));
+        let nothing =
+            cached(&self.nothing, || Reachable::new(&self.system.with_inputs(&[]).into()));
         nothing.as_ref().is_ok_and(|nothing| nothing.holds_response(disturbed))
     }
 
@@ -59,7 +60,7 @@ impl Foresight {
         if tasks.is_empty() || self.reachable.get().is_none() && !self.ranks_first() {
             return vec![Ok(Feasibility::Any); tasks.len()];
         }
-        let foreseen = kept(&self.limit, || self.check_work()).clone();
+        let foreseen = cached(&self.limit, || self.check_work()).clone();
         match foreseen.and_then(|()| self.reachable()) {
             Ok(reachable) => {
                 let each = |alike: &[Task<'_>]| {
