@@ -60,7 +60,7 @@ impl<T: Scalar> Ends<T> {
             return self;
         }
         let own = |path: usize| {
-            Matrix::from_fn(count, all.len(), |row, at| all[at][row * paths + path].clone())
+            Matrix::from_fn(all.len(), count, |at, row| all[at][row * paths + path].clone())
         };
         let factors =
             (0..paths).map(|path| compressed(own(path), hamiltonian.precision)).collect_vec();
@@ -218,7 +218,7 @@ impl<T: Scalar> FlowTree<T> {
 
 impl<T: Scalar> Propagator<T> for FlowTree<T> {
     fn width(&self) -> usize {
-        24
+        48
     }
 
     fn roundings(&self) -> f64 {

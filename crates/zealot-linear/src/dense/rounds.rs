@@ -5,6 +5,8 @@
 //! diagonal, the state runs forward as x ← R⁻¹(K x + f) + B u. The costate p runs back as q = R⁻¹p,
 //! by q ← R⁻¹Kᵀq, and the signal is u = BᵀR q.
 
+use std::borrow::Borrow;
+
 use zealot_numbers::{Lanes, Matrix, Precision, Scalar, Size, Sparse, checkpoint, vectorised};
 
 use crate::paths::{BoundaryValues, Propagator, Visitor};
@@ -71,22 +73,9 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
         let bundle = Bundle::new(self, paths);
-        let mut states = Matrix::zeros(WIDTH, bundle.starts.len());
-        let mut signals =
-            Matrix::zeros(WIDTH, if only_moves { 0 } else { self.inputs.row_count() });
         Self::quickly(
             #[inline(always)]
-            || {
-                bundle.run_forward(
-                    only_moves,
-                    #[inline(always)]
-                    |own_states, own_signals| {
-                        Lanes::store(own_states, &mut states);
-                        Lanes::store(own_signals, &mut signals);
-                        visit(&states, &signals);
-                    },
-                )
-            },
+            || bundle.run_forward(only_moves, visit),
         );
     }
 
@@ -133,12 +122,12 @@ struct Bundle<'a, T, const WIDTH: usize> {
     divisors: Vec<Lanes<T, WIDTH>>,
     inverse_divisors: Vec<Lanes<T, WIDTH>>,
     forcings: Vec<Lanes<T, WIDTH>>,
-    starts: Vec<Lanes<T, WIDTH>>,
+    starts: Vec<Option<&'a [f64]>>,
     last_costates: Vec<Lanes<T, WIDTH>>,
 }
 
 impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
-    fn new(rounds: &'a Rounds<T, WIDTH>, paths: &[BoundaryValues<'_, T>]) -> Self {
+    fn new(rounds: &'a Rounds<T, WIDTH>, paths: &[BoundaryValues<'a, T>]) -> Self {
         let (size, precision) = (rounds.links[0].row_count(), rounds.precision);
         let lanes = |entry: &dyn Fn(usize, usize) -> T| -> Vec<Lanes<T, WIDTH>> {
             let at = |state| {
@@ -159,9 +148,7 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
             own: own.iter().flat_map(|own| &own.0).any(|own| *own != T::zero()).then_some(own),
             inverse_divisors: lanes(&|lane, state| T::one() / &divisors[state].0[lane]),
             forcings: lanes(&|lane, state| paths[lane].forcing[state].clone()),
-            starts: lanes(&|lane, state| {
-                T::at(paths[lane].start.map_or(0.0, |start| start[state]), precision)
-            }),
+            starts: paths.iter().map(|path| path.start).collect(),
             last_costates: lanes(&|lane, state| {
                 paths[lane].costate[state].clone() / &divisors[state].0[lane]
             }),
@@ -183,17 +170,21 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
         }
     }
 
-    /// out = R⁻¹(K·from + f), or R⁻¹Kᵀ·from.
+    /// R⁻¹(K·from + f), or R⁻¹Kᵀ·from, which it hands to `put` state by state.
     #[inline(always)]
-    fn average(&self, out: &mut [Lanes<T, WIDTH>], from: &[Lanes<T, WIDTH>], is_back: bool) {
-        let rows =
-            self.rounds.links[usize::from(is_back)].rows().zip(&self.inverse_divisors).zip(out);
-        for (state, ((links, inverse), out)) in rows.enumerate() {
+    fn average(
+        &self,
+        from: &[impl Borrow<[T; WIDTH]>],
+        is_back: bool,
+        mut put: impl FnMut(usize, Lanes<T, WIDTH>),
+    ) {
+        let rows = self.rounds.links[usize::from(is_back)].rows().zip(&self.inverse_divisors);
+        for (state, (links, inverse)) in rows.enumerate() {
             let mut sum = if is_back { Lanes::zero() } else { self.forcings[state].clone() };
             if let Some(own) = &self.own {
-                sum.add_product(&own[state], &from[state]);
+                sum.add_product(&own[state], &Lanes(from[state].borrow().clone()));
             }
-            *out = Lanes::product(&sum.gather(links, from), inverse);
+            put(state, Lanes::product(&sum.gather(links, from), inverse));
         }
     }
 
@@ -202,7 +193,7 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
         if let Some(decay) = &costates.decay {
             costates.scale = Lanes::product(&costates.scale, decay);
         } else {
-            self.average(spare, &costates.values, true);
+            self.average(&costates.values, true, |state, mean| spare[state] = mean);
             std::mem::swap(&mut costates.values, spare);
         }
     }
@@ -212,7 +203,8 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
     fn signal(&self, values: &[Lanes<T, WIDTH>], input: &[(usize, T)]) -> Lanes<T, WIDTH> {
         let mut signal = Lanes::zero();
         for (state, gain) in input {
-            signal.add_scaled(gain, &Lanes::product(&values[*state], &self.divisors[*state]));
+            let costate = Lanes::product(&values[*state], &self.divisors[*state]);
+            signal.add_product(&Lanes::from_fn(|_| gain.clone()), &costate);
         }
         signal
     }
@@ -257,14 +249,10 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
     /// Calls `visit(states, signals)` at the start and after each step, or with `only_moves`, at
     /// least after those that move a state.
     #[inline(always)]
-    fn run_forward(
-        &self,
-        only_moves: bool,
-        mut visit: impl FnMut(&[Lanes<T, WIDTH>], &[Lanes<T, WIDTH>]),
-    ) {
+    fn run_forward(&self, only_moves: bool, visit: Visitor<'_, T>) {
         // Costates are needed in the order opposite to that in which they arise. Keeping one for
         // each segment of √T steps, and redoing the segment, bounds the memory.
-        let Rounds { steps, ref inputs, .. } = *self.rounds;
+        let Rounds { steps, ref inputs, precision, .. } = *self.rounds;
         let (segment, mut checkpoints) = (steps.isqrt(), Vec::new());
         self.run_back(
             #[inline(always)]
@@ -274,32 +262,53 @@ impl<'a, T: Scalar, const WIDTH: usize> Bundle<'a, T, WIDTH> {
                 }
             },
         );
-        let (mut states, mut next) = (self.starts.clone(), self.starts.clone());
-        let mut signals = vec![vec![Lanes::zero(); inputs.row_count()]; segment as usize];
-        let segments = steps.div_ceil(segment);
-        visit(&states, &[]);
+        let mut spare = self.divisors.clone();
+        let [mut states, mut next] = [(); 2].map(|()| Matrix::zeros(WIDTH, spare.len()));
+        for (lane, start) in self.starts.iter().enumerate() {
+            let entries = start.iter().copied().flatten().enumerate();
+            entries.for_each(|(state, &value)| states[(lane, state)] = T::at(value, precision));
+        }
+        let (mut signals, segments) =
+            (Matrix::zeros(WIDTH, inputs.row_count()), steps.div_ceil(segment));
+        // A step's signal is one of these times its scale. Once settled, all steps share one.
+        let mut unscaled = vec![vec![Lanes::zero(); inputs.row_count()]; segment as usize];
+        visit(&states, &signals);
         for index in 0..segments {
             checkpoint();
-            let signals = &mut signals[..segment.min(steps - index * segment) as usize];
+            let mut scales =
+                vec![(0, Lanes::zero()); segment.min(steps - index * segment) as usize];
             if let Some(costates) = checkpoints.get_mut((segments - 1 - index) as usize) {
-                for signals in signals.iter_mut().rev() {
-                    for (signal, input) in signals.iter_mut().zip(inputs.rows()) {
-                        *signal =
-                            Lanes::product(&self.signal(&costates.values, input), &costates.scale);
+                for (back, scale) in scales.iter_mut().rev().enumerate() {
+                    *scale =
+                        (if costates.decay.is_some() { 0 } else { back }, costates.scale.clone());
+                    for (signal, input) in
+                        unscaled[back].iter_mut().zip(inputs.rows()).take_while(|_| scale.0 == back)
+                    {
+                        *signal = self.signal(&costates.values, input);
                     }
-                    self.step_back(costates, &mut next);
+                    self.step_back(costates, &mut spare);
                 }
-            } else if only_moves && index > 0 && states.iter().zip(&next).all(|(a, b)| a.0 == b.0) {
+            } else if only_moves && index > 0 && states.entries() == next.entries() {
                 continue;
             }
-            for signals in &*signals {
-                self.average(&mut next, &states, false);
-                for (signal, input) in signals.iter().zip(inputs.rows()) {
+            for (place, scale) in &scales {
+                let out = next.entries_mut().as_chunks_mut().0;
+                self.average(states.entries().as_chunks().0, false, |state, mean| {
+                    out[state] = mean.0
+                });
+                let all = signals.entries_mut().as_chunks_mut().0;
+                for (stored, unscaled, input) in
+                    itertools::izip!(all, &unscaled[*place], inputs.rows())
+                {
+                    let signal = Lanes::product(unscaled, scale).0;
                     for (state, gain) in input {
-                        next[*state].add_scaled(gain, signal);
+                        let mut sum = out[*state].clone();
+                        (0..WIDTH).for_each(|lane| sum[lane].add_product(gain, &signal[lane]));
+                        out[*state] = sum;
                     }
+                    *stored = signal;
                 }
-                visit(&next, signals);
+                visit(&next, &signals);
                 std::mem::swap(&mut states, &mut next);
             }
         }
