@@ -7,7 +7,7 @@ use super::control::{Controls, PathError, Superposition};
 use super::propagator::{BoundaryValues, Propagator};
 use super::{Unfinished, each_path};
 use crate::certify::Estimate;
-use crate::{Answer, Attempt, Question};
+use crate::{Answer, Attempt, Failure, Question};
 
 /// The number of the polygon's sides.
 fn sides(controls: &Controls<'_>) -> f64 {
@@ -25,14 +25,6 @@ fn length_error(controls: &Controls<'_>, error: &PathError, length: Size) -> Siz
     gain * error.signal + error.state * turns + error.relative * (error.drift + length)
 }
 
-/// The superposition, where it hardly adds to the error.
-fn superposed<'a>(task: &Unfinished<'a>) -> Option<&'a Superposition> {
-    let parts =
-        task.controls.superposition.as_ref().filter(|_| task.precision == Precision::DOUBLE);
-    let is_harmless = |&z| task.error(z, parts).signal <= task.error(z, None).signal * 1.5;
-    parts.filter(|_| task.question.lengths.iter().all(is_harmless))
-}
-
 /// Whether the errors could be small enough, beside the longest path that there could be.
 pub(super) fn may_serve(mut task: Unfinished<'_>) -> bool {
     task.question.lengths.iter().all(|&z| {
@@ -42,36 +34,57 @@ pub(super) fn may_serve(mut task: Unfinished<'_>) -> bool {
     })
 }
 
+/// By superposition where there is one, and what that leaves open from each path on its own.
 pub(super) fn measure<T: Scalar>(
     propagator: &dyn Propagator<T>,
     tasks: &[Unfinished<'_>],
 ) -> Vec<Attempt<Answer>> {
-    let amplitudes = &tasks[0].question.lengths;
-    let (shared, single): (Vec<_>, Vec<_>) =
-        tasks.iter().partition(|one| superposed(one).is_some());
-    let ones = [vec![T::one(); propagator.width()]];
-    let single = each_path(propagator, &single, amplitudes, &|paths| {
-        polygon_lengths(propagator, paths, None, &ones).remove(0)
-    });
-    let alike = shared.chunk_by(|a, b| a.controls.task.shares_ends(&b.controls.task));
-    let blocks = alike.flat_map(|all| all.chunks(propagator.width() - 1));
-    let shared = parallel::map(blocks, |block| by_superposition(propagator, block));
-
-    let (mut single, mut shared) = (single.into_iter(), shared.into_iter().flatten());
-    let finish = |mut task: Unfinished<'_>| {
-        let (parts, target) = (superposed(&task), f64::norm(task.controls.task.target));
-        let found: &mut dyn Iterator<Item = T> =
-            if parts.is_some() { &mut shared } else { &mut single };
-        let certify = |(&z, length): (_, T)| {
-            let error = task.error(z, parts);
-            let whole = length_error(task.controls, &error, length.size());
-            task.certifier.certify(Estimate::new(&length, whole, error.drift + target))
+    let (amplitudes, mut answers) =
+        (&tasks[0].question.lengths, vec![Err(Failure::Imprecise); tasks.len()]);
+    for superposes in [true, false] {
+        let suits = |one: &Unfinished<'_>| {
+            one.controls.superposition.is_some() && one.precision == Precision::DOUBLE
         };
-        let found = found.take(amplitudes.len()).collect_vec();
-        let lengths = amplitudes.iter().zip(found).map(certify).try_collect()?;
-        Ok(Answer { lengths, accuracy: task.certifier.accuracy, ..task.answer.clone() })
+        let open = tasks
+            .iter()
+            .zip(&mut answers)
+            .filter(|(one, answer)| answer.is_err() && (suits(one) || !superposes));
+        let (open, slots): (Vec<Unfinished<'_>>, Vec<_>) = open.unzip();
+        let found = if superposes {
+            let alike = open.chunk_by(|a, b| a.controls.task.shares_ends(&b.controls.task));
+            let blocks = alike.flat_map(|all| all.chunks(propagator.width() - 1));
+            parallel::map(blocks, |block| by_superposition(propagator, block)).concat()
+        } else {
+            let ones = [vec![T::one(); propagator.width()]];
+            each_path(propagator, &open, amplitudes, &|paths| {
+                polygon_lengths(propagator, paths, None, &ones).remove(0)
+            })
+        };
+        for (task, slot, lengths) in izip!(open, slots, found.chunks(amplitudes.len())) {
+            *slot = certified(
+                task,
+                task.controls.superposition.as_ref().filter(|_| superposes),
+                lengths,
+            );
+        }
+    }
+    answers
+}
+
+fn certified<T: Scalar>(
+    mut task: Unfinished<'_>,
+    parts: Option<&Superposition>,
+    lengths: &[T],
+) -> Attempt<Answer> {
+    let amplitudes = &task.question.lengths;
+    let certify = |(&z, length): (_, &T)| {
+        let error = task.error(z, parts);
+        let scale = error.drift + f64::norm(task.controls.task.target);
+        let whole = length_error(task.controls, &error, length.size());
+        task.certifier.certify(Estimate::new(length, whole, scale))
     };
-    tasks.iter().copied().map(finish).collect()
+    let lengths = amplitudes.iter().zip(lengths).map(certify).try_collect()?;
+    Ok(Answer { lengths, accuracy: task.certifier.accuracy, ..task.answer.clone() })
 }
 
 /// Each task's lengths from the path of its slope, and one constant path that all share.
