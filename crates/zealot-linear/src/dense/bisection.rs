@@ -2,16 +2,22 @@
 //! to those of its two parts, and so to the samples of a path and the energy of each input.
 
 use std::collections::BTreeMap;
+use std::iter::successors;
 
 use itertools::Itertools;
+use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Scalar, compressed};
 
+use super::flow::Flow;
 use super::hamiltonian::{HamiltonianStep, ReferenceTerms};
 use super::tree::FlowTree;
 use crate::paths::{BoundaryValues, Propagator, Visitor};
 
 /// Past this many rows for each path, they are compressed.
 const MAX_ROWS: usize = 16;
+
+/// For the moves of many paths, an interval of up to this many samples takes one costate.
+const STRIDE: usize = 6;
 
 /// What settles the paths over intervals of one length. Row i belongs to path i modulo their number.
 #[derive(Clone)]
@@ -93,6 +99,8 @@ struct Bisection<'a, T> {
     /// S r, if any path has a reference, and then what it adds to each interval.
     forces: Option<Matrix<T>>,
     reference_terms: Vec<ReferenceTerms<T>>,
+    /// Φʲ W of a sample, for j under the stride: what a costate j samples later adds to the state.
+    strided: &'a [Matrix<T>],
 }
 
 impl<'a, T: Scalar> Bisection<'a, T> {
@@ -107,6 +115,7 @@ impl<'a, T: Scalar> Bisection<'a, T> {
             transposes,
             forces: forces.clone(),
             reference_terms: Vec::new(),
+            strided: &[],
         };
         let Some(forces) = forces else { return all };
         let none = Matrix::zeros(forces.rows(), forces.columns());
@@ -141,12 +150,15 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         term.unwrap_or_else(|| Matrix::zeros(ends.costates.rows(), ends.costates.columns()))
     }
 
+    fn transposed(&self, place: usize) -> &Matrix<T> {
+        self.transposes[place].get_or_init(|| self.tree.nodes[place].flow.transition.transposed())
+    }
+
     /// x₁ = Φ x₀ + W p₁ + a
     fn last_states(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
         let (flow, mut states) =
             (&self.tree.nodes[place].flow, self.reference_term(place, ends, 0));
-        let back = self.transposes[place].get_or_init(|| flow.transition.transposed());
-        ends.states.iter().for_each(|first| states.add_product(first, back));
+        ends.states.iter().for_each(|first| states.add_product(first, self.transposed(place)));
         if flow.gramian.columns() > 0 {
             states.add_product(&ends.costates, &flow.gramian);
         }
@@ -188,7 +200,15 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         ends: Ends<T>,
         finish: &mut dyn FnMut(&mut Matrix<T>, &Matrix<T>),
     ) -> Matrix<T> {
-        if place == self.tree.sample {
+        if let Some(gramians) = self.strided.get(..self.tree.nodes[place].samples) {
+            let mut states = ends.states.expect("a path has a start");
+            for gramian in gramians.iter().rev() {
+                states = states.times(self.transposed(self.tree.sample));
+                states.add_product(&ends.costates, gramian);
+                finish(&mut states, &ends.costates);
+            }
+            return states;
+        } else if place == self.tree.sample {
             let mut states = self.last_states(place, &ends);
             finish(&mut states, &ends.costates);
             return states;
@@ -226,8 +246,12 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
-        let ((all, ends), root) = (Bisection::of_paths(self, paths), self.nodes.len() - 1);
-        let response = &self.nodes[self.sample].flow.response;
+        let ((mut all, ends), root) = (Bisection::of_paths(self, paths), self.nodes.len() - 1);
+        let Flow { transition, gramian, response, cost, .. } = &self.nodes[self.sample].flow;
+        if only_moves && cost.is_none() && 2 * paths.len() > self.width() {
+            let powers = || successors(Some(gramian.clone()), |one| Some(transition.times(one)));
+            all.strided = cached(&self.strided, || powers().take(STRIDE).collect()).as_slice();
+        }
         let forced = (response.columns() > 0).then(|| {
             let forcings = paths.iter().flat_map(|path| &path.forcing).cloned().collect();
             response.times(&Matrix::from_entries(response.rows(), forcings)).transposed()

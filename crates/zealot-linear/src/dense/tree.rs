@@ -1,5 +1,7 @@
 //! The flow over the horizon, joined from that of a short leaf as in binary powering.
 
+use std::sync::OnceLock;
+
 use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::flow::{Flow, Joint, Structure};
@@ -51,6 +53,8 @@ pub(super) struct Interval<T> {
     pub(super) flow: Flow<T>,
     /// The places of its earlier and its later part, unless it is the leaf.
     pub(super) parts: [usize; 2],
+    /// The samples that it spans, if it is above one.
+    pub(super) samples: usize,
     /// As in [`Joint`].
     pub(super) coupling: Option<Matrix<T>>,
 }
@@ -65,6 +69,8 @@ pub(super) struct FlowTree<T> {
     /// The leaf's time, or 1 for a step.
     pub(super) leaf_length: Size,
     pub(super) precision: Precision,
+    /// As in `Bisection`.
+    pub(super) strided: OnceLock<Vec<Matrix<T>>>,
 }
 
 impl<T: Scalar> FlowTree<T> {
@@ -98,9 +104,10 @@ impl<T: Scalar> FlowTree<T> {
             (None, Some(leaf)) => leaf.flow()?,
             (None, None) => series::flow(system, request, &length, plan.squarings, structure)?,
         };
-        let nodes = vec![Interval { flow, parts: [0; 2], coupling: None }];
+        let nodes = vec![Interval { flow, parts: [0; 2], samples: 1, coupling: None }];
+        let (leaf_length, strided) = (length.size(), OnceLock::new());
         let mut tree =
-            Self { nodes, sample: usize::MAX, hamiltonian, leaf_length: length.size(), precision };
+            Self { nodes, sample: usize::MAX, hamiltonian, leaf_length, precision, strided };
 
         // While the matrices are thin, sparse steps are cheaper than doubling.
         let mut sparse_step = step.as_mut().filter(|_| !has_cost);
@@ -155,6 +162,8 @@ impl<T: Scalar> FlowTree<T> {
         join: impl FnOnce(&mut Flow<T>, Option<&Flow<T>>) -> Attempt<Joint<T>>,
     ) -> Attempt<bool> {
         let last = self.nodes.len() - 1;
+        let samples = |place: usize| self.nodes.get(place).map_or(0, |node| node.samples);
+        let samples = if only_transitions { samples(earlier) + samples(last) } else { 1 };
         let old = &mut self.nodes[last].flow;
         // With no state cost, going down takes Φ alone, but for the sample itself.
         let mut flow = match &self.hamiltonian {
@@ -171,7 +180,7 @@ impl<T: Scalar> FlowTree<T> {
         let matrices = (self.nodes.len() + 3) * if flow.cost.is_some() { 4 } else { 1 };
         let bytes = matrices * size_of_val(flow.transition.entries());
         Limit::check_count("bytes of transitions", bytes as u64, MAX_BYTES)?;
-        self.nodes.push(Interval { flow, parts: [earlier, last], coupling });
+        self.nodes.push(Interval { flow, parts: [earlier, last], samples, coupling });
         Ok(has_changed)
     }
 

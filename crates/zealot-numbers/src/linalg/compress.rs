@@ -1,7 +1,7 @@
 //! Few rows that stand for many.
 
 use super::matrix::Matrix;
-use super::scalar::Scalar;
+use super::scalar::{Scalar, vectorised};
 use crate::number::Precision;
 
 /// The rows of R in a QR factorisation with pivoting, by modified Gram–Schmidt, so that RᵀR = ZᵀZ.
@@ -11,9 +11,14 @@ pub fn compressed<T: Scalar>(mut rest: Matrix<T>, precision: Precision) -> Vec<V
     let (width, mut rows) = (rest.rows(), Vec::new());
     let squares = |rest: &Matrix<T>| {
         let mut sums = vec![T::zero(); width];
-        for row in rest.entries().chunks(width) {
-            sums.iter_mut().zip(row).for_each(|(sum, entry)| sum.add_product(entry, entry));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in rest.entries().chunks(width) {
+                    sums.iter_mut().zip(row).for_each(|(sum, entry)| sum.add_product(entry, entry));
+                }
+            },
+        );
         sums
     };
     let [negligible, tiny] = [(precision.rounding() * 16.0).squared(), precision.tiny()]
