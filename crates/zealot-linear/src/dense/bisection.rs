@@ -6,7 +6,7 @@ use std::iter::successors;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{Matrix, Scalar, compressed};
+use zealot_numbers::{Matrix, Precision, Scalar, compressed};
 
 use super::flow::Flow;
 use super::hamiltonian::{HamiltonianStep, ReferenceTerms};
@@ -62,7 +62,9 @@ impl<T: Scalar> Ends<T> {
     /// That keeps the work in line with the logarithm of the horizon.
     fn compressed(self, paths: usize, hamiltonian: &HamiltonianStep<T>) -> Self {
         let (count, all) = (self.costates.rows() / paths, self.columns().collect_vec());
-        if count <= MAX_ROWS {
+        // At a high precision the rank is full, so fewer rows cannot be compressed.
+        let is_full = hamiltonian.precision > Precision::DOUBLE_DOUBLE;
+        if count <= if is_full { all.len() } else { MAX_ROWS } {
             return self;
         }
         let own = |path: usize| {
@@ -238,7 +240,7 @@ impl<T: Scalar> FlowTree<T> {
 
 impl<T: Scalar> Propagator<T> for FlowTree<T> {
     fn width(&self) -> usize {
-        48
+        if self.nodes[self.nodes.len() - 1].samples > 1 { 48 } else { 16 }
     }
 
     fn roundings(&self) -> f64 {

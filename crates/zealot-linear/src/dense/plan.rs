@@ -153,8 +153,6 @@ impl FlowPlan {
             + precision.0.saturating_sub(106).isqrt();
         let starts: Vec<_> = (fewest..=most).map(starts).collect();
         let plans = itertools::iproduct!(&starts, &starts).filter_map(|(transition, gramian)| {
-            // With no input there is no W, so the leaf may as well be the shortest step.
-            let gramian = if inputs == 0 { &(transition.0, 0.0, 0.0) } else { gramian };
             let (squarings, work) =
                 (transition.0.checked_sub(gramian.0)?, transition.1 + gramian.2);
             Some(Self { doublings: gramian.0, squarings, work, ..self })
