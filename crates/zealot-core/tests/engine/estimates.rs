@@ -10,15 +10,16 @@ use crate::problems::*;
 proptest! {
     #![proptest_config(seeded(100))]
 
-    /// A loose tolerance lets through results with visible errors.
+    /// A loose tolerance lets through results with visible errors. Many copies of one set take the
+    /// route of large sweeps.
     #[test]
-    fn the_error_is_within_its_estimate(problem in problems()) {
-        let solve = |tolerance| {
+    fn the_error_is_within_its_estimate(problem in problems(), copies in prop::sample::select(vec![1, 50])) {
+        let solve = |tolerance, copies| {
             let solver = Solver::new(&problem.network, problem.model.clone(), settings(tolerance, Method::Dense));
             let request = Request::default().energies(BELIEFS).lengths(BELIEFS);
-            solver.unwrap().solve(&problem.influenced, &request).unwrap()
+            solver.unwrap().sweep(&vec![&problem.influenced; copies], &request).unwrap().remove(0)
         };
-        let (rough, fine) = (solve(1e-3), solve(1e-15));
+        let (rough, fine) = (solve(1e-3, copies), solve(1e-15, 1));
         assert_within_estimate(&rough, &fine, fine.parabola.e0);
     }
 }

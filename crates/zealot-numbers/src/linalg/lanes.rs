@@ -47,9 +47,8 @@ impl<T: Real, const WIDTH: usize> Lanes<T, WIDTH> {
     #[inline(always)]
     pub fn gather(mut self, terms: &[(usize, T)], all: &[impl Borrow<[T; WIDTH]>]) -> Self {
         for (index, factor) in terms {
-            let other = all[*index].borrow();
-            for lane in 0..WIDTH {
-                self.0[lane].add_product(factor, &other[lane]);
+            for (sum, other) in self.0.iter_mut().zip(all[*index].borrow()) {
+                sum.add_product(factor, other);
             }
         }
         self
