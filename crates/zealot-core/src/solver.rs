@@ -28,7 +28,7 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    /// Checks the model against the network. Nothing costly happens until the first question.
+    /// Checks the model against the network. Nothing is solved until the first question.
     pub fn new(network: &'a Network, model: Model, settings: Settings) -> Result<Self, Error> {
         check_settings(&settings)?;
         model.validate(network)?;
@@ -139,6 +139,7 @@ pub fn free_evolution(
 ) -> Result<Vec<(f64, Vec<f64>)>, Error> {
     let model = Model { start: Some(start.to_vec()), ..Model::new(dynamics, 0.0, vec![0]) };
     model.validate(network)?;
+    // With no input and no disturbance, only Φ is computed.
     let system = pose(network, &model).0.with_inputs(&[]).disturbed_at(&[]);
     let (times, engine) =
         (sample_times(&system, samples)?, Engine::new(system, Settings::default()));

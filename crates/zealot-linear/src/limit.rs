@@ -26,7 +26,7 @@ pub enum Limit {
     /// The system is [too large](crate::Settings::MAX_DENSE_NODES) for the dense method, and no
     /// sparse one applies.
     #[error(
-        "this needs a dense method, whose limit is {max} nodes, and the network has {nodes}",
+        "this needs a dense method, whose limit is {max} nodes, and there are {nodes}",
         max = crate::Settings::MAX_DENSE_NODES
     )]
     DenseNodes {
@@ -36,8 +36,8 @@ pub enum Limit {
     /// The sparse method, which runs in `f64`, cannot meet the tolerance, and the system is too
     /// large for the dense one.
     #[error(
-        "a tolerance of {tolerance:e} is past the limit of the sparse method on this network, which \
-         is too large for the dense one"
+        "a tolerance of {tolerance:e} is past the limit of the sparse method here, and there are \
+         too many nodes for the dense one"
     )]
     SparseTolerance {
         /// The tolerance.

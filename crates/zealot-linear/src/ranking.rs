@@ -106,14 +106,10 @@ impl<'a> Ranking<'a> {
         match &self.extensions {
             Some((_, extensions)) => sets * SET_WORK + calls * extensions.work(),
             None => {
-                {
-                    let Work { shared, per_task } =
-                        dense::work(&self.engine.system, &self.task, Precision(bits));
-                    // Each disturbance gives an averaging system another Gramian.
-                    sets * (10.0 * SET_WORK
-                        + per_task
-                        + f64::from(self.engine.system.is_averaging()) * shared)
-                }
+                let system = &self.engine.system;
+                let Work { shared, per_task } = dense::work(system, &self.task, Precision(bits));
+                // Each disturbance gives an averaging system another Gramian.
+                sets * (10.0 * SET_WORK + per_task + f64::from(system.is_averaging()) * shared)
             }
         }
     }

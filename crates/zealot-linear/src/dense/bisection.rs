@@ -6,91 +6,16 @@ use std::iter::successors;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{Matrix, Precision, Scalar, compressed};
+use zealot_numbers::{Matrix, Scalar};
 
+use super::ends::{Ends, MAX_ROWS};
 use super::flow::Flow;
 use super::hamiltonian::{HamiltonianStep, ReferenceTerms};
 use super::tree::FlowTree;
 use crate::paths::{BoundaryValues, Propagator, Visitor};
 
-/// Past this many rows for each path, they are compressed.
-const MAX_ROWS: usize = 16;
-
 /// For the moves of many paths, an interval of up to this many samples takes one costate.
 const STRIDE: usize = 6;
-
-/// What settles the paths over intervals of one length. Row i belongs to path i modulo their number.
-#[derive(Clone)]
-struct Ends<T> {
-    /// p₁
-    costates: Matrix<T>,
-    /// x₀, unless nothing depends on it.
-    states: Option<Matrix<T>>,
-    /// How much of the reference each row has, as a column, if there is one.
-    weights: Option<Matrix<T>>,
-}
-
-impl<T: Scalar> Ends<T> {
-    /// Every column of every part.
-    fn columns(&self) -> impl Iterator<Item = &[T]> {
-        let parts = [&self.costates].into_iter().chain(&self.states).chain(&self.weights);
-        parts.flat_map(|part| part.entries().chunks(part.rows()))
-    }
-
-    /// Others with the same parts, where `fill(index, column, entries)` pushes each new column.
-    fn with_columns(&self, rows: usize, mut fill: impl FnMut(usize, &[T], &mut Vec<T>)) -> Self {
-        let mut indices = 0..;
-        let mut next = |like: &Matrix<T>| {
-            let mut entries = Vec::with_capacity(rows * like.columns());
-            let columns = like.entries().chunks(like.rows()).zip(&mut indices);
-            columns.for_each(|(column, index)| fill(index, column, &mut entries));
-            Matrix::from_entries(rows, entries)
-        };
-        let (costates, states) = (next(&self.costates), self.states.as_ref().map(&mut next));
-        Self { costates, states, weights: self.weights.as_ref().map(next) }
-    }
-
-    fn stacked(&self, other: &Self) -> Self {
-        let below = other.columns().collect_vec();
-        self.with_columns(self.costates.rows() + other.costates.rows(), |index, above, entries| {
-            entries.extend_from_slice(above);
-            entries.extend_from_slice(below[index]);
-        })
-    }
-
-    /// Energies depend only on ZᵀZ, for a path's rows Z, so a triangular factor can stand for them.
-    /// That keeps the work in line with the logarithm of the horizon.
-    fn compressed(self, paths: usize, hamiltonian: &HamiltonianStep<T>) -> Self {
-        let (count, all) = (self.costates.rows() / paths, self.columns().collect_vec());
-        // At a high precision the rank is full, so fewer rows cannot be compressed.
-        let is_full = hamiltonian.precision > Precision::DOUBLE_DOUBLE;
-        if count <= if is_full { all.len() } else { MAX_ROWS } {
-            return self;
-        }
-        let own = |path: usize| {
-            Matrix::from_fn(all.len(), count, |at, row| all[at][row * paths + path].clone())
-        };
-        let factors =
-            (0..paths).map(|path| compressed(own(path), hamiltonian.precision)).collect_vec();
-        let rank = factors.iter().map(Vec::len).fold(1, usize::max);
-        self.with_columns(rank * paths, |index, _, entries| {
-            for row in 0..rank {
-                entries.extend(
-                    factors
-                        .iter()
-                        .map(|rows| rows.get(row).map_or_else(T::zero, |row| row[index].clone())),
-                );
-            }
-        })
-    }
-
-    /// Each row's multiple of its path's row of `each`.
-    fn weighted(&self, each: &Matrix<T>) -> Option<Matrix<T>> {
-        let weights = self.weights.as_ref()?.entries();
-        let entry = |row: usize, at| weights[row].clone() * &each[(row % each.rows(), at)];
-        Some(Matrix::from_fn(weights.len(), each.columns(), entry))
-    }
-}
 
 /// A few paths on a tree. Intervals go by their place in it.
 struct Bisection<'a, T> {
@@ -101,7 +26,7 @@ struct Bisection<'a, T> {
     /// S r, if any path has a reference, and then what it adds to each interval.
     forces: Option<Matrix<T>>,
     reference_terms: Vec<ReferenceTerms<T>>,
-    /// Φʲ W of a sample, for j under the stride: what a costate j samples later adds to the state.
+    /// The tree's own, where so many paths go together that they pay.
     strided: &'a [Matrix<T>],
 }
 
@@ -262,9 +187,8 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             true => Matrix::zeros(1, 0),
             false => all.hamiltonian.inputs.on_rows(costates),
         };
-        ends.states
-            .iter()
-            .for_each(|starts| visit(starts, &signals(&all.first_costates(root, &ends))));
+        let first = if only_moves { &ends.costates } else { &all.first_costates(root, &ends) };
+        ends.states.iter().for_each(|starts| visit(starts, &signals(first)));
         all.each_sample(root, ends, &mut |states, costates| {
             forced.iter().for_each(|forced| states.add_scaled(&T::one(), forced));
             visit(states, &signals(costates));
@@ -283,7 +207,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
                 open.insert(part, stacked.unwrap_or(half));
             }
             (place, ends) = open.pop_last().expect("an interval has parts");
-            ends = ends.compressed(count, all.hamiltonian);
+            ends = ends.compressed(count, self.precision);
         }
         let (height, inputs) = (ends.costates.rows(), all.hamiltonian.inputs.row_count());
         let mut sums = vec![vec![T::zero(); inputs]; count];

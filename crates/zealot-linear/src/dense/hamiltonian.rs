@@ -3,9 +3,13 @@
 //! The optimal signal is u = Bᵀp, where ẋ = A x + B Bᵀp and ṗ = −Aᵀp + S(x − r). In steps,
 //! x′ = A x + B Bᵀp′ and p = Aᵀp′ − S(x − r). Here, vectors are the rows of a matrix.
 
+use std::sync::OnceLock;
+
+use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel};
 
 use super::flow::{Flow, RoundingError};
+use super::plan::FEW_INPUTS;
 use crate::{Attempt, Failure, System};
 
 /// What a reference adds to the last state and to the first costate of an interval: a and b.
@@ -21,6 +25,8 @@ pub(super) struct HamiltonianStep<T> {
     pub(super) inputs: Sparse<T>,
     /// S
     pub(super) costs: Option<Sparse<T>>,
+    /// With few inputs and no S, what takes a last costate to the Legendre moments of its signal.
+    signal_moments: OnceLock<Matrix<T>>,
     pub(super) precision: Precision,
 }
 
@@ -43,6 +49,7 @@ impl<T: Scalar> HamiltonianStep<T> {
             input_columns: inputs.transposed(),
             inputs,
             costs: system.state_cost.as_ref().map(symmetric),
+            signal_moments: OnceLock::new(),
             precision,
         }
     }
@@ -133,22 +140,54 @@ impl<T: Scalar> HamiltonianStep<T> {
             return sums;
         };
         // If u = Σ cⱼ Pⱼ in Legendre's polynomials, ∫ u² dt = h Σ cⱼ² / (2j + 1), which cannot cancel.
-        let (mut terms, mut count) = (Vec::new(), 0);
-        self.back_from(states, costates, forces, &mut |factor, signals| {
-            terms.extend(signals.entries().iter().map(|signal| signal.clone() * factor));
-            count += 1;
-        });
-        let terms = Matrix::from_entries(terms.len() / count, terms);
-        let moments = terms.times(&legendre_moments(count, self.precision));
-        for degree in 0..count {
-            add_squares(T::of((2 * degree + 1) as f64) * length, moments.column(degree));
+        let (rows, inputs) = (costates.rows(), self.inputs.row_count());
+        let moments = if self.costs.is_none() && inputs <= FEW_INPUTS {
+            costates.times(cached(&self.signal_moments, || self.input_moments(length)))
+        } else {
+            legendre_moments(self.precision, |visit| {
+                self.back_from(states, costates, forces, visit);
+            })
+        };
+        for (degree, moments) in moments.entries().chunks(rows * inputs).enumerate() {
+            add_squares(T::of((2 * degree + 1) as f64) * length, moments);
         }
         sums
     }
+
+    /// Those of e^(At) B, side by side.
+    fn input_moments(&self, length: &T) -> Matrix<T> {
+        let (mut power, size) =
+            (self.inputs.dense_transpose().transposed(), self.matrix.row_count());
+        let (mut sum, mut factor) = (Matrix::zeros(power.rows(), size), T::at(1.0, self.precision));
+        let moments = legendre_moments(self.precision, |visit| {
+            for order in 1.. {
+                visit(&factor, power.transposed());
+                if !sum.accumulate(&factor, &power) {
+                    break;
+                }
+                (power, factor) = (self.matrix.on_rows(&power), factor / T::of(f64::from(order)));
+                power.scale(length);
+            }
+        });
+        moments.reshaped(size)
+    }
+}
+
+/// ∫₀¹ u(s) Pⱼ(2s − 1) ds in column j, where `series` calls `visit(factor, term)` for each power of s in u.
+fn legendre_moments<T: Scalar>(
+    precision: Precision,
+    series: impl FnOnce(&mut dyn FnMut(&T, Matrix<T>)),
+) -> Matrix<T> {
+    let (mut terms, mut count) = (Vec::new(), 0);
+    series(&mut |factor, term| {
+        terms.extend(term.entries().iter().map(|entry| entry.clone() * factor));
+        count += 1;
+    });
+    Matrix::from_entries(terms.len() / count, terms).times(&of_powers(count, precision))
 }
 
 /// ∫₀¹ sᵏ Pⱼ(2s − 1) ds, in row k and column j.
-fn legendre_moments<T: Scalar>(count: usize, precision: Precision) -> Matrix<T> {
+fn of_powers<T: Scalar>(count: usize, precision: Precision) -> Matrix<T> {
     let inverses: Vec<T> =
         (1..=2 * count).map(|k| T::at(1.0, precision) / T::of(k as f64)).collect();
     let mut moments = Matrix::zeros(count, count);

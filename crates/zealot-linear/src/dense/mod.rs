@@ -21,6 +21,7 @@ mod solve;
 
 // Paths.
 mod bisection;
+mod ends;
 mod propagator;
 mod rounds;
 

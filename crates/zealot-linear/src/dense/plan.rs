@@ -83,7 +83,8 @@ impl FlowPlan {
             let steps = (joins / 2.0 + 6.0) * 3.0 * size * sparse_work(system, precision);
             plan.work = (2.0 * joins + 0.2) * product + steps;
         } else {
-            plan = plan.with_series(system, inputs, wants_all_responses, precision);
+            let is_followed = inputs == 0 || intervals.is_some();
+            plan = plan.with_series(system, inputs, [wants_all_responses, is_followed], precision);
             plan.work += joins * product;
         }
         plan.work += 3.0 * intervals.unwrap_or(0) as f64 * size * size * precision.loop_cost();
@@ -100,7 +101,7 @@ impl FlowPlan {
         self,
         system: &System,
         inputs: usize,
-        wants_all_responses: bool,
+        [wants_all_responses, is_followed]: [bool; 2],
         precision: Precision,
     ) -> Self {
         let (rates, size) = (Rates::of(system), system.states() as f64);
@@ -145,8 +146,8 @@ impl FlowPlan {
             )
         };
         let fewest = (span / 8.0).max(4.0 * rates.growth * duration).log2().ceil().max(0.0) as u32;
-        // With no input the leaf is for the energies along a signal, whose terms cancel past ‖A‖ h = 2.
-        let unshifted = if inputs == 0 { system.matrix.norms()[0] * duration / 2.0 } else { 0.0 };
+        // The terms of the energies along a signal cancel past ‖A‖ h = 2.
+        let unshifted = if is_followed { system.matrix.norms()[0] * duration / 2.0 } else { 0.0 };
         let fewest = fewest.max(unshifted.log2().ceil() as u32);
         // Steps under a quarter of 1/σ add roundings, which only a high precision can spare.
         let most = fewest.max((span * 4.0).log2().max(0.0) as u32)

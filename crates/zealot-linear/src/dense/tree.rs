@@ -69,7 +69,7 @@ pub(super) struct FlowTree<T> {
     /// The leaf's time, or 1 for a step.
     pub(super) leaf_length: Size,
     pub(super) precision: Precision,
-    /// As in `Bisection`.
+    /// Φʲ W of a sample, for a few j: what a costate j samples later adds to the state.
     pub(super) strided: OnceLock<Vec<Matrix<T>>>,
 }
 

@@ -23,8 +23,8 @@ use crate::{Amplitude, Answer, Attempt, Failure, Question, Settings};
 #[derive(Clone, Copy)]
 enum Quantity {
     Lengths,
+    /// Each input's energy, and the samples if there are times.
     Signals,
-    Samples,
 }
 
 /// An answer so far, while its paths are followed at one precision.
@@ -49,8 +49,8 @@ pub(crate) fn follow(
     let asked = [
         (!question.lengths.is_empty())
             .then_some((Quantity::Lengths, Some(Question::LENGTH_SAMPLES - 1))),
-        (!question.signals.is_empty()).then_some((Quantity::Signals, None)),
-        question.times.as_ref().map(|times| (Quantity::Samples, Some(times.len() - 1))),
+        (!question.signals.is_empty())
+            .then_some((Quantity::Signals, question.times.as_ref().map(|times| times.len() - 1))),
     ];
     for (quantity, intervals) in asked.into_iter().flatten() {
         let open = solved.iter().flatten().filter_map(|Solved { answer, controls }| {
@@ -92,8 +92,7 @@ impl Quantity {
         let may_serve = |one: Unfinished<'_>| match self {
             _ if !one.controls.fit(one.precision) => false,
             Self::Lengths => lengths::may_serve(one),
-            Self::Signals => signals::may_serve(one),
-            Self::Samples => samples::accuracy(one).is_ok(),
+            Self::Signals => signals::may_serve(one) && samples::accuracy(one).is_ok(),
         };
         let mut answers = vec![Err(Failure::Imprecise); open.len()];
         let pairs = open.into_iter().zip(&mut answers).filter(|pair| may_serve(pair.0));
@@ -103,7 +102,6 @@ impl Quantity {
                 Ok(any) => with_any!(any, propagator => match self {
                     Self::Lengths => lengths::measure(&*propagator, &tasks),
                     Self::Signals => signals::measure(&*propagator, &tasks),
-                    Self::Samples => samples::measure(&*propagator, &tasks),
                 }),
                 Err(failure) => vec![Err(failure); tasks.len()],
             });

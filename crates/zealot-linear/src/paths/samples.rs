@@ -1,13 +1,12 @@
 //! The states and the signal at each sample time.
 
-use itertools::Itertools;
 use zealot_numbers::{AnyPrecision, Matrix, Precision, Real, Scalar, Size};
 
+use super::Unfinished;
 use super::control::{Control, Controls};
 use super::propagator::{BoundaryValues, Propagator};
-use super::{Unfinished, each_path};
 use crate::method::NumericalMethod;
-use crate::{Accuracy, Answer, Attempt, Limit, Path, Question, System};
+use crate::{Accuracy, Attempt, Limit, Path, System};
 
 /// What the states' errors are measured against: the largest entry of the target, the start and the
 /// reference, or if those are 0, of the forcings.
@@ -22,14 +21,16 @@ fn level(Controls { system, task, .. }: &Controls<'_>, control: &Control) -> Siz
     if ends > Size::ZERO { ends } else { forcings.fold(control.amplitude.size, Size::max) }
 }
 
-/// δx = ‖W‖^½ δu + δx_z + ρ (drift + swing), of the steps' terms and of their sums, is known beforehand. However far
-/// the path swings out, it must end on the target.
+/// δx = ‖W‖^½ δu + δx_z + ρ (drift + swing) is known beforehand. However far the path swings out, it
+/// must end on the target.
 pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
     let controls @ Controls { system, scales, .. } = task.controls;
     let gain = if system.is_positive() { scales.gain } else { scales.gain * scales.hump };
-    for (&z, signal) in task.question.signals.iter().zip(&task.answer.signals) {
+    for (at, &z) in
+        task.question.signals.iter().enumerate().filter(|_| task.question.times.is_some())
+    {
         let error = task.error(z, None);
-        if signal.energy > 0.0 {
+        if let Some(signal) = task.answer.signals.get(at).filter(|signal| signal.energy > 0.0) {
             task.certifier.admit(error.signal, Size::of(signal.energy).sqrt())?;
         }
         let (of_signal, of_steps) =
@@ -40,24 +41,7 @@ pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
     Ok(task.certifier.accuracy)
 }
 
-pub(super) fn measure<T: Scalar>(
-    propagator: &dyn Propagator<T>,
-    tasks: &[Unfinished<'_>],
-) -> Vec<Attempt<Answer>> {
-    let Question { signals: amplitudes, times, .. } = tasks[0].question;
-    let times = times.as_deref().unwrap_or_default();
-    let found = each_path(propagator, tasks, amplitudes, &|paths| sample(propagator, paths, times));
-    let finish = |(&task, paths): (&Unfinished<'_>, itertools::Chunk<'_, _>)| {
-        let mut answer = Answer { accuracy: accuracy(task)?, ..task.answer.clone() };
-        for (signal, path) in answer.signals.iter_mut().zip(paths) {
-            signal.path = Some(path?);
-        }
-        Ok(answer)
-    };
-    tasks.iter().zip(&found.into_iter().chunks(amplitudes.len())).map(finish).collect()
-}
-
-fn sample<T: Scalar>(
+pub(super) fn sample<T: Scalar>(
     propagator: &dyn Propagator<T>,
     paths: &[BoundaryValues<'_, T>],
     times: &[f64],

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use zealot_numbers::{Scalar, Size};
 
 use super::propagator::Propagator;
-use super::{Unfinished, each_path};
+use super::{Unfinished, each_path, samples};
 use crate::certify::Estimate;
-use crate::{Amplitude, Answer, Attempt, Failure, Signal};
+use crate::{Amplitude, Answer, Attempt, Failure, Question, Signal};
 
 fn solved_energy(task: &Unfinished<'_>, amplitude: Amplitude) -> Option<f64> {
     task.question.energies.iter().position(|&z| z == amplitude).map(|at| task.answer.energies[at])
@@ -35,19 +35,28 @@ pub(super) fn measure<T: Scalar>(
     propagator: &dyn Propagator<T>,
     tasks: &[Unfinished<'_>],
 ) -> Vec<Attempt<Answer>> {
-    let amplitudes = &tasks[0].question.signals;
-    let found = each_path(propagator, tasks, amplitudes, &|paths| propagator.input_energies(paths));
-    let finish = |(mut task, found): (Unfinished<'_>, &[Vec<T>])| {
-        let signal = |(&z, parts): (_, &Vec<T>)| {
+    let Question { signals: amplitudes, times, .. } = tasks[0].question;
+    let mut found = each_path(propagator, tasks, amplitudes, &|paths| {
+        let mut sampled = times.iter().flat_map(|times| samples::sample(propagator, paths, times));
+        propagator.input_energies(paths).into_iter().map(|parts| (parts, sampled.next())).collect()
+    })
+    .into_iter();
+    let finish = |mut task: Unfinished<'_>| {
+        let own = amplitudes.iter().zip(&mut found).collect_vec();
+        let signal = |(&z, (parts, path)): (_, (Vec<T>, Option<Result<_, _>>))| {
             let sum = parts.iter().fold(T::zero(), |sum, part| sum + part);
             let energy = certify(&mut task, z, sum.to_f64(), sum.size())?;
             // No part is more than the whole that the answer gives.
             let whole = solved_energy(&task, z).unwrap_or(energy);
             let input_energies = parts.iter().map(|part| part.to_f64().min(whole)).collect();
-            Attempt::Ok(Signal { energy, input_energies, path: None })
+            Attempt::Ok(Signal { energy, input_energies, path: path.transpose()? })
         };
-        let signals = amplitudes.iter().zip(found).map(signal).try_collect()?;
-        Ok(Answer { signals, accuracy: task.certifier.accuracy, ..task.answer.clone() })
+        let answer =
+            Answer { signals: own.into_iter().map(signal).try_collect()?, ..task.answer.clone() };
+        Ok(Answer {
+            accuracy: samples::accuracy(Unfinished { answer: &answer, ..task })?,
+            ..answer
+        })
     };
-    tasks.iter().copied().zip(found.chunks(amplitudes.len())).map(finish).collect()
+    tasks.iter().copied().map(finish).collect()
 }

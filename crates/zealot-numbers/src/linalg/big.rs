@@ -1,8 +1,9 @@
 //! The kernels of high precision. Every sum is fused, and large products go through residues.
 
-use super::residues;
+use super::matrix::Matrix;
 use super::scalar::Scalar;
-use crate::number::{Big, Real, Size};
+use super::{compress, residues};
+use crate::number::{Big, Precision, Real, Size};
 use crate::parallel;
 
 impl Scalar for Big {
@@ -51,6 +52,11 @@ impl Scalar for Big {
                 *out = Self::sum_of_products(terms);
             }
         }
+    }
+
+    fn compressed(flipped: Matrix<Self>, precision: Precision) -> Vec<Vec<Self>> {
+        compress::by_cholesky(&flipped, precision)
+            .unwrap_or_else(|| compress::by_gram_schmidt(flipped, precision))
     }
 
     fn absolute_sum(vector: &[Self]) -> Size {

@@ -13,7 +13,6 @@ mod scalar;
 mod sparse;
 mod sparse_cholesky;
 
-pub use compress::compressed;
 pub use eigen::symmetric_eigen;
 pub use inverse::inverse;
 pub use lanes::Lanes;

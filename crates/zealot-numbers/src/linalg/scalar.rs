@@ -1,5 +1,6 @@
 //! The kernels that each number type supplies.
 
+use super::compress::by_gram_schmidt;
 use super::eigen::jacobi_eigen;
 use super::matrix::Matrix;
 use crate::interrupt::checkpoint;
@@ -75,6 +76,11 @@ pub trait Scalar: Real {
     /// The eigenvalues of a symmetric matrix in no order, and its eigenvectors as columns.
     fn eigen(matrix: Matrix<Self>, precision: Precision) -> Option<(Vec<Self>, Matrix<Self>)> {
         jacobi_eigen(matrix, precision)
+    }
+
+    /// From Zᵀ, few rows R with RᵀR = ZᵀZ, for each column of Z changed by up to 16 roundings.
+    fn compressed(flipped: Matrix<Self>, precision: Precision) -> Vec<Vec<Self>> {
+        by_gram_schmidt(flipped, precision)
     }
 
     /// columns ← L⁻¹ columns

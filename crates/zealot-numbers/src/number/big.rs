@@ -98,6 +98,12 @@ impl Big {
         Self::from_integer(&mut sum, top - WORD * places as i64, bits)
     }
 
+    /// The same number, cut or widened to another precision.
+    pub fn at_bits(&self, Precision(bits): Precision) -> Self {
+        let kept = &self.words[self.words.len().saturating_sub(word_count(bits))..];
+        Self { words: kept.iter().copied().skip_while(|&word| word == 0).collect(), bits, ..*self }
+    }
+
     /// self += other
     #[inline]
     pub fn absorb(&mut self, other: Self) {
