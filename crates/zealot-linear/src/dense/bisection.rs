@@ -10,7 +10,7 @@ use zealot_numbers::{Matrix, Scalar};
 
 use super::ends::{Ends, MAX_ROWS};
 use super::flow::Flow;
-use super::hamiltonian::{HamiltonianStep, ReferenceTerms};
+use super::hamiltonian::{AffineTerms, HamiltonianStep};
 use super::tree::FlowTree;
 use crate::paths::{BoundaryValues, Propagator, Visitor};
 
@@ -21,11 +21,9 @@ const STRIDE: usize = 6;
 struct Bisection<'a, T> {
     tree: &'a FlowTree<T>,
     hamiltonian: &'a HamiltonianStep<T>,
-    /// Φᵀ, where it has been needed.
-    transposes: Vec<std::cell::OnceCell<Matrix<T>>>,
     /// S r, if any path has a reference, and then what it adds to each interval.
     forces: Option<Matrix<T>>,
-    reference_terms: Vec<ReferenceTerms<T>>,
+    reference_terms: Vec<AffineTerms<T>>,
     /// The tree's own, where so many paths go together that they pay.
     strided: &'a [Matrix<T>],
 }
@@ -35,11 +33,9 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         let hamiltonian = tree.hamiltonian.as_ref().expect("a tree that is followed is kept");
         let costs = hamiltonian.costs.as_ref().filter(|_| references.iter().any(Option::is_some));
         let forces = costs.map(|costs| costs.on_rows(&rows_of(tree, references)));
-        let transposes = vec![Default::default(); tree.nodes.len()];
         let mut all = Self {
             tree,
             hamiltonian,
-            transposes,
             forces: forces.clone(),
             reference_terms: Vec::new(),
             strided: &[],
@@ -72,51 +68,26 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         Ends { costates, states, weights: self.forces.as_ref().map(whole) }
     }
 
-    fn reference_term(&self, place: usize, ends: &Ends<T>, which: usize) -> Matrix<T> {
-        let term = self.reference_terms.get(place).and_then(|terms| ends.weighted(&terms[which]));
-        term.unwrap_or_else(|| Matrix::zeros(ends.costates.rows(), ends.costates.columns()))
+    /// What the references add to an interval.
+    fn terms(&self, place: usize, ends: &Ends<T>) -> Option<AffineTerms<T>> {
+        let [states, costates] = self.reference_terms.get(place)?;
+        Some([ends.weighted(states)?, ends.weighted(costates)?])
     }
 
-    fn transposed(&self, place: usize) -> &Matrix<T> {
-        self.transposes[place].get_or_init(|| self.tree.nodes[place].flow.transition.transposed())
-    }
-
-    /// x₁ = Φ x₀ + W p₁ + a
     fn last_states(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
-        let (flow, mut states) =
-            (&self.tree.nodes[place].flow, self.reference_term(place, ends, 0));
-        ends.states.iter().for_each(|first| states.add_product(first, self.transposed(place)));
-        if flow.gramian.columns() > 0 {
-            states.add_product(&ends.costates, &flow.gramian);
-        }
-        states
+        self.tree.nodes[place].last_states(ends, &self.terms(place, ends))
     }
 
-    /// p₀ = Φᵀp₁ − Q x₀ + b
     fn first_costates(&self, place: usize, ends: &Ends<T>) -> Matrix<T> {
-        let (flow, mut costates) =
-            (&self.tree.nodes[place].flow, self.reference_term(place, ends, 1));
-        costates.add_product(&ends.costates, &flow.transition);
-        if let (Some(states), Some(cost)) = (&ends.states, &flow.cost) {
-            costates.add_scaled(&-T::one(), &states.times(cost));
-        }
-        costates
+        self.tree.nodes[place].first_costates(ends, &self.terms(place, ends))
     }
 
-    /// The ends of the earlier part and of the later one. With no state cost the costates do not
-    /// depend on the state between the two, which is then left out.
-    fn halves(&self, place: usize, Ends { costates, states, weights }: &Ends<T>) -> [Ends<T>; 2] {
-        let (whole, weights) = (&self.tree.nodes[place], || weights.clone());
-        let [first, second] = whole.parts;
-        let mut later = Ends { costates: costates.clone(), states: None, weights: weights() };
-        let costates = self.first_costates(second, &later);
-        let mut earlier = Ends { costates, states: states.clone(), weights: weights() };
-        if let (Some(coupling), Some(cost)) = (&whole.coupling, &self.tree.nodes[second].flow.cost)
-        {
-            let middle = later.states.insert(self.last_states(first, &earlier).times(coupling));
-            earlier.costates.add_scaled(&-T::one(), &middle.times(cost));
-        }
-        [earlier, later]
+    fn halves(&self, place: usize, ends: &Ends<T>) -> [Ends<T>; 2] {
+        self.tree.halves(
+            place,
+            ends,
+            &self.tree.nodes[place].parts.map(|part| self.terms(part, ends)),
+        )
     }
 
     /// Calls `finish(states, costates)` at the end of each sample in order, where it adds the
@@ -130,7 +101,7 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         if let Some(gramians) = self.strided.get(..self.tree.nodes[place].samples) {
             let mut states = ends.states.expect("a path has a start");
             for gramian in gramians.iter().rev() {
-                states = states.times(self.transposed(self.tree.sample));
+                states = states.times(self.tree.nodes[self.tree.sample].transposed());
                 states.add_product(&ends.costates, gramian);
                 finish(&mut states, &ends.costates);
             }

@@ -8,6 +8,7 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::least_miss::Projector;
 use super::reachability::Reachability;
+use super::refinement::{Preconditioner, keeps_tree};
 use super::rounds::settling_roundings;
 use super::solve::IndependentOutputs;
 use super::tree::{FlowRequest, FlowTree};
@@ -41,7 +42,10 @@ pub(super) struct EndpointMap<T> {
     reference_gain: Size,
     is_positive: bool,
     // What is built on it when first needed.
+    pub(super) of_all: OnceLock<Option<IndependentOutputs<T>>>,
     pub(super) independent: OnceLock<Attempt<IndependentOutputs<T>>>,
+    /// Of all the outputs, and of fewer.
+    pub(super) preconditioners: [OnceLock<Option<Preconditioner>>; 2],
     pub(super) projector: OnceLock<Option<Projector<T>>>,
 }
 
@@ -61,6 +65,7 @@ impl<T: Scalar> EndpointMap<T> {
             .flatten()
             .for_each(|&state| forcings[(state, ONLY)] = T::one());
         let mut request = FlowRequest::gramian(system, precision);
+        request.keeps_nodes = precision == Precision::DOUBLE && keeps_tree(system);
         if system.is_forced() {
             request.forcings = system.only_disturbed.as_ref().map(|_| forcings.clone());
         }
@@ -103,7 +108,9 @@ impl<T: Scalar> EndpointMap<T> {
             cost_norm: flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
             reference_gain: Size::of(system.cost_norm()) * system.finite_horizon(),
             is_positive,
+            of_all: OnceLock::new(),
             independent: OnceLock::new(),
+            preconditioners: Default::default(),
             projector: OnceLock::new(),
             tree: Arc::new(tree),
         })

@@ -1,7 +1,11 @@
-//! The boundary values of many intervals at once.
+//! The boundary values of many intervals at once, and the equations that link them.
 
 use itertools::Itertools;
+use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Precision, Scalar};
+
+use super::hamiltonian::AffineTerms;
+use super::tree::{FlowTree, Interval};
 
 /// Past this many rows for each path, they are compressed.
 pub(super) const MAX_ROWS: usize = 16;
@@ -18,6 +22,14 @@ pub(super) struct Ends<T> {
 }
 
 impl<T: Scalar> Ends<T> {
+    pub(super) fn new(states: Option<Matrix<T>>, costates: Matrix<T>) -> Self {
+        Self { costates, states, weights: None }
+    }
+
+    fn zeros(&self) -> Matrix<T> {
+        Matrix::zeros(self.costates.rows(), self.costates.columns())
+    }
+
     /// Every column of every part.
     fn columns(&self) -> impl Iterator<Item = &[T]> {
         let parts = [&self.costates].into_iter().chain(&self.states).chain(&self.weights);
@@ -79,5 +91,58 @@ impl<T: Scalar> Ends<T> {
         let weights = self.weights.as_ref()?.entries();
         let entry = |row: usize, at| weights[row].clone() * &each[(row % each.rows(), at)];
         Some(Matrix::from_fn(weights.len(), each.columns(), entry))
+    }
+}
+
+impl<T: Scalar> Interval<T> {
+    pub(super) fn transposed(&self) -> &Matrix<T> {
+        cached(&self.transposed, || self.flow.transition.transposed())
+    }
+
+    /// x₁ = Φ x₀ + W p₁ + a
+    pub(super) fn last_states(&self, ends: &Ends<T>, terms: &Option<AffineTerms<T>>) -> Matrix<T> {
+        let mut states = terms.as_ref().map_or_else(|| ends.zeros(), |terms| terms[0].clone());
+        ends.states.iter().for_each(|first| states.add_product(first, self.transposed()));
+        if self.flow.gramian.columns() > 0 {
+            states.add_product(&ends.costates, &self.flow.gramian);
+        }
+        states
+    }
+
+    /// p₀ = Φᵀp₁ − Q x₀ + b
+    pub(super) fn first_costates(
+        &self,
+        ends: &Ends<T>,
+        terms: &Option<AffineTerms<T>>,
+    ) -> Matrix<T> {
+        let mut costates = terms.as_ref().map_or_else(|| ends.zeros(), |terms| terms[1].clone());
+        costates.add_product(&ends.costates, &self.flow.transition);
+        if let (Some(states), Some(cost)) = (&ends.states, &self.flow.cost) {
+            costates.add_scaled(&-T::one(), &states.times(cost));
+        }
+        costates
+    }
+}
+
+impl<T: Scalar> FlowTree<T> {
+    /// The ends of an interval's earlier part and of its later one, given their `terms`. With no state
+    /// cost the costates do not depend on the state between the two, which is then left out.
+    pub(super) fn halves(
+        &self,
+        place: usize,
+        Ends { costates, states, weights }: &Ends<T>,
+        terms: &[Option<AffineTerms<T>>; 2],
+    ) -> [Ends<T>; 2] {
+        let (whole, weights) = (&self.nodes[place], || weights.clone());
+        let [first, second] = whole.parts.map(|part| &self.nodes[part]);
+        let mut later = Ends { costates: costates.clone(), states: None, weights: weights() };
+        let costates = second.first_costates(&later, &terms[1]);
+        let mut earlier = Ends { costates, states: states.clone(), weights: weights() };
+        if let (Some(coupling), Some(cost)) = (&whole.coupling, &second.flow.cost) {
+            let middle =
+                later.states.insert(first.last_states(&earlier, &terms[0]).times(coupling));
+            earlier.costates.add_scaled(&-T::one(), &middle.times(cost));
+        }
+        [earlier, later]
     }
 }

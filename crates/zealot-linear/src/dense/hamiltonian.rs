@@ -6,14 +6,26 @@
 use std::sync::OnceLock;
 
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel};
+use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel, vectorised};
 
 use super::flow::{Flow, RoundingError};
+use super::legendre::PowerSeries;
 use super::plan::FEW_INPUTS;
 use crate::{Attempt, Failure, System};
 
-/// What a reference adds to the last state and to the first costate of an interval: a and b.
-pub(super) type ReferenceTerms<T> = [Matrix<T>; 2];
+/// What a reference or a defect adds to the last state and to the first costate of an interval: a and b.
+pub(super) type AffineTerms<T> = [Matrix<T>; 2];
+
+/// A path over a leaf, which follows from its end.
+pub(super) struct Segment<T> {
+    /// x₀, if x₁ was given, and p₀. In discrete time they are still x₁ and p₁.
+    pub(super) first: (Option<Matrix<T>>, Matrix<T>),
+    /// Column j is ∫₀¹ u Pⱼ(2s − 1) ds, in Legendre's polynomials of the share s of the leaf that is
+    /// left. It holds a matrix with a row for each path.
+    pub(super) signals: Matrix<T>,
+    /// The same for x, if that was asked for.
+    pub(super) states: Option<Matrix<T>>,
+}
 
 pub(super) struct HamiltonianStep<T> {
     /// Its length h, in continuous time.
@@ -60,7 +72,7 @@ impl<T: Scalar> HamiltonianStep<T> {
         let size = self.matrix.row_count();
         let (all, none) = (Matrix::identity(size), Matrix::zeros(size, size));
         let ends = parallel::map([[&all, &none], [&none, &all]], |[states, costates]| {
-            self.back_from(Some(states.clone()), costates.clone(), None, &mut |_, _| {})
+            self.back_from(Some(states.clone()), costates.clone(), None, &mut |_, _, _| {})
         });
         let [(Some(e11), e21), (Some(e12), _)] = &ends[..] else { return Err(Failure::Imprecise) };
         let back = inverse(e11).ok_or(Failure::Imprecise)?;
@@ -73,47 +85,80 @@ impl<T: Scalar> HamiltonianStep<T> {
         Ok(Flow { gramian, cost: Some(cost), ..bare })
     }
 
-    /// For the rows `forces` = S r, given the leaf's own flow.
-    pub(super) fn reference_terms(&self, flow: &Flow<T>, forces: &Matrix<T>) -> ReferenceTerms<T> {
+    /// For the rows `forces` = S r, given the leaf's own flow. They are the defects of a path that stays at 0.
+    pub(super) fn reference_terms(&self, flow: &Flow<T>, forces: &Matrix<T>) -> AffineTerms<T> {
         let none = Matrix::zeros(forces.rows(), forces.columns());
-        let Some(cost) = flow.cost.as_ref().filter(|_| self.length.is_some()) else {
-            return [none, forces.clone()];
-        };
-        let (states, mut costates) =
-            self.back_from(Some(none.clone()), none.clone(), Some(forces), &mut |_, _| {});
-        let mut states = states.unwrap_or(none);
-        costates.add_product(&states, cost);
-        states.scale(&-T::one());
-        [states.times(&flow.transition.transposed()), costates]
+        let first =
+            self.back_from(Some(none.clone()), none.clone(), Some(forces), &mut |_, _, _| {});
+        self.affine_terms(flow, self.defects([[&none; 2]; 2], first, Some(forces)))
+    }
+
+    /// By how much a leaf's first and last x and p miss its equations, given the `first` values of
+    /// their [`Segment`].
+    pub(super) fn defects(
+        &self,
+        [[first_states, first_costates], [last_states, last_costates]]: [[&Matrix<T>; 2]; 2],
+        (states, mut costates): (Option<Matrix<T>>, Matrix<T>),
+        forces: Option<&Matrix<T>>,
+    ) -> [Matrix<T>; 2] {
+        let (mut of_states, minus) = (first_states.clone(), -T::one());
+        if self.length.is_none() {
+            of_states = self.matrix.on_rows(first_states);
+            of_states.add_scaled(
+                &T::one(),
+                &self.input_columns.on_rows(&self.inputs.on_rows(last_costates)),
+            );
+            costates = self.adjoint.on_rows(last_costates);
+            self.costs
+                .iter()
+                .for_each(|costs| costates.add_scaled(&minus, &costs.on_rows(first_states)));
+            forces.inspect(|forces| costates.add_scaled(&T::one(), forces));
+        }
+        of_states.add_scaled(&minus, states.as_ref().unwrap_or(last_states));
+        costates.add_scaled(&minus, first_costates);
+        [of_states, costates]
+    }
+
+    /// What defects add to the leaf's flow. In continuous time that of x lies at the start.
+    pub(super) fn affine_terms(
+        &self,
+        flow: &Flow<T>,
+        [states, mut costates]: [Matrix<T>; 2],
+    ) -> AffineTerms<T> {
+        if self.length.is_none() {
+            return [states, costates];
+        }
+        flow.cost.iter().for_each(|cost| costates.add_scaled(&-T::one(), &states.times(cost)));
+        [flow.transition.times(&states.transposed()).transposed(), costates]
     }
 
     /// x₀ and p₀ from x₁ and p₁, by their series in the time before the end. Without x₁, nothing
-    /// may depend on it. It calls `visit(1/k!, signals)` for each term.
+    /// may depend on it. It calls `visit(1/k!, signals, states)` for each term.
     fn back_from(
         &self,
         mut states: Option<Matrix<T>>,
         mut costates: Matrix<T>,
         mut forces: Option<&Matrix<T>>,
-        visit: &mut dyn FnMut(&T, Matrix<T>),
+        visit: &mut dyn FnMut(&T, &Matrix<T>, Option<&Matrix<T>>),
     ) -> (Option<Matrix<T>>, Matrix<T>) {
         let (mut sums, mut factor) =
             ((states.clone(), costates.clone()), T::at(1.0, self.precision));
-        let Some(length) = &self.length else { return sums };
         for order in 1.. {
-            let (signals, mut next) =
-                (self.inputs.on_rows(&costates), self.adjoint.on_rows(&costates));
+            let signals = self.inputs.on_rows(&costates);
+            visit(&factor, &signals, states.as_ref());
+            let Some(length) = &self.length else { break };
+            let (mut next, mut matters) = (self.adjoint.on_rows(&costates), false);
             forces.take().inspect(|forces| next.add_scaled(&T::one(), forces));
-            let (earlier, mut matters) = (factor.clone(), false);
             factor = factor / T::of(f64::from(order));
-            if let (Some(states), Some(sum), Some(costs)) = (&mut states, &mut sums.0, &self.costs)
-            {
-                next.add_scaled(&-T::one(), &costs.on_rows(states));
+            if let (Some(states), Some(sum)) = (&mut states, &mut sums.0) {
+                self.costs
+                    .iter()
+                    .for_each(|costs| next.add_scaled(&-T::one(), &costs.on_rows(states)));
                 *states = self.matrix.on_rows(states);
                 states.add_scaled(&T::one(), &self.input_columns.on_rows(&signals));
                 states.scale(&-length.clone());
                 matters = sum.accumulate(&factor, states);
             }
-            visit(&earlier, signals);
             next.scale(length);
             costates = next;
             if !(sums.1.accumulate(&factor, &costates) || matters) {
@@ -123,6 +168,23 @@ impl<T: Scalar> HamiltonianStep<T> {
         sums
     }
 
+    /// The one that ends in these states and costates.
+    pub(super) fn segment(
+        &self,
+        states: Option<Matrix<T>>,
+        costates: Matrix<T>,
+        forces: Option<&Matrix<T>>,
+        wants_states: bool,
+    ) -> Segment<T> {
+        let [mut of_signals, mut of_states] = [(); 2].map(|()| PowerSeries::new());
+        let first = self.back_from(states, costates, forces, &mut |factor, signals, states| {
+            of_signals.push(factor, signals);
+            states.filter(|_| wants_states).inspect(|states| of_states.push(factor, states));
+        });
+        let states = wants_states.then(|| of_states.moments(self.precision));
+        Segment { first, signals: of_signals.moments(self.precision), states }
+    }
+
     /// ∫ u² dt, or u², for each row and input, from the states and costates at the end.
     pub(super) fn energies(
         &self,
@@ -130,26 +192,27 @@ impl<T: Scalar> HamiltonianStep<T> {
         costates: Matrix<T>,
         forces: Option<&Matrix<T>>,
     ) -> Matrix<T> {
-        let mut sums = Matrix::<T>::zeros(costates.rows(), self.inputs.row_count());
-        let mut add_squares = |weight: T, values: &[T]| {
-            let pairs = sums.entries_mut().iter_mut().zip(values);
-            pairs.for_each(|(sum, value)| sum.add_product(&(weight.clone() * value), value));
-        };
-        let Some(length) = &self.length else {
-            add_squares(T::one(), self.inputs.on_rows(&costates).entries());
-            return sums;
-        };
-        // If u = Σ cⱼ Pⱼ in Legendre's polynomials, ∫ u² dt = h Σ cⱼ² / (2j + 1), which cannot cancel.
         let (rows, inputs) = (costates.rows(), self.inputs.row_count());
-        let moments = if self.costs.is_none() && inputs <= FEW_INPUTS {
-            costates.times(cached(&self.signal_moments, || self.input_moments(length)))
-        } else {
-            legendre_moments(self.precision, |visit| {
-                self.back_from(states, costates, forces, visit);
-            })
-        };
-        for (degree, moments) in moments.entries().chunks(rows * inputs).enumerate() {
-            add_squares(T::of((2 * degree + 1) as f64) * length, moments);
+        let moments =
+            match self.length.as_ref().filter(|_| self.costs.is_none() && inputs <= FEW_INPUTS) {
+                Some(length) => {
+                    costates.times(cached(&self.signal_moments, || self.input_moments(length)))
+                }
+                None => self.segment(states, costates, forces, false).signals,
+            };
+        self.squares(&moments.reshaped(rows * inputs)).reshaped(rows)
+    }
+
+    /// ∫ u² dt = h Σ (2j + 1) mⱼ² for each row of moments m, which cannot cancel.
+    pub(super) fn squares(&self, moments: &Matrix<T>) -> Matrix<T> {
+        let mut sums = Matrix::<T>::zeros(moments.rows(), 1);
+        for degree in 0..moments.columns() {
+            let weight = T::of((2 * degree + 1) as f64) * self.length.as_ref().unwrap_or(&T::one());
+            let pairs = sums.entries_mut().iter_mut().zip(moments.column(degree));
+            vectorised(
+                #[inline(always)]
+                || pairs.for_each(|(sum, value)| sum.add_product(&(weight.clone() * value), value)),
+            );
         }
         sums
     }
@@ -159,43 +222,12 @@ impl<T: Scalar> HamiltonianStep<T> {
         let (mut power, size) =
             (self.inputs.dense_transpose().transposed(), self.matrix.row_count());
         let (mut sum, mut factor) = (Matrix::zeros(power.rows(), size), T::at(1.0, self.precision));
-        let moments = legendre_moments(self.precision, |visit| {
-            for order in 1.. {
-                visit(&factor, power.transposed());
-                if !sum.accumulate(&factor, &power) {
-                    break;
-                }
-                (power, factor) = (self.matrix.on_rows(&power), factor / T::of(f64::from(order)));
-                power.scale(length);
-            }
-        });
-        moments.reshaped(size)
-    }
-}
-
-/// ∫₀¹ u(s) Pⱼ(2s − 1) ds in column j, where `series` calls `visit(factor, term)` for each power of s in u.
-fn legendre_moments<T: Scalar>(
-    precision: Precision,
-    series: impl FnOnce(&mut dyn FnMut(&T, Matrix<T>)),
-) -> Matrix<T> {
-    let (mut terms, mut count) = (Vec::new(), 0);
-    series(&mut |factor, term| {
-        terms.extend(term.entries().iter().map(|entry| entry.clone() * factor));
-        count += 1;
-    });
-    Matrix::from_entries(terms.len() / count, terms).times(&of_powers(count, precision))
-}
-
-/// ∫₀¹ sᵏ Pⱼ(2s − 1) ds, in row k and column j.
-fn of_powers<T: Scalar>(count: usize, precision: Precision) -> Matrix<T> {
-    let inverses: Vec<T> =
-        (1..=2 * count).map(|k| T::at(1.0, precision) / T::of(k as f64)).collect();
-    let mut moments = Matrix::zeros(count, count);
-    for k in 0..count {
-        moments[(k, 0)] = inverses[k].clone();
-        for j in 0..k {
-            moments[(k, j + 1)] = T::of((k - j) as f64) * &moments[(k, j)] * &inverses[k + j + 1];
+        let mut series = PowerSeries::new();
+        while sum.accumulate(&factor, &power) || series.terms() == 0 {
+            series.push(&factor, &power.transposed());
+            (power, factor) = (self.matrix.on_rows(&power), factor / T::of(series.terms() as f64));
+            power.scale(length);
         }
+        series.moments(self.precision).reshaped(size)
     }
-    moments
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use zealot_numbers::parallel::PerPrecision;
 use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision, at_precision, map_any, with_any};
 
@@ -11,7 +12,9 @@ use super::measures::GramianMeasure;
 use super::plan::{flow_work, work};
 use super::propagator::propagator;
 use super::reachability::Reachability;
+use super::refinement::keeps_tree;
 use crate::certify::{Certifier, at_rising_precision};
+use crate::exact::Feasibility;
 use crate::method::{AnyInputGramians, AnyPropagator, Batch, NumericalMethod, Solved, Work};
 use crate::{Accuracy, Attempt, Failure, Method, Question, Settings, Shortfall, System, Task};
 
@@ -37,6 +40,23 @@ impl Dense {
         let shared = &self.reachability;
         let make = || Ok(at_precision!(precision, T => EndpointMap::<T>::new(shared, precision)?));
         self.maps.get(precision, || make().map(Box::new)).as_deref().map_err(Failure::clone)
+    }
+
+    /// What refinement from `f64` gives in place of the flow at this precision.
+    fn refined<'a>(
+        &'a self,
+        tasks: &[(Task<'a>, Feasibility)],
+        question: &Question,
+        precision: Precision,
+    ) -> Option<Vec<Option<Solved<'a>>>> {
+        let may_serve = !tasks.is_empty()
+            && precision <= Precision::DOUBLE_DOUBLE
+            && self.reachability.settings.max_bits >= Precision::DOUBLE_DOUBLE.0
+            && !self.reachability.lacks_bits(Precision::DOUBLE);
+        match may_serve.then(|| self.endpoint_map(Precision::DOUBLE))?.ok()? {
+            AnyPrecision::Double(map) => map.refined(tasks, question, precision),
+            _ => None,
+        }
     }
 
     pub(crate) fn measure(&self, measure: GramianMeasure) -> Attempt<(Vec<f64>, Accuracy)> {
@@ -82,18 +102,29 @@ impl NumericalMethod for Dense {
 
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
-        let is_exact = tasks[0].allowed_miss.is_none();
-        let known = self.reachability.feasibilities(if is_exact { tasks } else { &[] }, question);
-        let is_futile = is_exact
-            && (known.iter().all(Result::is_err) || self.reachability.lacks_bits(precision));
-        match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
-            Ok(any) if is_exact => with_any!(any, map => map.solve_exactly(batch)),
-            Ok(any) => with_any!(any, map => map.solve_within(batch)),
-            Err(failure) => {
-                let reason = |task: usize| known.get(task).and_then(|one| one.as_ref().err());
-                (0..tasks.len()).map(|task| Err(reason(task).unwrap_or(&failure).clone())).collect()
-            }
+        if tasks[0].allowed_miss.is_some() {
+            return match self.endpoint_map(precision) {
+                Ok(any) => with_any!(any, map => map.solve_within(batch)),
+                Err(failure) => tasks.iter().map(|_| Err(failure.clone())).collect(),
+            };
         }
+        let known = self.reachability.feasibilities(tasks, question);
+        let feasible =
+            tasks.iter().zip(&known).filter_map(|(&task, one)| Some((task, *one.as_ref().ok()?)));
+        let feasible = feasible.collect_vec();
+        let mut refined = self.refined(&feasible, question, precision).into_iter().flatten();
+        let refined =
+            known.into_iter().map(|one| one.map(|_| refined.next().flatten())).collect_vec();
+        let open = tasks.iter().zip(&refined).filter(|pair| matches!(pair.1, Ok(None)));
+        let open = open.map(|pair| *pair.0).collect_vec();
+        let is_futile = open.is_empty() || self.reachability.lacks_bits(precision);
+        let mut rest =
+            match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
+                Ok(any) => with_any!(any, map => map.solve_exactly(&open, question)),
+                Err(failure) => open.iter().map(|_| Err(failure.clone())).collect(),
+            }
+            .into_iter();
+        refined.into_iter().filter_map(|one| one.transpose().or_else(|| rest.next())).collect()
     }
 
     fn propagator(&self, intervals: Option<usize>, precision: Precision) -> Attempt<AnyPropagator> {
@@ -102,8 +133,10 @@ impl NumericalMethod for Dense {
             || Ok(at_precision!(precision, T => propagator::<T>(shared, intervals, precision)?));
         match intervals {
             Some(_) => make(),
-            // The tree of a state cost is always kept whole.
-            None if shared.system.state_cost.is_some() => {
+            // Then the solve has kept its tree whole.
+            None if shared.system.state_cost.is_some()
+                || precision == Precision::DOUBLE && keeps_tree(&shared.system) =>
+            {
                 Ok(map_any!(self.endpoint_map(precision)?, map => map.tree.clone() as _))
             }
             None => self.propagators.get(precision, make).clone(),

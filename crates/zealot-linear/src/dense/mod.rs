@@ -4,6 +4,7 @@
 // From A to the flow over the horizon.
 mod flow;
 mod hamiltonian;
+mod legendre;
 mod plan;
 mod rank_one;
 mod series;
@@ -17,6 +18,7 @@ mod least_miss;
 mod measures;
 mod method;
 mod reachability;
+mod refinement;
 mod solve;
 
 // Paths.

@@ -37,6 +37,24 @@ impl Rates {
     }
 }
 
+/// What sets the cost of a `FlowRequest`.
+#[derive(Clone, Copy)]
+pub(super) struct FlowNeeds {
+    pub(super) inputs: usize,
+    pub(super) intervals: Option<usize>,
+    pub(super) wants_all_responses: bool,
+    pub(super) keeps_nodes: bool,
+}
+
+impl FlowNeeds {
+    /// Those of the flow over the horizon.
+    pub(super) fn of(system: &System, keeps_nodes: bool) -> Self {
+        let (inputs, wants_all_responses) =
+            (system.inputs.count(), system.only_disturbed.is_none());
+        Self { inputs, intervals: None, wants_all_responses, keeps_nodes }
+    }
+}
+
 /// The horizon is `repeats` samples, and a sample is the leaf after its `doublings`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct FlowPlan {
@@ -52,15 +70,9 @@ pub(super) struct FlowPlan {
 }
 
 impl FlowPlan {
-    /// The cheapest for this many inputs, with or without the response to every forcing.
-    pub(super) fn new(
-        system: &System,
-        intervals: Option<usize>,
-        inputs: usize,
-        wants_all_responses: bool,
-        precision: Precision,
-    ) -> Self {
-        let (size, duration) = (system.states() as f64, system.horizon);
+    /// The cheapest.
+    pub(super) fn new(system: &System, needs: FlowNeeds, precision: Precision) -> Self {
+        let (size, duration, intervals) = (system.states() as f64, system.horizon, needs.intervals);
         let product = size.powi(3) * precision.product_cost();
         let repeats =
             if system.is_discrete() { duration as u64 } else { intervals.unwrap_or(1) as u64 };
@@ -83,12 +95,15 @@ impl FlowPlan {
             let steps = (joins / 2.0 + 6.0) * 3.0 * size * sparse_work(system, precision);
             plan.work = (2.0 * joins + 0.2) * product + steps;
         } else {
-            let is_followed = inputs == 0 || intervals.is_some();
-            plan = plan.with_series(system, inputs, [wants_all_responses, is_followed], precision);
+            plan = plan.with_series(system, needs, precision);
             plan.work += joins * product;
         }
         plan.work += 3.0 * intervals.unwrap_or(0) as f64 * size * size * precision.loop_cost();
         plan
+    }
+
+    pub(super) fn leaves(&self) -> f64 {
+        self.repeats as f64 * f64::from(self.doublings).exp2()
     }
 
     pub(super) fn leaf_length<T: Scalar>(&self, precision: Precision) -> T {
@@ -100,8 +115,7 @@ impl FlowPlan {
     fn with_series(
         self,
         system: &System,
-        inputs: usize,
-        [wants_all_responses, is_followed]: [bool; 2],
+        FlowNeeds { inputs, wants_all_responses, keeps_nodes, .. }: FlowNeeds,
         precision: Precision,
     ) -> Self {
         let (rates, size) = (Rates::of(system), system.states() as f64);
@@ -147,7 +161,7 @@ impl FlowPlan {
         };
         let fewest = (span / 8.0).max(4.0 * rates.growth * duration).log2().ceil().max(0.0) as u32;
         // The terms of the energies along a signal cancel past ‖A‖ h = 2.
-        let unshifted = if is_followed { system.matrix.norms()[0] * duration / 2.0 } else { 0.0 };
+        let unshifted = if keeps_nodes { system.matrix.norms()[0] * duration / 2.0 } else { 0.0 };
         let fewest = fewest.max(unshifted.log2().ceil() as u32);
         // Steps under a quarter of 1/σ add roundings, which only a high precision can spare.
         let most = fewest.max((span * 4.0).log2().max(0.0) as u32)
@@ -164,8 +178,7 @@ impl FlowPlan {
 
 /// That of the flow over the horizon.
 pub(super) fn flow_work(system: &System, precision: Precision) -> f64 {
-    let wants_all_responses = system.only_disturbed.is_none();
-    FlowPlan::new(system, None, system.inputs.count(), wants_all_responses, precision).work
+    FlowPlan::new(system, FlowNeeds::of(system, false), precision).work
 }
 
 /// That of the flow, and of the energies of each task like this one.
@@ -177,7 +190,7 @@ pub(crate) fn work(system: &System, task: &Task<'_>, precision: Precision) -> Wo
 }
 
 /// That of A times a vector, among many.
-fn sparse_work(system: &System, precision: Precision) -> f64 {
+pub(super) fn sparse_work(system: &System, precision: Precision) -> f64 {
     let (size, entries) = (system.states() as f64, system.matrix.links.entry_count() as f64);
     (entries.min(size * size / 4.0) + 3.0 * size) * precision.loop_cost()
 }

@@ -38,6 +38,11 @@ impl Reachability {
         cached(&self.reachable, find).as_ref().map_err(Limit::clone)
     }
 
+    /// The same, if it has been needed.
+    pub(super) fn known(&self) -> Option<&Reachable> {
+        self.reachable.get()?.as_ref().ok()
+    }
+
     /// Whether it is certain that no output feels the disturbance.
     pub(super) fn is_unfelt(&self, disturbed: &[usize]) -> bool {
         let nothing =
@@ -79,8 +84,7 @@ impl Reachability {
     /// Whether the rank shows that the Gramian will not factor at this precision, and a higher one
     /// is left to try.
     pub(super) fn lacks_bits(&self, precision: Precision) -> bool {
-        let rank =
-            self.reachable.get().and_then(|found| found.as_ref().ok()).map_or(0, Reachable::rank);
+        let rank = self.known().map_or(0, Reachable::rank);
         let has_next =
             Precision::all().any(|next| next > precision && next.0 <= self.settings.max_bits);
         has_next && least_bits(&self.system, rank) > f64::from(precision.0)

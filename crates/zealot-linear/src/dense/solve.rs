@@ -23,29 +23,36 @@ pub(super) struct IndependentOutputs<T> {
 }
 
 impl<T: Scalar> EndpointMap<T> {
+    fn factored(&self, kept: Vec<usize>) -> Option<IndependentOutputs<T>> {
+        let factor = CholeskyFactor::of_outputs(self.gramian(), &kept, self.error)?;
+        Some(IndependentOutputs { kept, factor })
+    }
+
+    pub(super) fn of_all_outputs(&self) -> Option<&IndependentOutputs<T>> {
+        cached(&self.of_all, || self.factored((0..self.outputs.row_count()).collect())).as_ref()
+    }
+
     /// A Gramian that is certainly positive definite proves that every output can be reached.
     /// Otherwise the exact rank says which to keep, and so whether more precision can help.
     pub(super) fn independent(&self) -> Attempt<&IndependentOutputs<T>> {
-        let (reachability, error) = (&self.reachability, self.error);
-        let of = |kept: Vec<usize>| {
-            let factor = CholeskyFactor::of_outputs(self.gramian(), &kept, error);
-            Ok(IndependentOutputs { kept, factor: factor.ok_or(Failure::Imprecise)? })
-        };
-        let factor = || {
-            let is_first = error.precision == Precision::DOUBLE && !reachability.ranks_first();
-            match is_first.then(|| of((0..self.outputs.row_count()).collect())) {
-                Some(tried) if tried.is_ok() || reachability.reachable()?.is_full() => tried,
-                _ => of(reachability.reachable()?.kept.clone()),
-            }
-        };
+        let reachability = &self.reachability;
+        let is_first = self.error.precision == Precision::DOUBLE && !reachability.ranks_first();
+        if is_first && self.of_all_outputs().is_some() || reachability.reachable()?.is_full() {
+            return self.of_all_outputs().ok_or(Failure::Imprecise);
+        }
+        let factor =
+            || self.factored(reachability.reachable()?.kept.clone()).ok_or(Failure::Imprecise);
         cached(&self.independent, factor).as_ref().map_err(Failure::clone)
     }
 
     /// With no miss allowed.
-    pub(super) fn solve_exactly<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
-        let Batch { tasks, question, precision, .. } = batch;
+    pub(super) fn solve_exactly<'a>(
+        &'a self,
+        tasks: &[Task<'a>],
+        question: &Question,
+    ) -> Vec<Attempt<Solved<'a>>> {
         let (independent, equilibrium) = (self.independent(), self.system().equilibrium);
-        let tally = self.reachability.settings.tally("tasks", precision.0, tasks.len());
+        let tally = self.reachability.settings.tally("tasks", self.error.precision.0, tasks.len());
         parallel::blocks(tasks, BLOCK, |tasks| {
             // Neighbours mostly have the same ends or the same disturbance, which is solved for once.
             let (ends, end_of) = runs(tasks, Task::shares_ends);
@@ -63,19 +70,35 @@ impl<T: Scalar> EndpointMap<T> {
             let solved = factor.solve(&vectors.map(|all| all.on(kept)).collect_vec());
             let solve = |(&task, feasibility, end, set): (&Task<'a>, Attempt<_>, usize, usize)| {
                 let (gap, response) = (&solved[end], &solved[gaps.len() + set]);
-                let (affine, feasibility) =
-                    (AffineGap { factor, gap, response, equilibrium }, feasibility?);
-                let optima = Optima::new(question, &|z| match feasibility {
-                    Feasibility::Any => Ok(affine.optimum(z)),
-                    Feasibility::Only(only) => Ok(affine.optimum(Amplitude::Fixed(only))),
-                })?;
-                let affine = Some(&affine).filter(|_| feasibility == Feasibility::Any);
-                self.solved((task, responses[set].1), question, kept, &optima, affine)
+                let affine = AffineGap { factor, gap, response, equilibrium };
+                self.solved_exactly((task, responses[set].1), question, kept, &affine, feasibility?)
             };
             let outcomes = izip!(tasks, known, end_of, set_of).map(solve).collect();
             tally(tasks.len());
             outcomes
         })
+    }
+
+    /// From a task's multipliers on the `kept` outputs, and the ‖G b‖ of its disturbance.
+    pub(super) fn solved_exactly<'a, U: Scalar>(
+        &'a self,
+        task: (Task<'a>, Size),
+        question: &Question,
+        kept: &[usize],
+        affine: &AffineGap<'_, U>,
+        feasibility: Feasibility,
+    ) -> Attempt<Solved<'a>> {
+        let optima = Optima::new(question, &|z| match feasibility {
+            Feasibility::Any => Ok(affine.optimum(z)),
+            Feasibility::Only(only) => Ok(affine.optimum(Amplitude::Fixed(only))),
+        })?;
+        self.solved(
+            task,
+            question,
+            kept,
+            &optima,
+            Some(affine).filter(|_| feasibility == Feasibility::Any),
+        )
     }
 
     /// With an allowed miss.
@@ -114,13 +137,13 @@ impl<T: Scalar> EndpointMap<T> {
     }
 
     /// From optima on the `kept` outputs, which are `affine` in z if the target is always met exactly.
-    fn solved<'a>(
+    fn solved<'a, U: Scalar>(
         &'a self,
         (task, response_norm): (Task<'a>, Size),
         question: &Question,
         kept: &[usize],
-        optima: &Optima<T>,
-        affine: Option<&AffineGap<'_, T>>,
+        optima: &Optima<U>,
+        affine: Option<&AffineGap<'_, U>>,
     ) -> Attempt<Solved<'a>> {
         let (system, settings) = (self.system(), &self.reachability.settings);
         let mut answer =
@@ -130,17 +153,9 @@ impl<T: Scalar> EndpointMap<T> {
             return Ok(answer.into());
         }
         // The last costate, Cᵀν.
-        let on_states = |multiplier: &Multiplier<T>| {
-            let mut states = vec![T::zero(); system.states()];
-            for (&output, value) in kept.iter().zip(&multiplier.values) {
-                self.outputs
-                    .row(output)
-                    .iter()
-                    .for_each(|(at, gain)| states[*at].add_product(gain, value));
-            }
-            states
-        };
-        let part = |one: &Multiplier<T>, sign: f64| {
+        let on_states =
+            |multiplier: &Multiplier<U>| system.outputs.spread(kept, &multiplier.values);
+        let part = |one: &Multiplier<U>, sign: f64| {
             (on_states(one).iter().map(|entry| sign * entry.to_f64()).collect(), one.spread)
         };
         let superposition =

@@ -6,7 +6,7 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::flow::{Flow, Joint, Structure};
 use super::hamiltonian::HamiltonianStep;
-use super::plan::FlowPlan;
+use super::plan::{FlowNeeds, FlowPlan};
 use super::series;
 use super::single_step::SingleStep;
 use crate::{Attempt, Failure, Limit, Settings, System};
@@ -57,6 +57,8 @@ pub(super) struct Interval<T> {
     pub(super) samples: usize,
     /// As in [`Joint`].
     pub(super) coupling: Option<Matrix<T>>,
+    /// Φᵀ, once it has been needed.
+    pub(super) transposed: OnceLock<Matrix<T>>,
 }
 
 pub(super) struct FlowTree<T> {
@@ -83,8 +85,14 @@ impl<T: Scalar> FlowTree<T> {
         Settings::check_dense_size(system.states())?;
         let (has_cost, wants_all_responses) =
             (system.state_cost.is_some(), request.forcings.is_none());
-        let inputs = request.inputs.row_count();
-        let plan = FlowPlan::new(system, request.intervals, inputs, wants_all_responses, precision);
+        let FlowRequest { intervals, keeps_nodes, .. } = *request;
+        let needs = FlowNeeds {
+            inputs: request.inputs.row_count(),
+            intervals,
+            wants_all_responses,
+            keeps_nodes,
+        };
+        let plan = FlowPlan::new(system, needs, precision);
         settings.afford(precision.0, plan.work)?;
 
         let mut step = system.is_discrete().then(|| SingleStep::new(system, request, precision));
@@ -104,7 +112,13 @@ impl<T: Scalar> FlowTree<T> {
             (None, Some(leaf)) => leaf.flow()?,
             (None, None) => series::flow(system, request, &length, plan.squarings, structure)?,
         };
-        let nodes = vec![Interval { flow, parts: [0; 2], samples: 1, coupling: None }];
+        let nodes = vec![Interval {
+            flow,
+            parts: [0; 2],
+            samples: 1,
+            coupling: None,
+            transposed: OnceLock::new(),
+        }];
         let (leaf_length, strided) = (length.size(), OnceLock::new());
         let mut tree =
             Self { nodes, sample: usize::MAX, hamiltonian, leaf_length, precision, strided };
@@ -164,23 +178,24 @@ impl<T: Scalar> FlowTree<T> {
         let last = self.nodes.len() - 1;
         let samples = |place: usize| self.nodes.get(place).map_or(0, |node| node.samples);
         let samples = if only_transitions { samples(earlier) + samples(last) } else { 1 };
-        let old = &mut self.nodes[last].flow;
-        // With no state cost, going down takes Φ alone, but for the sample itself.
+        let old = &self.nodes[last].flow;
         let mut flow = match &self.hamiltonian {
             None => self.nodes.remove(0).flow,
-            Some(_) if old.cost.is_some() => old.clone(),
             Some(_) if only_transitions => Flow::only_transition(old.transition.clone(), old.error),
-            Some(_) => {
-                let bare = Flow::only_transition(old.transition.clone(), old.error);
-                std::mem::replace(old, bare)
-            }
+            Some(_) => old.clone(),
         };
         let Joint { coupling, has_changed } =
             join(&mut flow, self.nodes.get(earlier).map(|one| &one.flow))?;
-        let matrices = (self.nodes.len() + 3) * if flow.cost.is_some() { 4 } else { 1 };
+        let matrices = (self.nodes.len() + 3) * if flow.cost.is_some() { 4 } else { 2 };
         let bytes = matrices * size_of_val(flow.transition.entries());
         Limit::check_count("bytes of transitions", bytes as u64, MAX_BYTES)?;
-        self.nodes.push(Interval { flow, parts: [earlier, last], samples, coupling });
+        self.nodes.push(Interval {
+            flow,
+            parts: [earlier, last],
+            samples,
+            coupling,
+            transposed: OnceLock::new(),
+        });
         Ok(has_changed)
     }
 

@@ -17,11 +17,13 @@ pub(crate) struct Multiplier<T> {
     pub(crate) spread: Size,
     gross_spread: Size,
     /// √E, gross.
-    gross_norm: Size,
+    pub(super) gross_norm: Size,
     /// Δ = ‖D⁻¹ δd‖, where δd is the error of d.
     gap_error: Size,
     /// The natural scale of d.
     pub(crate) scale: Size,
+    /// The part of δu that a residual has shown, gross.
+    pub(super) measured: Size,
     /// δu: the error of the signal, in the norm whose square is the energy.
     pub(crate) signal_error: Size,
 }
@@ -69,16 +71,32 @@ impl<T: Scalar> CholeskyFactor<T> {
         let floor = T::two_to(error.floor.log2(), error.precision);
         let scales: Vec<T> =
             (0..rows).map(|i| (lower[(i, i)].magnitude() + &floor).root()).collect();
+        T::cholesky(lower.entries_mut(), rows).then_some(())?;
+        let sensitivity = scaled_inverse_norm(&lower, &scales).sqrt();
+        Some(Self { residual, ..Self::checked(lower, error, scales, [sensitivity, norm])? })
+    }
+
+    /// From the factor of a matrix that is only near M, for [`Self::refinements`]. The `error` is that
+    /// of the products with M, and its floor is at least M's `norm`.
+    pub(crate) fn near(lower: &Matrix<f64>, norm: Size, error: GramianError) -> Option<Self> {
+        let (rows, scales) = (lower.rows(), vec![error.floor.sqrt().to_f64(); lower.rows()]);
+        let sensitivity = scaled_inverse_norm(lower, &scales).sqrt();
+        let lower = Matrix::from_fn(rows, rows, |i, j| T::of(lower[(i.max(j), i.min(j))]));
+        Self::checked(lower, error, scales.into_iter().map(T::of).collect(), [sensitivity, norm])
+    }
+
+    /// First order holds while (ηκ + φ) κ is small. Cholesky's success proves nothing.
+    fn checked(
+        lower: Matrix<T>,
+        error: GramianError,
+        scales: Vec<T>,
+        [sensitivity, norm]: [Size; 2],
+    ) -> Option<Self> {
         let inverse_scales: Vec<T> = scales.iter().map(|scale| T::one() / scale).collect();
         let inverse_norm = T::norm(&inverse_scales);
-        let is_in_range = inverse_norm * error.precision.tiny().sqrt() < Size::of(1e-40);
-        if !(is_in_range && T::cholesky(lower.entries_mut(), rows)) {
-            return None;
-        }
-        let sensitivity = scaled_inverse_norm(&lower, &scales).sqrt();
-        // First order holds while (ηκ + φ) κ is small. Cholesky's success proves nothing.
-        let is_sharp =
-            (error.entries * sensitivity + error.transitions) * sensitivity < Size::of(1e-3);
+        let is_sharp = inverse_norm * error.precision.tiny().sqrt() < Size::of(1e-40)
+            && (error.entries * sensitivity + error.transitions) * sensitivity < Size::of(1e-3);
+        let residual = None;
         is_sharp.then_some(Self {
             lower,
             error,
@@ -108,7 +126,7 @@ impl<T: Scalar> CholeskyFactor<T> {
         (T::norm(&scaled) * T::absolute_sum(&scaled)).sqrt()
     }
 
-    /// δu = κ (η S + φ √E + Δ) + (φ + η) S + ‖residual‖ / √λ_min
+    /// δu = κ (η S + φ √E + Δ) + (φ + η) S + ‖residual‖ / √λ_min + what was measured
     fn with_signal_error(&self, x: Multiplier<T>) -> Multiplier<T> {
         let GramianError { entries, transitions, precision, .. } = self.error;
         let of_solve =
@@ -118,7 +136,7 @@ impl<T: Scalar> CholeskyFactor<T> {
             let least = residual.least_eigenvalue.sqrt().max(precision.tiny());
             T::norm(&residual.rows.times_vector(&x.values)) / least
         });
-        Multiplier { signal_error: of_solve + of_sums + of_subspace, ..x }
+        Multiplier { signal_error: of_solve + of_sums + of_subspace + x.measured, ..x }
     }
 
     pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Multiplier<T>> {
@@ -127,23 +145,33 @@ impl<T: Scalar> CholeskyFactor<T> {
         T::solve_lower(lower, rows, &mut whitened);
         let mut multipliers = whitened.clone();
         T::solve_transposed(lower, rows, &mut multipliers);
-        let multiplier = |(gap, whitened, values): (&OutputVector<T>, &[T], &[T])| {
-            let spread = self.spread(values);
-            self.with_signal_error(Multiplier {
-                values: values.to_vec(),
-                whitened: whitened.to_vec(),
-                spread,
-                gross_spread: spread,
-                gross_norm: T::norm(whitened),
-                gap_error: gap.relative * T::norm(&entrywise(&gap.envelope, &self.inverse_scales))
-                    + gap.absolute * self.inverse_norm,
-                scale: gap.scale,
-                signal_error: Size::ZERO,
-            })
-        };
         itertools::izip!(gaps, whitened.chunks(rows), multipliers.chunks(rows))
-            .map(multiplier)
+            .map(|(gap, whitened, values)| {
+                self.multiplier(gap, whitened.to_vec(), values.to_vec(), Size::ZERO)
+            })
             .collect()
+    }
+
+    pub(super) fn multiplier(
+        &self,
+        gap: &OutputVector<T>,
+        whitened: Vec<T>,
+        values: Vec<T>,
+        measured: Size,
+    ) -> Multiplier<T> {
+        let spread = self.spread(&values);
+        self.with_signal_error(Multiplier {
+            spread,
+            gross_spread: spread,
+            gross_norm: T::norm(&whitened),
+            gap_error: gap.relative * T::norm(&entrywise(&gap.envelope, &self.inverse_scales))
+                + gap.absolute * self.inverse_norm,
+            scale: gap.scale,
+            measured,
+            signal_error: Size::ZERO,
+            values,
+            whitened,
+        })
     }
 
     pub(crate) fn solve_one(&self, gap: OutputVector<T>) -> Multiplier<T> {
@@ -163,6 +191,7 @@ impl<T: Scalar> CholeskyFactor<T> {
         sum.spread = self.spread(&sum.values);
         sum.gross_spread = x.gross_spread + size * y.gross_spread;
         sum.gross_norm = x.gross_norm + size * y.gross_norm;
+        sum.measured = x.measured + size * y.measured;
         sum.gap_error = x.gap_error + size * y.gap_error;
         self.with_signal_error(sum)
     }

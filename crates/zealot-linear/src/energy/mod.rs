@@ -9,6 +9,7 @@ mod cholesky;
 mod errors;
 mod optima;
 mod reduced;
+mod refined;
 mod trust_region;
 
 pub(crate) use affine::{AffineGap, Optimum};

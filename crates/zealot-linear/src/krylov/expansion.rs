@@ -4,12 +4,10 @@
 
 use zealot_numbers::{Matrix, Scalar};
 
-use crate::polynomial::{Basis, gauss_rule};
+use crate::polynomial::{Basis, legendre_rule};
 
-/// Gauss's rule with this many nodes is exact to a rounding on each panel below.
-const NODES: usize = 12;
-/// A coefficient under this share of their sum is dropped. Late ones count for less, as Φ has faded.
-const FAINT: f64 = 1e-16;
+/// For 16 digits, Gauss's rule needs this many nodes on each panel below.
+const NODES: f64 = 12.0;
 
 /// Φ(t) = e^(−δt) e^(rate·t·(X − I)), where X has its spectrum in the unit disc.
 #[derive(Debug, Clone, Copy)]
@@ -17,49 +15,53 @@ pub(super) struct Expansion {
     pub(super) basis: Basis,
     pub(super) rate: f64,
     pub(super) delta: f64,
+    /// The digits that are wanted, in units of 16.
+    pub(super) depth: f64,
 }
 
 impl Expansion {
     /// About the number of terms at this time.
     pub(super) fn terms(self, time: f64) -> f64 {
         let mean = self.rate * time;
-        10.0 * mean.sqrt() + 24.0 + if self.basis == Basis::Powers { mean } else { 0.0 }
+        10.0 * (mean * self.depth).sqrt()
+            + 24.0 * self.depth
+            + if self.basis == Basis::Powers { mean } else { 0.0 }
     }
 
     /// cₖ(t) for each k from the first that counts, and that k.
-    fn coefficients(self, time: f64) -> (usize, Vec<f64>) {
-        let (mean, last) = (self.rate * time, self.terms(time) as usize);
-        let first = if self.basis == Basis::Powers {
-            (mean - 10.0 * mean.sqrt()).max(0.0) as usize
-        } else {
-            0
-        };
-        let mut values = vec![1.0; last + 1 - first];
+    fn coefficients<T: Scalar + Copy>(self, time: T) -> (usize, Vec<T>) {
+        let (mean, rough) = (T::of(self.rate) * time, time.to_f64());
+        let last = self.terms(rough) as usize;
+        let below = self.rate * rough - 10.0 * (self.rate * rough * self.depth).sqrt();
+        let first = if self.basis == Basis::Powers { below as usize } else { 0 };
+        let mut values = vec![T::one(); last + 1 - first];
         // Each term over the one before it. For Bessel functions that is stable only from above.
-        let mut ratio = 0.0;
+        let mut ratio = T::zero();
         for k in (first + 1..=last).rev() {
             ratio = match self.basis {
-                Basis::Chebyshev => mean / (2.0 * k as f64 + mean * ratio),
-                Basis::Powers => mean / k as f64,
+                Basis::Chebyshev => mean / (T::of(2.0 * k as f64) + mean * ratio),
+                Basis::Powers => mean / T::of(k as f64),
             };
             values[k - first] =
-                if self.basis == Basis::Chebyshev && k == 1 { 2.0 * ratio } else { ratio };
+                if self.basis == Basis::Chebyshev && k == 1 { ratio + ratio } else { ratio };
         }
-        (1..values.len()).for_each(|index| values[index] *= values[index - 1]);
-        let sum: f64 = values.iter().sum();
-        let faint = FAINT * (self.delta * time / 2.0).clamp(0.0, 18.0).exp();
-        while values.pop_if(|last| *last < faint * sum).is_some() {}
-        let factor = (-self.delta * time).exp() / sum;
-        (first, values.iter().map(|value| value * factor).collect())
+        (1..values.len()).for_each(|index| values[index] = values[index] * values[index - 1]);
+        let sum = values.iter().fold(T::zero(), |sum, value| sum + value);
+        // Late coefficients count for less, as Φ has faded.
+        let faint = 1e-16_f64.powf(self.depth) * (self.delta * rough / 2.0).clamp(0.0, 18.0).exp();
+        while values.pop_if(|last| last.to_f64() < faint * sum.to_f64()).is_some() {}
+        let mut scaled = vec![T::zero(); values.len()];
+        T::add_scaled(&mut scaled, &((T::of(-self.delta) * time).exp() / sum), &values);
+        (first, scaled)
     }
 
     /// Σ weight·c(time) over the samples.
-    pub(super) fn sum(self, samples: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
+    pub(super) fn sum<T: Scalar + Copy>(self, samples: impl Iterator<Item = (T, T)>) -> Vec<T> {
         let mut sum = Vec::new();
         for (time, weight) in samples {
             let (first, values) = self.coefficients(time);
-            sum.resize(sum.len().max(first + values.len()), 0.0);
-            f64::add_scaled(&mut sum[first..], &weight, &values);
+            sum.resize(sum.len().max(first + values.len()), T::zero());
+            T::add_scaled(&mut sum[first..], &weight, &values);
         }
         sum
     }
@@ -67,19 +69,16 @@ impl Expansion {
     /// Times and weights that integrate products of two transitions, panel by panel. A panel is as
     /// long as the time before it, since fast modes are gone by then. Along arcs a mode may also
     /// turn, but slowly enough for panels of length √(t / rate).
-    pub(super) fn panels(self, duration: f64) -> Vec<Vec<(f64, f64)>> {
-        let links: Vec<f64> =
-            (1..NODES).map(|k| k as f64 / ((4 * k * k - 1) as f64).sqrt()).collect();
-        let rule = gauss_rule(&[0.0; NODES], &links).unwrap_or_default();
+    pub(super) fn panels<T: Scalar + Copy>(self, duration: f64) -> Vec<Vec<(T, T)>> {
+        let rule = legendre_rule::<T>((NODES * self.depth).ceil() as usize);
         let (mut panels, mut start) = (Vec::new(), 0.0_f64);
         while start < duration {
             let turning =
                 if self.basis == Basis::Powers { 1.5 * (start / self.rate).sqrt() } else { start };
             let end = (start + start.min(turning).max(1.0 / (self.rate + self.delta.abs())))
                 .min(duration);
-            let sample = |&(node, weight): &(f64, f64)| {
-                (start + (end - start) * (node + 1.0) / 2.0, (end - start) * weight)
-            };
+            let length = T::of(end) - T::of(start);
+            let sample = |&(node, weight): &(T, T)| (T::of(start) + length * node, length * weight);
             panels.push(rule.iter().map(sample).collect());
             start = end;
         }
@@ -87,13 +86,13 @@ impl Expansion {
     }
 
     /// The first k that counts in a panel, and from there the matrix of √weight·cₖ(time).
-    pub(super) fn table(self, panel: &[(f64, f64)]) -> (usize, Matrix<f64>) {
+    pub(super) fn table<T: Scalar + Copy>(self, panel: &[(T, T)]) -> (usize, Matrix<T>) {
         let columns: Vec<_> = panel.iter().map(|sample| self.coefficients(sample.0)).collect();
         let first = columns.iter().map(|column| column.0).min().unwrap_or(0);
         let end = columns.iter().map(|column| column.0 + column.1.len()).max().unwrap_or(1);
         let mut table = Matrix::zeros(end - first, panel.len());
         for (index, ((own, values), sample)) in columns.iter().zip(panel).enumerate() {
-            f64::add_scaled(&mut table.column_mut(index)[own - first..], &sample.1.sqrt(), values);
+            T::add_scaled(&mut table.column_mut(index)[own - first..], &sample.1.root(), values);
         }
         (first, table)
     }
@@ -106,7 +105,8 @@ mod tests {
     #[test]
     fn both_series_and_their_integrals_give_the_exponential() {
         for basis in [Basis::Chebyshev, Basis::Powers] {
-            let (expansion, x) = (Expansion { basis, rate: 300.0, delta: 0.25 }, 0.999_f64);
+            let (expansion, x) =
+                (Expansion { basis, rate: 300.0, delta: 0.25, depth: 1.0 }, 0.999_f64);
             let at = |series: Vec<f64>| -> f64 {
                 let polynomial = |k: usize| {
                     if basis == Basis::Powers {

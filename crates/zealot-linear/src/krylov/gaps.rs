@@ -11,20 +11,23 @@ use crate::{Attempt, Failure, Settings, System, Task};
 
 /// The gap at the equilibrium, and the response to a unit amplitude. With `is_whitened` they come
 /// multiplied by W^(−1/2), which must be a function of A.
-pub(super) fn gap_and_response(
+pub(crate) fn gap_and_response<T: Scalar + Copy>(
     system: &System,
     task: &Task<'_>,
-    operator: &GramianOperator,
+    operator: &GramianOperator<T>,
     is_whitened: bool,
     settings: &Settings,
-) -> Attempt<[OutputVector<f64>; 2]> {
+) -> Attempt<[OutputVector<T>; 2]> {
     let (size, duration) = (system.states(), system.horizon);
-    let centred =
-        |values: &[f64]| values.iter().map(|value| value - system.equilibrium).collect_vec();
-    let (mut forcing, mut pull) = (vec![0.0; size], vec![0.0; size]);
-    system.forcing.iter().for_each(|&(state, value)| forcing[state] += value - system.equilibrium);
-    task.disturbed.iter().for_each(|&state| pull[state] = 1.0);
-    let [target, start] = [task.target, task.start].map(centred);
+    let centred = |&value: &f64| T::of(value) - T::of(system.equilibrium);
+    let (mut forcing, mut pull) = (vec![T::zero(); size], vec![T::zero(); size]);
+    system
+        .forcing
+        .iter()
+        .for_each(|(state, value)| forcing[*state] = forcing[*state] + centred(value));
+    task.disturbed.iter().for_each(|&state| pull[state] = T::one());
+    let [target, start] =
+        [task.target, task.start].map(|all| all.iter().map(centred).collect_vec());
     let [forcing, pull] = [forcing, pull].map(|one| operator.divided(one));
 
     // The most that the target, the start and a forcing are magnified by, and the error of that.
@@ -41,9 +44,13 @@ pub(super) fn gap_and_response(
             }];
         gains = [whiten(1.0), whiten(1.0) * growth, whiten(1.0) * memory];
         let cut = (settings.tolerance * 1e-4).max(error);
-        let [of_target, of_start, of_forcing] = [0, 1, 2]
-            .map(|part| chebyshev(functions[part], cut * gains[part]).ok_or(Failure::Imprecise));
-        let (of_forcing, opposed) = (of_forcing?, forcing.iter().map(|value| -value).collect_vec());
+        let [of_target, of_start, of_forcing] = [0, 1, 2].map(|part| {
+            chebyshev(functions[part], cut * gains[part])
+                .map(|series| series.into_iter().map(T::of).collect_vec())
+                .ok_or(Failure::Imprecise)
+        });
+        let (of_forcing, opposed) =
+            (of_forcing?, forcing.iter().map(|&value| -value).collect_vec());
         let parts = [(&of_target?[..], &target[..]), (&of_start?, &start), (&of_forcing, &opposed)];
         values = operator.outputs_of(&parts);
         moved = operator.outputs_of(&[(&of_forcing, &pull)]);
@@ -54,27 +61,30 @@ pub(super) fn gap_and_response(
         let [of_start, of_forcing] = &operator.series;
         values = target.clone();
         let arrived = operator.outputs_of(&[(of_start, &start), (of_forcing, &forcing)]);
-        f64::add_scaled(&mut values, &-1.0, &arrived);
+        T::add_scaled(&mut values, &-T::one(), &arrived);
         moved = operator.outputs_of(&[(of_forcing, &pull)]);
         let reading = system.outputs.spectral_norm();
-        (gains, errors) = ([1.0, reading * growth, reading * memory], [f64::EPSILON, error, error]);
+        (gains, errors) = (
+            [1.0, reading * growth, reading * memory],
+            [2.0 * operator.plan.rounding, error, error],
+        );
     }
     // Along arcs one state may be heard by many, so the result can outgrow these bounds.
     let per_entry = |error: Size| error * (system.outputs.count() as f64).sqrt().recip();
     let sizes = itertools::izip!([&target, &start, &forcing], gains)
-        .map(|(vector, gain)| f64::norm(vector) * gain)
+        .map(|(vector, gain)| T::norm(vector) * gain)
         .collect_vec();
-    let arrived = f64::norm(&values) + sizes[0];
+    let arrived = T::norm(&values) + sizes[0];
     let gap_error =
         sizes.iter().zip(errors).fold(Size::ZERO, |sum, (&size, error)| sum + size * error)
             + if sizes[1] + sizes[2] > Size::ZERO { arrived * error } else { Size::ZERO };
     let scale = natural_scale(f64::norm(task.target) * gains[0] + sizes[2], sizes[1]);
-    let is_unfelt = moved.iter().all(|&value| value == 0.0)
+    let is_unfelt = moved.iter().all(|&value| value == T::zero())
         && (task.disturbed.is_empty()
             || !system.outputs.touch(&system.reached_from(task.disturbed)));
-    let pull_size = (f64::norm(&pull) * gains[2]).max(f64::norm(&moved));
+    let pull_size = (T::norm(&pull) * gains[2]).max(T::norm(&moved));
     let pull_error = if is_unfelt { Size::ZERO } else { pull_size * errors[2] };
-    let pull_scale = f64::norm(&moved) + pull_error;
+    let pull_scale = T::norm(&moved) + pull_error;
     Ok([
         OutputVector::new(values, per_entry(gap_error), scale),
         OutputVector::new(moved, per_entry(pull_error), pull_scale),

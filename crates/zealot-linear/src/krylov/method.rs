@@ -77,7 +77,8 @@ impl Krylov {
     fn plan(&self, task: &Task<'_>) -> Option<(SeriesPlan, Reduction)> {
         let (is_exact, outputs) = (task.allowed_miss.is_none(), &self.system.outputs);
         let suits = outputs.count() <= FEW_OUTPUTS || !is_exact || self.steers_each_output();
-        let plan = suits.then(|| *cached(&self.plan, || SeriesPlan::new(&self.system)))??;
+        let plan = suits
+            .then(|| *cached(&self.plan, || SeriesPlan::new(&self.system, Precision::DOUBLE)))??;
         let reduction = match outputs.count() {
             count if count <= if is_exact { FEW_OUTPUTS } else { 16 } => Reduction::FewOutputs,
             _ if is_exact && plan.is_function && outputs.is_identity() => Reduction::Whitening,
@@ -159,25 +160,22 @@ impl Krylov {
         Err(Failure::Imprecise)
     }
 
-    /// Only norms can be trusted, so the floor is a bound on ‖M‖, and φ is the error of a pass.
+    /// That of M once it is formed, which adds to η.
     fn gramian_error(
         &self,
         plan: SeriesPlan,
         gramian: &Matrix<f64>,
         reduction: Reduction,
     ) -> GramianError {
-        let (System { inputs, outputs, horizon, .. }, precision) =
-            (&*self.system, Precision::DOUBLE);
-        let bound =
-            plan.memory(*horizon) * (outputs.spectral_norm() * inputs.spectral_norm()).powi(2);
-        let floor = Size::of(bound).max(gramian.norm());
+        let error @ GramianError { precision, floor, .. } =
+            plan.product_error(&self.system, gramian.norm());
         // The pass to the outputs starts from signals, whose size is the root of M's.
         let (share, is_square) =
             (gramian.norm() / floor, reduction == Reduction::FewOutputs && !plan.is_function);
         let entries = GramianError::of_factoring(gramian.rows(), precision).entries
             + precision.rounding() * plan.terms;
         let entries = entries * if is_square { share } else { share.sqrt() };
-        GramianError { precision, entries, transitions: Size::of(plan.error(*horizon)), floor }
+        GramianError { entries, ..error }
     }
 
     /// A lower bound on M's eigenvalues. With an input at every state, the last step alone gives I,

@@ -10,4 +10,7 @@ mod operator;
 mod plan;
 mod subspace;
 
+pub(crate) use gaps::gap_and_response;
 pub(crate) use method::Krylov;
+pub(crate) use operator::GramianOperator;
+pub(crate) use plan::SeriesPlan;

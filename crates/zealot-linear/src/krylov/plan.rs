@@ -1,10 +1,11 @@
 //! Which series a system needs, how long it is, and how wrong it may be.
 
 use itertools::Itertools;
-use zealot_numbers::{Sparse, parallel};
+use zealot_numbers::{Precision, Size, Sparse, parallel};
 
 use super::expansion::Expansion;
 use crate::System;
+use crate::energy::GramianError;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
 use crate::spectral::saturation;
 
@@ -15,20 +16,26 @@ const MAX_GROWTH: f64 = 4.0;
 
 /// What the method needs, known before any costly work.
 #[derive(Clone, Copy)]
-pub(super) struct SeriesPlan {
+pub(crate) struct SeriesPlan {
     /// `None` in discrete time.
     pub(super) expansion: Option<Expansion>,
     /// The terms of a series.
-    pub(super) terms: f64,
+    pub(crate) terms: f64,
     /// Whether W is a function of A, so that one series gives its products.
     pub(super) is_function: bool,
     /// The work of one pass.
-    pub(super) pass_work: f64,
+    pub(crate) pass_work: f64,
+    /// That of the numbers, and the error of one operation or of one truncation.
+    pub(super) precision: Precision,
+    pub(super) rounding: f64,
 }
 
 impl SeriesPlan {
     /// `None` if the system is of another kind.
-    pub(super) fn new(system: &System) -> Option<Self> {
+    pub(crate) fn new(system: &System, precision: Precision) -> Option<Self> {
+        // A residual does not need all the digits of double-double.
+        let (depth, rounding) =
+            if precision == Precision::DOUBLE { (1.0, ROUNDING) } else { (1.75, 1e-28) };
         let (links, duration) = (&system.matrix.links, system.horizon);
         let expansion = match system.is_discrete() {
             true => system.is_averaging().then_some(None)?,
@@ -47,14 +54,21 @@ impl SeriesPlan {
                     ),
                     false => (Basis::Powers, largest),
                 };
-                Some(Expansion { basis, rate: rate * (1.0 + 1e-9), delta })
+                Some(Expansion { basis, rate: rate * (1.0 + 1e-9), delta, depth })
             }
         };
         let terms = expansion.map_or(duration + 1.0, |expansion| expansion.terms(duration));
         let entries = (links.entry_count() + 4 * system.states()) as f64;
         let is_function = system.inputs.is_permutation()
             && expansion.is_some_and(|expansion| expansion.basis == Basis::Chebyshev);
-        Some(Self { expansion, terms, is_function, pass_work: terms * entries * LINK_COST })
+        Some(Self {
+            expansion,
+            terms,
+            is_function,
+            pass_work: terms * entries * LINK_COST,
+            precision,
+            rounding,
+        })
     }
 
     /// About the integral of ‖Φ‖ over the time, which bounds W and the response to a forcing.
@@ -62,10 +76,26 @@ impl SeriesPlan {
         self.expansion.map_or(duration, |expansion| saturation(expansion.delta, duration))
     }
 
+    /// For a product with an M of this `norm`. Only norms can be trusted, so the floor is a bound on
+    /// ‖M‖. Two passes are those of a nearby factor of M, so only Gauss's rule counts in η.
+    pub(crate) fn product_error(&self, system: &System, norm: Size) -> GramianError {
+        let System { inputs, outputs, horizon, .. } = system;
+        let bound =
+            self.memory(*horizon) * (outputs.spectral_norm() * inputs.spectral_norm()).powi(2);
+        let transitions = Size::of(self.error(*horizon));
+        let entries = if self.is_function { transitions } else { Size::of(self.rounding) };
+        GramianError {
+            precision: self.precision,
+            entries,
+            transitions,
+            floor: Size::of(bound).max(norm),
+        }
+    }
+
     /// The relative error of a pass. Each term adds a rounding, and those of A act for as long as
     /// the system remembers.
     pub(super) fn error(&self, duration: f64) -> f64 {
-        ROUNDING
+        self.rounding
             * (16.0
                 + self.terms
                 + self

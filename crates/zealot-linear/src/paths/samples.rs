@@ -3,14 +3,14 @@
 use zealot_numbers::{AnyPrecision, Matrix, Precision, Real, Scalar, Size};
 
 use super::Unfinished;
-use super::control::{Control, Controls};
+use super::control::Controls;
 use super::propagator::{BoundaryValues, Propagator};
 use crate::method::NumericalMethod;
-use crate::{Accuracy, Attempt, Limit, Path, System};
+use crate::{Accuracy, Attempt, Limit, Path, System, Task};
 
 /// What the states' errors are measured against: the largest entry of the target, the start and the
 /// reference, or if those are 0, of the forcings.
-fn level(Controls { system, task, .. }: &Controls<'_>, control: &Control) -> Size {
+pub(crate) fn state_level(system: &System, task: &Task<'_>, amplitude: Size) -> Size {
     let target = Size::of_largest(task.target) / Size::of(system.outputs.norm().max(1e-300));
     let ends = [task.start]
         .into_iter()
@@ -18,7 +18,7 @@ fn level(Controls { system, task, .. }: &Controls<'_>, control: &Control) -> Siz
         .map(Size::of_largest)
         .fold(target, Size::max);
     let forcings = system.forcing.iter().map(|term| Size::of(term.1));
-    if ends > Size::ZERO { ends } else { forcings.fold(control.amplitude.size, Size::max) }
+    if ends > Size::ZERO { ends } else { forcings.fold(amplitude, Size::max) }
 }
 
 /// δx = ‖W‖^½ δu + δx_z + ρ (drift + swing) is known beforehand. However far the path swings out, it
@@ -35,8 +35,10 @@ pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
         }
         let (of_signal, of_steps) =
             (gain * error.signal, error.relative * (error.drift + error.swing));
-        task.certifier
-            .admit(of_signal + error.state + of_steps, level(controls, controls.at(z)))?;
+        task.certifier.admit(
+            of_signal + error.state + of_steps,
+            state_level(system, &controls.task, controls.at(z).amplitude.size),
+        )?;
     }
     Ok(task.certifier.accuracy)
 }

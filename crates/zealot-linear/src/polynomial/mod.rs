@@ -1,11 +1,11 @@
-//! Polynomials in a sparse matrix, and the rules that give their coefficients, in `f64`.
+//! Polynomials in a sparse matrix, and the rules that give their coefficients.
 
 mod chebyshev;
 mod quadrature;
 mod recurrence;
 
 pub(crate) use chebyshev::chebyshev;
-pub(crate) use quadrature::gauss_rule;
+pub(crate) use quadrature::{gauss_rule, legendre_rule};
 pub(crate) use recurrence::{Basis, Recurrence};
 
 pub(crate) const ROUNDING: f64 = f64::EPSILON / 2.0;

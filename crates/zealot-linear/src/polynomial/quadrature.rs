@@ -3,6 +3,8 @@
 //! Only the first row of the eigenvectors is needed. Tracking that alone takes m² steps, where a
 //! library's full decomposition takes m³.
 
+use zealot_numbers::Real;
+
 /// The eigenvalues, each with the square of its eigenvector's first entry.
 pub(crate) fn gauss_rule(diagonal: &[f64], off_diagonal: &[f64]) -> Option<Vec<(f64, f64)>> {
     let (mut values, mut links) = (diagonal.to_vec(), off_diagonal.to_vec());
@@ -23,6 +25,26 @@ pub(crate) fn gauss_rule(diagonal: &[f64], off_diagonal: &[f64]) -> Option<Vec<(
         qr_step(&mut values[first..=last], &mut links[first..last], &mut first_row[first..=last]);
     }
     Some(values.into_iter().zip(first_row).map(|(value, entry)| (value, entry * entry)).collect())
+}
+
+/// Gauss's nodes on [0, 1] with their weights. Newton's method takes them from `f64` to any precision.
+pub(crate) fn legendre_rule<T: Real + Copy>(count: usize) -> Vec<(T, T)> {
+    let links: Vec<f64> = (1..count).map(|k| k as f64 / ((4 * k * k - 1) as f64).sqrt()).collect();
+    // Pₙ(x), and its slope times 1 − x².
+    let legendre = |x: T| {
+        let next = |(earlier, latest): (T, T), k: f64| {
+            (latest, (T::of(2.0 * k + 1.0) * x * latest - T::of(k) * earlier) / T::of(k + 1.0))
+        };
+        let (earlier, latest) = (0..count).map(|k| k as f64).fold((T::zero(), T::one()), next);
+        (latest, T::of(count as f64) * (earlier - x * latest))
+    };
+    let refined = |(rough, _): (f64, f64)| {
+        let newton = |x: T| x - legendre(x).0 * (T::one() - x * x) / legendre(x).1;
+        let x = newton(newton(T::of(rough)));
+        let slope = legendre(x).1;
+        ((x + T::one()) * T::of(0.5), (T::one() - x * x) / (slope * slope))
+    };
+    gauss_rule(&vec![0.0; count], &links).into_iter().flatten().map(refined).collect()
 }
 
 /// One implicit QR step with Wilkinson's shift, chasing the bulge down the matrix.
@@ -56,16 +78,22 @@ fn qr_step(values: &mut [f64], links: &mut [f64], first_row: &mut [f64]) {
 
 #[cfg(test)]
 mod tests {
+    use zealot_numbers::DoubleDouble;
+
     use super::*;
 
     #[test]
     fn legendres_recurrence_gives_a_rule_exact_to_degree_39() {
-        let links: Vec<f64> =
-            (1..20).map(|k| f64::from(k) / f64::from(4 * k * k - 1).sqrt()).collect();
-        let rule = gauss_rule(&[0.0; 20], &links).unwrap();
-        for power in [0, 2, 10, 38] {
-            let mean: f64 = rule.iter().map(|(node, weight)| weight * node.powi(power)).sum();
-            assert!((mean - 1.0 / f64::from(power + 1)).abs() < 1e-14, "{power}");
+        let rule = legendre_rule::<DoubleDouble>(20);
+        for power in [0, 2, 10, 39] {
+            let term = |&(node, weight): &(_, _)| {
+                (0..power).fold(weight, |term: DoubleDouble, _| term * node)
+            };
+            let mean = rule.iter().map(term).fold(DoubleDouble::zero(), |sum, term| sum + term);
+            assert!(
+                (mean * DoubleDouble::of(f64::from(power + 1)) - DoubleDouble::one()).0.abs()
+                    < 1e-29
+            );
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use zealot_numbers::{Sparse, parallel};
+use zealot_numbers::{Scalar, Sparse, parallel, vectorised};
 
 /// The links in a block of a product that one thread takes.
 const BLOCK_LINKS: usize = 1 << 15;
@@ -20,29 +20,29 @@ pub(crate) enum Basis {
 ///
 /// Row by row, a product would mispredict the end of every row, and each sum would wait for itself.
 /// So rows of about one length go side by side, padded with links to an extra state that stays 0.
-pub(crate) struct Recurrence {
+pub(crate) struct Recurrence<T = f64> {
     basis: Basis,
     size: usize,
-    blocks: Vec<RowBlock>,
+    blocks: Vec<RowBlock<T>>,
 }
 
-struct RowBlock {
+struct RowBlock<T> {
     rows: Range<usize>,
-    groups: Vec<RowGroup>,
+    groups: Vec<RowGroup<T>>,
     others: Vec<[u32; WIDTH]>,
     /// Empty if all are 1.
     weights: Vec<[f64; WIDTH]>,
 }
 
-struct RowGroup {
+struct RowGroup<T> {
     rows: [u32; WIDTH],
     length: usize,
-    diagonal: [f64; WIDTH],
-    scales: [f64; WIDTH],
+    diagonal: [T; WIDTH],
+    scales: [T; WIDTH],
 }
 
-impl RowBlock {
-    fn new(links: &Sparse<f64>, rows: Range<usize>, diagonal: &[f64], scales: &[f64]) -> Self {
+impl<T: Scalar + Copy> RowBlock<T> {
+    fn new(links: &Sparse<f64>, rows: Range<usize>, diagonal: &[T], scales: &[T]) -> Self {
         let (size, mut order) = (diagonal.len(), rows.clone().collect::<Vec<_>>());
         order.sort_by_key(|&row| std::cmp::Reverse(links.row(row).len()));
         let is_weighted = rows.clone().flat_map(|row| links.row(row)).any(|link| link.1 != 1.0);
@@ -65,7 +65,7 @@ impl RowBlock {
                 );
             }
             let [diagonal, scales] =
-                [diagonal, scales].map(|all| rows.map(|row| *all.get(row).unwrap_or(&0.0)));
+                [diagonal, scales].map(|all| rows.map(|row| *all.get(row).unwrap_or(&T::zero())));
             block.groups.push(RowGroup {
                 rows: rows.map(|row| row as u32),
                 length,
@@ -77,36 +77,35 @@ impl RowBlock {
     }
 
     /// out ← factor·X·vector − back·out, on the rows of this block.
-    fn step<const LANES: usize>(
-        &self,
-        out: &mut [f64],
-        (factor, back): (f64, f64),
-        vector: &[f64],
-    ) {
+    #[inline(always)]
+    fn step<const LANES: usize>(&self, out: &mut [T], (factor, back): (f64, f64), vector: &[T]) {
         let (out, vector, mut first) =
             (out.as_chunks_mut::<LANES>().0, vector.as_chunks::<LANES>().0, 0);
         for RowGroup { rows, length, diagonal, scales } in &self.groups {
-            let mut sums = [[0.0; LANES]; WIDTH];
-            let mut add = |others: &[u32; WIDTH], weights: &[f64; WIDTH]| {
-                for slot in 0..WIDTH {
-                    let source = &vector[others[slot] as usize];
-                    for lane in 0..LANES {
-                        sums[slot][lane] += weights[slot] * source[lane];
-                    }
-                }
-            };
+            let mut sums = [[T::zero(); LANES]; WIDTH];
             let others = &self.others[first..first + length];
             match self.weights.get(first..first + length) {
                 Some(weights) => {
-                    others.iter().zip(weights).for_each(|(others, weights)| add(others, weights))
+                    for (others, weights) in others.iter().zip(weights) {
+                        add(&mut sums, vector, others, &weights.map(T::of));
+                    }
                 }
-                None => others.iter().for_each(|others| add(others, &[1.0; WIDTH])),
+                None => {
+                    for others in others {
+                        add(&mut sums, vector, others, &[T::one(); WIDTH]);
+                    }
+                }
             }
-            add(rows, diagonal);
+            add(&mut sums, vector, rows, diagonal);
             for slot in 0..WIDTH {
                 let Some(out) = out.get_mut(rows[slot] as usize - self.rows.start) else { break };
+                let mut scale = T::zero();
+                scale.add_product(&scales[slot], &T::of(factor));
                 for lane in 0..LANES {
-                    out[lane] = factor * scales[slot] * sums[slot][lane] - back * out[lane];
+                    let mut next = T::zero();
+                    next.add_product(&out[lane], &T::of(-back));
+                    next.add_product(&scale, &sums[slot][lane]);
+                    out[lane] = next;
                 }
             }
             first += length;
@@ -114,8 +113,24 @@ impl RowBlock {
     }
 }
 
-impl Recurrence {
-    pub(crate) fn new(links: &Sparse<f64>, basis: Basis, diagonal: &[f64], scales: &[f64]) -> Self {
+/// Each slot's sum gains its weight times the entry of its other state.
+#[inline(always)]
+fn add<T: Scalar, const LANES: usize>(
+    sums: &mut [[T; LANES]; WIDTH],
+    vector: &[[T; LANES]],
+    others: &[u32; WIDTH],
+    weights: &[T; WIDTH],
+) {
+    for slot in 0..WIDTH {
+        let source = &vector[others[slot] as usize];
+        for lane in 0..LANES {
+            sums[slot][lane].add_product(&weights[slot], &source[lane]);
+        }
+    }
+}
+
+impl<T: Scalar + Copy> Recurrence<T> {
+    pub(crate) fn new(links: &Sparse<f64>, basis: Basis, diagonal: &[T], scales: &[T]) -> Self {
         let (size, entries) = (diagonal.len(), |row| links.row(row).len() + 4);
         let all: usize = (0..size).map(entries).sum();
         // An even number of blocks, so that two threads finish together.
@@ -138,7 +153,7 @@ impl Recurrence {
 
     /// The step that takes Pₖ₋₁ and Pₖ to Pₖ₊₁, or the same in Clenshaw's recurrence. The lanes of
     /// each state lie side by side.
-    fn advance(&self, earlier: &mut [f64], latest: &[f64], is_first: bool) {
+    fn advance(&self, earlier: &mut [T], latest: &[T], is_first: bool) {
         let factors = match self.basis {
             Basis::Chebyshev => (if is_first { 1.0 } else { 2.0 }, 1.0),
             Basis::Powers => (1.0, 0.0),
@@ -147,25 +162,30 @@ impl Recurrence {
     }
 
     /// earlier ← a·X·latest − b·earlier, for the `factors` a and b.
-    pub(crate) fn step(&self, mut earlier: &mut [f64], latest: &[f64], factors: (f64, f64)) {
+    pub(crate) fn step(&self, mut earlier: &mut [T], latest: &[T], factors: (f64, f64)) {
         let lanes = latest.len() / (self.size + 1);
         let blocks = self
             .blocks
             .iter()
             .filter_map(|block| Some((block, earlier.split_off_mut(..block.rows.len() * lanes)?)));
-        parallel::map(blocks, |(block, out)| match lanes {
-            1 => block.step::<1>(out, factors, latest),
-            _ => block.step::<2>(out, factors, latest),
+        parallel::map(blocks, |(block, out)| {
+            vectorised(
+                #[inline(always)]
+                || match lanes {
+                    1 => block.step::<1>(out, factors, latest),
+                    _ => block.step::<2>(out, factors, latest),
+                },
+            )
         });
     }
 
     /// Two vectors of zeros, with room for the extra state.
-    pub(crate) fn buffers(&self, length: usize) -> [Vec<f64>; 2] {
-        [(); 2].map(|()| vec![0.0; length + length / self.size])
+    pub(crate) fn buffers(&self, length: usize) -> [Vec<T>; 2] {
+        [(); 2].map(|()| vec![T::zero(); length + length / self.size])
     }
 
     /// Calls `visit(Pₖ(X)·vectors)` for each k under `terms`.
-    pub(crate) fn each_term(&self, vectors: &[f64], terms: usize, visit: &mut dyn FnMut(&[f64])) {
+    pub(crate) fn each_term(&self, vectors: &[T], terms: usize, visit: &mut dyn FnMut(&[T])) {
         let [mut earlier, mut latest] = self.buffers(vectors.len());
         latest[..vectors.len()].copy_from_slice(vectors);
         visit(vectors);
@@ -177,12 +197,7 @@ impl Recurrence {
     }
 
     /// Σₖ Pₖ(X)·vₖ over `length` numbers, where `add(k, sum)` adds vₖ.
-    pub(crate) fn sum(
-        &self,
-        length: usize,
-        terms: usize,
-        add: &dyn Fn(usize, &mut [f64]),
-    ) -> Vec<f64> {
+    pub(crate) fn sum(&self, length: usize, terms: usize, add: &dyn Fn(usize, &mut [T])) -> Vec<T> {
         let [mut earlier, mut latest] = self.buffers(length);
         for k in (0..terms).rev() {
             if k + 1 < terms {

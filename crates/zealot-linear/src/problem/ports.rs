@@ -115,6 +115,19 @@ impl Ports {
         self.rows.as_ref().map_or_else(|| Cow::Owned(identity()), Cow::Borrowed)
     }
 
+    /// The transpose of the `chosen` rows, times a value for each.
+    pub(crate) fn spread<T: Scalar>(&self, chosen: &[usize], values: &[T]) -> Vec<T> {
+        let mut states = vec![T::zero(); self.states];
+        for (&port, value) in chosen.iter().zip(values) {
+            let unit = [(port, 1.0)];
+            let value =
+                if self.divisor == 1.0 { value } else { &(value.clone() / T::of(self.divisor)) };
+            let row = self.rows.as_ref().map_or(&unit[..], |rows| rows.row(port));
+            row.iter().for_each(|&(state, gain)| states[state].add_product(&T::of(gain), value));
+        }
+        states
+    }
+
     pub(crate) fn matrix<T: Scalar>(&self, precision: Precision) -> Sparse<T> {
         let entry =
             |&(state, gain): &(usize, f64)| (state, T::at(gain, precision) / T::of(self.divisor));

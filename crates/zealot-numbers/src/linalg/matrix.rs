@@ -109,6 +109,23 @@ impl<T: Scalar> Matrix<T> {
         Self::from_fn(self.columns(), self.rows, |row, column| self[(column, row)].clone())
     }
 
+    /// Each entry in another type.
+    pub fn cast<U: Scalar>(&self) -> Matrix<U> {
+        Matrix::from_entries(self.rows, self.entries.iter().map(T::cast).collect())
+    }
+
+    pub fn rows_at(&self, rows: &[usize]) -> Self {
+        Self::from_fn(rows.len(), self.columns(), |row, column| self[(rows[row], column)].clone())
+    }
+
+    pub fn set_rows(&mut self, rows: &[usize], values: &Self) {
+        for (column, values) in
+            self.entries.chunks_mut(self.rows).zip(values.entries.chunks(values.rows))
+        {
+            rows.iter().zip(values).for_each(|(&row, value)| column[row] = value.clone());
+        }
+    }
+
     pub fn scale(&mut self, factor: &T) {
         self.in_blocks(1, T::BLOCK.1, &|_, block| {
             block.iter_mut().for_each(|entry| *entry = entry.clone() * factor);

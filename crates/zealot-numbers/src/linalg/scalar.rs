@@ -181,6 +181,7 @@ macro_rules! vector_loops {
                 || {
                     let row = panels::<Self, 32>((out, 0), (starts, entries), columns);
                     let row = panels::<Self, 8>((out, row), (starts, entries), columns);
+                    let row = panels::<Self, 4>((out, row), (starts, entries), columns);
                     panels::<Self, 1>((out, row), (starts, entries), columns);
                 },
             );

@@ -47,6 +47,20 @@ pub trait Real:
         Self::of(exponent.exp2())
     }
 
+    /// By a series and squarings, each of which doubles the error.
+    fn exp(&self) -> Self {
+        let squarings = self.size().log2().clamp(0.0, 1000.0).ceil() as i32;
+        let (small, mut order) = (self.magnitude() * Self::of(0.5_f64.powi(squarings)), 0.0);
+        let (mut sum, mut term) = (Self::one(), Self::one());
+        while term.matters_to(&sum) {
+            order += 1.0;
+            term = term * &small / Self::of(order);
+            sum = sum + &term;
+        }
+        let root = if *self < Self::zero() { Self::one() / sum } else { sum };
+        (0..squarings).fold(root, |power, _| power.clone() * power)
+    }
+
     fn size(&self) -> Size {
         Size::of(self.to_f64())
     }
@@ -105,6 +119,10 @@ impl Real for f64 {
     #[inline(always)]
     fn magnitude(&self) -> Self {
         self.abs()
+    }
+
+    fn exp(&self) -> Self {
+        f64::exp(*self)
     }
 
     fn cast<U: Real>(&self) -> U {

@@ -1,0 +1,57 @@
+//! Functions on 0 ≤ s ≤ 1 by their moments mⱼ = ∫ u(s) Pⱼ(2s − 1) ds in Legendre's polynomials.
+//!
+//! Then u = Σ (2j + 1) mⱼ Pⱼ(2s − 1). Unlike the terms of a power series, these do not cancel.
+
+use zealot_numbers::{Matrix, Precision, Scalar};
+
+/// The coefficients of 1, s, s², … of many functions.
+pub(super) struct PowerSeries<T> {
+    coefficients: Vec<T>,
+    terms: usize,
+}
+
+impl<T: Scalar> PowerSeries<T> {
+    pub(super) fn new() -> Self {
+        Self { coefficients: Vec::new(), terms: 0 }
+    }
+
+    pub(super) fn terms(&self) -> usize {
+        self.terms
+    }
+
+    pub(super) fn push(&mut self, factor: &T, term: &Matrix<T>) {
+        let known = self.coefficients.len();
+        self.coefficients.resize(known + term.entries().len(), T::zero());
+        T::add_scaled(&mut self.coefficients[known..], factor, term.entries());
+        self.terms += 1;
+    }
+
+    /// A row for each function, and a column for each degree.
+    pub(super) fn moments(self, precision: Precision) -> Matrix<T> {
+        let count = self.terms;
+        let inverses: Vec<T> =
+            (1..=2 * count).map(|k| T::at(1.0, precision) / T::of(k as f64)).collect();
+        let mut of_powers = Matrix::zeros(count, count);
+        for k in 0..count {
+            of_powers[(k, 0)] = inverses[k].clone();
+            for j in 0..k {
+                of_powers[(k, j + 1)] =
+                    T::of((k - j) as f64) * &of_powers[(k, j)] * &inverses[k + j + 1];
+            }
+        }
+        Matrix::from_entries(self.coefficients.len() / count, self.coefficients).times(&of_powers)
+    }
+}
+
+/// What takes so many moments to the values at these points, with a column for each.
+pub(super) fn evaluation(moments: usize, points: &[f64]) -> Matrix<f64> {
+    let column = |&point: &f64| {
+        (0..moments).scan((0.0, 1.0), move |(earlier, latest), degree| {
+            let (degree, weighted) = (degree as f64, (2 * degree + 1) as f64 * *latest);
+            let next = (weighted * (2.0 * point - 1.0) - degree * *earlier) / (degree + 1.0);
+            (*earlier, *latest) = (*latest, next);
+            Some(weighted)
+        })
+    };
+    Matrix::from_entries(moments, points.iter().flat_map(column).collect())
+}

@@ -1,0 +1,145 @@
+//! Iterative refinement, which measures an error where it would otherwise be foretold.
+//!
+//! All that takes N × N matrices stays in `f64`. A *pass* puts an answer into the problem's own
+//! equations, in double-double and with vectors alone. The `f64` factor turns what they miss by into
+//! a correction, which is both the answer's error and the next step.
+
+mod correction;
+mod measured;
+mod multipliers;
+mod shooting;
+
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use zealot_numbers::parallel::{self, cached};
+use zealot_numbers::{Matrix, Precision, Scalar};
+
+use self::multipliers::Residuals;
+use self::shooting::Shooting;
+use super::endpoint::EndpointMap;
+use super::plan::flow_work;
+use crate::exact::Feasibility;
+use crate::method::Solved;
+use crate::{Question, System, Task, random};
+
+/// Each pass must leave at most this share of the error. The true error is then under the
+/// correction times the margin.
+const CONTRACTION: f64 = 0.25;
+const MARGIN: f64 = 2.0;
+const MAX_PASSES: usize = 12;
+/// A probe whose error has fallen to this share had no part that fails to shrink.
+const PROBED: f64 = 1e-4;
+/// About a millisecond, which is always worth an error that is measured.
+const SPARE_WORK: f64 = 2e7;
+
+/// Whether the `f64` tree is to be kept whole for this.
+pub(super) fn keeps_tree(system: &System) -> bool {
+    shooting::work(system)
+        .is_some_and(|work| is_affordable(system, work, 1, Precision::DOUBLE_DOUBLE))
+}
+
+/// Whether so many tasks and a probe cost less than the flow at this precision.
+fn is_affordable(system: &System, work: f64, tasks: usize, precision: Precision) -> bool {
+    (tasks + 1) as f64 * work <= flow_work(system, precision) + SPARE_WORK
+}
+
+/// The factor of M in `f64`, however far it may be from the true one.
+pub(super) struct Preconditioner {
+    kept: Vec<usize>,
+    lower: Matrix<f64>,
+    /// Whether passes shrink the error, once that is known.
+    contracts: OnceLock<bool>,
+}
+
+impl Preconditioner {
+    fn new(gramian: &Matrix<f64>, kept: Vec<usize>) -> Option<Self> {
+        let size = Some(kept.len()).filter(|&size| size > 0)?;
+        let mut lower = Matrix::from_fn(size, size, |i, j| gramian[(kept[i], kept[j])]);
+        let contracts = OnceLock::new();
+        f64::cholesky(lower.entries_mut(), size).then_some(Self { kept, lower, contracts })
+    }
+
+    fn solve(&self, mut columns: Matrix<f64>) -> Matrix<f64> {
+        f64::solve_lower(self.lower.entries(), self.kept.len(), columns.entries_mut());
+        f64::solve_transposed(self.lower.entries(), self.kept.len(), columns.entries_mut());
+        columns
+    }
+}
+
+impl EndpointMap<f64> {
+    /// An answer for each exact task that refinement gives for less than the flow at `precision` costs.
+    pub(super) fn refined<'a>(
+        &'a self,
+        tasks: &[(Task<'a>, Feasibility)],
+        question: &Question,
+        precision: Precision,
+    ) -> Option<Vec<Option<Solved<'a>>>> {
+        let system = self.system();
+        let is_read_from_path =
+            question.lengths.is_empty() && !question.parabola && !question.optimal_amplitude;
+        let of_shooting =
+            shooting::work(system).filter(|_| is_read_from_path && keeps_tree(system));
+        let work = of_shooting.or_else(|| multipliers::work(system))?;
+        // A factor that is good enough for the estimates made beforehand gets its chance first.
+        let is_worthwhile = is_affordable(system, work, tasks.len(), Precision::DOUBLE_DOUBLE)
+            && (precision > Precision::DOUBLE
+                || of_shooting.is_some() && is_affordable(system, work, tasks.len(), precision)
+                || self.of_all_outputs().is_none());
+        let preconditioner = is_worthwhile.then(|| self.preconditioner())??;
+        if of_shooting.is_some() {
+            let shooting = Shooting::new(self, preconditioner)?;
+            let solve = |block: &[(Task<'a>, _)]| {
+                let answers =
+                    shooting.solve(&block.iter().map(|one| one.0).collect_vec(), question);
+                answers.into_iter().map(|answer| answer.map(Solved::from)).collect()
+            };
+            return self.probed(preconditioner, &|target| shooting.probe(target), &|| {
+                parallel::blocks(tasks, shooting.width(), solve)
+            });
+        }
+        let residuals = Residuals::new(self, preconditioner)?;
+        self.probed(preconditioner, &|target| residuals.probe(target), &|| {
+            parallel::map(tasks, |&(task, feasibility)| {
+                residuals.solve(task, feasibility, question)
+            })
+        })
+    }
+
+    /// That of all the outputs, or of the independent ones once the exact rank has been needed.
+    fn preconditioner(&self) -> Option<&Preconditioner> {
+        let short = self.reachability.known().filter(|reachable| !reachable.is_full());
+        let kept =
+            || short.map_or_else(|| (0..self.gramian().rows()).collect(), |all| all.kept.clone());
+        let cell = &self.preconditioners[usize::from(short.is_some())];
+        let found = cached(cell, || Preconditioner::new(self.gramian(), kept()));
+        found.as_ref().filter(|found| found.contracts.get() != Some(&false))
+    }
+
+    /// What `solve` gives, if the preconditioner passes a `probe`. A factor that is far too large in
+    /// some direction makes small corrections of large errors. A random target has a part in every
+    /// direction, so its errors then fail to shrink.
+    fn probed<R: Send>(
+        &self,
+        preconditioner: &Preconditioner,
+        probe: &(dyn Fn(&[f64]) -> bool + Sync),
+        solve: &(dyn Fn() -> R + Sync),
+    ) -> Option<R> {
+        let (gramian, mut random) = (self.gramian(), random::signed());
+        let target =
+            (0..gramian.rows()).map(|at| random() * gramian[(at, at)].abs().sqrt()).collect_vec();
+        let (mut contracts, mut solved) = (false, None);
+        parallel::both(&mut || solved = Some(solve()), &mut || {
+            contracts = *cached(&preconditioner.contracts, || probe(&target))
+        });
+        solved.filter(|_| contracts)
+    }
+}
+
+/// Whether the relative errors of a probe's passes shrink as they must.
+fn shrink(errors: impl Iterator<Item = f64>) -> bool {
+    let pairs = [1.0].into_iter().chain(errors).tuple_windows();
+    pairs
+        .take_while(|(earlier, later)| *later <= earlier * CONTRACTION)
+        .any(|pair| pair.1 <= PROBED)
+}
