@@ -10,8 +10,9 @@ pub(crate) struct Table(PyBackedBytes, (usize, usize));
 
 impl Table {
     pub(crate) fn rows(&self) -> Vec<Vec<f64>> {
-        let (mut numbers, (rows, columns)) = (numbers(&self.0), self.1);
-        (0..rows).map(|_| numbers.by_ref().take(columns).collect()).collect()
+        let (rows, width) = (self.1.0, self.1.1 * size_of::<f64>());
+        let row = |row: usize| self.0.get(row * width..(row + 1) * width).unwrap_or_default();
+        (0..rows).map(|at| numbers(row(at)).collect()).collect()
     }
 }
 
@@ -22,8 +23,7 @@ pub(crate) fn numbers(bytes: &[u8]) -> impl Iterator<Item = f64> {
 pub(crate) type Bytes<'py> = Bound<'py, PyByteArray>;
 
 pub(crate) fn bytes<'a>(py: Python<'_>, numbers: impl IntoIterator<Item = &'a f64>) -> Bytes<'_> {
-    PyByteArray::new(
-        py,
-        &numbers.into_iter().flat_map(|number| number.to_ne_bytes()).collect::<Vec<_>>(),
-    )
+    let mut all = Vec::new();
+    numbers.into_iter().for_each(|number| all.push(number.to_ne_bytes()));
+    PyByteArray::new(py, all.as_flattened())
 }

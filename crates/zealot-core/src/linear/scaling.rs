@@ -1,5 +1,6 @@
 //! From a connectome to a stable system.
 
+use itertools::Itertools;
 use zealot_linear::{Clock, Failure, Limit, Settings, at_rising_precision};
 use zealot_numbers::{Matrix, Precision, Scalar, Size, with_numbers};
 
@@ -28,12 +29,13 @@ pub fn scale_connectome(
     }
     let is_symmetric = check::is_symmetric(connectome);
     // Squaring these loses nothing. Any other is believed once two precisions agree.
-    let is_tame = is_symmetric || connectome.iter().flatten().all(|&weight| weight >= 0.0);
+    let is_positive = connectome.iter().flatten().all(|&weight| weight >= 0.0);
+    let is_tame = is_symmetric || is_positive;
     let mut earlier = f64::NAN;
     let divisor = at_rising_precision(settings.max_bits, |precision| {
         let work = f64::from(SQUARINGS) * (size as f64).powi(3) * precision.product_cost();
         settings.afford(precision.0, work)?;
-        let radius = with_numbers!(precision, T => spectral_radius::<T>(connectome, is_symmetric, precision));
+        let radius = with_numbers!(precision, T => spectral_radius::<T>(connectome, [is_symmetric, is_positive], precision));
         let divisor = c + radius.ok_or(Failure::Imprecise)?;
         let agrees =
             (std::mem::replace(&mut earlier, divisor) - divisor).abs() <= TOLERANCE * divisor;
@@ -56,10 +58,11 @@ pub fn scale_connectome(
     Ok(connectome.iter().enumerate().map(row).collect())
 }
 
-/// By Gelfand's formula, ρ = lim ‖Kⁿ‖^(1/n). `None` if a power vanished, perhaps by underflow.
+/// By Gelfand's formula, ρ = lim ‖Kⁿ‖^(1/n), or sooner by bounds on the radius of Kⁿ.
+/// `None` if a power vanished, perhaps by underflow.
 fn spectral_radius<T: Scalar>(
     rows: &[Vec<f64>],
-    is_symmetric: bool,
+    [is_symmetric, is_positive]: [bool; 2],
     precision: Precision,
 ) -> Option<f64> {
     let mut power = Matrix::from_fn(rows.len(), rows.len(), |i, j| T::at(rows[i][j], precision));
@@ -76,6 +79,15 @@ fn spectral_radius<T: Scalar>(
         is_faint = is_faint
             || power.entries().iter().any(|entry| *entry != T::zero() && entry.magnitude() < least);
         power.scale(&T::two_to(-exponent, precision));
+        let bounds = match (is_positive, is_symmetric && squarings > 0) {
+            (true, _) => Some(collatz_wielandt(&power)),
+            (false, is_semidefinite) => is_semidefinite.then(|| by_traces(&power)),
+        };
+        let is_tight =
+            |&[lower, upper]: &[Size; 2]| (upper / lower).log2().abs() * weight <= f64::EPSILON;
+        if let Some([_, radius]) = bounds.filter(is_tight) {
+            return Some((logarithm + weight * radius.log2()).exp2());
+        }
         let mut square = Matrix::zeros(rows.len(), rows.len());
         match is_symmetric {
             true => square.add_symmetric_product(&power, &power),
@@ -84,4 +96,28 @@ fn spectral_radius<T: Scalar>(
         power = square;
     }
     Some(logarithm.exp2())
+}
+
+/// With no negative entry, ρ lies between the least and the greatest (P v)ᵢ / vᵢ. The lower bound
+/// leaves out the states that grow far more slowly than the rest.
+fn collatz_wielandt<T: Scalar>(power: &Matrix<T>) -> [Size; 2] {
+    let ratios = |vector: &[T]| {
+        let pairs = power.times_vector(vector).into_iter().zip(vector);
+        pairs
+            .map(|(image, entry)| (*entry != T::zero()).then(|| (image / entry).size()))
+            .collect_vec()
+    };
+    let mut vector = power.times_vector(&vec![T::one(); power.rows()]);
+    let all = ratios(&vector);
+    let upper = all.iter().flatten().copied().fold(Size::ZERO, Size::max);
+    let slow = vector.iter_mut().zip(all).filter(|pair| pair.1 < Some(upper * 0.5));
+    slow.for_each(|pair| *pair.0 = T::zero());
+    [ratios(&vector).into_iter().flatten().fold(upper, Size::min), upper]
+}
+
+/// For a positive semidefinite P, tr P² / tr P ≤ ρ ≤ √(tr P²).
+fn by_traces<T: Scalar>(power: &Matrix<T>) -> [Size; 2] {
+    let trace = (0..power.rows()).fold(T::zero(), |sum, at| sum + &power[(at, at)]);
+    let root = T::norm(power.entries());
+    [root.squared() / trace.size(), root]
 }

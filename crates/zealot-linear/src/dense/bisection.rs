@@ -8,7 +8,7 @@ use itertools::Itertools;
 use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Scalar};
 
-use super::ends::{Ends, MAX_ROWS};
+use super::ends::Ends;
 use super::flow::Flow;
 use super::hamiltonian::{AffineTerms, HamiltonianStep};
 use super::tree::FlowTree;
@@ -182,8 +182,10 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         }
         let (height, inputs) = (ends.costates.rows(), all.hamiltonian.inputs.row_count());
         let mut sums = vec![vec![T::zero(); inputs]; count];
-        for first in (0..height).step_by(MAX_ROWS * count) {
-            let rows = (height - first).min(MAX_ROWS * count);
+        // The series of more rows would not fit in the cache.
+        let at_once = all.hamiltonian.rows_at_once().next_multiple_of(count);
+        for first in (0..height).step_by(at_once) {
+            let rows = (height - first).min(at_once);
             let some = ends.with_columns(rows, |_, all, entries| {
                 entries.extend_from_slice(&all[first..][..rows])
             });

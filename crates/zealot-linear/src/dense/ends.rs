@@ -8,7 +8,7 @@ use super::hamiltonian::AffineTerms;
 use super::tree::{FlowTree, Interval};
 
 /// Past this many rows for each path, they are compressed.
-pub(super) const MAX_ROWS: usize = 16;
+const MAX_ROWS: usize = 16;
 
 /// What settles the paths over intervals of one length. Row i belongs to path i modulo their number.
 #[derive(Clone)]

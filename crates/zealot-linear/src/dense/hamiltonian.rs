@@ -185,6 +185,15 @@ impl<T: Scalar> HamiltonianStep<T> {
         Segment { first, signals: of_signals.moments(self.precision), states }
     }
 
+    fn has_few_inputs(&self) -> bool {
+        self.costs.is_none() && self.inputs.row_count() <= FEW_INPUTS
+    }
+
+    /// For [`Self::energies`].
+    pub(super) fn rows_at_once(&self) -> usize {
+        if self.has_few_inputs() { 128 } else { 16 }
+    }
+
     /// ∫ u² dt, or u², for each row and input, from the states and costates at the end.
     pub(super) fn energies(
         &self,
@@ -193,13 +202,12 @@ impl<T: Scalar> HamiltonianStep<T> {
         forces: Option<&Matrix<T>>,
     ) -> Matrix<T> {
         let (rows, inputs) = (costates.rows(), self.inputs.row_count());
-        let moments =
-            match self.length.as_ref().filter(|_| self.costs.is_none() && inputs <= FEW_INPUTS) {
-                Some(length) => {
-                    costates.times(cached(&self.signal_moments, || self.input_moments(length)))
-                }
-                None => self.segment(states, costates, forces, false).signals,
-            };
+        let moments = match self.length.as_ref().filter(|_| self.has_few_inputs()) {
+            Some(length) => {
+                costates.times(cached(&self.signal_moments, || self.input_moments(length)))
+            }
+            None => self.segment(states, costates, forces, false).signals,
+        };
         self.squares(&moments.reshaped(rows * inputs)).reshaped(rows)
     }
 

@@ -4,6 +4,8 @@
 
 use zealot_numbers::{Matrix, Precision, Scalar};
 
+const USUAL_TERMS: usize = 28;
+
 /// The coefficients of 1, s, s², … of many functions.
 pub(super) struct PowerSeries<T> {
     coefficients: Vec<T>,
@@ -20,7 +22,13 @@ impl<T: Scalar> PowerSeries<T> {
     }
 
     pub(super) fn push(&mut self, factor: &T, term: &Matrix<T>) {
+        // Growing step by step would copy it, and ask the system for new pages each time.
         let known = self.coefficients.len();
+        self.coefficients.reserve_exact(if known == 0 {
+            USUAL_TERMS * term.entries().len()
+        } else {
+            0
+        });
         self.coefficients.resize(known + term.entries().len(), T::zero());
         T::add_scaled(&mut self.coefficients[known..], factor, term.entries());
         self.terms += 1;

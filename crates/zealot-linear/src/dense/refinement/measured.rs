@@ -69,16 +69,21 @@ impl MeasuredPath {
         let of_signal = correction.signal_norm() * MARGIN + noise.signal_norm();
         let error = of_signal * (norm * 2.0 + of_signal);
         let energy = certifier.certify(Estimate::new(&energy, error, Size::ZERO))?;
-        if question.times.is_some() {
+        let path = question.times.as_ref().map(|times| self.sample(system, task, times));
+        if let Some(path) = &path {
             // A sample is a sum in f64, and Pⱼ changes j² times as fast as its argument.
-            let [of_states, of_signals] = [0, 1].map(|which| self.largest(which, |j| 16.0 + j * j));
-            let [measured, unseen] = [correction, noise].map(|one| one.largest(0, |_| 1.0));
-            let error = measured * MARGIN + unseen + rounding * of_states;
-            certifier.admit(error, state_level(system, task, Size::ZERO))?;
-            certifier.admit(of_signal + rounding * of_signals * system.horizon.sqrt(), norm)?;
+            let [of_states, of_signals] = [0, 1].map(|which| {
+                let [measured, unseen] = [correction, noise].map(|one| one.largest(which, |_| 1.0));
+                measured * MARGIN + unseen + rounding * self.largest(which, |j| 16.0 + j * j)
+            });
+            let mean = norm * system.horizon.sqrt().recip();
+            certifier.admit(of_states, state_level(system, task, Size::ZERO))?;
+            certifier.admit(
+                of_signals,
+                path.signals.iter().map(|u| Size::of_largest(u)).fold(mean, Size::max),
+            )?;
         }
         let input_energies = self.energies.iter().map(|part| part.to_f64().min(energy)).collect();
-        let path = question.times.as_ref().map(|times| self.sample(system, task, times));
         Ok(Answer {
             energies: vec![energy; question.energies.len()],
             signals: vec![Signal { energy, input_energies, path }; question.signals.len()],

@@ -18,7 +18,7 @@ use zealot_numbers::{Matrix, Precision, Scalar};
 use self::multipliers::Residuals;
 use self::shooting::Shooting;
 use super::endpoint::EndpointMap;
-use super::plan::flow_work;
+use super::plan::{FlowNeeds, FlowPlan, flow_work};
 use crate::exact::Feasibility;
 use crate::method::Solved;
 use crate::{Question, System, Task, random};
@@ -35,13 +35,17 @@ const SPARE_WORK: f64 = 2e7;
 
 /// Whether the `f64` tree is to be kept whole for this.
 pub(super) fn keeps_tree(system: &System) -> bool {
-    shooting::work(system)
-        .is_some_and(|work| is_affordable(system, work, 1, Precision::DOUBLE_DOUBLE))
+    let budget = || budget(system, &Question::default(), Precision::DOUBLE_DOUBLE);
+    shooting::work(system).is_some_and(|work| 2.0 * work <= budget())
 }
 
-/// Whether so many tasks and a probe cost less than the flow at this precision.
-fn is_affordable(system: &System, work: f64, tasks: usize, precision: Precision) -> bool {
-    (tasks + 1) as f64 * work <= flow_work(system, precision) + SPARE_WORK
+/// The work that refinement may take in place of the flows at this precision.
+fn budget(system: &System, question: &Question, precision: Precision) -> f64 {
+    let sampled = |times: &Vec<f64>| {
+        let needs = FlowNeeds { intervals: Some(times.len() - 1), ..FlowNeeds::of(system, true) };
+        FlowPlan::new(system, needs, precision).work
+    };
+    flow_work(system, precision) + question.times.as_ref().map_or(0.0, sampled) + SPARE_WORK
 }
 
 /// The factor of M in `f64`, however far it may be from the true one.
@@ -81,11 +85,11 @@ impl EndpointMap<f64> {
         let of_shooting =
             shooting::work(system).filter(|_| is_read_from_path && keeps_tree(system));
         let work = of_shooting.or_else(|| multipliers::work(system))?;
+        let is_within =
+            |precision| (tasks.len() + 1) as f64 * work <= budget(system, question, precision);
         // A factor that is good enough for the estimates made beforehand gets its chance first.
-        let is_worthwhile = is_affordable(system, work, tasks.len(), Precision::DOUBLE_DOUBLE)
-            && (precision > Precision::DOUBLE
-                || of_shooting.is_some() && is_affordable(system, work, tasks.len(), precision)
-                || self.of_all_outputs().is_none());
+        let is_worthwhile = is_within(Precision::DOUBLE_DOUBLE)
+            && (is_within(precision) || self.of_all_outputs().is_none());
         let preconditioner = is_worthwhile.then(|| self.preconditioner())??;
         if of_shooting.is_some() {
             let shooting = Shooting::new(self, preconditioner)?;
@@ -116,7 +120,7 @@ impl EndpointMap<f64> {
         found.as_ref().filter(|found| found.contracts.get() != Some(&false))
     }
 
-    /// What `solve` gives, if the preconditioner passes a `probe`. A factor that is far too large in
+    /// What `solve` gives, if the preconditioner is known to be near M or passes a `probe`. A factor that is far too large in
     /// some direction makes small corrections of large errors. A random target has a part in every
     /// direction, so its errors then fail to shrink.
     fn probed<R: Send>(
@@ -130,7 +134,9 @@ impl EndpointMap<f64> {
             (0..gramian.rows()).map(|at| random() * gramian[(at, at)].abs().sqrt()).collect_vec();
         let (mut contracts, mut solved) = (false, None);
         parallel::both(&mut || solved = Some(solve()), &mut || {
-            contracts = *cached(&preconditioner.contracts, || probe(&target))
+            contracts = *cached(&preconditioner.contracts, || {
+                self.of_all_outputs().is_some() || probe(&target)
+            })
         });
         solved.filter(|_| contracts)
     }

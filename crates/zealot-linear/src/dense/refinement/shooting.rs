@@ -194,11 +194,12 @@ impl<'a> Shooting<'a> {
         find: &(dyn Fn(&[usize]) -> (RoundedSegment, R) + Sync),
     ) -> (Vec<MeasuredPath>, Vec<R>) {
         let rows = (0..self.mesh.leaves() * paths).collect_vec();
+        // Two threads share even a few rows.
+        let chunks = rows.chunks(rows.len().div_ceil(2).clamp(4, ROWS));
         let (segments, others): (Vec<_>, _) =
-            parallel::map(rows.chunks(ROWS), find).into_iter().unzip();
+            parallel::map(chunks.clone(), find).into_iter().unzip();
         let mut measured = vec![MeasuredPath::default(); paths];
-        for (rows, RoundedSegment { energies, signals, states }) in rows.chunks(ROWS).zip(&segments)
-        {
+        for (rows, RoundedSegment { energies, signals, states }) in chunks.zip(&segments) {
             for (at, row) in rows.iter().enumerate() {
                 let own = |all: &Matrix<f64>| {
                     all.rows_at(&(at..all.rows()).step_by(rows.len()).collect_vec())
