@@ -20,6 +20,7 @@ const MAX_BATCH: usize = 2048;
 
 /// A system, with what the answers about it share.
 pub struct Engine {
+    /// As the methods have it, which may be balanced.
     pub(crate) system: Arc<System>,
     pub(crate) settings: Settings,
     /// In the order in which they are tried.
@@ -32,6 +33,7 @@ impl Engine {
     /// Nothing costly happens until the first question.
     pub fn new(system: System, settings: Settings) -> Self {
         let system = Arc::new(system);
+        let system = system.balanced().map_or(system, Arc::new);
         let dense = Arc::new(Dense::new(&system, &settings));
         let methods: [Arc<dyn NumericalMethod>; 4] = [
             Arc::new(Spectral::by_eigenvectors(&system, &settings)),
@@ -42,8 +44,9 @@ impl Engine {
         Self { system, settings, methods, dense }
     }
 
+    /// As it was given.
     pub fn system(&self) -> &System {
-        &self.system
+        self.system.balancing.as_ref().map_or(&self.system, |balancing| &balancing.given)
     }
 
     pub fn settings(&self) -> &Settings {
@@ -52,6 +55,43 @@ impl Engine {
 
     /// An answer for each task, or the first that has none and why.
     pub fn answers(
+        &self,
+        tasks: &[Task<'_>],
+        question: &Question,
+    ) -> Result<Vec<Answer>, (usize, Failure)> {
+        let Some(balancing) = &self.system.balancing else {
+            return self.balanced_answers(tasks, question);
+        };
+        let ends = |(index, task): (usize, &Task<'_>)| {
+            let balanced = |state| balancing.balanced(state).ok_or((index, Limit::Range.into()));
+            Ok((balanced(task.start)?, task.reference.map(balanced).transpose()?))
+        };
+        let ends = tasks.iter().enumerate().map(ends).collect::<Result<Vec<_>, _>>()?;
+        let tasks = tasks.iter().zip(&ends).map(|(task, (start, reference))| Task {
+            start,
+            reference: reference.as_deref(),
+            ..*task
+        });
+        let mut answers = self.balanced_answers(&tasks.collect_vec(), question)?;
+        for (index, answer) in answers.iter_mut().enumerate() {
+            for state in answer
+                .signals
+                .iter_mut()
+                .flat_map(|one| &mut one.path)
+                .flat_map(|path| &mut path.states)
+            {
+                *state = balancing.restored(state);
+                state
+                    .iter()
+                    .all(|entry| entry.is_finite())
+                    .then_some(())
+                    .ok_or((index, Limit::Range.into()))?;
+            }
+        }
+        Ok(answers)
+    }
+
+    fn balanced_answers(
         &self,
         tasks: &[Task<'_>],
         question: &Question,

@@ -1,5 +1,7 @@
 """Transitions in python-flint, by methods that the engine does not use."""
 
+import contextlib
+
 import numpy as np
 from flint import arb_mat, ctx
 
@@ -30,6 +32,22 @@ def transition(a, b, c, s, x0, xf, r, horizon, discrete, samples=5, bits=1500):
     solve = in_steps if discrete else in_time
     energies, states, signals = solve(a, b, c, s, x0, xf, r, horizon, samples, n)
     return np.array([float(e) for e in energies]), rounded(states).T, rounded(signals).T
+
+
+def settled_transition(*problem):
+    """At the first precision that the one before agrees with, as any number may be lost."""
+    earlier = None
+    for bits in (750, 1500, 3000, 6000, 12000, 24000, 48000):
+        with contextlib.suppress(ZeroDivisionError, OverflowError):
+            found = transition(*problem, bits=bits)
+            if earlier and all(map(agree, found, earlier)):
+                return found
+            earlier = found
+    raise ArithmeticError("no precision was enough")
+
+
+def agree(first, second):
+    return np.isfinite(first).all() and abs(first - second).max() <= 1e-17 * abs(first).max()
 
 
 def in_time(a, b, c, s, x0, xf, r, horizon, samples, n):

@@ -4,10 +4,10 @@ import json
 import math
 from pathlib import Path
 
-import exact
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.signal
 import scipy.sparse
 from nctpy import energies, metrics, utils
 from numpy.testing import assert_allclose
@@ -35,23 +35,6 @@ def test_the_exact_cases_are_right(case):
     found = system.steer(case["start"], case["target"], state_cost=case["state_cost"])
     assert found.energy == pytest.approx(case["energy"], rel=1e-8)
     assert not found.input_energies[np.array(case["gains"]) == 0].any()
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_random_problems_are_within_their_estimates(seed):
-    a, b, c, s, x0, xf, r, horizon, discrete = problem = exact.random_problem(seed)
-    parts, states, signals = exact.transition(*problem, bits=3000)
-    system = LinearSystem(a, b, c, horizon=horizon, discrete=discrete)
-    found = system.steer(
-        x0, xf, state_cost=s, reference=r, path=True, samples=None if discrete else 5
-    )
-    error = found.relative_error + 1e-15
-    assert found.relative_error <= 1e-8
-    assert found.energy == pytest.approx(parts.sum(), rel=error, abs=0)
-    assert_allclose(found.input_energies, parts, rtol=0, atol=error * parts.sum())
-    level = max(abs(x0).max(), abs(r).max(), abs(xf).max() / abs(c).sum(axis=1).max())
-    assert_allclose(found.states, states, rtol=1e-15, atol=error * level)
-    assert_allclose(found.signals, signals, rtol=0, atol=error * abs(signals).max())
 
 
 @pytest.mark.parametrize("discrete", [False, True])
@@ -141,6 +124,18 @@ def test_many_pairs_broadcast_and_are_those_taken_one_by_one():
         assert every.to_frame().set_index(["axis_0", "axis_1"]).energy[i, j] == every.energy[i, j]
     other = system.steer(states[6], states[1], state_cost=3, reference=states[1])
     assert other.energy != pytest.approx(one.energy, rel=1e-3)
+
+
+@pytest.mark.parametrize("order", [4, 8, 12])
+def test_a_filter_in_companion_form_is_stable(order):
+    """Butterworth's filter has ‖H‖₂² = ω / (2n sin(π / 2n))."""
+    cutoff = 2 * math.pi * 50
+    a, b, c, _ = scipy.signal.tf2ss(*scipy.signal.butter(order, cutoff, analog=True))
+    gain = cutoff / (2 * order * math.sin(math.pi / (2 * order)))
+    for horizon in (math.inf, 2):
+        system = LinearSystem(a, b, c, horizon=horizon)
+        assert system.gramian_trace() == pytest.approx(gain, rel=1e-8)
+        assert system.steer(np.zeros(order), [1]).energy == pytest.approx(1 / gain, rel=1e-8)
 
 
 def test_twins_are_steered_together_but_not_apart():

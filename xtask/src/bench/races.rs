@@ -32,8 +32,10 @@ enum Work {
         horizon: Option<f64>,
         with_lengths: bool,
     },
-    /// This many drivers of highest degree, or a chain's end, and an exact target.
+    /// This many drivers of highest degree, and an exact target.
     FewDrivers(usize),
+    /// The same with the first nodes.
+    FirstDrivers(usize),
     /// One driver in so many nodes, and an allowed miss.
     Within {
         stride: usize,
@@ -45,7 +47,8 @@ enum Work {
 /// A name, its key in `peers/__main__.py`, and the ratio aimed for.
 type Peer = (&'static str, &'static str, f64);
 const FLINT: Peer = ("python-flint", "flint", 5.0);
-const NCTPY: Peer = ("nctpy", "nctpy", 10.0);
+const NCTPY: Peer = ("nctpy", "nctpy", 2.0);
+const ROOT: Peer = ("NumPy, a root of W", "root", 1.0);
 const KRYLOV: Peer = ("SciPy, the same method", "krylov", 3.0);
 
 enum Stage {
@@ -72,7 +75,9 @@ fn races(files: &[PathBuf]) -> Result<Vec<(String, Stage, Work, Peer)>> {
     for (title, shape, nodes, work, peer) in [
         ("er:100, 3 drivers", ER, 100, Work::FewDrivers(3), FLINT),
         ("er:200, 10 drivers", ER, 200, Work::FewDrivers(10), FLINT),
-        ("chain:100, 1 driver", Shape::Chain, 100, Work::FewDrivers(1), FLINT),
+        ("chain:100, 1 driver", Shape::Chain, 100, Work::FirstDrivers(1), FLINT),
+        ("er:200, 20 drivers", ER, 200, Work::FirstDrivers(20), ROOT),
+        ("er:400, 40 drivers", ER, 400, Work::FirstDrivers(40), ROOT),
         (
             "er:100000, 5% drivers, within 2",
             ER,
@@ -143,7 +148,7 @@ fn prepare(stage: Stage, work: Work, links: PathBuf, runs: usize) -> Result<Case
             case.sets = sizes.iter().flat_map(of_size).map(|set| set.nodes).collect();
             case.drivers = controlling_drivers(&network, case.dynamics(), 80, SEED)?;
         }
-        Work::FewDrivers(1) => case.drivers = vec![0],
+        Work::FirstDrivers(count) => case.drivers.truncate(count),
         Work::FewDrivers(count) => case.drivers = network.by_falling_degree()[..count].to_vec(),
         Work::Within { stride, miss } => {
             (case.drivers, case.within) = ((0..nodes).step_by(stride).collect(), Some(miss));
@@ -199,18 +204,18 @@ fn race(
     ])
 }
 
-/// Every transition among a few states of a connectome, with both sides in Python.
+/// The steps of a connectome study, with both sides in Python.
 fn transitions(python: &Python, only: &str, runs: usize) -> Result<()> {
-    let mut races =
-        vec![("Python, 49 transitions", "0"), ("Python, 49 transitions, state cost", "1")];
-    races.retain(|race| race.0.contains(only));
-    if !races.is_empty() {
+    let module = || python.module("peers.transitions");
+    let mut titles: Vec<String> = serde_json::from_slice(&Cost::default().add_run(&mut module())?)?;
+    titles.retain(|title| title.contains(only));
+    if !titles.is_empty() {
         python.install_package()?;
     }
-    for (title, state_cost) in races {
+    for title in &titles {
         let [mut exact, mut ours, mut theirs] = ["exact", "zealot", NCTPY.1].map(|side| {
-            let mut command = python.module("peers.transitions");
-            command.args([side, state_cost, &runs.to_string(), &SECONDS.to_string()]);
+            let mut command = module();
+            command.args([side, title, &runs.to_string(), &SECONDS.to_string()]);
             command
         });
         let expected: Vec<f64> = serde_json::from_slice(&Cost::default().add_run(&mut exact)?)?;

@@ -41,6 +41,20 @@ fn many_rounds_on_a_well_mixed_network_keep_their_estimate() {
     }
 }
 
+/// The Gramian's condition is about 1e13, so only refinement can vouch for an answer from `f64`.
+#[test]
+fn a_tenth_of_the_nodes_as_drivers_needs_no_flow_in_double_double() {
+    let network = weighted(ER, 200);
+    let model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, (0..20).collect());
+    let [rough, fine] = [1e-8, 1e-15].map(|tolerance| {
+        let solver =
+            Solver::new(&network, model.clone(), settings(tolerance, Method::Dense)).unwrap();
+        solver.solve(&[0, 33], &Request::default().energies(BELIEFS)).unwrap()
+    });
+    assert_eq!(rough.accuracy.precision_bits, 53);
+    assert_within_estimate(&rough, &fine, fine.parabola.e0);
+}
+
 /// With no fading, the consensus costs N c² / T.
 #[test]
 fn equal_links_that_all_round_one_way_are_counted() {

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use serde_json::Value;
 use zealot_core::linear::{Clock, Pair, StateCost, Steering, Transition, scale_connectome};
-use zealot_core::{Error, Interrupter, Limit, LinearSystem, Settings};
+use zealot_core::{Error, Interrupter, Limit, LinearSystem, Method, Settings};
 use zealot_networks::Random;
+
+use crate::problems::settings;
 
 type Rows = Vec<Vec<f64>>;
 
@@ -190,14 +192,17 @@ fn estimates_cover_the_true_errors() {
         (0..size).filter(|_| case % 3 == 1).for_each(|i| a[i][i] -= 3.0 * i as f64);
         let mut pair = Pair::new(ends[0].clone(), ends[1].clone());
         pair.reference = Some(ends[2].clone());
-        let [rough, fine] = [1e-2, 1e-15].map(|tolerance| {
+        // With no more than 53 bits there is no refinement, so the error is foretold.
+        let solve = |tolerance, max_bits| {
             let mut settings = Settings::default();
-            settings.tolerance = tolerance;
+            (settings.tolerance, settings.max_bits) = (tolerance, max_bits);
             let system =
                 LinearSystem::new(&a, &b, clock, horizon).unwrap().with_settings(settings).unwrap();
             let cost = [0.0, 0.1, 0.0, 30.0][case / 4 % 4];
-            system.steer(std::slice::from_ref(&pair), &with_cost(cost, false)).unwrap().remove(0)
-        });
+            system.steer(std::slice::from_ref(&pair), &with_cost(cost, false))
+        };
+        let rough = solve(1e-2, 53).or_else(|_| solve(1e-2, 4096)).unwrap().remove(0);
+        let fine = solve(1e-15, 4096).unwrap().remove(0);
         let allowed = (rough.accuracy.relative_error + 1e-15) * fine.energy;
         let parts = rough
             .input_energies
@@ -208,7 +213,8 @@ fn estimates_cover_the_true_errors() {
             parts.into_iter().all(|(rough, fine)| (rough - fine).abs() <= allowed),
             "case {case}"
         );
-        compared += usize::from(rough.accuracy.precision_bits < fine.accuracy.precision_bits);
+        compared +=
+            usize::from(rough.accuracy.relative_error > 10.0 * fine.accuracy.relative_error);
     }
     assert!(compared > 100, "{compared}");
 }
@@ -216,6 +222,59 @@ fn estimates_cover_the_true_errors() {
 fn continuous(a: &[&[f64]], b: &[&[f64]], horizon: f64) -> LinearSystem {
     let rows = |rows: &[&[f64]]| rows.iter().map(|row| row.to_vec()).collect::<Rows>();
     LinearSystem::new(&rows(a), &rows(b), Clock::Continuous, horizon).unwrap()
+}
+
+/// A chain whose first states are the inputs.
+fn chain(size: usize, inputs: usize, horizon: f64) -> LinearSystem {
+    let entry = |i: usize, j: usize| [-1.0, 0.4].get(i.abs_diff(j)).copied().unwrap_or(0.0);
+    let a: Rows = (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect();
+    let b: Rows = diagonal(&vec![1.0; size]).iter().map(|row| row[..inputs].to_vec()).collect();
+    LinearSystem::new(&a, &b, Clock::Continuous, horizon).unwrap()
+}
+
+#[test]
+fn refinement_answers_from_f64_what_its_estimate_beforehand_cannot() {
+    let (start, target) = ([0.5; 9], [1.0; 9]);
+    for cost in [0.0, 1.0] {
+        let [found, fine, unrefined] =
+            [(1e-8, 106), (1e-15, 4096), (1e-8, 53)].map(|(tolerance, bits)| {
+                let mut settings = Settings::default();
+                (settings.tolerance, settings.max_bits) = (tolerance, bits);
+                let system = chain(9, 1, 3.0).with_settings(settings).unwrap();
+                steer(&system, &start, &target, &with_cost(cost, false))
+            });
+        assert!(unrefined.is_err());
+        let (found, fine) = (found.unwrap(), fine.unwrap());
+        let (error, estimate) = ((found.energy / fine.energy - 1.0).abs(), found.accuracy);
+        assert_eq!(estimate.precision_bits, 53);
+        assert!(error <= estimate.relative_error, "{error:e}, {estimate:?}");
+    }
+}
+
+/// So many take their signals over longer intervals than a leaf.
+#[test]
+fn many_pairs_have_the_input_energies_of_single_ones() {
+    let mut random = Random::new(1, "many pairs");
+    for (inputs, horizon) in [(12, 9.0), (5, 0.3), (3, 40.0), (2, 5.0)] {
+        let mut state = || (0..12).map(|_| random.unit() - 0.5).collect();
+        let pairs: Vec<_> = (0..300).map(|_| Pair::new(state(), state())).collect();
+        let [many, fine] = [(1e-8, 300), (1e-15, 2)].map(|(tolerance, count)| {
+            let system =
+                chain(12, inputs, horizon).with_settings(settings(tolerance, Method::Dense));
+            system.unwrap().steer(&pairs[..count], &Steering::default())
+        });
+        for (found, fine) in many.unwrap().iter().zip(fine.unwrap()) {
+            let allowed = (found.accuracy.relative_error + 1e-15) * fine.energy;
+            let mut parts = found.input_energies.iter().zip(&fine.input_energies);
+            assert!(parts.all(|(found, fine)| (found - fine).abs() <= allowed), "{inputs}");
+        }
+    }
+}
+
+#[test]
+fn modes_that_are_far_apart_all_fade() {
+    let stiff = continuous(&[&[-1e12, 0.0], &[0.0, -1e-12]], &[&[1.0], &[1.0]], f64::INFINITY);
+    assert_near(stiff.gramian_trace().unwrap().value, 0.5e12);
 }
 
 #[test]

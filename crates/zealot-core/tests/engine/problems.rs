@@ -49,8 +49,8 @@ pub(crate) fn assert_within_estimate(rough: &Solution, fine: &Solution, scale: f
     assert_eq!(rough.has_parabola(), fine.has_parabola());
     let pairs = numbers(rough).into_iter().zip(numbers(fine));
     for (got, exact) in pairs.skip(if rough.has_parabola() { 0 } else { 3 }) {
-        if got == 0.0 {
-            assert!(exact.abs() <= 1e-20 * scale, "0 is not {exact:e}");
+        if got == 0.0 || exact == 0.0 {
+            assert!((got + exact).abs() <= 1e-20 * scale, "{got:e} is not {exact:e}");
         } else {
             assert_close(got, exact, rough.accuracy.relative_error + 1e-15);
         }

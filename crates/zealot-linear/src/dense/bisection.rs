@@ -6,7 +6,7 @@ use std::iter::successors;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{Matrix, Scalar};
+use zealot_numbers::{Matrix, Precision, Scalar};
 
 use super::ends::Ends;
 use super::flow::Flow;
@@ -136,7 +136,8 @@ impl<T: Scalar> FlowTree<T> {
 
 impl<T: Scalar> Propagator<T> for FlowTree<T> {
     fn width(&self) -> usize {
-        if self.nodes[self.nodes.len() - 1].samples > 1 { 48 } else { 16 }
+        let is_joined = self.root().cost.is_none() && self.precision == Precision::DOUBLE;
+        if is_joined || self.nodes[self.nodes.len() - 1].samples > 1 { 48 } else { 16 }
     }
 
     fn roundings(&self) -> f64 {
@@ -166,13 +167,14 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         });
     }
 
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>> {
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>], in_all: usize) -> Vec<Vec<T>> {
         let ((all, mut ends), count) = (Bisection::of_paths(self, paths), paths.len());
         ends.states.take_if(|_| all.hamiltonian.costs.is_none());
         // All the intervals of one length go down together.
         let mut open: BTreeMap<usize, Ends<T>> = BTreeMap::new();
         let mut place = self.nodes.len() - 1;
-        while place > 0 {
+        let of_inputs = self.input_moments(in_all);
+        while place > of_inputs.map_or(0, |moments| moments.place) {
             for (part, half) in self.nodes[place].parts.into_iter().zip(all.halves(place, &ends)) {
                 let stacked = open.remove(&part).map(|others| others.stacked(&half));
                 open.insert(part, stacked.unwrap_or(half));
@@ -182,8 +184,9 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         }
         let (height, inputs) = (ends.costates.rows(), all.hamiltonian.inputs.row_count());
         let mut sums = vec![vec![T::zero(); inputs]; count];
+        let leaves = T::of((place as f64).exp2());
         // The series of more rows would not fit in the cache.
-        let at_once = all.hamiltonian.rows_at_once().next_multiple_of(count);
+        let at_once = if of_inputs.is_some() { 128_usize } else { 32 }.next_multiple_of(count);
         for first in (0..height).step_by(at_once) {
             let rows = (height - first).min(at_once);
             let some = ends.with_columns(rows, |_, all, entries| {
@@ -191,9 +194,15 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             });
             let states = some.states.as_ref().map(|_| all.last_states(0, &some));
             let forces = all.forces.as_ref().and_then(|forces| some.weighted(forces));
-            let parts = all.hamiltonian.energies(states, some.costates, forces.as_ref());
+            let moments = match of_inputs {
+                Some(moments) => some.costates.times(&moments.matrix),
+                None => {
+                    all.hamiltonian.segment(states, some.costates, forces.as_ref(), false).signals
+                }
+            };
+            let parts = all.hamiltonian.squares(&moments.reshaped(rows * inputs)).reshaped(rows);
             for (input, row) in itertools::iproduct!(0..inputs, 0..rows) {
-                sums[row % count][input].add_product(&parts[(row, input)], &T::one());
+                sums[row % count][input].add_product(&parts[(row, input)], &leaves);
             }
         }
         sums

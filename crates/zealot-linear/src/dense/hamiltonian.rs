@@ -3,14 +3,10 @@
 //! The optimal signal is u = Bᵀp, where ẋ = A x + B Bᵀp and ṗ = −Aᵀp + S(x − r). In steps,
 //! x′ = A x + B Bᵀp′ and p = Aᵀp′ − S(x − r). Here, vectors are the rows of a matrix.
 
-use std::sync::OnceLock;
-
-use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel, vectorised};
 
 use super::flow::{Flow, RoundingError};
 use super::legendre::PowerSeries;
-use super::plan::FEW_INPUTS;
 use crate::{Attempt, Failure, System};
 
 /// What a reference or a defect adds to the last state and to the first costate of an interval: a and b.
@@ -37,8 +33,6 @@ pub(super) struct HamiltonianStep<T> {
     pub(super) inputs: Sparse<T>,
     /// S
     pub(super) costs: Option<Sparse<T>>,
-    /// With few inputs and no S, what takes a last costate to the Legendre moments of its signal.
-    signal_moments: OnceLock<Matrix<T>>,
     pub(super) precision: Precision,
 }
 
@@ -61,7 +55,6 @@ impl<T: Scalar> HamiltonianStep<T> {
             input_columns: inputs.transposed(),
             inputs,
             costs: system.state_cost.as_ref().map(symmetric),
-            signal_moments: OnceLock::new(),
             precision,
         }
     }
@@ -185,30 +178,10 @@ impl<T: Scalar> HamiltonianStep<T> {
         Segment { first, signals: of_signals.moments(self.precision), states }
     }
 
-    fn has_few_inputs(&self) -> bool {
-        self.costs.is_none() && self.inputs.row_count() <= FEW_INPUTS
-    }
-
-    /// For [`Self::energies`].
-    pub(super) fn rows_at_once(&self) -> usize {
-        if self.has_few_inputs() { 128 } else { 16 }
-    }
-
-    /// ∫ u² dt, or u², for each row and input, from the states and costates at the end.
-    pub(super) fn energies(
-        &self,
-        states: Option<Matrix<T>>,
-        costates: Matrix<T>,
-        forces: Option<&Matrix<T>>,
-    ) -> Matrix<T> {
-        let (rows, inputs) = (costates.rows(), self.inputs.row_count());
-        let moments = match self.length.as_ref().filter(|_| self.has_few_inputs()) {
-            Some(length) => {
-                costates.times(cached(&self.signal_moments, || self.input_moments(length)))
-            }
-            None => self.segment(states, costates, forces, false).signals,
-        };
-        self.squares(&moments.reshaped(rows * inputs)).reshaped(rows)
+    /// That of one term of one path's series, with its part in the moments.
+    pub(super) fn term_work(&self) -> f64 {
+        let entries = self.matrix.entry_count() + 3 * self.matrix.row_count();
+        6.0 * entries as f64 * self.precision.loop_cost()
     }
 
     /// ∫ u² dt = h Σ (2j + 1) mⱼ² for each row of moments m, which cannot cancel.
@@ -225,17 +198,17 @@ impl<T: Scalar> HamiltonianStep<T> {
         sums
     }
 
-    /// Those of e^(At) B, side by side.
-    fn input_moments(&self, length: &T) -> Matrix<T> {
-        let (mut power, size) =
-            (self.inputs.dense_transpose().transposed(), self.matrix.row_count());
-        let (mut sum, mut factor) = (Matrix::zeros(power.rows(), size), T::at(1.0, self.precision));
-        let mut series = PowerSeries::new();
+    /// Those of e^(At) B, with a column for each degree. There are none in steps or with a state cost.
+    pub(super) fn input_moments(&self) -> Option<Matrix<T>> {
+        let length = self.length.as_ref().filter(|_| self.costs.is_none())?;
+        let mut power = self.inputs.dense_transpose().transposed();
+        let mut sum = Matrix::zeros(power.rows(), power.columns());
+        let (mut series, mut factor) = (PowerSeries::new(), T::at(1.0, self.precision));
         while sum.accumulate(&factor, &power) || series.terms() == 0 {
             series.push(&factor, &power.transposed());
             (power, factor) = (self.matrix.on_rows(&power), factor / T::of(series.terms() as f64));
             power.scale(length);
         }
-        series.moments(self.precision).reshaped(size)
+        Some(series.moments(self.precision))
     }
 }

@@ -70,7 +70,8 @@ impl<T: Scalar> EndpointMap<T> {
                     ..BoundaryValues::new(system, reader.times(&sum.collect_vec()))
                 }
             };
-            propagator.input_energies(&pairs.iter().map(path).collect_vec())
+            propagator
+                .input_energies(&pairs.iter().map(path).collect_vec(), outputs * (outputs + 1) / 2)
         });
         let find = move |input: usize| {
             let energy =

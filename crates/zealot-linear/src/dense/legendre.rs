@@ -51,6 +51,23 @@ impl<T: Scalar> PowerSeries<T> {
     }
 }
 
+/// What takes so many moments over s ≤ ½, and over s ≥ ½, to twice as many over the whole.
+pub(super) fn from_halves<T: Scalar>(count: usize, precision: Precision) -> [Matrix<T>; 2] {
+    let ratio = |above: usize, below: usize| T::at(above as f64, precision) / T::of(below as f64);
+    // Column l holds Pₗ((y + 1)/2) / 2 in the Pⱼ(y), by Bonnet's recurrence in both.
+    let mut upper = Matrix::zeros(2 * count + 1, 2 * count);
+    upper[(0, 0)] = ratio(1, 2);
+    for (l, j) in (0..2 * count - 1).flat_map(|l| (0..=l + 1).map(move |j| (l, j))) {
+        let below = ratio(j, (2 * j).max(2) - 1) * &upper[(j.max(1) - 1, l)];
+        let shifted = below + &upper[(j, l)] + ratio(j + 1, 2 * j + 3) * &upper[(j + 1, l)];
+        upper[(j, l + 1)] =
+            ratio(2 * l + 1, 2 * l + 2) * shifted - ratio(l, l + 1) * &upper[(j, l.max(1) - 1)];
+    }
+    [-1.0_f64, 1.0].map(|sign| {
+        Matrix::from_fn(count, 2 * count, |j, l| T::of(sign.powi((j + l) as i32)) * &upper[(j, l)])
+    })
+}
+
 /// What takes so many moments to the values at these points, with a column for each.
 pub(super) fn evaluation(moments: usize, points: &[f64]) -> Matrix<f64> {
     let column = |&point: &f64| {

@@ -5,6 +5,7 @@
 mod flow;
 mod hamiltonian;
 mod legendre;
+mod moments;
 mod plan;
 mod rank_one;
 mod series;

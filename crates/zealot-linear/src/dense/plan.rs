@@ -77,18 +77,14 @@ impl FlowPlan {
         let repeats =
             if system.is_discrete() { duration as u64 } else { intervals.unwrap_or(1) as u64 };
         let mut plan = Self { duration, repeats, doublings: 0, squarings: 0, work: 0.0 };
-        // A bound on how fast x and p change, once their scales are balanced.
-        let rate = || {
-            let [rows, columns] = system.matrix.norms();
-            rows.max(columns) + system.inputs.spectral_norm() * system.cost_norm().sqrt()
-        };
         let (joins, sample) = (f64::from(repeats.ilog2()), duration / repeats as f64);
         if duration.is_infinite() {
-            let duration = if system.is_discrete() { 1.0 } else { rate().max(1e-280).recip() };
+            let duration =
+                if system.is_discrete() { 1.0 } else { system.rate().max(1e-280).recip() };
             return Self { duration, repeats: 1, work: 2.5 * product, ..plan };
         } else if system.state_cost.is_some() {
             if !system.is_discrete() {
-                plan.doublings = (rate() * sample).max(1.0).log2().ceil() as u32;
+                plan.doublings = (system.rate() * sample).max(1.0).log2().ceil() as u32;
             }
             plan.work = 9.0 * (f64::from(plan.doublings) + 2.0 * joins + 1.0) * product;
         } else if system.is_discrete() {

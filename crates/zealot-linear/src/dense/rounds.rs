@@ -79,7 +79,7 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
         );
     }
 
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>> {
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>], _: usize) -> Vec<Vec<T>> {
         let (bundle, mut sums) =
             (Bundle::new(self, paths), vec![Lanes::zero(); self.inputs.row_count()]);
         Self::quickly(

@@ -6,13 +6,12 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size, Sparse};
 
 use super::flow::{Flow, Joint, Structure};
 use super::hamiltonian::HamiltonianStep;
+use super::moments::InputMoments;
 use super::plan::{FlowNeeds, FlowPlan};
 use super::series;
 use super::single_step::SingleStep;
 use crate::{Attempt, Failure, Limit, Settings, System};
 
-/// An infinite horizon whose Φ has not faded after so many doublings has an unstable A.
-const MAX_DOUBLINGS: usize = 60;
 const MAX_BYTES: u64 = 16 << 30;
 
 /// What is wanted of a tree.
@@ -73,6 +72,8 @@ pub(super) struct FlowTree<T> {
     pub(super) precision: Precision,
     /// Φʲ W of a sample, for a few j: what a costate j samples later adds to the state.
     pub(super) strided: OnceLock<Vec<Matrix<T>>>,
+    /// For few paths, and for many.
+    pub(super) input_moments: [OnceLock<Option<InputMoments<T>>>; 2],
 }
 
 impl<T: Scalar> FlowTree<T> {
@@ -119,9 +120,16 @@ impl<T: Scalar> FlowTree<T> {
             coupling: None,
             transposed: OnceLock::new(),
         }];
-        let (leaf_length, strided) = (length.size(), OnceLock::new());
-        let mut tree =
-            Self { nodes, sample: usize::MAX, hamiltonian, leaf_length, precision, strided };
+        let (leaf_length, (strided, input_moments)) = (length.size(), Default::default());
+        let mut tree = Self {
+            nodes,
+            sample: usize::MAX,
+            hamiltonian,
+            leaf_length,
+            precision,
+            strided,
+            input_moments,
+        };
 
         // While the matrices are thin, sparse steps are cheaper than doubling.
         let mut sparse_step = step.as_mut().filter(|_| !has_cost);
@@ -136,7 +144,7 @@ impl<T: Scalar> FlowTree<T> {
         }
         tally(left);
         if system.horizon.is_infinite() {
-            tree.double_until_faded(structure, plan.work, settings)?;
+            tree.double_until_faded(most_doublings(system), structure, plan.work, settings)?;
         }
         tree.sample = tree.nodes.len() - 1;
         let only_transitions = request.intervals.is_some() && !has_cost;
@@ -206,6 +214,7 @@ impl<T: Scalar> FlowTree<T> {
     /// Each doubling costs about `work`.
     fn double_until_faded(
         &mut self,
+        most: usize,
         structure: Structure,
         work: f64,
         settings: &Settings,
@@ -216,7 +225,7 @@ impl<T: Scalar> FlowTree<T> {
         for doublings in 0.. {
             let Flow { transition, error, .. } = self.root();
             // Past this hump, no Gramian fits in f64.
-            let is_lost = doublings >= MAX_DOUBLINGS || !error.hump.is_under(Size::of(1e160));
+            let is_lost = doublings >= most || !error.hump.is_under(Size::of(1e160));
             if transition.transposed().norm() <= faded {
                 break;
             } else if is_lost && precision > Precision::DOUBLE {
@@ -228,5 +237,18 @@ impl<T: Scalar> FlowTree<T> {
             self.double(false, structure)?;
         }
         Ok(())
+    }
+}
+
+/// An infinite horizon whose Φ has not faded after so many doublings has an unstable A. A slower mode
+/// could be the mere rounding of one that stays, unless a whole row of A is nearly that slow.
+fn most_doublings(system: &System) -> usize {
+    let matrix = &system.matrix;
+    let rows = matrix.own.iter().enumerate().map(|(row, own)| own.abs() + matrix.strength(row));
+    let stiffness = system.rate() / rows.fold(f64::INFINITY, f64::min);
+    if stiffness.is_finite() && !system.is_discrete() {
+        60.max(30 + stiffness.log2() as usize)
+    } else {
+        60
     }
 }

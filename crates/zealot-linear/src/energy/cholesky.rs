@@ -24,6 +24,8 @@ pub(crate) struct Multiplier<T> {
     pub(crate) scale: Size,
     /// The part of δu that a residual has shown, gross.
     pub(super) measured: Size,
+    /// The root of an error in its products that does not cancel when parts are combined, gross.
+    pub(super) of_products: Size,
     /// δu: the error of the signal, in the norm whose square is the energy.
     pub(crate) signal_error: Size,
 }
@@ -168,6 +170,7 @@ impl<T: Scalar> CholeskyFactor<T> {
                 + gap.absolute * self.inverse_norm,
             scale: gap.scale,
             measured,
+            of_products: Size::ZERO,
             signal_error: Size::ZERO,
             values,
             whitened,
@@ -192,6 +195,7 @@ impl<T: Scalar> CholeskyFactor<T> {
         sum.gross_spread = x.gross_spread + size * y.gross_spread;
         sum.gross_norm = x.gross_norm + size * y.gross_norm;
         sum.measured = x.measured + size * y.measured;
+        sum.of_products = x.of_products + size * y.of_products;
         sum.gap_error = x.gap_error + size * y.gap_error;
         self.with_signal_error(sum)
     }
@@ -203,7 +207,8 @@ impl<T: Scalar> CholeskyFactor<T> {
         let of_transitions =
             self.error.transitions * (x.spread * y.gross_norm + y.spread * x.gross_norm);
         let of_gaps = x.spread * y.gap_error + y.spread * x.gap_error;
-        let error = of_entries + of_transitions + of_gaps + x.signal_error * y.signal_error;
+        let of_squares = x.signal_error * y.signal_error + x.of_products * y.of_products;
+        let error = of_entries + of_transitions + of_gaps + of_squares;
         Estimate::new(&x.dot(y), error, x.scale * y.scale / self.norm)
     }
 }

@@ -4,7 +4,7 @@ use itertools::{Itertools, izip};
 use zealot_numbers::{Scalar, Size};
 
 use super::cholesky::{CholeskyFactor, Multiplier};
-use super::errors::OutputVector;
+use super::errors::{GramianError, OutputVector};
 
 impl<T: Scalar> Multiplier<T> {
     /// The measured part of δu, over √E.
@@ -36,12 +36,13 @@ impl<T: Scalar> CholeskyFactor<T> {
                 (self.solve(&residuals), coordinates(gaps.len(), form));
             let found = izip!(&gaps, &latest, &corrections, coordinates).map(
                 |(gap, own, correction, whitened)| {
-                    self.multiplier(
-                        gap,
-                        whitened,
-                        own.values.clone(),
-                        correction.gross_norm * margin,
-                    )
+                    let measured = correction.gross_norm * margin;
+                    let mut found = self.multiplier(gap, whitened, own.values.clone(), measured);
+                    // Each form has its own η S² + 2 φ S √E.
+                    let GramianError { entries, transitions, .. } = self.error;
+                    let per_spread = entries * found.spread + transitions * found.gross_norm * 2.0;
+                    found.of_products = (per_spread * found.spread).sqrt();
+                    found
                 },
             );
             let found = found.collect();

@@ -8,6 +8,7 @@ use zealot_numbers::parallel::{self, cached};
 use super::modular::ModularSystem;
 use super::span::Span;
 use super::witness::{GapTerms, Witness};
+use crate::problem::Balancing;
 use crate::{Attempt, Culprit, Failure, Limit, Question, Settings, Shortfall, System, Task};
 
 /// The range of C [B, AB, A²B, …].
@@ -16,7 +17,9 @@ use crate::{Attempt, Culprit, Failure, Limit, Question, Settings, Shortfall, Sys
 /// the two ranks counts, so that rounding never passes for control. At that rank, a task may be
 /// reached if either radix says so.
 pub struct Reachable {
+    /// As it was given, since balancing spoils decimals.
     system: Arc<System>,
+    balancing: Option<Balancing>,
     /// Independent outputs. Steering these steers the rest.
     pub(crate) kept: Vec<usize>,
     pub cut_short: bool,
@@ -61,10 +64,17 @@ impl OutputSpan {
 
 impl Reachable {
     pub fn new(system: &Arc<System>) -> Result<Self, Limit> {
-        let outputs = system.outputs.count();
+        let (outputs, balancing) = (system.outputs.count(), system.balancing.clone());
+        let system = system.balancing.as_ref().map_or(system, |balancing| &balancing.given);
         let (kept, witnesses) = ((0..outputs).collect(), OnceLock::new());
-        let mut found =
-            Self { system: system.clone(), kept, cut_short: false, spans: Vec::new(), witnesses };
+        let mut found = Self {
+            system: system.clone(),
+            balancing,
+            kept,
+            cut_short: false,
+            spans: Vec::new(),
+            witnesses,
+        };
         if system.inputs.is_permutation() && system.outputs.are_apart() {
             return Ok(found);
         }
@@ -125,6 +135,8 @@ impl Reachable {
 
     /// For any task with the same start and target.
     pub fn test(&self, task: Task<'_>) -> GapTest<'_> {
+        let restored = self.balancing.as_ref().map(|balancing| balancing.restored(task.start));
+        let task = Task { start: restored.as_deref().unwrap_or(task.start), ..task };
         let terms = self
             .witnesses()
             .iter()

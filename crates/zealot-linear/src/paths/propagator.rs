@@ -42,6 +42,6 @@ pub(crate) trait Propagator<T>: Send + Sync {
     /// of the step before. With `only_moves` they may be missing, and so may a repeated state.
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>);
 
-    /// ∫ u² dt, or Σ u², for each path and input.
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>]) -> Vec<Vec<T>>;
+    /// ∫ u² dt, or Σ u², for each path and input. So many paths are followed `in_all`.
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>], in_all: usize) -> Vec<Vec<T>>;
 }

@@ -11,6 +11,13 @@ use crate::{Accuracy, Attempt, Limit, Path, System, Task};
 /// What the states' errors are measured against: the largest entry of the target, the start and the
 /// reference, or if those are 0, of the forcings.
 pub(crate) fn state_level(system: &System, task: &Task<'_>, amplitude: Size) -> Size {
+    if let Some(balancing) = &system.balancing {
+        let (start, reference) =
+            (&balancing.restored(task.start), task.reference.map(|r| balancing.restored(r)));
+        let given = Task { start, reference: reference.as_deref(), ..*task };
+        return state_level(&balancing.given, &given, amplitude)
+            / Size::of_largest(&balancing.scales);
+    }
     let target = Size::of_largest(task.target) / Size::of(system.outputs.norm().max(1e-300));
     let ends = [task.start]
         .into_iter()

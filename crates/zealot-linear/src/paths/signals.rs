@@ -38,7 +38,11 @@ pub(super) fn measure<T: Scalar>(
     let Question { signals: amplitudes, times, .. } = tasks[0].question;
     let mut found = each_path(propagator, tasks, amplitudes, &|paths| {
         let mut sampled = times.iter().flat_map(|times| samples::sample(propagator, paths, times));
-        propagator.input_energies(paths).into_iter().map(|parts| (parts, sampled.next())).collect()
+        propagator
+            .input_energies(paths, tasks.len() * amplitudes.len())
+            .into_iter()
+            .map(|parts| (parts, sampled.next()))
+            .collect()
     })
     .into_iter();
     let finish = |mut task: Unfinished<'_>| {

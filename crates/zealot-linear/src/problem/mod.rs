@@ -9,12 +9,14 @@
 //! [`Question`] gives its *amplitude* z or asks for the best. Every input is an exact `f64`, from
 //! which each method forms its entries in its own arithmetic.
 
+mod balance;
 mod ports;
 mod question;
 mod state_matrix;
 mod system;
 mod task;
 
+pub(crate) use balance::Balancing;
 pub use ports::Ports;
 pub use question::{Amplitude, Answer, Path, Question, Signal};
 pub use state_matrix::{Form, StateMatrix};

@@ -47,11 +47,15 @@ impl Ports {
         Self { states, rows: Some(rows), divisor: states as f64 }
     }
 
+    /// Others with the same divisor.
+    pub(crate) fn with_rows(&self, rows: Sparse<f64>) -> Self {
+        Self { rows: Some(rows), ..*self }
+    }
+
     /// Only these of the ports.
     pub(crate) fn subset(&self, chosen: &[usize]) -> Self {
         let rows = self.rows();
-        let rows = Sparse::new(self.states, chosen.iter().map(|&port| rows.row(port).to_vec()));
-        Self { rows: Some(rows), ..*self }
+        self.with_rows(Sparse::new(self.states, chosen.iter().map(|&port| rows.row(port).to_vec())))
     }
 
     pub fn count(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use zealot_numbers::{Precision, Scalar, Sparse};
 
+use super::balance::Balancing;
 use super::ports::Ports;
 use super::state_matrix::{Form, StateMatrix};
 use crate::Limit;
@@ -39,6 +40,8 @@ pub struct System {
     pub equilibrium: f64,
     /// The only disturbance besides none, if that is known. It saves the response to all others.
     pub only_disturbed: Option<Vec<usize>>,
+    /// The engine sets it where it has changed the units of the states.
+    pub balancing: Option<Balancing>,
 }
 
 impl System {
@@ -57,6 +60,7 @@ impl System {
             state_cost,
             equilibrium,
             only_disturbed,
+            balancing: None,
         }
     }
 
@@ -113,6 +117,12 @@ impl System {
             && (!self.is_discrete() || self.matrix.own.iter().all(|&own| own >= 0.0))
             && self.inputs.gains().chain(self.outputs.gains()).all(|gain| gain >= 0.0)
             && self.state_cost.is_none()
+    }
+
+    /// A bound on how fast x and p change, in the units of p that suit them best.
+    pub(crate) fn rate(&self) -> f64 {
+        let [rows, columns] = self.matrix.norms();
+        rows.max(columns) + self.inputs.spectral_norm() * self.cost_norm().sqrt()
     }
 
     /// A bound on ‖S‖.

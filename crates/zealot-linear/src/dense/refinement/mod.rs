@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::{self, cached};
-use zealot_numbers::{Matrix, Precision, Scalar};
+use zealot_numbers::{Matrix, Precision, Scalar, Size};
 
 use self::multipliers::Residuals;
 use self::shooting::Shooting;
@@ -62,6 +62,13 @@ impl Preconditioner {
         let mut lower = Matrix::from_fn(size, size, |i, j| gramian[(kept[i], kept[j])]);
         let contracts = OnceLock::new();
         f64::cholesky(lower.entries_mut(), size).then_some(Self { kept, lower, contracts })
+    }
+
+    /// ‖L⁻¹d‖
+    fn norm(&self, gap: &[f64]) -> Size {
+        let mut whitened = gap.to_vec();
+        f64::solve_lower(self.lower.entries(), self.kept.len(), &mut whitened);
+        f64::norm(&whitened)
     }
 
     fn solve(&self, mut columns: Matrix<f64>) -> Matrix<f64> {

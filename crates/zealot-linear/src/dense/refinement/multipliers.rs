@@ -18,6 +18,10 @@ const FINE: Precision = Precision::DOUBLE_DOUBLE;
 /// The most numbers in the inputs' view of a series.
 const MAX_VALUES: f64 = 2e7;
 
+/// Passes go on until what they measure is under a rounding of the answer. Its estimate then does
+/// not depend on the last bits of the factor, which differ between CPUs.
+const SETTLED: f64 = 1e-18;
+
 /// That of one task, or `None` if the system is of another kind.
 pub(super) fn work(system: &System) -> Option<f64> {
     let plan = SeriesPlan::new(system, FINE)?;
@@ -82,11 +86,12 @@ impl<'a, 'p> Residuals<'a, 'p> {
         let settings = &map.reachability.settings;
         let vectors = gap_and_response(system, &task, operator, false, settings).ok()?;
         let (response_norm, mut earlier) = (map.response(task.disturbed).1, f64::INFINITY);
-        for found in self.passes(&vectors) {
+        for (pass, found) in (1..).zip(self.passes(&vectors)) {
             let share = found.iter().map(Multiplier::measured_share).fold(0.0, f64::max);
-            let is_last = share == 0.0 || share > std::mem::replace(&mut earlier, share) / 2.0;
+            let has_stalled = share > std::mem::replace(&mut earlier, share) / 2.0;
+            let is_last = has_stalled || share == 0.0 || pass == MAX_PASSES;
             // An energy has the square of the signal's error, but a path has that error itself.
-            if is_last || !question.follows_paths() || share < settings.tolerance * 1e-4 {
+            if is_last || share.powi(if question.follows_paths() { 1 } else { 2 }) < SETTLED {
                 let (gap, response, equilibrium) = (&found[0], &found[1], system.equilibrium);
                 let affine = AffineGap { factor, gap, response, equilibrium };
                 let solved =

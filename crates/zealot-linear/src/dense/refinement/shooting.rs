@@ -59,6 +59,8 @@ struct Iterate<'a> {
 struct Correction {
     values: [Matrix<f64>; 2],
     multipliers: Matrix<f64>,
+    /// What those make up for.
+    misses: Matrix<f64>,
 }
 
 impl<'a> Shooting<'a> {
@@ -84,15 +86,19 @@ impl<'a> Shooting<'a> {
         ROWS.div_ceil(self.mesh.leaves())
     }
 
-    /// Whether the errors of the path to this target shrink.
+    /// Whether the errors of the path to this target shrink, and its misses too. A miss that no signal
+    /// can mend shows in no signal.
     pub(super) fn probe(&self, target: &[f64]) -> bool {
         let start = &vec![0.0; self.map.system().states()];
         let tasks = &[Task { start, target, reference: None, disturbed: &[], allowed_miss: None }];
         let mut iterate = self.first_iterate(tasks);
+        let kept = self.preconditioner.kept.iter().map(|&output| target[output]).collect_vec();
+        let whole = self.preconditioner.norm(&kept);
         shrink(std::iter::repeat_with(|| {
             let (paths, correction) = self.pass(&iterate, false);
             self.apply(&mut iterate, &correction);
-            (self.errors(&correction, false)[0].signal_norm() / paths[0].signal_norm()).to_f64()
+            let error = self.errors(&correction, false)[0].signal_norm() / paths[0].signal_norm();
+            (error + self.preconditioner.norm(correction.misses.entries()) / whole).to_f64()
         }))
     }
 
@@ -147,7 +153,11 @@ impl<'a> Shooting<'a> {
         iterate
     }
 
-    fn apply(&self, iterate: &mut Iterate<'_>, Correction { values, multipliers }: &Correction) {
+    fn apply(
+        &self,
+        iterate: &mut Iterate<'_>,
+        Correction { values, multipliers, .. }: &Correction,
+    ) {
         // Rounding must not take the last costates out of the range of Cᵀ.
         let rows = self.last_rows(iterate.tasks.len());
         let mut last = self.outputs.transposed().on_rows(&multipliers.cast());
@@ -216,12 +226,13 @@ impl<'a> Shooting<'a> {
         let terms = self.rough.affine_terms(&self.map.tree.nodes[0].flow, defects);
         let outputs = self.map.system().outputs.subset(&self.preconditioner.kept);
         let outputs = outputs.matrix::<f64>(Precision::DOUBLE);
+        let mut multipliers = misses.clone();
         let values = self.mesh.solve(terms, |idle| {
             misses.add_scaled(&-1.0, &outputs.on_rows(idle));
-            misses = self.preconditioner.solve(misses.transposed()).transposed();
-            outputs.transposed().on_rows(&misses)
+            multipliers = self.preconditioner.solve(misses.transposed()).transposed();
+            outputs.transposed().on_rows(&multipliers)
         });
-        Correction { values, multipliers: misses }
+        Correction { values, multipliers, misses }
     }
 
     /// What a correction changes each path by.
