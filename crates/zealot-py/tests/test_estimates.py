@@ -53,10 +53,23 @@ def test_a_system_in_units_that_are_far_apart(seed):
     assert_within_estimate(problem, exact.settled_transition(*problem))
 
 
-@pytest.mark.parametrize("seed", SEEDS[::3])
+def growing_problem(seed):
+    """Half of them have a mode that grows by up to 1e14, and so magnifies the roundings."""
+    a, *rest, horizon, discrete = exact.random_problem(seed)
+    if seed % 2:
+        rate, values = np.random.default_rng(seed).uniform(0, 32) / horizon, np.linalg.eigvals(a)
+        if discrete:
+            a = a * (np.exp(rate) / abs(values).max())
+        else:
+            a = a + (rate - values.real.max()) * np.eye(len(a))
+    return a, *rest, horizon, discrete
+
+
+# In the last three the magnified roundings of the Gramian look like an input.
+@pytest.mark.parametrize("seed", sorted({*SEEDS[::3], 117, 363, 417}))
 def test_a_system_and_its_twin_under_the_same_inputs(seed):
     """The Gramian is singular. Both follow the path of one alone, at half the state cost each."""
-    a, b, c, s, x0, xf, r, *clock = problem = exact.random_problem(seed)
+    a, b, c, s, x0, xf, r, *clock = problem = growing_problem(seed)
     parts, states, signals = exact.settled_transition(*problem)
     a, c, s = (np.kron(np.eye(2), one) for one in (a, c, s / 2))
     twins = (a, np.vstack([b, b]), c, s, *(np.tile(one, 2) for one in (x0, xf, r)), *clock)
@@ -69,9 +82,19 @@ def test_a_system_and_its_twin_under_the_same_inputs(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[::3])
+def test_twins_that_start_apart_and_of_which_only_the_sum_is_steered(seed):
+    """No input reaches their difference, however much it costs."""
+    a, b, c, s, x0, xf, r, *clock = growing_problem(seed)
+    a, s = (np.kron(np.eye(2), one) for one in (a, s))
+    start = np.append(x0, x0 + 10 ** np.random.default_rng(seed).uniform(-14, -6))
+    problem = (a, np.vstack([b, b]), np.hstack([c, c]), s, start, xf, np.tile(r, 2), *clock)
+    assert_within_estimate(problem, exact.settled_transition(*problem))
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
 def test_a_system_and_one_that_is_nearly_its_twin(seed):
     """In `f64` the Gramian may still factor, with pivots that are mere rounding."""
-    a, b, c, s, x0, xf, r, horizon, discrete = exact.random_problem(seed)
+    a, b, c, s, x0, xf, r, horizon, discrete = growing_problem(seed)
     random = np.random.default_rng(seed)
     change, apart = 10 ** random.uniform(-14, -3, 2)
     a, c, s = (np.kron(np.eye(2), one) for one in (a, c, s))

@@ -64,6 +64,13 @@ impl Preconditioner {
         f64::cholesky(lower.entries_mut(), size).then_some(Self { kept, lower, contracts })
     }
 
+    /// L times a random vector, which costs about the same energy in every direction.
+    fn random_gap(&self) -> Vec<f64> {
+        let weights = std::iter::repeat_with(random::signed()).take(self.kept.len()).collect_vec();
+        let entry = |row: usize| (0..=row).map(|at| self.lower[(row, at)] * weights[at]).sum();
+        (0..self.kept.len()).map(entry).collect()
+    }
+
     /// ‖L⁻¹d‖
     fn norm(&self, gap: &[f64]) -> Size {
         let mut whitened = gap.to_vec();
@@ -105,12 +112,12 @@ impl EndpointMap<f64> {
                     shooting.solve(&block.iter().map(|one| one.0).collect_vec(), question);
                 answers.into_iter().map(|answer| answer.map(Solved::from)).collect()
             };
-            return self.probed(preconditioner, &|target| shooting.probe(target), &|| {
+            return self.probed(preconditioner, &|| shooting.probe(), &|| {
                 parallel::blocks(tasks, shooting.width(), solve)
             });
         }
         let residuals = Residuals::new(self, preconditioner)?;
-        self.probed(preconditioner, &|target| residuals.probe(target), &|| {
+        self.probed(preconditioner, &|| residuals.probe(), &|| {
             parallel::map(tasks, |&(task, feasibility)| {
                 residuals.solve(task, feasibility, question)
             })
@@ -127,23 +134,19 @@ impl EndpointMap<f64> {
         found.as_ref().filter(|found| found.contracts.get() != Some(&false))
     }
 
-    /// What `solve` gives, if the preconditioner is known to be near M or passes a `probe`. A factor that is far too large in
-    /// some direction makes small corrections of large errors. A random target has a part in every
-    /// direction, so its errors then fail to shrink.
+    /// What `solve` gives, if the preconditioner is known to be near M or passes a `probe`. A factor
+    /// that is far too large in some direction makes small corrections of large errors. A random
+    /// target has a part in every direction, so its errors then fail to shrink.
     fn probed<R: Send>(
         &self,
         preconditioner: &Preconditioner,
-        probe: &(dyn Fn(&[f64]) -> bool + Sync),
+        probe: &(dyn Fn() -> bool + Sync),
         solve: &(dyn Fn() -> R + Sync),
     ) -> Option<R> {
-        let (gramian, mut random) = (self.gramian(), random::signed());
-        let target =
-            (0..gramian.rows()).map(|at| random() * gramian[(at, at)].abs().sqrt()).collect_vec();
         let (mut contracts, mut solved) = (false, None);
         parallel::both(&mut || solved = Some(solve()), &mut || {
-            contracts = *cached(&preconditioner.contracts, || {
-                self.of_all_outputs().is_some() || probe(&target)
-            })
+            contracts =
+                *cached(&preconditioner.contracts, || self.of_all_outputs().is_some() || probe())
         });
         solved.filter(|_| contracts)
     }

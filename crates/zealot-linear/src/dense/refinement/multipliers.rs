@@ -12,7 +12,7 @@ use crate::energy::{AffineGap, CholeskyFactor, Multiplier, OutputVector};
 use crate::exact::Feasibility;
 use crate::krylov::{GramianOperator, SeriesPlan, gap_and_response};
 use crate::method::Solved;
-use crate::{Question, System, Task};
+use crate::{Question, System, Task, random};
 
 const FINE: Precision = Precision::DOUBLE_DOUBLE;
 /// The most numbers in the inputs' view of a series.
@@ -71,8 +71,10 @@ impl<'a, 'p> Residuals<'a, 'p> {
         self.factor.refinements(gaps, MARGIN, times).take(MAX_PASSES)
     }
 
-    pub(super) fn probe(&self, target: &[f64]) -> bool {
-        let target = [OutputVector::exact(target.iter().map(Real::cast).collect())];
+    pub(super) fn probe(&self) -> bool {
+        let (gramian, mut random) = (self.map.gramian(), random::signed());
+        let entry = |at: usize| (random() * gramian[(at, at)].abs().sqrt()).cast();
+        let target = [OutputVector::exact((0..gramian.rows()).map(entry).collect())];
         shrink(self.passes(&target).map(|found| found[0].measured_share() / MARGIN))
     }
 

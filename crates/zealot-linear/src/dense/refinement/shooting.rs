@@ -24,6 +24,8 @@ const MAX_VALUES: f64 = 1e6;
 const MAX_STATES: usize = 3000;
 /// The roundings of double-double that a defect is taken to have.
 const ROUNDINGS: f64 = 1000.0;
+/// Past this ‖W‖ ‖Q‖, the roundings of W could seem to hold down a mode that no input reaches.
+const MAX_HUMP: f64 = 1e8;
 
 /// That of one task, or `None` if the system is of another kind.
 pub(super) fn work(system: &System) -> Option<f64> {
@@ -64,14 +66,15 @@ struct Correction {
 }
 
 impl<'a> Shooting<'a> {
-    /// `None` if the tree leaves out the time before Φ has faded.
+    /// `None` if the tree magnifies too much, or leaves out the time before Φ has faded.
     pub(super) fn new(
         map: &'a EndpointMap<f64>,
         preconditioner: &'a Preconditioner,
     ) -> Option<Self> {
         let (system, mesh) = (map.system(), Mesh::new(&map.tree));
         let plan = FlowPlan::new(system, FlowNeeds::of(system, true), Precision::DOUBLE);
-        (mesh.leaves() as f64 == plan.leaves()).then_some(Self {
+        let is_tame = map.tree.root().error.hump < Size::of(MAX_HUMP);
+        (is_tame && mesh.leaves() as f64 == plan.leaves()).then_some(Self {
             map,
             preconditioner,
             mesh,
@@ -86,19 +89,24 @@ impl<'a> Shooting<'a> {
         ROWS.div_ceil(self.mesh.leaves())
     }
 
-    /// Whether the errors of the path to this target shrink, and its misses too. A miss that no signal
-    /// can mend shows in no signal.
-    pub(super) fn probe(&self, target: &[f64]) -> bool {
-        let start = &vec![0.0; self.map.system().states()];
+    /// Whether the errors of the path to a random target shrink. Where no input can act, the roundings
+    /// of W may seem to. That shows in no signal, but in the misses, and in huge costates.
+    pub(super) fn probe(&self) -> bool {
+        let (system, gap) = (self.map.system(), self.preconditioner.random_gap());
+        let (start, mut target) = (&vec![0.0; system.states()], vec![0.0; system.outputs.count()]);
+        izip!(&self.preconditioner.kept, &gap).for_each(|(&output, &entry)| target[output] = entry);
+        let target = &target;
         let tasks = &[Task { start, target, reference: None, disturbed: &[], allowed_miss: None }];
-        let mut iterate = self.first_iterate(tasks);
-        let kept = self.preconditioner.kept.iter().map(|&output| target[output]).collect_vec();
-        let whole = self.preconditioner.norm(&kept);
+        let (mut iterate, whole) = (self.first_iterate(tasks), self.preconditioner.norm(&gap));
+        let costates = DoubleDouble::norm(iterate.costates.entries());
         shrink(std::iter::repeat_with(|| {
             let (paths, correction) = self.pass(&iterate, false);
             self.apply(&mut iterate, &correction);
-            let error = self.errors(&correction, false)[0].signal_norm() / paths[0].signal_norm();
-            (error + self.preconditioner.norm(correction.misses.entries()) / whole).to_f64()
+            let of_signal =
+                self.errors(&correction, false)[0].signal_norm() / paths[0].signal_norm();
+            let of_misses = self.preconditioner.norm(correction.misses.entries()) / whole;
+            let of_costates = f64::norm(correction.values[1].entries()) / costates;
+            (of_signal + of_misses + of_costates).to_f64()
         }))
     }
 
