@@ -83,7 +83,8 @@ impl<T: Scalar> EndpointMap<T> {
         let mut relative = rounding * (8.0 + (size as f64).sqrt() + flow.error.transition);
         let mut per_unit = Size::ZERO;
         if !is_positive {
-            // Otherwise only norms can be trusted: η grows by r_W ε and then H⁴, and φ by H².
+            // Otherwise only norms can be trusted. An error that enters Φ is carried by a transition
+            // on each side, and one that enters W by two: φ grows by H², and η by r_W ε and then H⁴.
             let hump_squared = flow.error.hump.squared();
             error.entries =
                 (error.entries + rounding * flow.error.gramian) * hump_squared.squared();

@@ -59,6 +59,7 @@ impl<T: Scalar> TaylorStep<T> {
             matrix,
             decay: T::one() / rising_series(&span, 0.0),
             span,
+            // The weight of the series lies at about σh terms.
             roundings: system.matrix.product_roundings()
                 * (1.0 + rates.fastest() * length.to_f64()),
             hump: Size::of((rates.growth * length.to_f64()).exp()),

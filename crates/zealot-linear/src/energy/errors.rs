@@ -16,6 +16,8 @@ pub(crate) struct GramianError {
 
 impl GramianError {
     /// For a matrix of N rows that is exact until it is factored: η = (16 + √N) ε and φ = 8 ε.
+    /// Sums of N terms give √N. The 16 is for scaling, the last doublings and Cholesky's backward
+    /// error, and the 8 for the triangular solves and the last products.
     pub(crate) fn of_factoring(rows: usize, precision: Precision) -> Self {
         let rounding = precision.rounding();
         let (entries, transitions) = (rounding * (16.0 + (rows as f64).sqrt()), rounding * 8.0);

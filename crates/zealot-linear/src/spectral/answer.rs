@@ -82,6 +82,7 @@ impl UniformTask<'_> {
     ) -> Attempt<Answer> {
         let mut certifier = Certifier::new(self.settings, Precision::DOUBLE);
         let of_modes = self.laplacian.mode_error(self.laplacian.mode(0.0));
+        // Each sample has four roundings.
         let relative = 4.0 * relative + 400.0 * ROUNDING + of_modes;
         let certify = |(&length, &earlier): (&f64, &f64)| {
             let error = 4.0 * (length - earlier).abs() + relative * length;

@@ -44,6 +44,7 @@ pub(super) fn solve(task: UniformTask<'_>, disturbed: &[usize], budget: f64) -> 
             .map(|&(mode, weight)| (weight * mode.cancelling_cost(), laplacian.mode_error(mode)));
         let (value, rounding) =
             costs.fold((0.0, 0.0), |sums, (cost, error)| (sums.0 + cost, sums.1 + cost * error));
+        // Each step of the recurrence rounds, and so do its sums of N terms.
         let rounding = rounding + value * ROUNDING * (4 * iteration + size.isqrt()) as f64;
         // The optimal length and a length near it feel this error several times over.
         allowed = value * settings.tolerance / if has_lengths { 32.0 } else { 2.0 };

@@ -73,7 +73,8 @@ impl Laplacian {
         Mode { rate: eigenvalue + self.delta, horizon: self.horizon }
     }
 
-    /// The relative error of a mode's cost, from the rounding of its eigenvalue.
+    /// The relative error of a mode's cost, from the rounding of its eigenvalue. That is off by a few
+    /// ε‖A‖, and the cost changes with it at the rate min(T, 1/μ). The 32 is for the formula.
     pub(super) fn mode_error(&self, mode: Mode) -> f64 {
         let memory =
             if mode.rate > 0.0 { self.horizon.min(mode.rate.recip()) } else { self.horizon };
