@@ -12,6 +12,9 @@ use crate::{Attempt, Failure, System};
 /// What a reference or a defect adds to the last state and to the first costate of an interval: a and b.
 pub(super) type AffineTerms<T> = [Matrix<T>; 2];
 
+/// It is called with 1/k!, the signals and the states of each term of a series.
+type TermVisitor<'a, T> = dyn FnMut(&T, &Matrix<T>, Option<&Matrix<T>>) + 'a;
+
 /// A path over a leaf, which follows from its end.
 pub(super) struct Segment<T> {
     /// x₀, if x₁ was given, and p₀. In discrete time they are still x₁ and p₁.
@@ -126,13 +129,13 @@ impl<T: Scalar> HamiltonianStep<T> {
     }
 
     /// x₀ and p₀ from x₁ and p₁, by their series in the time before the end. Without x₁, nothing
-    /// may depend on it. It calls `visit(1/k!, signals, states)` for each term.
+    /// may depend on it.
     fn back_from(
         &self,
         mut states: Option<Matrix<T>>,
         mut costates: Matrix<T>,
         mut forces: Option<&Matrix<T>>,
-        visit: &mut dyn FnMut(&T, &Matrix<T>, Option<&Matrix<T>>),
+        visit: &mut TermVisitor<'_, T>,
     ) -> (Option<Matrix<T>>, Matrix<T>) {
         let (mut sums, mut factor) =
             ((states.clone(), costates.clone()), T::at(1.0, self.precision));
