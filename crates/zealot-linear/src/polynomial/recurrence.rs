@@ -83,50 +83,36 @@ impl<T: Scalar + Copy> RowBlock<T> {
             (out.as_chunks_mut::<LANES>().0, vector.as_chunks::<LANES>().0, 0);
         for RowGroup { rows, length, diagonal, scales } in &self.groups {
             let mut sums = [[T::zero(); LANES]; WIDTH];
-            let others = &self.others[first..first + length];
+            let heard = self.others[first..first + length].iter().map(|all| pick(vector, all));
             match self.weights.get(first..first + length) {
-                Some(weights) => {
-                    for (others, weights) in others.iter().zip(weights) {
-                        add(&mut sums, vector, others, &weights.map(T::of));
-                    }
+                Some(all) => {
+                    T::add_terms(&mut sums, all.iter().map(|one| one.map(T::of)).zip(heard))
                 }
-                None => {
-                    for others in others {
-                        add(&mut sums, vector, others, &[T::one(); WIDTH]);
-                    }
-                }
+                None => T::add_terms(&mut sums, heard.map(|values| ([T::one(); WIDTH], values))),
             }
-            add(&mut sums, vector, rows, diagonal);
+            T::add_terms(&mut sums, [(*diagonal, pick(vector, rows))]);
+            let place = |slot: usize| rows[slot] as usize - self.rows.start;
+            let (mut next, mut factors) = ([[T::zero(); LANES]; WIDTH], [T::zero(); WIDTH]);
+            let mut earlier = next;
             for slot in 0..WIDTH {
-                let Some(out) = out.get_mut(rows[slot] as usize - self.rows.start) else { break };
-                let mut scale = T::zero();
-                scale.add_product(&scales[slot], &T::of(factor));
-                for lane in 0..LANES {
-                    let mut next = T::zero();
-                    next.add_product(&out[lane], &T::of(-back));
-                    next.add_product(&scale, &sums[slot][lane]);
-                    out[lane] = next;
-                }
+                factors[slot].add_product(&scales[slot], &T::of(factor));
+                earlier[slot] = *out.get(place(slot)).unwrap_or(&next[slot]);
+            }
+            T::add_terms(&mut next, [([T::of(-back); WIDTH], earlier)]);
+            T::add_terms(&mut next, [(factors, sums)]);
+            for (slot, next) in next.into_iter().enumerate() {
+                let Some(out) = out.get_mut(place(slot)) else { break };
+                *out = next;
             }
             first += length;
         }
     }
 }
 
-/// Each slot's sum gains its weight times the entry of its other state.
+/// The lanes of these states.
 #[inline(always)]
-fn add<T: Scalar, const LANES: usize>(
-    sums: &mut [[T; LANES]; WIDTH],
-    vector: &[[T; LANES]],
-    others: &[u32; WIDTH],
-    weights: &[T; WIDTH],
-) {
-    for slot in 0..WIDTH {
-        let source = &vector[others[slot] as usize];
-        for lane in 0..LANES {
-            sums[slot][lane].add_product(&weights[slot], &source[lane]);
-        }
-    }
+fn pick<L: Copy>(vector: &[L], &[a, b, c, d]: &[u32; WIDTH]) -> [L; WIDTH] {
+    [vector[a as usize], vector[b as usize], vector[c as usize], vector[d as usize]]
 }
 
 impl<T: Scalar + Copy> Recurrence<T> {

@@ -62,6 +62,35 @@ impl Scalar for DoubleDouble {
 
     vector_loops!();
 
+    #[inline(always)]
+    fn add_terms<const SUMS: usize, const LANES: usize>(
+        sums: &mut [[Self; LANES]; SUMS],
+        terms: impl IntoIterator<Item = ([Self; SUMS], [[Self; LANES]; SUMS])>,
+    ) {
+        let (mut high, mut low) = ([[0.0; LANES]; SUMS], [[0.0; LANES]; SUMS]);
+        for sum in 0..SUMS {
+            for lane in 0..LANES {
+                Self(high[sum][lane], low[sum][lane]) = sums[sum][lane];
+            }
+        }
+        for (weights, values) in terms {
+            for sum in 0..SUMS {
+                for lane in 0..LANES {
+                    let mut next = Self(high[sum][lane], low[sum][lane]);
+                    next.add_product(&weights[sum], &values[sum][lane]);
+                    Self(high[sum][lane], low[sum][lane]) = next;
+                }
+            }
+        }
+        // The compiler vectorises the loop only if it must store the two parts apart.
+        (high, low) = std::hint::black_box((high, low));
+        for sum in 0..SUMS {
+            for lane in 0..LANES {
+                sums[sum][lane] = Self(high[sum][lane], low[sum][lane]);
+            }
+        }
+    }
+
     fn multiply_add(
         out: &mut [Self],
         left: &[Self],

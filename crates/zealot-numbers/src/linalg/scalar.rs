@@ -41,6 +41,22 @@ pub trait Scalar: Real {
     /// sum += factor·term
     fn add_scaled(sum: &mut [Self], factor: &Self, term: &[Self]);
 
+    /// Each of a few sums gains its weight times its lanes, for every term. They stay in the vector
+    /// registers of a [`vectorised`] caller.
+    #[inline(always)]
+    fn add_terms<const SUMS: usize, const LANES: usize>(
+        sums: &mut [[Self; LANES]; SUMS],
+        terms: impl IntoIterator<Item = ([Self; SUMS], [[Self; LANES]; SUMS])>,
+    ) {
+        for (weights, values) in terms {
+            for sum in 0..SUMS {
+                for lane in 0..LANES {
+                    sums[sum][lane].add_product(&weights[sum], &values[sum][lane]);
+                }
+            }
+        }
+    }
+
     /// Each column of `out` becomes Σ value·(that column of `columns`), over its own pairs of an
     /// index and a value. `starts` says where those begin and end among the `entries`.
     fn gather(out: &mut [Self], starts: &[usize], entries: &[(usize, Self)], columns: &[Self]);
@@ -155,7 +171,7 @@ macro_rules! vector_loops {
             /// Fills the rows from `row` on in panels, which stay in the cache and are summed in
             /// registers. Returns the next row.
             #[inline(always)]
-            fn panels<T: Real + Copy, const WIDTH: usize>(
+            fn panels<T: Scalar + Copy, const WIDTH: usize>(
                 (out, mut row): (&mut [T], usize),
                 (starts, entries): (&[usize], &[(usize, T)]),
                 columns: &[T],
@@ -163,14 +179,13 @@ macro_rules! vector_loops {
                 let rows = out.len() / (starts.len() - 1);
                 while row + WIDTH <= rows {
                     for (out, ends) in out.chunks_exact_mut(rows).zip(starts.windows(2)) {
-                        let mut sums = [T::zero(); WIDTH];
-                        for (index, value) in &entries[ends[0]..ends[1]] {
+                        let mut sums = [[T::zero(); WIDTH]];
+                        let terms = entries[ends[0]..ends[1]].iter().map(|&(index, value)| {
                             let source = &columns[index * rows + row..][..WIDTH];
-                            for lane in 0..WIDTH {
-                                sums[lane].add_product(value, &source[lane]);
-                            }
-                        }
-                        out[row..][..WIDTH].copy_from_slice(&sums);
+                            ([value], [std::array::from_fn(|lane| source[lane])])
+                        });
+                        T::add_terms(&mut sums, terms);
+                        out[row..][..WIDTH].copy_from_slice(&sums[0]);
                     }
                     row += WIDTH;
                 }
@@ -182,6 +197,7 @@ macro_rules! vector_loops {
                     let row = panels::<Self, 32>((out, 0), (starts, entries), columns);
                     let row = panels::<Self, 8>((out, row), (starts, entries), columns);
                     let row = panels::<Self, 4>((out, row), (starts, entries), columns);
+                    let row = panels::<Self, 2>((out, row), (starts, entries), columns);
                     panels::<Self, 1>((out, row), (starts, entries), columns);
                 },
             );
