@@ -50,9 +50,10 @@ impl Reachability {
         nothing.as_ref().is_ok_and(|nothing| nothing.holds_response(disturbed))
     }
 
-    /// On a large system the exact rank is much cheaper than the Gramian, so it goes first.
+    /// On a large network the exact rank is much cheaper than the Gramian, and foretells its precision.
+    /// A plain matrix may be full, and its rank foretells nothing.
     pub(super) fn ranks_first(&self) -> bool {
-        self.system.states() > Settings::SMALL_SYSTEM
+        self.system.states() > Settings::SMALL_SYSTEM && self.system.matrix.form != Form::Plain
     }
 
     /// The amplitudes at which each target is met exactly, as far as is known. Until the exact rank

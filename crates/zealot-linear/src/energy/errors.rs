@@ -75,7 +75,10 @@ impl<T: Scalar> OutputVector<T> {
         if kept.is_empty() {
             return Self::new(vec![T::zero()], Size::ZERO, self.scale);
         }
-        let pick = |all: &[T]| kept.iter().filter_map(|&output| all.get(output).cloned()).collect();
+        let pick = |all: &[T]| match all {
+            [] => Vec::new(),
+            _ => kept.iter().map(|&output| all[output].clone()).collect(),
+        };
         Self { values: pick(&self.values), envelope: pick(&self.envelope), ..*self }
     }
 }
