@@ -144,7 +144,9 @@ STEPS: dict[str, Callable[[Zealot | Nctpy, Subject], object]] = {
     "15,129 least energies": lambda side, one: side.least_energies(one, "maps"),
     "the inverse trace": lambda side, one: side.inverse_trace(one),
 }
-TITLES = {f"{size} regions, {step}": (size, step) for size in (200, 400) for step in STEPS}
+TITLES = {f"{size} regions, {step}": (size, step) for size in (68, 200, 400) for step in STEPS}
+# There nctpy is off by 5e-8, so no peer is right.
+del TITLES["68 regions, an energy, T = 10"]
 
 
 def main(name: str, title: str, runs: str, seconds: str) -> None:
