@@ -131,6 +131,24 @@ fn the_measures_of_hilberts_matrix_are_right() {
     assert_near(system.least_eigenvalue().unwrap().value, 7.7773773968564e-29);
 }
 
+/// Unlike a network of this size, it has its Gramian tried before its rank is known.
+#[test]
+fn a_large_system_of_twins_is_steered_only_where_they_agree() {
+    let inputs = [diagonal(&[1.0; 260]), diagonal(&[1.0; 260])].concat();
+    let twins =
+        LinearSystem::new(&diagonal(&[-1.0; 520]), &inputs, Clock::Continuous, 1.0).unwrap();
+    let reach = |target: &[f64]| steer(&twins, &[0.0; 520], target, &Steering::default());
+    let found = reach(&[1.0; 520]).unwrap();
+    assert_eq!(found.rank, Some(260));
+    assert_near(found.energy, 260.0 * -2.0 / (-2.0_f64).exp_m1());
+    let Err(Error::Unreachable { rank: 260, least_miss: Some(miss), .. }) =
+        reach(&[[1.0; 260], [-1.0; 260]].concat())
+    else {
+        panic!("the twins cannot be told apart");
+    };
+    assert_near(miss, 1.0);
+}
+
 #[test]
 fn a_target_is_refused_only_if_it_is_out_of_reach() {
     let twins =
