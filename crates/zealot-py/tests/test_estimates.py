@@ -65,7 +65,7 @@ def growing_problem(seed):
     return a, *rest, horizon, discrete
 
 
-# In the last three the magnified roundings of the Gramian look like an input.
+# At the three named seeds the magnified roundings of the Gramian look like an input.
 @pytest.mark.parametrize("seed", sorted({*SEEDS[::3], 117, 363, 417}))
 def test_a_system_and_its_twin_under_the_same_inputs(seed):
     """The Gramian is singular. Both follow the path of one alone, at half the state cost each."""

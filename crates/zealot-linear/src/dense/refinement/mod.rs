@@ -65,10 +65,10 @@ impl Preconditioner {
     }
 
     /// L times a random vector, which costs about the same energy in every direction.
-    fn random_gap(&self) -> Vec<f64> {
+    fn random_gap(&self) -> Matrix<f64> {
         let weights = std::iter::repeat_with(random::signed()).take(self.kept.len()).collect_vec();
-        let entry = |row: usize| (0..=row).map(|at| self.lower[(row, at)] * weights[at]).sum();
-        (0..self.kept.len()).map(entry).collect()
+        let entry = |row, _| (0..=row).map(|at| self.lower[(row, at)] * weights[at]).sum();
+        Matrix::from_fn(self.kept.len(), 1, entry)
     }
 
     /// ‖L⁻¹d‖

@@ -73,7 +73,7 @@ impl<'a> Shooting<'a> {
     ) -> Option<Self> {
         let (system, mesh) = (map.system(), Mesh::new(&map.tree));
         let plan = FlowPlan::new(system, FlowNeeds::of(system, true), Precision::DOUBLE);
-        let is_tame = map.tree.root().error.hump < Size::of(MAX_HUMP);
+        let is_tame = map.tree.root().error.hump.is_under(Size::of(MAX_HUMP));
         (is_tame && mesh.leaves() as f64 == plan.leaves()).then_some(Self {
             map,
             preconditioner,
@@ -93,11 +93,12 @@ impl<'a> Shooting<'a> {
     /// of W may seem to. That shows in no signal, but in the misses, and in huge costates.
     pub(super) fn probe(&self) -> bool {
         let (system, gap) = (self.map.system(), self.preconditioner.random_gap());
-        let (start, mut target) = (&vec![0.0; system.states()], vec![0.0; system.outputs.count()]);
-        izip!(&self.preconditioner.kept, &gap).for_each(|(&output, &entry)| target[output] = entry);
-        let target = &target;
+        let mut target = Matrix::zeros(system.outputs.count(), 1);
+        target.set_rows(&self.preconditioner.kept, &gap);
+        let (start, target) = (&vec![0.0; system.states()], target.entries());
         let tasks = &[Task { start, target, reference: None, disturbed: &[], allowed_miss: None }];
-        let (mut iterate, whole) = (self.first_iterate(tasks), self.preconditioner.norm(&gap));
+        let (mut iterate, whole) =
+            (self.first_iterate(tasks), self.preconditioner.norm(gap.entries()));
         let costates = DoubleDouble::norm(iterate.costates.entries());
         shrink(std::iter::repeat_with(|| {
             let (paths, correction) = self.pass(&iterate, false);
