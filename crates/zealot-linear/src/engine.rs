@@ -15,8 +15,8 @@ use crate::{
     Accuracy, Amplitude, Answer, Attempt, Failure, Limit, Method, Question, Settings, System, Task,
 };
 
-/// Tasks whose controls are held at once.
-const MAX_BATCH: usize = 2048;
+/// Tasks whose controls a thread holds at once.
+const BATCH: usize = 1024;
 
 /// A system, with what the answers about it share.
 pub struct Engine {
@@ -228,7 +228,11 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
         let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
         let max_bits = settings.max_bits.min(method.highest_precision().0);
         let found = each_at_rising_precision(max_bits, &open, |open, precision| {
-            open.chunks(MAX_BATCH).flat_map(|some| attempt(some, precision)).collect()
+            // The first batch builds what all share, and has every thread for it.
+            let (first, rest) = open.split_at(open.len().min(BATCH));
+            let mut found = attempt(first, precision);
+            found.extend(parallel::blocks(rest, BATCH, |some| attempt(some, precision)));
+            found
         });
         for (slot, outcome) in slots.into_iter().zip(found) {
             let outcome = outcome.map(|answer| Answer { method: method.kind(), ..answer });

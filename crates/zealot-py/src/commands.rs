@@ -34,10 +34,10 @@ impl Input {
         Ok(Self(Arc::new(embed::Input { network, format, layout, aliases, is_part })))
     }
 
-    fn __getnewargs__<'py>(&self, py: Python<'py>) -> (Parts<Bound<'py, PyBytes>>,) {
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Parts<Bound<'py, PyBytes>>,)> {
         let embed::Input { network, format, layout, aliases, is_part } = &*self.0;
-        let links = PyBytes::new(py, &self.links(py).to_vec());
-        ((
+        let links = PyBytes::new(py, &self.links(py)?.to_vec());
+        Ok(((
             self.names(),
             links,
             network.is_directed(),
@@ -45,16 +45,16 @@ impl Input {
             layout.clone(),
             aliases.clone(),
             *is_part,
-        ),)
+        ),))
     }
 
     fn names(&self) -> Vec<String> {
         (0..self.0.network.node_count()).map(|node| self.0.network.name(node).into()).collect()
     }
 
-    fn links<'py>(&self, py: Python<'py>) -> Bytes<'py> {
+    fn links<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
         let links = self.0.network.links().flat_map(|(a, b, weight)| [a as f64, b as f64, weight]);
-        bytes(py, &links.collect::<Vec<_>>())
+        bytes(py, [links.collect::<Vec<_>>()])
     }
 
     fn find(

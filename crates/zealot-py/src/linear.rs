@@ -9,7 +9,7 @@ use zealot_core::linear::{self, Clock, LinearSystem, Measure, Pair, StateCost, S
 use zealot_core::{Accuracy, Error, Settings};
 
 use crate::call::{Noted, Plain, call};
-use crate::numbers::{Bytes, Table, bytes};
+use crate::numbers::{BroadcastRows, Bytes, Table, bytes};
 
 fn clock(discrete: bool) -> Clock {
     if discrete { Clock::Discrete } else { Clock::Continuous }
@@ -70,18 +70,18 @@ impl System {
     fn steer<'py>(
         &self,
         py: Python<'py>,
-        ends: (Table, Table, Option<Table>),
+        ends: (BroadcastRows, BroadcastRows, Option<BroadcastRows>),
         state_cost: Option<Cost>,
         path: bool,
         samples: Option<usize>,
     ) -> PyResult<Noted<Bound<'py, PyDict>>> {
-        let mut references = ends.2.iter().flat_map(Table::rows);
+        let mut references = ends.2.iter().flat_map(BroadcastRows::rows);
         let pair = |(start, target)| {
             let mut pair = Pair::new(start, target);
             pair.reference = references.next();
             pair
         };
-        let pairs: Vec<Pair> = ends.0.rows().into_iter().zip(ends.1.rows()).map(pair).collect();
+        let pairs: Vec<Pair> = ends.0.rows().zip(ends.1.rows()).map(pair).collect();
         let (system, mut steering) = (self.0.clone(), Steering::default());
         (steering.path, steering.samples) = (path, samples);
         steering.state_cost = state_cost.map(|cost| match cost {
@@ -93,14 +93,11 @@ impl System {
 
         let accuracy = all.iter().fold(Accuracy::default(), |worst, one| worst.worst(one.accuracy));
         let (paths, answer) = (|| all.iter().flat_map(|one| &one.path), PyDict::new(py));
-        answer.set_item("energy", bytes(py, all.iter().map(|one| &one.energy)))?;
-        answer.set_item(
-            "input_energies",
-            bytes(py, all.iter().flat_map(|one| &one.input_energies)),
-        )?;
-        answer.set_item("times", bytes(py, paths().take(1).flat_map(|path| &path.times)))?;
-        answer.set_item("states", bytes(py, paths().flat_map(|path| &path.states).flatten()))?;
-        answer.set_item("signals", bytes(py, paths().flat_map(|path| &path.signals).flatten()))?;
+        answer.set_item("energy", bytes(py, all.iter().map(|one| [one.energy]))?)?;
+        answer.set_item("input_energies", bytes(py, all.iter().map(|one| &one.input_energies))?)?;
+        answer.set_item("times", bytes(py, paths().take(1).map(|path| &path.times))?)?;
+        answer.set_item("states", bytes(py, paths().flat_map(|path| &path.states))?)?;
+        answer.set_item("signals", bytes(py, paths().flat_map(|path| &path.signals))?)?;
         answer.set_item("rank", all.first().and_then(|one| one.rank))?;
         answer.set_item("relative_error", accuracy.relative_error)?;
         answer.set_item("precision_bits", accuracy.precision_bits)?;
@@ -124,7 +121,7 @@ impl System {
         };
         let system = self.0.clone();
         let ((values, accuracy), notices) = run(py, move || measure(&system))?;
-        Ok(((bytes(py, &values), accuracy.relative_error, accuracy.precision_bits), notices))
+        Ok(((bytes(py, [values])?, accuracy.relative_error, accuracy.precision_bits), notices))
     }
 }
 
@@ -137,7 +134,7 @@ pub(crate) fn scale_connectome(
 ) -> PyResult<Noted<Bytes<'_>>> {
     let rows = connectome.rows();
     let (rows, notices) = run(py, move || linear::scale_connectome(&rows, clock(discrete), c))?;
-    Ok((bytes(py, rows.iter().flatten()), notices))
+    Ok((bytes(py, rows)?, notices))
 }
 
 #[pyfunction]

@@ -16,14 +16,34 @@ impl Table {
     }
 }
 
+/// A table, and the row of it that stands at each place.
+#[derive(FromPyObject)]
+pub(crate) struct BroadcastRows(Table, Vec<usize>);
+
+impl BroadcastRows {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Vec<f64>> {
+        let rows = self.0.rows();
+        self.1.iter().map(move |&row| rows.get(row).cloned().unwrap_or_default())
+    }
+}
+
 pub(crate) fn numbers(bytes: &[u8]) -> impl Iterator<Item = f64> {
     bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes)
 }
 
 pub(crate) type Bytes<'py> = Bound<'py, PyByteArray>;
 
-pub(crate) fn bytes<'a>(py: Python<'_>, numbers: impl IntoIterator<Item = &'a f64>) -> Bytes<'_> {
-    let mut all = Vec::new();
-    numbers.into_iter().for_each(|number| all.push(number.to_ne_bytes()));
-    PyByteArray::new(py, all.as_flattened())
+/// The rows, one after another.
+pub(crate) fn bytes<R: AsRef<[f64]>>(
+    py: Python<'_>,
+    rows: impl IntoIterator<Item = R>,
+) -> PyResult<Bytes<'_>> {
+    let rows = Vec::from_iter(rows);
+    PyByteArray::new_with(py, rows.iter().map(|row| size_of_val(row.as_ref())).sum(), |all| {
+        let mut slots = all.as_chunks_mut().0.iter_mut();
+        for row in &rows {
+            row.as_ref().iter().zip(&mut slots).for_each(|(one, slot)| *slot = one.to_ne_bytes());
+        }
+        Ok(())
+    })
 }

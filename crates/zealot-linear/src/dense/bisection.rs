@@ -53,13 +53,19 @@ impl<'a, T: Scalar> Bisection<'a, T> {
         all
     }
 
-    fn of_paths(tree: &'a FlowTree<T>, paths: &[BoundaryValues<'_, T>]) -> (Self, Ends<T>) {
+    /// With no state cost, the signal does not depend on the starts.
+    fn of_paths(
+        tree: &'a FlowTree<T>,
+        paths: &[BoundaryValues<'_, T>],
+        needs_states: bool,
+    ) -> (Self, Ends<T>) {
         let all = Self::new(tree, &paths.iter().map(|path| path.reference).collect_vec());
-        let starts = rows_of(tree, &paths.iter().map(|path| path.start).collect_vec());
-        let costates = Matrix::from_fn(paths.len(), starts.columns(), |path, at| {
+        let starts = (needs_states || all.hamiltonian.costs.is_some())
+            .then(|| rows_of(tree, &paths.iter().map(|path| path.start).collect_vec()));
+        let costates = Matrix::from_fn(paths.len(), paths[0].costate.len(), |path, at| {
             paths[path].costate[at].clone()
         });
-        let ends = all.ends(Some(starts), costates);
+        let ends = all.ends(starts, costates);
         (all, ends)
     }
 
@@ -145,7 +151,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
-        let ((mut all, ends), root) = (Bisection::of_paths(self, paths), self.nodes.len() - 1);
+        let ((mut all, ends), root) = (Bisection::of_paths(self, paths, true), self.nodes.len() - 1);
         let Flow { transition, gramian, response, cost, .. } = &self.nodes[self.sample].flow;
         if only_moves && cost.is_none() && 2 * paths.len() > self.width() {
             let powers = || successors(Some(gramian.clone()), |one| Some(transition.times(one)));
@@ -168,8 +174,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>], in_all: usize) -> Vec<Vec<T>> {
-        let ((all, mut ends), count) = (Bisection::of_paths(self, paths), paths.len());
-        ends.states.take_if(|_| all.hamiltonian.costs.is_none());
+        let ((all, mut ends), count) = (Bisection::of_paths(self, paths, false), paths.len());
         // All the intervals of one length go down together.
         let mut open: BTreeMap<usize, Ends<T>> = BTreeMap::new();
         let mut place = self.nodes.len() - 1;

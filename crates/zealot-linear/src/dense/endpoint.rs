@@ -96,6 +96,7 @@ impl<T: Scalar> EndpointMap<T> {
         let gain = flow.error.hump * (Size::ONE + output_norm);
         let time = Size::ONE + tree.leaf_length + gramian_norm;
         error.floor = error.floor + precision.tiny() * gain.squared() * time;
+        let largest_forcing = forcings.column(GROSS).iter().map(T::size).fold(Size::ZERO, Size::max);
         Ok(Self {
             reachability: reachability.clone(),
             output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
@@ -104,7 +105,7 @@ impl<T: Scalar> EndpointMap<T> {
             forced,
             relative,
             per_unit: per_unit + precision.tiny() * gain,
-            forcing_size: largest(forcings.column(GROSS)) * system.finite_horizon(),
+            forcing_size: largest_forcing * system.finite_horizon(),
             gramian_norm,
             cost_norm: flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
             reference_gain: Size::of(system.cost_norm()) * system.finite_horizon(),
@@ -135,7 +136,8 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn gaps(&self, tasks: &[Task<'_>]) -> Vec<OutputVector<T>> {
         let (system, precision, relative) = (self.system(), self.error.precision, self.relative);
         let centred = |&value: &f64| T::at(value, precision) - T::of(system.equilibrium);
-        let starts = tasks.iter().flat_map(|task| task.start).map(centred).collect_vec();
+        let mut starts = Vec::with_capacity(tasks.len() * system.states());
+        tasks.iter().for_each(|task| starts.extend(task.start.iter().map(centred)));
         let references = tasks.iter().map(|task| task.reference).collect_vec();
         let pulled = self.tree.reference_response(&references);
         let arrivals = |starts: Vec<T>, forced: &[T]| {
@@ -145,31 +147,36 @@ impl<T: Scalar> EndpointMap<T> {
                 &Matrix::from_entries(forced.len(), starts),
             );
             pulled.iter().for_each(|pulled| states.add_scaled(&T::one(), &pulled.transposed()));
+            if system.outputs.is_identity() {
+                return states;
+            }
             self.outputs.on_rows(&states.transposed()).transposed()
         };
         let magnitudes = || starts.iter().map(T::magnitude).collect();
         let gross = self.is_positive.then(|| arrivals(magnitudes(), self.forced.column(GROSS)));
-        let net = arrivals(starts.clone(), self.forced.column(NET));
+        let net = arrivals(starts, self.forced.column(NET));
         // The target is exact until it is subtracted from.
         let share = T::of((precision.rounding() * 2.0 / relative).to_f64());
         let (output_norm, outputs) = (system.outputs.norm(), system.outputs.count() as f64);
         let per_state = output_norm * (outputs / system.states() as f64).sqrt();
-        let gap = |(at, task, start): (usize, &Task<'_>, &[T])| {
+        let forced = T::norm(self.forced.column(GROSS));
+        let gap = |(at, task): (usize, &Task<'_>)| {
             let mut values = task.target.iter().map(centred).collect_vec();
             let mut envelope = values.iter().map(|value| value.magnitude() * &share).collect_vec();
             gross.iter().for_each(|all| T::add_scaled(&mut envelope, &T::one(), all.column(at)));
             T::add_scaled(&mut values, &-T::one(), net.column(at));
             let pulled = self.gramian_norm * self.reference_costate(task);
-            let causes = largest(start) + self.forcing_size + pulled;
+            let offsets = task.start.iter().map(|value| value - system.equilibrium);
+            let causes = Size::of_largest(offsets) + self.forcing_size + pulled;
             // A product with a tiny start underflows too.
             let tiny = if causes > Size::ZERO { precision.tiny() } else { Size::ZERO };
             let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
             let lasting =
-                norm(task.target) + (T::norm(self.forced.column(GROSS)) + pulled) * per_state;
+                norm(task.target) + (forced + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
             OutputVector { values, envelope, relative, absolute, scale }
         };
-        itertools::izip!(0.., tasks, starts.chunks(system.states())).map(gap).collect()
+        tasks.iter().enumerate().map(gap).collect()
     }
 
     /// C G b, which a unit amplitude does to the outputs, and ‖G b‖. The first is exactly 0 if the
@@ -231,11 +238,8 @@ impl<T: Scalar> EndpointMap<T> {
     }
 }
 
-fn largest<T: Scalar>(values: &[T]) -> Size {
-    values.iter().map(T::size).fold(Size::ZERO, Size::max)
-}
-
 /// Entries may be so small that their squares underflow.
 fn norm(values: &[f64]) -> Size {
-    f64::norm(values).max(Size::of_largest(values))
+    let norm = f64::norm(values);
+    if norm < Size::two_to(-450.0) { norm.max(Size::of_largest(values)) } else { norm }
 }

@@ -56,7 +56,7 @@ impl<T: Scalar> EndpointMap<T> {
         parallel::blocks(tasks, BLOCK, |tasks| {
             // Neighbours mostly have the same ends or the same disturbance, which is solved for once.
             let (ends, end_of) = runs(tasks, Task::shares_ends);
-            let (sets, set_of) = runs(tasks, |a, b| a.disturbed == b.disturbed);
+            let (sets, set_of) = runs(tasks, |a, b| a.disturbed.iter().eq(b.disturbed));
             let (gaps, known) =
                 (self.gaps(&ends), self.reachability.feasibilities(tasks, question));
             let Ok(IndependentOutputs { kept, factor }) = independent else {

@@ -143,7 +143,7 @@ impl<T: Scalar> CholeskyFactor<T> {
 
     pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Multiplier<T>> {
         let (rows, lower) = (self.lower.rows(), self.lower.entries());
-        let mut whitened: Vec<T> = gaps.iter().flat_map(|gap| &gap.values).cloned().collect();
+        let mut whitened = gaps.iter().map(|gap| &gap.values[..]).collect::<Vec<_>>().concat();
         T::solve_lower(lower, rows, &mut whitened);
         let mut multipliers = whitened.clone();
         T::solve_transposed(lower, rows, &mut multipliers);
@@ -189,6 +189,9 @@ impl<T: Scalar> CholeskyFactor<T> {
         y: &Multiplier<T>,
     ) -> Multiplier<T> {
         let (mut sum, size) = (x.clone(), factor.size());
+        if y.vanishes() {
+            return sum;
+        }
         T::add_scaled(&mut sum.whitened, factor, &y.whitened);
         T::add_scaled(&mut sum.values, factor, &y.values);
         sum.spread = self.spread(&sum.values);

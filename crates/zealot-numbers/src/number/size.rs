@@ -1,5 +1,6 @@
 //! Rough magnitudes of any range, for error estimates.
 
+use std::borrow::Borrow;
 use std::ops::{Add, Div, Mul};
 
 /// A non-negative number held as its base-2 logarithm, so that 2⁻⁴⁰⁹⁶ is no trouble.
@@ -44,8 +45,10 @@ impl Size {
     }
 
     /// That of the largest value.
-    pub fn of_largest(values: &[f64]) -> Self {
-        Self::of(values.iter().fold(0.0, |most, value| value.abs().max(most)))
+    pub fn of_largest(values: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+        // The bits of a magnitude are in its order, and integers are compared many at a time.
+        let bits = values.into_iter().map(|value| value.borrow().abs().to_bits());
+        Self::of(f64::from_bits(bits.fold(0, u64::max)))
     }
 
     pub fn min(self, other: Self) -> Self {
@@ -62,7 +65,8 @@ impl Add for Size {
 
     fn add(self, other: Self) -> Self {
         let (low, high) = (self.min(other), self.max(other));
-        if low == Self::ZERO { high } else { high * (1.0 + (low / high).to_f64()) }
+        // A term that far below changes nothing, and most are.
+        if low == Self::ZERO || low.0 < high.0 - 54.0 { high } else { high * (1.0 + (low / high).to_f64()) }
     }
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, array, matrix, number, switch, table
+from ._arrays import Array, broadcast_rows, array, matrix, number, switch, table
 from ._errors import ArgumentError, call, notice
 from ._labels import Labels, aligned, index_of, row_labels
 from ._measured import MeasuredArray, MeasuredFloat, measured
@@ -116,10 +116,7 @@ class LinearSystem:
             if not (count.is_integer() and 0 <= count < 2**63):
                 raise ArgumentError(f"samples: expected a count, got {samples!r:.60}")
             samples = int(count)
-        tables = {
-            name: table(np.broadcast_to(end, (*shape, end.shape[-1])).reshape(-1, end.shape[-1]))
-            for name, end in ends.items()
-        }
+        tables = {name: broadcast_rows(end, shape) for name, end in ends.items()}
         path = switch("path", path) or samples is not None
         pairs = (tables["x0"], tables["xf"], tables.get("reference"))
         answer = call(self._system.steer, pairs, cost(state_cost, labels), path, samples)

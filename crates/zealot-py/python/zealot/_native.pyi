@@ -5,6 +5,7 @@ from typing import Any, TypeAlias, TypeVar
 _R = TypeVar("_R")
 _Noted: TypeAlias = tuple[_R, list[str]]
 _Table: TypeAlias = tuple[bytes, tuple[int, ...]]
+_Rows: TypeAlias = tuple[_Table, list[int]]
 
 VERSION: str
 
@@ -32,7 +33,7 @@ class System:
     ) -> _Noted[System]: ...
     def steer(
         self,
-        ends: tuple[_Table, _Table, _Table | None],
+        ends: tuple[_Rows, _Rows, _Rows | None],
         state_cost: float | list[float] | _Table | None,
         path: bool,
         samples: int | None,

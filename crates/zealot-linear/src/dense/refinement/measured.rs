@@ -80,7 +80,7 @@ impl MeasuredPath {
             certifier.admit(of_states, state_level(system, task, Size::ZERO))?;
             certifier.admit(
                 of_signals,
-                path.signals.iter().map(|u| Size::of_largest(u)).fold(mean, Size::max),
+                path.signals.iter().map(Size::of_largest).fold(mean, Size::max),
             )?;
         }
         let input_energies = self.energies.iter().map(|part| part.to_f64().min(energy)).collect();
