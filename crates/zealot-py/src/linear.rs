@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use zealot_core::linear::{self, Clock, LinearSystem, Measure, Pair, StateCost, Steering};
+use zealot_core::linear::{self, Clock, LinearSystem, Measure, StateCost, Steering};
 use zealot_core::{Accuracy, Error, Settings};
 
 use crate::call::{Noted, Plain, call};
@@ -75,13 +75,6 @@ impl System {
         path: bool,
         samples: Option<usize>,
     ) -> PyResult<Noted<Bound<'py, PyDict>>> {
-        let mut references = ends.2.iter().flat_map(BroadcastRows::rows);
-        let pair = |(start, target)| {
-            let mut pair = Pair::new(start, target);
-            pair.reference = references.next();
-            pair
-        };
-        let pairs: Vec<Pair> = ends.0.rows().zip(ends.1.rows()).map(pair).collect();
         let (system, mut steering) = (self.0.clone(), Steering::default());
         (steering.path, steering.samples) = (path, samples);
         steering.state_cost = state_cost.map(|cost| match cost {
@@ -89,7 +82,11 @@ impl System {
             Cost::Matrix(rows) => StateCost::Matrix(rows.rows()),
             Cost::Diagonal(costs) => StateCost::Diagonal(costs),
         });
-        let (all, notices) = run(py, move || system.steer(&pairs, &steering))?;
+        let (all, notices) = run(py, move || {
+            let mut references = ends.2.iter().flat_map(BroadcastRows::rows);
+            let pairs = ends.0.rows().zip(ends.1.rows()).map(|(x0, xf)| (x0, xf, references.next()));
+            system.steer_borrowed(&Vec::from_iter(pairs), &steering)
+        })?;
 
         let accuracy = all.iter().fold(Accuracy::default(), |worst, one| worst.worst(one.accuracy));
         let (paths, answer) = (|| all.iter().flat_map(|one| &one.path), PyDict::new(py));

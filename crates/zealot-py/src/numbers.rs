@@ -16,14 +16,17 @@ impl Table {
     }
 }
 
-/// A table, and the row of it that stands at each place.
+/// The rows of a table, and which of them stands at each place.
 #[derive(FromPyObject)]
-pub(crate) struct BroadcastRows(Table, Vec<usize>);
+pub(crate) struct BroadcastRows(#[pyo3(from_py_with = rows_of)] Vec<Vec<f64>>, Vec<usize>);
+
+fn rows_of(table: &Bound<'_, PyAny>) -> PyResult<Vec<Vec<f64>>> {
+    Ok(table.extract::<Table>()?.rows())
+}
 
 impl BroadcastRows {
-    pub(crate) fn rows(&self) -> impl Iterator<Item = Vec<f64>> {
-        let rows = self.0.rows();
-        self.1.iter().map(move |&row| rows.get(row).cloned().unwrap_or_default())
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.1.iter().map(|&row| self.0.get(row).map_or(&[][..], Vec::as_slice))
     }
 }
 

@@ -5,7 +5,7 @@ use zealot_linear::{Amplitude, Answer, Clock, Failure, Question, Shortfall, Sign
 
 use super::check;
 use super::system::LinearSystem;
-use super::transition::{Pair, Steering, Transition};
+use super::transition::{BorrowedPair, Pair, Steering, Transition};
 use crate::error::Error;
 
 impl LinearSystem {
@@ -14,8 +14,18 @@ impl LinearSystem {
     /// With no state cost its energy is dᵀM⁻¹d, where d = y − C Φ x₀ and M is [the
     /// Gramian](Self::gramian). A target may be in reach although not all are.
     pub fn steer(&self, pairs: &[Pair], steering: &Steering) -> Result<Vec<Transition>, Error> {
+        self.steer_borrowed(&pairs.iter().map(Pair::borrowed).collect_vec(), steering)
+    }
+
+    /// The same with no copy of a state that many pairs share.
+    #[doc(hidden)]
+    pub fn steer_borrowed(
+        &self,
+        pairs: &[BorrowedPair<'_>],
+        steering: &Steering,
+    ) -> Result<Vec<Transition>, Error> {
         let system = self.engine.system();
-        for Pair { start, target, reference } in pairs {
+        for (start, target, reference) in pairs {
             check::vector("start", start, self.size(), "state")?;
             let each = if system.outputs.is_identity() { "state" } else { "output" };
             check::vector("target", target, system.outputs.count(), each)?;
@@ -40,10 +50,10 @@ impl LinearSystem {
         };
         // In an infinite time, any start fades.
         let faded = vec![0.0; self.size()];
-        let tasks = pairs.iter().map(|Pair { start, target, reference }| Task {
+        let tasks = pairs.iter().map(|&(start, target, reference)| Task {
             start: if is_endless { &faded } else { start },
             target,
-            reference: reference.as_deref().filter(|_| has_cost),
+            reference: reference.filter(|_| has_cost),
             disturbed: &[],
             allowed_miss: None,
         });
@@ -73,15 +83,16 @@ impl LinearSystem {
     ) -> Transition {
         let Signal { energy, input_energies, mut path } = signals.remove(0);
         let energy = energies.first().copied().unwrap_or(energy);
-        let of_all_inputs = |values: &[f64]| {
-            self.places.iter().map(|place| place.map_or(0.0, |at| values[at])).collect_vec()
+        let of_all_inputs = |values: Vec<f64>| match values.len() == self.places.len() {
+            true => values,
+            false => self.places.iter().map(|place| place.map_or(0.0, |at| values[at])).collect(),
         };
         path.iter_mut()
             .flat_map(|path| &mut path.signals)
-            .for_each(|signal| *signal = of_all_inputs(signal));
+            .for_each(|signal| *signal = of_all_inputs(std::mem::take(signal)));
         Transition {
             energy,
-            input_energies: of_all_inputs(&input_energies),
+            input_energies: of_all_inputs(input_energies),
             path,
             rank,
             accuracy,

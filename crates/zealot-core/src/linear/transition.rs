@@ -26,7 +26,14 @@ impl Pair {
     pub fn new(start: Vec<f64>, target: Vec<f64>) -> Self {
         Self { start, target, reference: None }
     }
+
+    pub(super) fn borrowed(&self) -> BorrowedPair<'_> {
+        (&self.start, &self.target, self.reference.as_deref())
+    }
 }
+
+/// The start, the target and the reference.
+pub(super) type BorrowedPair<'a> = (&'a [f64], &'a [f64], Option<&'a [f64]>);
 
 /// The matrix S, with which the signal minimises ∫ uᵀu + (x − r)ᵀS(x − r) dt. In discrete time the
 /// sum runs over τ from 0 to T − 1.

@@ -135,13 +135,14 @@ impl<T: Scalar> EndpointMap<T> {
     /// d = y − C (Φ x₀ + G f + a) for each task, with z and all else measured from the equilibrium.
     pub(super) fn gaps(&self, tasks: &[Task<'_>]) -> Vec<OutputVector<T>> {
         let (system, precision, relative) = (self.system(), self.error.precision, self.relative);
-        let centred = |&value: &f64| T::at(value, precision) - T::of(system.equilibrium);
+        let level = T::of(system.equilibrium);
+        let centred = |&value: &f64| T::at(value, precision) - &level;
         let mut starts = Vec::with_capacity(tasks.len() * system.states());
         tasks.iter().for_each(|task| starts.extend(task.start.iter().map(centred)));
         let references = tasks.iter().map(|task| task.reference).collect_vec();
         let pulled = self.tree.reference_response(&references);
         let arrivals = |starts: Vec<T>, forced: &[T]| {
-            let mut states = Matrix::from_fn(forced.len(), tasks.len(), |at, _| forced[at].clone());
+            let mut states = Matrix::from_entries(forced.len(), vec![forced; tasks.len()].concat());
             states.add_product(
                 &self.tree.root().transition,
                 &Matrix::from_entries(forced.len(), starts),

@@ -121,6 +121,9 @@ impl Ports {
 
     /// The transpose of the `chosen` rows, times a value for each.
     pub(crate) fn spread<T: Scalar>(&self, chosen: &[usize], values: &[T]) -> Vec<T> {
+        if self.is_identity() && chosen.len() == self.states && chosen.is_sorted() {
+            return values.to_vec();
+        }
         let mut states = vec![T::zero(); self.states];
         for (&port, value) in chosen.iter().zip(values) {
             let unit = [(port, 1.0)];
