@@ -84,7 +84,8 @@ impl System {
         });
         let (all, notices) = run(py, move || {
             let mut references = ends.2.iter().flat_map(BroadcastRows::rows);
-            let pairs = ends.0.rows().zip(ends.1.rows()).map(|(x0, xf)| (x0, xf, references.next()));
+            let pairs =
+                ends.0.rows().zip(ends.1.rows()).map(|(x0, xf)| (x0, xf, references.next()));
             system.steer_borrowed(&Vec::from_iter(pairs), &steering)
         })?;
 

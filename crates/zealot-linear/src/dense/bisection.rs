@@ -151,7 +151,8 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
-        let ((mut all, ends), root) = (Bisection::of_paths(self, paths, true), self.nodes.len() - 1);
+        let ((mut all, ends), root) =
+            (Bisection::of_paths(self, paths, true), self.nodes.len() - 1);
         let Flow { transition, gramian, response, cost, .. } = &self.nodes[self.sample].flow;
         if only_moves && cost.is_none() && 2 * paths.len() > self.width() {
             let powers = || successors(Some(gramian.clone()), |one| Some(transition.times(one)));

@@ -96,7 +96,8 @@ impl<T: Scalar> EndpointMap<T> {
         let gain = flow.error.hump * (Size::ONE + output_norm);
         let time = Size::ONE + tree.leaf_length + gramian_norm;
         error.floor = error.floor + precision.tiny() * gain.squared() * time;
-        let largest_forcing = forcings.column(GROSS).iter().map(T::size).fold(Size::ZERO, Size::max);
+        let largest_forcing =
+            forcings.column(GROSS).iter().map(T::size).fold(Size::ZERO, Size::max);
         Ok(Self {
             reachability: reachability.clone(),
             output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
@@ -172,8 +173,7 @@ impl<T: Scalar> EndpointMap<T> {
             // A product with a tiny start underflows too.
             let tiny = if causes > Size::ZERO { precision.tiny() } else { Size::ZERO };
             let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
-            let lasting =
-                norm(task.target) + (forced + pulled) * per_state;
+            let lasting = norm(task.target) + (forced + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
             OutputVector { values, envelope, relative, absolute, scale }
         };

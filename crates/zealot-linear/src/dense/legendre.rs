@@ -70,13 +70,16 @@ pub(super) fn from_halves<T: Scalar>(count: usize, precision: Precision) -> [Mat
 
 /// What takes so many moments to the values at these points, with a column for each.
 pub(super) fn evaluation(moments: usize, points: &[f64]) -> Matrix<f64> {
-    let column = |&point: &f64| {
-        (0..moments).scan((0.0, 1.0), move |(earlier, latest), degree| {
-            let (degree, weighted) = (degree as f64, (2 * degree + 1) as f64 * *latest);
+    // Degree by degree, so that no point waits for its own last quotient.
+    let mut values = Matrix::zeros(moments, points.len());
+    let mut pairs = vec![(0.0, 1.0); points.len()];
+    for row in 0..moments {
+        let degree = row as f64;
+        for (column, ((earlier, latest), point)) in pairs.iter_mut().zip(points).enumerate() {
+            let weighted = (2.0 * degree + 1.0) * *latest;
             let next = (weighted * (2.0 * point - 1.0) - degree * *earlier) / (degree + 1.0);
-            (*earlier, *latest) = (*latest, next);
-            Some(weighted)
-        })
-    };
-    Matrix::from_entries(moments, points.iter().flat_map(column).collect())
+            (*earlier, *latest, values[(row, column)]) = (*latest, next, weighted);
+        }
+    }
+    values
 }

@@ -11,8 +11,8 @@ pub struct Sparse<T> {
     columns: usize,
     starts: Vec<usize>,
     entries: Vec<(usize, T)>,
-    /// The transpose with all its zeros, once a product has been quicker so.
-    filled: OnceLock<Matrix<T>>,
+    /// Itself and its transpose with all their zeros, once a product has been quicker so.
+    filled: [OnceLock<Matrix<T>>; 2],
 }
 
 impl<T: Clone> Sparse<T> {
@@ -26,7 +26,7 @@ impl<T: Clone> Sparse<T> {
             entries.extend(row);
             starts.push(entries.len());
         }
-        Self { columns, starts, entries, filled: OnceLock::new() }
+        Self { columns, starts, entries, filled: Default::default() }
     }
 
     /// With no row.
@@ -63,7 +63,7 @@ impl<T: Clone> Sparse<T> {
                 next[*column] += 1;
             }
         }
-        Self { columns: self.row_count(), starts, entries, filled: OnceLock::new() }
+        Self { columns: self.row_count(), starts, entries, filled: Default::default() }
     }
 }
 
@@ -91,9 +91,13 @@ impl<T: Scalar> Sparse<T> {
     pub fn on_rows_into(&self, images: &mut Matrix<T>, vectors: &Matrix<T>) {
         let is_full =
             self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
-        if is_full && vectors.rows().min(self.row_count()) >= 8 {
+        // The longer side of a product is the one that fills the vector registers.
+        if is_full && self.row_count() >= 8 && vectors.rows() < 16 {
+            let filled = cached(&self.filled[0], || self.dense_transpose().transposed());
+            return *images = filled.times(&vectors.transposed()).transposed();
+        } else if is_full && self.row_count() >= 8 {
             images.entries_mut().fill(T::zero());
-            return images.add_product(vectors, cached(&self.filled, || self.dense_transpose()));
+            return images.add_product(vectors, cached(&self.filled[1], || self.dense_transpose()));
         }
         images.in_blocks(
             4 * self.entries.len() / self.row_count().max(1) + 1,

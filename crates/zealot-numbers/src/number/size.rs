@@ -66,7 +66,11 @@ impl Add for Size {
     fn add(self, other: Self) -> Self {
         let (low, high) = (self.min(other), self.max(other));
         // A term that far below changes nothing, and most are.
-        if low == Self::ZERO || low.0 < high.0 - 54.0 { high } else { high * (1.0 + (low / high).to_f64()) }
+        if low == Self::ZERO || low.0 < high.0 - 54.0 {
+            high
+        } else {
+            high * (1.0 + (low / high).to_f64())
+        }
     }
 }
 
