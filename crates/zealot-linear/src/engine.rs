@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// Tasks whose controls a thread holds at once.
-const BATCH: usize = 512;
+const BATCH: usize = 960;
 
 /// A system, with what the answers about it share.
 pub struct Engine {

@@ -1,5 +1,7 @@
 //! What the arguments may be.
 
+use zealot_numbers::{Scalar, Size};
+
 use crate::error::Error;
 
 /// Sums and products of larger numbers could overflow before anything is estimated.
@@ -10,6 +12,10 @@ pub(super) fn refuse<T>(name: &'static str, expected: String, got: String) -> Re
 }
 
 pub(super) fn numbers(name: &'static str, values: &[f64]) -> Result<(), Error> {
+    // The sum is far quicker than the search.
+    if f64::absolute_sum(values).is_under(Size::of(LARGEST)) {
+        return Ok(());
+    }
     match values.iter().find(|value| value.is_nan() || value.abs() > LARGEST) {
         Some(value) => Err(Error::argument(name, "finite numbers of size up to 1e100", value)),
         None => Ok(()),

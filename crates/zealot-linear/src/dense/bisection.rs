@@ -207,9 +207,9 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
                 }
             };
             let parts = all.hamiltonian.squares(&moments.reshaped(rows * inputs)).reshaped(rows);
-            for (input, row) in itertools::iproduct!(0..inputs, 0..rows) {
-                sums[row % count][input].add_product(&parts[(row, input)], &leaves);
-            }
+            let parts = parts.transposed();
+            (0..rows)
+                .for_each(|row| T::add_scaled(&mut sums[row % count], &leaves, parts.column(row)));
         }
         sums
     }

@@ -66,10 +66,11 @@ impl<T: Scalar> EndpointMap<T> {
                     .collect();
             };
             let responses = sets.iter().map(|task| self.response(task.disturbed)).collect_vec();
-            let vectors = gaps.iter().chain(responses.iter().map(|response| &response.0));
-            let solved = factor.solve(&vectors.map(|all| all.on(kept)).collect_vec());
+            let (count, responses_alone) = (gaps.len(), responses.iter().map(|one| one.0.clone()));
+            let vectors = gaps.into_iter().chain(responses_alone).map(|all| all.into_on(kept));
+            let solved = factor.solve(&vectors.collect_vec());
             let solve = |(&task, feasibility, end, set): (&Task<'a>, Attempt<_>, usize, usize)| {
-                let (gap, response) = (&solved[end], &solved[gaps.len() + set]);
+                let (gap, response) = (&solved[end], &solved[count + set]);
                 let affine = AffineGap { factor, gap, response, equilibrium };
                 self.solved_exactly((task, responses[set].1), question, kept, &affine, feasibility?)
             };

@@ -70,6 +70,11 @@ impl<T: Scalar> OutputVector<T> {
         self.relative * T::norm(&self.envelope) + self.absolute * (self.values.len() as f64).sqrt()
     }
 
+    /// [`Self::on`] with no copy where all are kept.
+    pub(crate) fn into_on(self, kept: &[usize]) -> Self {
+        if kept.len() == self.values.len() && kept.is_sorted() { self } else { self.on(kept) }
+    }
+
     /// Only these outputs. No output at all is kept as a single 0, as a matrix needs a row.
     pub(crate) fn on(&self, kept: &[usize]) -> Self {
         if kept.is_empty() {
