@@ -118,12 +118,12 @@ impl Solver<'_> {
         if !(1..=pool.len()).contains(&size) {
             return Err(Error::argument("size", &format!("1 to {}", pool.len()), size));
         }
-        Settings::check_dense_size(self.network.node_count())?;
+        self.model().check_no_budget()?;
         let guess = self.best_connected_drivers(size);
-        let guess = pool.iter().positions(|node| guess.contains(node)).collect_vec();
+        let guess = pool.iter().positions(|node| guess.binary_search(node).is_ok()).collect_vec();
         let found = cheapest_inputs(&self.engine, self.task(influenced)?, amplitude, &guess);
-        let (best, is_exhaustive) = found.map_err(|failure| self.refusal(failure))?;
+        let (best, thoroughness) = found.map_err(|failure| self.refusal(failure))?;
         let members = best.members.iter().map(|&input| pool[input]).sorted().collect();
-        Ok((Candidate::new(ScoredSet { members, ..best }), Search::new(is_exhaustive)))
+        Ok((Candidate::new(ScoredSet { members, ..best }), Search::new(thoroughness)))
     }
 }

@@ -14,7 +14,7 @@
 //! ```
 
 use itertools::Itertools;
-use zealot_linear::{Accuracy, Method, Ranking, ScoredSet};
+use zealot_linear::{Accuracy, Method, Ranking, ScoredSet, Thoroughness};
 
 use crate::error::Error;
 use crate::solution::Belief;
@@ -61,11 +61,17 @@ pub enum Search {
     Exhaustive,
     /// Nodes were added one by one, then swapped until no single swap helped.
     GreedyWithSwaps,
+    /// Every set of this size costs the same, within the tolerance.
+    AllTie,
 }
 
 impl Search {
-    pub(crate) fn new(is_exhaustive: bool) -> Self {
-        if is_exhaustive { Self::Exhaustive } else { Self::GreedyWithSwaps }
+    pub(crate) fn new(thoroughness: Thoroughness) -> Self {
+        match thoroughness {
+            Thoroughness::Exhaustive => Self::Exhaustive,
+            Thoroughness::NoSwap => Self::GreedyWithSwaps,
+            Thoroughness::AllTie => Self::AllTie,
+        }
     }
 }
 
@@ -79,6 +85,7 @@ pub struct Ranker<'a> {
 impl<'a> Ranker<'a> {
     /// Scores every node.
     pub fn new(solver: &'a Solver<'a>, belief: Belief, goal: Goal) -> Result<Self, Error> {
+        solver.model().check_no_budget()?;
         let ranking = Ranking::new(
             &solver.engine,
             solver.task(&[])?,
@@ -112,8 +119,8 @@ impl<'a> Ranker<'a> {
         if !(1..=nodes).contains(&size) {
             return Err(Error::argument("size", &format!("1 to {nodes}"), size));
         }
-        let (best, is_exhaustive) =
+        let (best, thoroughness) =
             self.ranking.best_set(size).map_err(|failure| self.solver.refusal(failure))?;
-        Ok((Candidate::new(best), Search::new(is_exhaustive)))
+        Ok((Candidate::new(best), Search::new(thoroughness)))
     }
 }

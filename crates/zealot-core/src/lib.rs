@@ -42,7 +42,7 @@ pub use error::Error;
 pub use linear::LinearSystem;
 pub use model::{Dynamics, Model, Rival, Target};
 pub use obstacle::{Cause, Obstacle};
-pub use solution::{Belief, Parabola, Request, Solution, Trajectory};
+pub use solution::{Belief, Parabola, Request, Solution, TradeoffPoint, Trajectory};
 pub use solver::{Solver, free_evolution};
 pub use zealot_linear::{Accuracy, Limit, Method, Progress, Settings};
 pub use zealot_numbers::Interrupter;

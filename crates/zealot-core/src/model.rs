@@ -120,6 +120,9 @@ pub struct Model {
     pub target: Target,
     /// The root mean square by which the steered opinions may miss the target.
     pub within: Option<f64>,
+    /// The most energy that may be spent, in place of [`Self::within`]. The steered opinions then come
+    /// as near the target as that allows, and the optimal belief is the one that misses least.
+    pub budget: Option<f64>,
     /// Zealots that are part of the model, and so stay when no node is influenced.
     pub rivals: Vec<Rival>,
 }
@@ -128,8 +131,14 @@ impl Model {
     /// The paper's task: every opinion from 0 to exactly the consensus, with no rival. Set the
     /// other fields for another. [`Solver::new`](crate::Solver::new) checks it against a network.
     pub fn new(dynamics: Dynamics, consensus: f64, drivers: Vec<usize>) -> Self {
-        let (start, target, within, rivals) = Default::default();
-        Self { dynamics, consensus, drivers, start, target, within, rivals }
+        let (start, target, within, budget, rivals) = Default::default();
+        Self { dynamics, consensus, drivers, start, target, within, budget, rivals }
+    }
+
+    /// For a question that compares energies.
+    pub(crate) fn check_no_budget(&self) -> Result<(), Error> {
+        let refuse = |budget| Err(Error::argument("budget", "none where energies are compared", budget));
+        self.budget.map_or(Ok(()), refuse)
     }
 
     /// The nodes that have a target of their own, unless all or the mean are steered.
@@ -167,9 +176,14 @@ impl Model {
             }
             start.iter().try_for_each(|&opinion| check_magnitude("start", opinion))?;
         }
-        match self.within {
-            Some(miss) if miss < 0.0 => return Err(Error::argument("within", "0 or more", miss)),
-            miss => check_magnitude("within", miss.unwrap_or(0.0))?,
+        for (name, bound) in [("within", self.within), ("budget", self.budget)] {
+            match bound {
+                Some(bound) if bound < 0.0 => return Err(Error::argument(name, "0 or more", bound)),
+                bound => check_magnitude(name, bound.unwrap_or(0.0))?,
+            }
+        }
+        if let (Some(_), Some(budget)) = (self.within, self.budget) {
+            return Err(Error::argument("budget", "none beside an allowed miss", budget));
         }
         self.rivals.iter().try_for_each(|rival| {
             check_nodes("rival", &rival.nodes, network).and(check_magnitude("rival", rival.belief))

@@ -4,7 +4,7 @@
 //! forcing. The influenced set is the disturbance, and the zealot's belief is its amplitude.
 
 use zealot_linear::{
-    Clock, Culprit, Failure, Form, Ports, Settings, Shortfall, StateMatrix, System, Task,
+    Allowance, Clock, Culprit, Failure, Form, Ports, Settings, Shortfall, StateMatrix, System, Task,
 };
 use zealot_networks::Network;
 use zealot_numbers::Sparse;
@@ -17,13 +17,13 @@ use crate::obstacle::{Cause, Obstacle};
 pub(crate) struct Endpoints {
     start: Vec<f64>,
     target: Vec<f64>,
-    allowed_miss: Option<f64>,
+    allowance: Option<Allowance>,
 }
 
 impl Endpoints {
     pub(crate) fn task<'a>(&'a self, influenced: &'a [usize]) -> Task<'a> {
-        let Self { start, target, allowed_miss } = self;
-        Task { start, target, reference: None, disturbed: influenced, allowed_miss: *allowed_miss }
+        let Self { start, target, allowance } = self;
+        Task { start, target, reference: None, disturbed: influenced, allowance: *allowance }
     }
 }
 
@@ -69,8 +69,8 @@ pub(crate) fn pose(network: &Network, model: &Model) -> (System, Endpoints) {
         }
     };
     let start = model.start.clone().unwrap_or_else(|| vec![0.0; nodes]);
-    let endpoints =
-        Endpoints { start, target, allowed_miss: model.within.filter(|&miss| miss > 0.0) };
+    let miss = model.within.filter(|&miss| miss > 0.0).map(Allowance::Miss);
+    let endpoints = Endpoints { start, target, allowance: miss.or(model.budget.map(Allowance::Budget)) };
     (System { outputs, forcing, ..system }, endpoints)
 }
 

@@ -85,6 +85,7 @@ impl Request {
             parabola,
             optimal_amplitude,
             mut energies,
+            mut misses,
             lengths,
             signals,
             rank,
@@ -97,6 +98,8 @@ impl Request {
             optimal_belief: optimal_amplitude.filter(|_| !self.is_bare).unwrap_or(f64::NAN),
             minimum_energy: energies.pop_if(|_| !self.is_bare).unwrap_or(f64::NAN),
             energies,
+            least_miss: misses.pop_if(|_| !self.is_bare),
+            misses,
             lengths,
             signal_energies: signals.iter().map(|signal| signal.energy).collect(),
             rank,
@@ -136,6 +139,10 @@ pub struct Solution {
     pub minimum_energy: f64,
     /// One for each belief given to [`Request::energies`].
     pub energies: Vec<f64>,
+    /// Under a [budget](crate::Model::budget), the root mean square that is missed at z*.
+    pub least_miss: Option<f64>,
+    /// The same for each of the [`Self::energies`]. With no budget there are none.
+    pub misses: Vec<f64>,
     /// One for each belief given to [`Request::lengths`].
     pub lengths: Vec<f64>,
     /// One for each belief given to [`Request::signal_energies`].
@@ -163,6 +170,22 @@ impl Solution {
     }
 }
 
+/// What it costs to come within one miss of the target.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TradeoffPoint {
+    /// The belief held: the one asked for, or the optimal one for this miss.
+    pub belief: f64,
+    /// The root mean square by which the steered opinions miss the target.
+    pub miss: f64,
+    /// The least energy that comes so near.
+    pub energy: f64,
+    /// How far these numbers can be trusted.
+    pub accuracy: Accuracy,
+    /// The method that gave them.
+    pub method: Method,
+}
+
 /// The optimal signal, and the path that it drives.
 ///
 /// Before they are rounded to `f64`, the states are within the tolerance times the largest opinion
@@ -180,6 +203,8 @@ pub struct Trajectory {
     pub signals: Vec<Vec<f64>>,
     /// The energy of the whole signal.
     pub energy: f64,
+    /// Under a [budget](crate::Model::budget), the root mean square by which it misses the target.
+    pub miss: Option<f64>,
     /// Each driver's part of it, within the tolerance times the whole.
     pub driver_energies: Vec<f64>,
     /// As [`Solution::rank`].
@@ -203,6 +228,7 @@ impl Trajectory {
             states,
             signals,
             energy,
+            miss: answer.misses.first().copied(),
             driver_energies: input_energies,
             rank,
             accuracy,

@@ -1,12 +1,12 @@
 //! The entry point for opinions.
 
-use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, System, Task};
+use zealot_linear::{Answer, Clock, Engine, Failure, Method, Question, Settings, System, Task, tradeoff};
 use zealot_networks::Network;
 
 use crate::error::{Error, check_settings};
 use crate::model::{Dynamics, Model, check_nodes};
 use crate::pose::{Endpoints, pose, refusal};
-use crate::solution::{Belief, Request, Solution, Trajectory};
+use crate::solution::{Belief, Request, Solution, TradeoffPoint, Trajectory};
 
 /// Answers questions about one model on one network, and keeps what the answers share.
 ///
@@ -107,6 +107,24 @@ impl<'a> Solver<'a> {
         };
         let answer = self.engine.answer(self.task(influenced)?, &question);
         Ok(Trajectory::new(amplitude, answer.map_err(|failure| self.refusal(failure))?))
+    }
+
+    /// The energy against the miss, whatever miss or budget the model has.
+    ///
+    /// The first point is where the opinions end with no signal. Round misses follow in falling
+    /// order, as far as they meet the tolerance for about a hundredth of [`Settings::max_work`]. If
+    /// that is all the way, the last point meets the target, or has the least miss of all.
+    pub fn tradeoff(&self, influenced: &[usize], belief: Belief) -> Result<Vec<TradeoffPoint>, Error> {
+        let amplitude = belief.amplitude()?;
+        let point = |(miss, answer): (f64, Answer)| TradeoffPoint {
+            belief: answer.value_of(amplitude),
+            miss,
+            energy: answer.energies[0],
+            accuracy: answer.accuracy,
+            method: answer.method,
+        };
+        let points = tradeoff(&self.engine, self.task(influenced)?, amplitude);
+        Ok(points.map_err(|failure| self.refusal(failure))?.into_iter().map(point).collect())
     }
 
     pub(crate) fn task<'s>(&'s self, influenced: &'s [usize]) -> Result<Task<'s>, Error> {

@@ -52,6 +52,14 @@ impl Estimate {
         Self { value: value.to_f64(), size: value.size(), error, scale }
     }
 
+    /// From a sum of so many squares.
+    pub(crate) fn root_mean(self, count: usize) -> Self {
+        let root = |square: Size| (square * (count as f64).recip()).sqrt();
+        let (size, whole) = (root(self.size), root(self.error));
+        let error = if whole < size { whole.squared() / size } else { whole };
+        Self { value: (self.value / count as f64).sqrt(), size, error, scale: root(self.scale) }
+    }
+
     /// The same, with its natural scale ignored if the question `has_no_scale`.
     pub(crate) fn unscaled_if(self, has_no_scale: bool) -> Self {
         if has_no_scale && self.scale != Size::ZERO {

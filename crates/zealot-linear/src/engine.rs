@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use zealot_numbers::parallel;
+use zealot_numbers::{Precision, parallel};
 
 use crate::certify::each_at_rising_precision;
 use crate::dense::{Dense, GramianMeasure};
 use crate::krylov::Krylov;
-use crate::method::{Batch, NumericalMethod};
+use crate::method::{Batch, NumericalMethod, Work};
 use crate::paths;
 use crate::spectral::Spectral;
 use crate::{
@@ -160,6 +160,12 @@ impl Engine {
         })
     }
 
+    /// That of the first method that would be tried.
+    pub(crate) fn least_work(&self, tasks: &[Task<'_>], question: &Question) -> Work {
+        let first = self.methods(tasks, question).find_map(|(method, ..)| method.work(tasks, question));
+        first.unwrap_or(Work { shared: 0.0, per_task: 0.0 })
+    }
+
     /// Whether the task's disturbance has this very system.
     fn serves(&self, task: &Task<'_>) -> bool {
         let is_none = task.disturbed.is_empty() && !self.system.is_averaging();
@@ -227,7 +233,12 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
         let open = all.iter().zip(&mut outcomes).filter(|pair| !matches!(pair.1, Some(Ok(_))));
         let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
         let max_bits = settings.max_bits.min(method.highest_precision().0);
+        // Where a factor ran out of digits, M itself needs more than double-double.
+        let lacks_bits = slots.iter().all(|slot| matches!(slot, Some(Err(Failure::Limit(Limit::SparseMiss { steps: 0, .. })))));
         let found = each_at_rising_precision(max_bits, &open, |open, precision| {
+            if lacks_bits && precision <= Precision::DOUBLE_DOUBLE {
+                return vec![Err(Failure::Imprecise); open.len()];
+            }
             // The first batch builds what all share, and has every thread for it.
             let (first, rest) = open.split_at(open.len().min(BATCH));
             let mut found = attempt(first, precision);

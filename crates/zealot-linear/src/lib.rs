@@ -22,6 +22,7 @@ mod input_choice;
 mod method;
 mod paths;
 mod ranking;
+mod tradeoff;
 
 // The methods.
 mod dense;
@@ -45,6 +46,7 @@ pub use {
     exact::{Reachable, cover},
     failure::{Attempt, Culprit, Failure, LeastMiss, Shortfall},
     input_choice::cheapest_inputs,
-    problem::{Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task},
-    ranking::{Ranking, ScoredSet},
+    problem::{Allowance, Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task},
+    ranking::{Ranking, ScoredSet, Thoroughness},
+    tradeoff::tradeoff,
 };

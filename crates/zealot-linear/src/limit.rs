@@ -26,8 +26,9 @@ pub enum Limit {
     /// The system is [too large](crate::Settings::MAX_DENSE_NODES) for the dense method, and no
     /// sparse one applies.
     #[error(
-        "this needs a dense method, whose limit is {max} nodes, and there are {nodes}",
-        max = crate::Settings::MAX_DENSE_NODES
+        "this needs a dense method, whose limit is {} nodes, and there are {}",
+        grouped(crate::Settings::MAX_DENSE_NODES),
+        grouped(nodes)
     )]
     DenseNodes {
         /// The number of its states.
@@ -45,23 +46,33 @@ pub enum Limit {
     },
     /// The sparse method stopped before it came as near the target as was asked.
     #[error(
-        "after {steps} steps the sparse method is at its limit, and has come within {reached} of the \
-         target"
+        "the sparse method is at its limit, and has come within {reached} of the target"
     )]
     #[non_exhaustive]
     SparseMiss {
-        /// The Lanczos steps taken.
+        /// The Lanczos steps taken, or 0 where a factor of the Gramian ran out of digits.
         steps: usize,
         /// An allowed miss that does get an answer.
         reached: f64,
     },
     /// A count is past its limit.
-    #[error("{count} {what} are past the limit of {max}")]
+    #[error("{} {what} are past the limit of {}", grouped(count), grouped(max))]
     Count {
         /// What was counted.
         what: &'static str,
         /// How many there are.
         count: u64,
+        /// The limit.
+        max: u64,
+    },
+    /// A step would hold too much.
+    #[error("{what} would take {}, past the limit of {}", in_units(*bytes), in_units(*max))]
+    #[non_exhaustive]
+    Memory {
+        /// What it would hold.
+        what: &'static str,
+        /// Its size.
+        bytes: u64,
         /// The limit.
         max: u64,
     },
@@ -76,7 +87,24 @@ pub enum Limit {
     Range,
 }
 
+/// To two digits, in decimal units.
+fn in_units(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog10() / 3).min(4);
+    let amount: f64 = format!("{:.1e}", bytes as f64 / 1000_f64.powi(power as i32)).parse().unwrap_or(0.0);
+    format!("{amount} {}", ["bytes", "kB", "MB", "GB", "TB"][power as usize])
+}
+
+/// With a comma between the thousands.
+fn grouped(count: impl ToString) -> String {
+    let digits: Vec<char> = count.to_string().chars().collect();
+    digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
+}
+
 impl Limit {
+    pub(crate) fn check_memory(what: &'static str, bytes: u64, max: u64) -> Result<(), Self> {
+        if bytes > max { Err(Self::Memory { what, bytes, max }) } else { Ok(()) }
+    }
+
     #[doc(hidden)]
     pub fn check_count(what: &'static str, count: u64, max: u64) -> Result<(), Self> {
         if count > max { Err(Self::Count { what, count, max }) } else { Ok(()) }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision};
 
-use crate::input_choice::InputGramians;
+use crate::input_choice::InputSets;
 use crate::paths::{Controls, Propagator};
 use crate::{Answer, Attempt, Failure, Method, Question, Task};
 
@@ -29,13 +29,13 @@ pub(crate) trait NumericalMethod: Send + Sync {
         Err(Failure::Imprecise)
     }
 
-    /// The Gramian of each input on its own, and the gap that they must close.
-    fn input_gramians(&self, _: Task<'_>, _: Precision) -> Option<Attempt<AnyInputGramians<'_>>> {
+    /// What bounds and gives the energy of this task with only some of the inputs.
+    fn input_sets<'a>(&'a self, _: Task<'a>, _: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
         None
     }
 
     /// A quicker way than [`Self::solve`] to the tasks that disturb one more state than another.
-    fn extensions(&self, _: Task<'_>) -> Option<Attempt<Box<dyn Extensions + '_>>> {
+    fn extensions<'a>(&'a self, _: Task<'a>) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         None
     }
 }
@@ -94,6 +94,3 @@ pub(crate) type AnyPropagator = AnyPrecision<
     Arc<dyn Propagator<DoubleDouble>>,
     Arc<dyn Propagator<Big>>,
 >;
-
-pub(crate) type AnyInputGramians<'a> =
-    AnyPrecision<InputGramians<'a, f64>, InputGramians<'a, DoubleDouble>, InputGramians<'a, Big>>;

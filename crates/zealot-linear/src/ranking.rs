@@ -32,6 +32,17 @@ impl ScoredSet {
     }
 }
 
+/// What a search has shown of its result.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Thoroughness {
+    /// No set is better.
+    Exhaustive,
+    /// No single swap is.
+    NoSwap,
+    /// Every set of its size is as good.
+    AllTie,
+}
+
 /// The number of ways to choose `size` of `count`.
 pub(crate) fn binomial(count: usize, size: usize) -> f64 {
     (0..size.min(count - size)).map(|k| (count - k) as f64 / (k + 1) as f64).product()
@@ -63,7 +74,7 @@ impl<'a> Ranking<'a> {
             Some(method.extensions(task)?.map(|extensions| (method.kind(), extensions)))
         });
         let extensions = offered.transpose()?;
-        if extensions.is_none() {
+        if !engine.can_be_sparse(task) {
             Settings::check_dense_size(states)?;
         }
         let sign = if seeks_most { -1.0 } else { 1.0 };
@@ -77,16 +88,16 @@ impl<'a> Ranking<'a> {
         Ok(Self { singles, ..ranking })
     }
 
-    /// The best set of 1 to N states that can be found, and whether every set was tried.
-    pub fn best_set(&self, size: usize) -> Attempt<(ScoredSet, bool)> {
+    /// The best set of 1 to N states that can be found.
+    pub fn best_set(&self, size: usize) -> Attempt<(ScoredSet, Thoroughness)> {
         let (states, bits) = (self.engine.system.states(), self.singles.iter());
         let bits = bits.map(|single| single.accuracy.precision_bits).max().unwrap_or(53);
         let sets = binomial(states, size);
         let exhaustive = self.work(sets, sets * size as f64 / states as f64, bits);
         if size == 1 {
-            Ok((self.singles[0].clone(), true))
+            Ok((self.singles[0].clone(), Thoroughness::Exhaustive))
         } else if sets <= states as f64 || exhaustive <= Settings::SEARCH_WORK {
-            Ok((self.exhaustive(size)?, true))
+            Ok((self.exhaustive(size)?, Thoroughness::Exhaustive))
         } else {
             let greedy = self.work((3 * size * states) as f64, (3 * size) as f64, bits);
             self.engine.settings.afford(bits, greedy)?;
@@ -94,9 +105,9 @@ impl<'a> Ranking<'a> {
                 // One state more may put the target out of reach where two would not.
                 Err(Failure::OutOfReach(_)) => {
                     self.engine.settings.afford(bits, exhaustive)?;
-                    Ok((self.exhaustive(size)?, true))
+                    Ok((self.exhaustive(size)?, Thoroughness::Exhaustive))
                 }
-                found => Ok((found?, false)),
+                found => Ok((found?, Thoroughness::NoSwap)),
             }
         }
     }
@@ -106,8 +117,14 @@ impl<'a> Ranking<'a> {
         match &self.extensions {
             Some((_, extensions)) => sets * SET_WORK + calls * extensions.work(),
             None => {
-                let system = &self.engine.system;
-                let Work { shared, per_task } = dense::work(system, &self.task, Precision(bits));
+                let (system, states) = (&self.engine.system, self.engine.system.states().min(64));
+                let states = (0..states).collect_vec();
+                let tasks = states.chunks(1).map(|disturbed| Task { disturbed, ..self.task }).collect_vec();
+                let first = self.engine.methods(&tasks, &self.question).next().map(|first| first.0);
+                let sparse = first.filter(|method| method.kind() == Method::Sparse);
+                let Work { shared, per_task } = sparse
+                    .and_then(|method| method.work(&tasks, &self.question))
+                    .unwrap_or_else(|| dense::work(system, &self.task, Precision(bits)));
                 // Each disturbance gives an averaging system another Gramian.
                 sets * (10.0 * SET_WORK + per_task + f64::from(system.is_averaging()) * shared)
             }
@@ -128,6 +145,13 @@ impl<'a> Ranking<'a> {
         let open = sets.iter().zip(&mut outcomes).filter(|pair| pair.1.is_err());
         let (tasks, slots): (Vec<_>, Vec<_>) =
             open.map(|(disturbed, slot)| (Task { disturbed, ..self.task }, slot)).unzip();
+        // One set that has no answer ends the ranking, so one is tried before many are.
+        if let (Some(_), [first, _, ..]) = (&self.extensions, &tasks[..]) {
+            match self.engine.attempts(&[*first], &self.question).remove(0) {
+                Ok(_) | Err(Failure::OutOfReach(_)) => {}
+                Err(failure) => return Err(failure),
+            }
+        }
         let solved = self.engine.attempts(&tasks, &self.question);
         slots.into_iter().zip(solved).for_each(|(slot, outcome)| *slot = outcome);
         let within_reach = sets

@@ -55,7 +55,7 @@ impl LinearSystem {
             target,
             reference: reference.filter(|_| has_cost),
             disturbed: &[],
-            allowed_miss: None,
+            allowance: None,
         });
         let answers = self.engine_for(costs).answers(&tasks.collect_vec(), &question);
         let answers = answers.map_err(|(pair, failure)| self.refusal(pair, failure))?;

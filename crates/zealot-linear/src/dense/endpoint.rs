@@ -12,7 +12,7 @@ use super::refinement::{Preconditioner, keeps_tree};
 use super::rounds::settling_roundings;
 use super::solve::IndependentOutputs;
 use super::tree::{FlowRequest, FlowTree};
-use crate::energy::{GramianError, OutputVector, ReducedTask, natural_scale};
+use crate::energy::{GramianError, OutputVector, ReducedTask, SquareMatrix, natural_scale};
 use crate::paths::PathScales;
 use crate::{Attempt, System, Task};
 
@@ -175,7 +175,7 @@ impl<T: Scalar> EndpointMap<T> {
             let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
             let lasting = norm(task.target) + (forced + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
-            OutputVector { values, envelope, relative, absolute, scale }
+            OutputVector { envelope, relative, ..OutputVector::new(values, absolute, scale) }
         };
         tasks.iter().enumerate().map(gap).collect()
     }
@@ -202,7 +202,7 @@ impl<T: Scalar> EndpointMap<T> {
     /// The task in all the outputs, and the ‖G b‖ of its disturbance.
     pub(super) fn reduced(&self, task: Task<'_>) -> (ReducedTask<T>, Size) {
         let ((response, size), error) = (self.response(task.disturbed), self.error);
-        let (gramian, vectors) = (self.gramian().clone(), [self.gaps(&[task]).remove(0), response]);
+        let (gramian, vectors) = (SquareMatrix::Full(self.gramian().clone()), [self.gaps(&[task]).remove(0), response]);
         let (equilibrium, outputs) = (self.system().equilibrium, self.system().outputs.count());
         (ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }, size)
     }

@@ -10,7 +10,7 @@ use super::reachability::Reachability;
 use super::tree::{FlowRequest, FlowTree};
 use crate::input_choice::InputGramians;
 use crate::paths::BoundaryValues;
-use crate::{Attempt, Limit, System, Task};
+use crate::{Attempt, Limit, Settings, System, Task};
 
 /// The most memory for the Gramians of one precision.
 const MAX_BYTES: u64 = 4 << 30;
@@ -26,8 +26,9 @@ pub(super) fn afford_input_gramians(
 ) -> Attempt<()> {
     let (system, each) =
         (&reachability.system, with_numbers!(precision, T => precision.bytes::<T>()));
+    Settings::check_dense_size(system.states())?;
     let bytes = system.inputs.count() * system.outputs.count().pow(2) * each;
-    Limit::check_count("bytes of Gramians", bytes as u64, MAX_BYTES)?;
+    Limit::check_memory("the Gramians of the candidates", bytes as u64, MAX_BYTES)?;
     let flows = few_pairs(system).unwrap_or(system.inputs.count()) as f64;
     Ok(reachability.settings.afford(precision.0, flows * flow_work(system, precision))?)
 }

@@ -10,15 +10,15 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size};
 use super::endpoint::EndpointMap;
 use super::solve::IndependentOutputs;
 use crate::certify::Certifier;
-use crate::energy::{AffineGap, CholeskyFactor, GramianError, Multiplier, OutputVector};
-use crate::{Amplitude, Attempt, Failure, LeastMiss, Question, Shortfall, Task};
+use crate::energy::{AffineGap, CholeskyFactor, GramianError, Multiplier, Optimum, OutputVector, SquareMatrix};
+use crate::{Amplitude, Attempt, Failure, LeastMiss, Ports, Question, Shortfall, Task};
 
 /// The most outputs that are named as missing most.
 const NAMED: usize = 5;
 
 impl<T: Scalar> EndpointMap<T> {
     /// Where the search for a shift fails, the least miss may be to blame.
-    pub(super) fn check_miss(&self, task: Task<'_>, z: Amplitude) -> Attempt<()> {
+    pub(super) fn check_miss(&self, task: Task<'_>, z: Amplitude, miss: f64) -> Attempt<()> {
         let (question, test) = (&Question::energy(z), self.reachability.reachable()?.test(task));
         if test.feasibility(task.disturbed, question).is_ok() {
             return Ok(());
@@ -28,19 +28,60 @@ impl<T: Scalar> EndpointMap<T> {
         // A tie counts as a miss once no search can be expected to break it.
         let is_sharp = self.error.precision > Precision::DOUBLE_DOUBLE;
         let margin = if is_sharp { -f64::EPSILON } else { self.reachability.settings.tolerance };
-        let is_missed = Some(least * (1.0 - margin)) > task.allowed_miss;
-        if is_missed { Err(Failure::OutOfReach(shortfall)) } else { Ok(()) }
+        if least * (1.0 - margin) > miss { Err(Failure::OutOfReach(shortfall)) } else { Ok(()) }
+    }
+
+    /// Where the search for a shift fails, the `budget` may be more than the least miss takes.
+    pub(super) fn nearest(&self, task: Task<'_>, z: Amplitude, budget: f64) -> Attempt<Optimum<T>> {
+        let is_singular = !self.reachability.reachable()?.is_full();
+        let (projector, [gap, response]) =
+            is_singular.then(|| self.remainders(task)).ok_or(Failure::Imprecise)??;
+        let (IndependentOutputs { kept, factor }, equilibrium) =
+            (self.independent()?, self.system().equilibrium);
+        let (metric, outputs) = (&projector.metric, self.outputs.row_count());
+        let least = AffineGap { factor: metric, gap: &gap, response: &response, equilibrium }.optimum(z);
+
+        // What is left of the gap on the kept outputs is d_S + Xᵀ(I + X Xᵀ)⁻¹e.
+        let whole = self.gaps(&[task]).remove(0);
+        let (mut aim, pull) = (whole.on(kept), self.response(task.disturbed).0);
+        let moved = T::norm(&whole.values) + least.amplitude.size * pull.scale;
+        T::add_scaled(&mut aim.values, &T::one(), &projector.on_kept(kept.len().max(1), &least.multiplier));
+        aim.absolute = aim.absolute
+            + least.multiplier.signal_error
+            + metric.error.entries * least.energy.size.sqrt()
+            + least.amplitude.error * pull.scale * 2.0;
+        // An amplitude that changes the miss is settled by it.
+        let is_settled = z == Amplitude::Optimal && !response.vanishes();
+        let (pull, offset) = (pull.on(kept), T::of(equilibrium) - &least.full_amplitude);
+        let [mut aim, pull] = [aim, pull].map(|vector| factor.solve_one(vector));
+        if is_settled {
+            aim = factor.combine(&aim, &offset, &pull);
+        }
+        let affine = AffineGap { factor, gap: &aim, response: &pull, equilibrium };
+        let mut optimum = affine.optimum(if is_settled { Amplitude::Fixed(equilibrium) } else { z });
+        if is_settled {
+            (optimum.amplitude, optimum.full_amplitude) = (least.amplitude, least.full_amplitude);
+        }
+        optimum.multiplier.values = Ports::all(outputs).spread(kept, &optimum.multiplier.values);
+        let miss = least.energy.root_mean(outputs);
+        optimum.within_budget(budget, moved, miss).ok_or(Failure::Imprecise)
+    }
+
+    /// What lies out of reach of the gap, and of the response.
+    fn remainders(&self, task: Task<'_>) -> Attempt<(&Projector<T>, [Multiplier<T>; 2])> {
+        let (reachable, independent) = (self.reachability.reachable()?, self.independent()?);
+        let projector = cached(&self.projector, || Projector::new(self, independent));
+        let (projector, disturbed) = (projector.as_ref().ok_or(Failure::Imprecise)?, task.disturbed);
+        let holds_gap = reachable.test(task).holds_gap(disturbed, self.system().equilibrium);
+        let remainder = |vector, is_held| projector.remainder(independent, vector, is_held);
+        let gap = remainder(self.gaps(&[task]).remove(0), holds_gap);
+        let response = remainder(self.response(disturbed).0, reachable.holds_response(disturbed));
+        Ok((projector, [gap, response]))
     }
 
     pub(super) fn shortfall(&self, task: Task<'_>, question: &Question) -> Attempt<Box<Shortfall>> {
-        let (reachable, independent) = (self.reachability.reachable()?, self.independent()?);
-        let projector = cached(&self.projector, || Projector::new(self, independent));
-        let projector = projector.as_ref().ok_or(Failure::Imprecise)?;
-        let (test, precision) = (reachable.test(task), self.error.precision);
-        let (disturbed, equilibrium) = (task.disturbed, self.system().equilibrium);
-        let remainder = |vector, is_held| projector.remainder(independent, vector, is_held);
-        let gap = &remainder(self.gaps(&[task]).remove(0), test.holds_gap(disturbed, equilibrium));
-        let response = &remainder(self.response(disturbed).0, reachable.holds_response(disturbed));
+        let (projector, [ref gap, ref response]) = self.remainders(task)?;
+        let (precision, equilibrium) = (self.error.precision, self.system().equilibrium);
         let affine = AffineGap { factor: &projector.metric, gap, response, equilibrium };
         let optima = question.fixed().map(|z| affine.optimum(Amplitude::Fixed(z)));
         let worst = optima.max_by(|a, b| a.energy.value.total_cmp(&b.energy.value));
@@ -58,9 +99,9 @@ impl<T: Scalar> EndpointMap<T> {
         let amplitude = certifier.certify(worst.amplitude)?;
         let missed =
             if distance > 0.0 || response.vanishes() { &worst.multiplier } else { response };
-        let worst = projector.worst(&independent.kept, missed);
+        let worst = projector.worst(&self.independent()?.kept, missed);
         let miss = Some(LeastMiss { distance, amplitude, per_amplitude, worst });
-        Ok(Box::new(Shortfall { miss, ..*test.shortfall() }))
+        Ok(Box::new(Shortfall { miss, ..*self.reachability.reachable()?.test(task).shortfall() }))
     }
 }
 
@@ -96,7 +137,7 @@ impl<T: Scalar> Projector<T> {
         let worst = columns.iter().map(|column| column.signal_error).fold(Size::ZERO, Size::max);
         let mut error = GramianError::of_factoring(all.rows(), precision);
         error.entries = error.entries + worst * factor.sensitivity * factor.inverse_norm * 2.0;
-        Some(Self { dropped, columns, metric: CholeskyFactor::new(metric, error, None)? })
+        Some(Self { dropped, columns, metric: CholeskyFactor::new(SquareMatrix::Full(metric), error, None)? })
     }
 
     /// e, solved for in the metric. It is exactly 0 if `is_reachable`.
@@ -114,12 +155,18 @@ impl<T: Scalar> Projector<T> {
         self.metric.solve_one(if is_reachable { rest.vanished() } else { rest })
     }
 
+    /// Xᵀ(I + X Xᵀ)⁻¹e, by which so many kept outputs overshoot.
+    fn on_kept(&self, count: usize, rest: &Multiplier<T>) -> Vec<T> {
+        let mut sum = vec![T::zero(); count];
+        for (share, column) in rest.values.iter().zip(&self.columns) {
+            T::add_scaled(&mut sum, share, &column.values);
+        }
+        sum
+    }
+
     /// The outputs on which most of a miss falls, the worst first.
     fn worst(&self, kept: &[usize], rest: &Multiplier<T>) -> Vec<usize> {
-        let mut on_kept = vec![T::zero(); kept.len()];
-        for (share, column) in rest.values.iter().zip(&self.columns) {
-            T::add_scaled(&mut on_kept, share, &column.values);
-        }
+        let on_kept = self.on_kept(kept.len(), rest);
         let misses = self.dropped.iter().zip(&rest.values).chain(kept.iter().zip(&on_kept));
         let misses = misses.map(|(&output, miss)| (output, miss.to_f64().abs())).collect_vec();
         let largest = misses.iter().map(|miss| miss.1).fold(0.0, f64::max);

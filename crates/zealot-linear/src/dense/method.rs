@@ -15,7 +15,8 @@ use super::reachability::Reachability;
 use super::refinement::keeps_tree;
 use crate::certify::{Certifier, at_rising_precision};
 use crate::exact::Feasibility;
-use crate::method::{AnyInputGramians, AnyPropagator, Batch, NumericalMethod, Solved, Work};
+use crate::input_choice::{GramianSums, InputSets};
+use crate::method::{AnyPropagator, Batch, NumericalMethod, Solved, Work};
 use crate::{Accuracy, Attempt, Failure, Method, Question, Settings, Shortfall, System, Task};
 
 /// The most that is spent on a Gramian only to say by how much a task is missed.
@@ -102,7 +103,7 @@ impl NumericalMethod for Dense {
 
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
-        if tasks[0].allowed_miss.is_some() {
+        if tasks[0].allowance.is_some() {
             return match self.endpoint_map(precision) {
                 Ok(any) => with_any!(any, map => map.solve_within(batch)),
                 Err(failure) => tasks.iter().map(|_| Err(failure.clone())).collect(),
@@ -143,13 +144,17 @@ impl NumericalMethod for Dense {
         }
     }
 
-    fn input_gramians(
-        &self,
-        task: Task<'_>,
-        precision: Precision,
-    ) -> Option<Attempt<AnyInputGramians<'_>>> {
-        let any = afford_input_gramians(&self.reachability, precision)
-            .and_then(|()| self.endpoint_map(precision));
-        Some(any.and_then(|any| Ok(map_any!(any, map => map.gramian_of_each_input(task)?))))
+    fn input_sets<'a>(&'a self, task: Task<'a>, question: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+        let Reachability { system, settings, .. } = &*self.reachability;
+        let find = move |precision| {
+            afford_input_gramians(&self.reachability, precision)?;
+            Ok(map_any!(self.endpoint_map(precision)?, map => map.gramian_of_each_input(task)?))
+        };
+        let sums = || {
+            let AnyPrecision::Double(rough) = find(Precision::DOUBLE)? else { return Err(Failure::Imprecise) };
+            let finer = Some((&**system, Box::new(find) as _));
+            Ok(Box::new(GramianSums::new(rough, finer, (task, question, settings), Method::Dense)) as _)
+        };
+        Some(sums())
     }
 }

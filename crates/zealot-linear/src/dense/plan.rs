@@ -180,7 +180,7 @@ pub(super) fn flow_work(system: &System, precision: Precision) -> f64 {
 /// That of the flow, and of the energies of each task like this one.
 pub(crate) fn work(system: &System, task: &Task<'_>, precision: Precision) -> Work {
     let outputs = system.outputs.count() as f64;
-    let solves = if task.allowed_miss.is_some() { 10.0 * (outputs / 24.0 + 4.0) } else { 1.0 };
+    let solves = if task.allowance.is_some() { 10.0 * (outputs / 24.0 + 4.0) } else { 1.0 };
     let per_task = solves * (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost();
     Work { shared: flow_work(system, precision), per_task }
 }

@@ -11,7 +11,7 @@ use crate::energy::{AffineGap, CholeskyFactor, Multiplier, Optima, OutputVector,
 use crate::exact::Feasibility;
 use crate::method::{Batch, Solved};
 use crate::paths::{Control, Controls, Superposition};
-use crate::{Amplitude, Attempt, Failure, Limit, Question, Task};
+use crate::{Allowance, Amplitude, Attempt, Failure, Limit, Question, Task};
 
 /// Tasks that go through the factor as one matrix.
 const BLOCK: usize = 48;
@@ -102,7 +102,7 @@ impl<T: Scalar> EndpointMap<T> {
         )
     }
 
-    /// With an allowed miss.
+    /// With an allowance.
     pub(super) fn solve_within<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
         let (settings, all) =
@@ -111,11 +111,14 @@ impl<T: Scalar> EndpointMap<T> {
         let tally = settings.tally("tasks", precision.0, tasks.len());
         parallel::map(tasks, |&task| {
             settings.afford(precision.0, needed)?;
-            let ((reduced, response_norm), miss) =
-                (self.reduced(task), task.allowed_miss.unwrap_or(0.0));
+            let (reduced, response_norm) = self.reduced(task);
+            let allowance = task.allowance.unwrap_or(Allowance::Miss(0.0));
             let optima = Optima::new(question, &|z| {
-                let optimum = TrustRegion::new(&reduced, miss, z).optimum();
-                optimum.or_else(|failure| self.check_miss(task, z).and(Err(failure)))
+                let optimum = TrustRegion::new(&reduced, allowance, z).optimum();
+                optimum.or_else(|failure| match allowance {
+                    Allowance::Miss(miss) => self.check_miss(task, z, miss).and(Err(failure)),
+                    Allowance::Budget(budget) => self.nearest(task, z, budget),
+                })
             });
             tally(1);
             self.solved((task, response_norm), question, &all, &optima?, None)
@@ -163,12 +166,8 @@ impl<T: Scalar> EndpointMap<T> {
             affine.filter(|_| question.lengths.len() > 1 && !system.is_discrete()).map(|all| {
                 Superposition { constant: part(all.gap, 1.0), slope: part(all.response, -1.0) }
             });
-        let followed = question.lengths.iter().chain(&question.signals).map(|&z| (z, optima.at(z)));
-        let each =
-            followed.map(|(z, one)| (z, Control::new(on_states(&one.multiplier), one))).collect();
-        let of_lengths = question.lengths.len().min(1) * Question::LENGTH_SAMPLES;
-        let samples = question.times.as_ref().map_or(0, Vec::len).max(of_lengths);
-        let scales = self.path_scales(&task, response_norm, samples);
+        let each = Control::each(question, optima, &on_states);
+        let scales = self.path_scales(&task, response_norm, question.samples());
         Ok(Solved {
             answer,
             controls: Some(Controls { system, task, scales, each, superposition }),

@@ -196,7 +196,7 @@ impl<T: Scalar> FlowTree<T> {
             join(&mut flow, self.nodes.get(earlier).map(|one| &one.flow))?;
         let matrices = (self.nodes.len() + 3) * if flow.cost.is_some() { 4 } else { 2 };
         let bytes = matrices * size_of_val(flow.transition.entries());
-        Limit::check_count("bytes of transitions", bytes as u64, MAX_BYTES)?;
+        Limit::check_memory("the transitions that paths follow", bytes as u64, MAX_BYTES)?;
         self.nodes.push(Interval {
             flow,
             parts: [earlier, last],

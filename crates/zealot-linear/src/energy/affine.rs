@@ -23,6 +23,24 @@ pub(crate) struct Optimum<T> {
     pub(crate) multiplier: Multiplier<T>,
     /// dᵀM⁻¹d, less what an allowed miss saves.
     pub(crate) energy: Estimate,
+    /// μ, where the multiplier is that of M + μI.
+    pub(crate) shift: Size,
+    /// The root mean square that is missed, under a budget.
+    pub(crate) miss: Option<Estimate>,
+}
+
+impl<T> Optimum<T> {
+    /// The same under a `budget`, unless that falls short. Its signal takes the outputs up to
+    /// `moved` on their way, and leaves the `miss`.
+    pub(crate) fn within_budget(mut self, budget: f64, moved: Size, miss: Estimate) -> Option<Self> {
+        let Estimate { value, size, error, .. } = self.energy;
+        let (is_over, margin) = (value > budget, Size::of(value - budget));
+        // In a tie, a signal that is scaled down to the budget stops this much short.
+        let doubt = if error <= margin { Size::ZERO } else { moved * (error / size).min(Size::ONE) };
+        self.energy.value = value.min(budget);
+        self.miss = Some(Estimate { error: miss.error + doubt, ..miss });
+        (value.is_finite() && !(is_over && error <= margin)).then_some(self)
+    }
 }
 
 impl<T: Scalar> AffineGap<'_, T> {
@@ -52,7 +70,7 @@ impl<T: Scalar> AffineGap<'_, T> {
         let mut energy = factor.product(&multiplier, &multiplier);
         let of_amplitude = (amplitude.error * T::norm(&response.whitened)).squared();
         energy.error = energy.error + of_amplitude;
-        Optimum { full_amplitude: z, amplitude, multiplier, energy }
+        Optimum { full_amplitude: z, amplitude, multiplier, energy, shift: Size::ZERO, miss: None }
     }
 
     /// The coefficients of E(z), from the constant up.

@@ -3,8 +3,8 @@
 use zealot_numbers::{Matrix, Scalar, Size};
 
 use super::errors::{GramianError, OutputVector, SubspaceResidual};
+use super::square::{SquareMatrix, entrywise};
 use crate::certify::Estimate;
-use crate::random;
 
 /// The solution ν of M ν = d. A *gross* size is summed over the parts that d was combined from.
 #[derive(Debug, Clone)]
@@ -44,7 +44,7 @@ impl<T: Scalar> Multiplier<T> {
 
 /// M = L Lᵀ, known to be accurate enough for first-order error estimates to hold.
 pub(crate) struct CholeskyFactor<T> {
-    lower: Matrix<T>,
+    lower: SquareMatrix<T>,
     pub(crate) error: GramianError,
     residual: Option<SubspaceResidual<T>>,
     /// D
@@ -58,23 +58,18 @@ pub(crate) struct CholeskyFactor<T> {
     norm: Size,
 }
 
-fn entrywise<T: Scalar>(a: &[T], b: &[T]) -> Vec<T> {
-    a.iter().zip(b).map(|(a, b)| a.clone() * b).collect()
-}
-
 impl<T: Scalar> CholeskyFactor<T> {
     /// Factors M, or returns `None` if this precision cannot tell it from a singular matrix.
     pub(crate) fn new(
-        mut lower: Matrix<T>,
+        mut gramian: SquareMatrix<T>,
         error: GramianError,
         residual: Option<SubspaceResidual<T>>,
     ) -> Option<Self> {
-        let (rows, norm) = (lower.rows(), lower.norm());
-        let floor = T::two_to(error.floor.log2(), error.precision);
+        let (norm, floor) = (gramian.norm(), T::two_to(error.floor.log2(), error.precision));
         let scales: Vec<T> =
-            (0..rows).map(|i| (lower[(i, i)].magnitude() + &floor).root()).collect();
-        T::cholesky(lower.entries_mut(), rows).then_some(())?;
-        let sensitivity = scaled_inverse_norm(&lower, &scales).sqrt();
+            gramian.diagonal_mut().map(|entry| (entry.magnitude() + &floor).root()).collect();
+        let lower = gramian.cholesky()?;
+        let sensitivity = lower.sensitivity(&scales);
         Some(Self { residual, ..Self::checked(lower, error, scales, [sensitivity, norm])? })
     }
 
@@ -82,14 +77,14 @@ impl<T: Scalar> CholeskyFactor<T> {
     /// of the products with M, and its floor is at least M's `norm`.
     pub(crate) fn near(lower: &Matrix<f64>, norm: Size, error: GramianError) -> Option<Self> {
         let (rows, scales) = (lower.rows(), vec![error.floor.sqrt().to_f64(); lower.rows()]);
-        let sensitivity = scaled_inverse_norm(lower, &scales).sqrt();
+        let sensitivity = SquareMatrix::Full(lower.clone()).sensitivity(&scales);
         let lower = Matrix::from_fn(rows, rows, |i, j| T::of(lower[(i.max(j), i.min(j))]));
-        Self::checked(lower, error, scales.into_iter().map(T::of).collect(), [sensitivity, norm])
+        Self::checked(SquareMatrix::Full(lower), error, scales.into_iter().map(T::of).collect(), [sensitivity, norm])
     }
 
     /// First order holds while (ηκ + φ) κ is small. Cholesky's success proves nothing.
     fn checked(
-        lower: Matrix<T>,
+        lower: SquareMatrix<T>,
         error: GramianError,
         scales: Vec<T>,
         [sensitivity, norm]: [Size; 2],
@@ -119,7 +114,7 @@ impl<T: Scalar> CholeskyFactor<T> {
             0 => Matrix::diagonal(&[T::at(1.0, precision) + T::two_to(floor.log2(), precision)]),
             rows => Matrix::from_fn(rows, rows, |i, j| all[(kept[i], kept[j])].clone()),
         };
-        Self::new(matrix, error, None)
+        Self::new(SquareMatrix::Full(matrix), error, None)
     }
 
     /// Between the 2-norm, right for independent errors, and the 1-norm, right for the worst ones.
@@ -142,11 +137,11 @@ impl<T: Scalar> CholeskyFactor<T> {
     }
 
     pub(crate) fn solve(&self, gaps: &[OutputVector<T>]) -> Vec<Multiplier<T>> {
-        let (rows, lower) = (self.lower.rows(), self.lower.entries());
+        let rows = self.lower.size();
         let mut whitened = gaps.iter().map(|gap| &gap.values[..]).collect::<Vec<_>>().concat();
-        T::solve_lower(lower, rows, &mut whitened);
+        self.lower.solve_lower(&mut whitened);
         let mut multipliers = whitened.clone();
-        T::solve_transposed(lower, rows, &mut multipliers);
+        self.lower.solve_transposed(&mut multipliers);
         itertools::izip!(gaps, whitened.chunks(rows), multipliers.chunks(rows))
             .map(|(gap, whitened, values)| {
                 self.multiplier(gap, whitened.to_vec(), values.to_vec(), Size::ZERO)
@@ -170,7 +165,7 @@ impl<T: Scalar> CholeskyFactor<T> {
                 + gap.absolute * self.inverse_norm,
             scale: gap.scale,
             measured,
-            of_products: Size::ZERO,
+            of_products: gap.square_error.sqrt() * self.sensitivity * self.inverse_norm.min(Size::ONE / self.error.floor.sqrt()),
             signal_error: Size::ZERO,
             values,
             whitened,
@@ -214,21 +209,4 @@ impl<T: Scalar> CholeskyFactor<T> {
         let error = of_entries + of_transitions + of_gaps + of_squares;
         Estimate::new(&x.dot(y), error, x.scale * y.scale / self.norm)
     }
-}
-
-/// ‖D M⁻¹ D‖, by inverse iteration.
-fn scaled_inverse_norm<T: Scalar>(lower: &Matrix<T>, scales: &[T]) -> Size {
-    let mut random = random::below(1 << 31);
-    let mut vector: Vec<T> =
-        scales.iter().map(|_| T::of(f64::from(random()) / 2e9 - 0.5)).collect();
-    let mut growth = Size::ONE;
-    for _ in 0..4 {
-        let before = T::norm(&vector);
-        vector = entrywise(&vector, scales);
-        T::solve_lower(lower.entries(), scales.len(), &mut vector);
-        T::solve_transposed(lower.entries(), scales.len(), &mut vector);
-        vector = entrywise(&vector, scales);
-        growth = T::norm(&vector) / before;
-    }
-    growth
 }

@@ -40,6 +40,8 @@ pub(crate) struct OutputVector<T> {
     pub(crate) envelope: Vec<T>,
     pub(crate) relative: Size,
     pub(crate) absolute: Size,
+    /// A further error of its squared norm, where an entry is the root of a difference.
+    pub(crate) square_error: Size,
     /// Its natural scale: its norm if nothing in it had cancelled.
     pub(crate) scale: Size,
 }
@@ -53,7 +55,7 @@ pub(crate) fn natural_scale(lasting: Size, start: Size) -> Size {
 impl<T: Scalar> OutputVector<T> {
     /// One whose entries all have the same error.
     pub(crate) fn new(values: Vec<T>, absolute: Size, scale: Size) -> Self {
-        Self { values, envelope: Vec::new(), relative: Size::ZERO, absolute, scale }
+        Self { values, envelope: Vec::new(), relative: Size::ZERO, absolute, square_error: Size::ZERO, scale }
     }
 
     pub(crate) fn exact(values: Vec<T>) -> Self {
@@ -68,6 +70,15 @@ impl<T: Scalar> OutputVector<T> {
     /// The norm of its error.
     pub(crate) fn error(&self) -> Size {
         self.relative * T::norm(&self.envelope) + self.absolute * (self.values.len() as f64).sqrt()
+    }
+
+    /// The same by its `coordinates` in an orthonormal basis of this `size`, each of which has a
+    /// further `relative` error against its norm.
+    pub(crate) fn in_basis(&self, coordinates: &[T], size: usize, relative: f64) -> Self {
+        let error = self.error() * (size as f64).sqrt().recip() + T::norm(coordinates) * relative;
+        let mut values = coordinates.to_vec();
+        values.resize(size, T::zero());
+        Self::new(values, error, self.scale)
     }
 
     /// [`Self::on`] with no copy where all are kept.

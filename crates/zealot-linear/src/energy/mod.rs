@@ -10,6 +10,7 @@ mod errors;
 mod optima;
 mod reduced;
 mod refined;
+mod square;
 mod trust_region;
 
 pub(crate) use affine::{AffineGap, Optimum};
@@ -17,4 +18,5 @@ pub(crate) use cholesky::{CholeskyFactor, Multiplier};
 pub(crate) use errors::{GramianError, OutputVector, SubspaceResidual, natural_scale};
 pub(crate) use optima::{Optima, certified_answer};
 pub(crate) use reduced::ReducedTask;
+pub(crate) use square::SquareMatrix;
 pub(crate) use trust_region::TrustRegion;

@@ -28,16 +28,22 @@ impl<T: Scalar> Optima<T> {
         &self.0.iter().find(|known| known.0 == amplitude).expect("each was solved for").1
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Optimum<T>> {
+        self.0.iter().map(|known| &known.1)
+    }
+
     /// There is a parabola only if the target can be met `exactly` at every amplitude.
     pub(crate) fn answer(
         &self,
         question: &Question,
         exactly: Option<&AffineGap<'_, T>>,
-        certifier: Certifier,
+        mut certifier: Certifier,
     ) -> Attempt<Answer> {
+        let misses = question.energies.iter().filter_map(|&z| self.at(z).miss);
+        let misses = misses.map(|miss| certifier.certify(miss)).try_collect()?;
         let parabola = exactly.filter(|_| question.parabola).map(AffineGap::parabola);
         let at = |amplitude| [self.at(amplitude).amplitude, self.at(amplitude).energy];
-        certified_answer(question, parabola, &at, certifier)
+        Ok(Answer { misses, ..certified_answer(question, parabola, &at, certifier)? })
     }
 }
 

@@ -1,19 +1,21 @@
 //! A task once a method has done its work: a Gramian and two vectors.
 
-use zealot_numbers::{Matrix, Scalar};
+use zealot_numbers::Scalar;
 
 use super::affine::AffineGap;
 use super::cholesky::CholeskyFactor;
 use super::errors::{GramianError, OutputVector, SubspaceResidual};
 use super::optima::Optima;
+use super::square::SquareMatrix;
 use super::trust_region::TrustRegion;
 use crate::certify::Certifier;
-use crate::{Answer, Attempt, Failure, Question, Settings};
+use crate::{Allowance, Answer, Attempt, Failure, Question, Settings};
 
 /// It is written in the outputs themselves, or in an orthonormal basis of some of them.
+#[derive(Clone)]
 pub(crate) struct ReducedTask<T> {
     /// M
-    pub(crate) gramian: Matrix<T>,
+    pub(crate) gramian: SquareMatrix<T>,
     pub(crate) error: GramianError,
     pub(crate) residual: Option<SubspaceResidual<T>>,
     /// The gap at the amplitude `equilibrium`, and the response to a unit amplitude.
@@ -25,38 +27,54 @@ pub(crate) struct ReducedTask<T> {
 
 impl<T: Scalar> ReducedTask<T> {
     /// The same with another Gramian, whose errors are no larger.
-    pub(crate) fn with_gramian(&self, gramian: Matrix<T>) -> Self {
+    pub(crate) fn with_gramian(&self, gramian: SquareMatrix<T>) -> Self {
         Self { gramian, residual: None, vectors: self.vectors.clone(), ..*self }
     }
 
-    /// Solves for both vectors with this factor, and passes them on.
-    pub(super) fn solve<R>(
+    /// Solves for both vectors with M + μI, and passes them on, unless that does not factor.
+    pub(super) fn shifted<R>(
         &self,
-        factor: &CholeskyFactor<T>,
+        shift: &T,
         then: impl FnOnce(&AffineGap<'_, T>) -> R,
-    ) -> R {
+    ) -> Option<R> {
+        let (mut gramian, mut residual) = (self.gramian.clone(), self.residual.clone());
+        gramian.diagonal_mut().for_each(|entry| *entry = shift.clone() + &*entry);
+        residual
+            .iter_mut()
+            .for_each(|own| own.least_eigenvalue = own.least_eigenvalue + shift.size());
+        let factor = &CholeskyFactor::new(gramian, self.error, residual)?;
         let (solved, equilibrium) = (factor.solve(&self.vectors), self.equilibrium);
-        then(&AffineGap { factor, gap: &solved[0], response: &solved[1], equilibrium })
+        Some(then(&AffineGap { factor, gap: &solved[0], response: &solved[1], equilibrium }))
+    }
+
+    /// The optima, and the answer if they meet the tolerance.
+    pub(crate) fn solve(
+        &self,
+        allowance: Option<Allowance>,
+        question: &Question,
+        settings: &Settings,
+    ) -> Attempt<(Optima<T>, Attempt<Answer>)> {
+        let certified = |optima: Optima<T>, exactly: Option<&AffineGap<'_, T>>| {
+            let certifier = Certifier::new(settings, self.error.precision);
+            let answer = optima.answer(question, exactly, certifier);
+            Ok((optima, answer))
+        };
+        if let Some(allowance) = allowance {
+            let optimum = |z| TrustRegion::new(self, allowance, z).optimum();
+            return certified(Optima::new(question, &optimum)?, None);
+        }
+        let solved = self.shifted(&T::zero(), |affine| {
+            certified(Optima::new(question, &|z| Ok(affine.optimum(z)))?, Some(affine))
+        });
+        solved.unwrap_or(Err(Failure::Imprecise))
     }
 
     pub(crate) fn answer(
         &self,
-        allowed_miss: Option<f64>,
+        allowance: Option<Allowance>,
         question: &Question,
         settings: &Settings,
     ) -> Attempt<Answer> {
-        let certifier = Certifier::new(settings, self.error.precision);
-        if let Some(miss) = allowed_miss {
-            let optima = Optima::new(question, &|z| TrustRegion::new(self, miss, z).optimum())?;
-            return optima.answer(question, None, certifier);
-        }
-        let factor = CholeskyFactor::new(self.gramian.clone(), self.error, self.residual.clone());
-        self.solve(&factor.ok_or(Failure::Imprecise)?, |affine| {
-            Optima::new(question, &|z| Ok(affine.optimum(z)))?.answer(
-                question,
-                Some(affine),
-                certifier,
-            )
-        })
+        self.solve(allowance, question, settings)?.1
     }
 }

@@ -3,32 +3,37 @@
 //! The multiplier is ν = (M + μI)⁻¹d, with the shift μ at which the miss μ‖ν‖ is ρ. The energy is
 //! dᵀν − ρ²/μ. That is greatest at the right shift, so a slightly wrong one hardly matters, and
 //! any shift gives a lower bound.
+//!
+//! A budget turns that round. The shift is the one at which the energy νᵀM ν is the budget, and
+//! then ρ² = μ (dᵀν − E), which is greatest there too.
 
-use zealot_numbers::{Matrix, Scalar, Size};
+use zealot_numbers::{Scalar, Size};
 
 use super::affine::{AffineGap, Optimum};
-use super::cholesky::CholeskyFactor;
 use super::errors::{GramianError, OutputVector};
 use super::reduced::ReducedTask;
+use super::square::SquareMatrix;
 use crate::certify::Estimate;
-use crate::{Amplitude, Attempt, Failure};
+use crate::{Allowance, Amplitude, Attempt, Failure};
 
 /// Far more than the bisection needs to cross the range of any precision.
 const MAX_TRIALS: usize = 200;
 
 pub(crate) struct TrustRegion<'a, T> {
     task: &'a ReducedTask<T>,
-    /// ρ²
-    radius_squared: T,
+    allowance: Allowance,
+    /// ρ², or the budget.
+    bound: T,
     amplitude: Amplitude,
 }
 
 /// What one shift gives.
 struct ShiftTrial<T> {
+    /// That of an exact target with M + μI, whose energy is dᵀν.
     optimum: Optimum<T>,
-    /// (μ‖ν‖/ρ)² − 1, and its error.
+    /// (μ‖ν‖/ρ)² − 1, or the budget over the energy less 1, and its error.
     excess: (T, Size),
-    /// d ln(μ‖ν‖) / d ln μ, which lies between 0 and 1.
+    /// Half of d ln(1 + excess) / d ln μ, which lies between 0 and 1.
     slope: T,
     /// How the signal and the optimal amplitude change with ln μ.
     signal_rate: Size,
@@ -36,38 +41,32 @@ struct ShiftTrial<T> {
 }
 
 impl<'a, T: Scalar> TrustRegion<'a, T> {
-    /// The `miss` is a root mean square.
-    pub(crate) fn new(task: &'a ReducedTask<T>, miss: f64, amplitude: Amplitude) -> Self {
-        let miss = T::at(miss, task.error.precision);
-        Self { task, radius_squared: miss.clone() * miss * T::of(task.outputs as f64), amplitude }
+    pub(crate) fn new(task: &'a ReducedTask<T>, allowance: Allowance, z: Amplitude) -> Self {
+        let given = |value| T::at(value, task.error.precision);
+        let bound = match allowance {
+            Allowance::Miss(miss) => given(miss) * given(miss) * T::of(task.outputs as f64),
+            Allowance::Budget(energy) => given(energy),
+        };
+        Self { task, allowance, bound, amplitude: z }
     }
 
-    /// Solves with `gramian` + μI, and passes on the optimum with the lower bound as its energy.
-    pub(crate) fn shifted<R>(
-        &self,
-        mut gramian: Matrix<T>,
-        shift: &T,
-        then: impl FnOnce(&AffineGap<'_, T>, Optimum<T>) -> R,
-    ) -> Option<R> {
-        (0..gramian.rows()).for_each(|i| gramian[(i, i)] = shift.clone() + &gramian[(i, i)]);
-        let mut residual = self.task.residual.clone();
-        residual
-            .iter_mut()
-            .for_each(|own| own.least_eigenvalue = own.least_eigenvalue + shift.size());
-        let factor = CholeskyFactor::new(gramian, self.task.error, residual)?;
-        Some(self.task.solve(&factor, |affine| {
-            let mut optimum = affine.optimum(self.amplitude);
-            let (Estimate { error, scale, .. }, multiplier) = (optimum.energy, &optimum.multiplier);
-            let saving = self.radius_squared.clone() / shift;
-            let error = error + self.task.error.precision.rounding() * 8.0 * saving.size();
-            optimum.energy = Estimate::new(&(multiplier.dot(multiplier) - saving), error, scale);
-            then(affine, optimum)
-        }))
+    /// dᵀν − ρ²/μ at any shift, less its error.
+    pub(crate) fn lower_bound(&self, shift: &T) -> Option<f64> {
+        let optimum = self.task.shifted(shift, |affine| affine.optimum(self.amplitude))?;
+        let energy = self.less(&optimum, &(self.bound.clone() / shift));
+        Some(energy.value - energy.error.to_f64())
+    }
+
+    /// dᵀν − `part`
+    fn less(&self, Optimum { energy, multiplier, .. }: &Optimum<T>, part: &T) -> Estimate {
+        let error = energy.error + self.task.error.precision.rounding() * 8.0 * part.size();
+        Estimate::new(&(multiplier.dot(multiplier) - part), error, energy.scale)
     }
 
     fn trial(&self, shift: &T) -> Option<ShiftTrial<T>> {
-        self.shifted(self.task.gramian.clone(), shift, |affine, optimum| {
-            let (factor, multiplier) = (affine.factor, &optimum.multiplier);
+        let trial = self.task.shifted(shift, |affine| {
+            let (factor, optimum) = (affine.factor, affine.optimum(self.amplitude));
+            let multiplier = &optimum.multiplier;
             let square = T::dot(&multiplier.values, &multiplier.values);
             // dν/dμ = −(M + μI)⁻¹ν, less what a change of the optimal amplitude takes up.
             let gap = &factor.solve_one(OutputVector::exact(multiplier.values.clone()));
@@ -79,32 +78,55 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
             // δ‖ν‖² = 2 νᵀδν, from the solve and from z*.
             let of_solve = factor.product(gap, multiplier).error;
             let of_amplitude = optimum.amplitude.error * factor.product(gap, affine.response).size;
-            let relative = (of_solve + of_amplitude) * 2.0 / square.size() + factor.error.entries;
-            let ratio = shift.clone() * shift * &square / &self.radius_squared;
-            ShiftTrial {
+            let of_square = multiplier.of_products.squared() / shift.size();
+            let mut relative = (of_solve + of_amplitude + of_square) * 2.0 / square.size()
+                + factor.error.entries;
+            let saving = shift.clone() * &square;
+            let mut ratio = shift.clone() * &saving / &self.bound;
+            let mut slope = T::one() - change.multiplier.dot(&change.multiplier) * shift / square;
+            if let Allowance::Budget(_) = self.allowance {
+                // dE = −dρ²/μ
+                let spent = Some(multiplier.dot(multiplier) - &saving).filter(|e| *e > T::zero())?;
+                relative = (optimum.energy.error + relative * saving.size()) / spent.size();
+                (ratio, slope) = (self.bound.clone() / &spent, slope * saving / spent);
+            }
+            Some(ShiftTrial {
                 excess: (ratio.clone() - T::one(), relative * ratio.size()),
-                slope: T::one() - change.multiplier.dot(&change.multiplier) * shift / square,
+                slope,
                 signal_rate: shift.size() * change.energy.size.sqrt(),
                 amplitude_rate: shift.size() * change.amplitude.size,
                 optimum,
-            }
-        })
+            })
+        });
+        trial.flatten()
     }
 
     pub(crate) fn optimum(&self) -> Attempt<Optimum<T>> {
-        let (gramian, precision) = (&self.task.gramian, self.task.error.precision);
+        let ReducedTask { gramian, error: GramianError { precision, .. }, outputs, .. } = self.task;
         // With M = I, the "energy" is the square of the miss with no signal.
-        let plain = GramianError::of_factoring(gramian.rows(), precision);
-        let identity = CholeskyFactor::new(Matrix::identity(gramian.rows()), plain, None);
-        let identity = identity.ok_or(Failure::Imprecise)?;
-        let mut idle = self.task.solve(&identity, |affine| affine.optimum(self.amplitude));
+        let plain = GramianError::of_factoring(gramian.size(), *precision);
+        let identity = SquareMatrix::identity(gramian.size());
+        let identity = ReducedTask { error: plain, ..self.task.with_gramian(identity) };
+        let idle = identity.shifted(&T::zero(), |affine| affine.optimum(self.amplitude));
+        let idle = idle.ok_or(Failure::Imprecise)?;
         let (gap, square) = (&idle.multiplier.values, idle.multiplier.dot(&idle.multiplier));
-        let (beyond, along) =
-            (square.clone() - &self.radius_squared, T::dot(gap, &gramian.times_vector(gap)));
-        let error = idle.energy.error + plain.transitions * self.radius_squared.size();
+        let along = T::dot(gap, &gramian.times(gap));
+        if let Allowance::Budget(budget) = self.allowance {
+            let miss = idle.energy.root_mean(*outputs);
+            if budget == 0.0 || idle.multiplier.vanishes() {
+                return Ok(Optimum { miss: Some(miss), ..self.with_no_signal(idle, Size::ZERO) });
+            }
+            let none = Estimate::new(&0.0, Size::ZERO, miss.scale);
+            let exact = self.task.shifted(&T::zero(), |affine| affine.optimum(self.amplitude));
+            let exact = exact.and_then(|exact| exact.within_budget(budget, miss.size, none));
+            // E ≤ dᵀM d / μ²
+            return exact.map_or_else(|| self.search((along / &self.bound).root()), Ok);
+        }
+        let beyond = square.clone() - &self.bound;
+        let error = idle.energy.error + plain.transitions * self.bound.size();
         if beyond > T::zero() && beyond.size() > error {
             // Newton's first step from no signal.
-            let radius = self.radius_squared.root();
+            let radius = self.bound.root();
             return self.search(along / &square * (square.root() + &radius) * radius / beyond);
         }
         // The target is met with no signal, or so nearly that rounding hides the difference. Then
@@ -112,11 +134,16 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let least_gain = along.size().max(gramian.norm() * precision.rounding() * square.size());
         let is_certain = beyond.size() > error || error == Size::ZERO;
         let error = if is_certain { Size::ZERO } else { (error * 2.0).squared() / least_gain };
-        let scale = idle.energy.scale / gramian.norm().max(precision.tiny());
-        idle.energy = Estimate::new(&T::zero(), error, scale);
+        Ok(self.with_no_signal(idle, error))
+    }
+
+    /// From the optimum with M = I, and the `error` of the energy 0.
+    fn with_no_signal(&self, mut idle: Optimum<T>, error: Size) -> Optimum<T> {
+        let gain = self.task.gramian.norm().max(self.task.error.precision.tiny());
+        idle.energy = Estimate::new(&T::zero(), error, idle.energy.scale / gain);
         idle.multiplier.values.fill(T::zero());
         (idle.multiplier.spread, idle.multiplier.signal_error) = (Size::ZERO, error.sqrt());
-        Ok(idle)
+        idle
     }
 
     /// Newton's method on the logarithms of the shift and the miss, kept in a bracket.
@@ -153,15 +180,24 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         Err(Failure::Imprecise)
     }
 
-    /// δ ln μ = δ(excess) / (2·slope). It enters E squared, and z* and u through their rates.
+    /// δ ln μ = δ(excess) / (2·slope). It enters E or ρ² squared, and z* and u through their rates.
     fn with_shift_error(&self, trial: ShiftTrial<T>, shift: &T) -> Attempt<Optimum<T>> {
         let (mut optimum, excess_error) = (trial.optimum, trial.excess.0.size() + trial.excess.1);
         let log_error = excess_error / trial.slope.size() * 0.5;
         if !(trial.slope > T::zero() && log_error < Size::of(0.01)) {
             return Err(Failure::Imprecise);
         }
-        let saving = self.radius_squared.size() / shift.size();
-        optimum.energy.error = optimum.energy.error + saving * excess_error * log_error;
+        let is_budget = matches!(self.allowance, Allowance::Budget(_));
+        let part = if is_budget { self.bound.clone() } else { self.bound.clone() / shift };
+        let mut rest = self.less(&optimum, &part);
+        rest.error = rest.error + part.size() * excess_error * log_error;
+        (optimum.energy, optimum.shift) = (rest, shift.size());
+        if is_budget {
+            let square = (optimum.multiplier.dot(&optimum.multiplier) - &part) * shift;
+            let square = Estimate::new(&square, rest.error * shift.size(), Size::ZERO);
+            optimum.miss = Some(square.root_mean(self.task.outputs));
+            optimum.energy = Estimate::new(&part, Size::ZERO, rest.scale);
+        }
         optimum.amplitude.error = optimum.amplitude.error + trial.amplitude_rate * log_error;
         optimum.multiplier.signal_error =
             optimum.multiplier.signal_error + trial.signal_rate * log_error;

@@ -1,44 +1,63 @@
 //! The inputs of a given number that make a task cheapest.
 //!
-//! One factorisation of M + μI in `f64` bounds a set's energy from below, however costly or
-//! unreachable the task is with it. The bounds steer a greedy search. Then they rule out most of the
-//! sets that could beat its result, and only the rest are solved.
+//! With one output, the inputs' Gramians are numbers that add, and the largest are the best.
+//!
+//! Otherwise one factorisation of M + μI in `f64` bounds a set's energy from below, however costly
+//! or unreachable the task is with it. The bounds steer a greedy search. Then they rule out most of
+//! the sets that could beat its result, and only the rest are solved.
 
 mod gramians;
 
-use itertools::Itertools;
-use zealot_numbers::parallel::{self, PerPrecision};
-use zealot_numbers::{AnyPrecision, Matrix, Precision, Scalar, with_any};
+use std::collections::BTreeSet;
 
-pub(crate) use self::gramians::InputGramians;
-use crate::certify::at_rising_precision;
-use crate::energy::TrustRegion;
+use itertools::Itertools;
+use zealot_numbers::{Size, parallel};
+
+pub(crate) use self::gramians::{GramianSums, InputGramians};
+use crate::energy::GramianError;
 use crate::engine::Engine;
-use crate::exact::Reachable;
-use crate::method::{AnyInputGramians, NumericalMethod};
-use crate::ranking::{ScoredSet, binomial};
+use crate::ranking::{ScoredSet, Thoroughness, binomial};
 use crate::{Amplitude, Answer, Attempt, Failure, Limit, Question, Settings, Task};
 
 /// Sets that are solved between two looks at the best so far.
 const AT_ONCE: usize = 4;
 
-/// The cheapest set of the system's inputs that can be found, and whether no set at all is better.
-/// Otherwise no single swap is. The `guess` has the size that is wanted.
+/// What a method knows of one task under any set of the inputs.
+pub(crate) trait InputSets: Send + Sync {
+    /// One at which any set has a bound.
+    fn least_shift(&self) -> f64;
+
+    /// dᵀ(M + μI)⁻¹d − ρ²/μ less its error, for `base` with each of `others` in turn.
+    fn lower_bounds(&self, base: &[usize], others: &[usize], shift: f64) -> Attempt<Vec<Option<f64>>>;
+
+    /// That of a bound for so many inputs, and of an answer at so many bits.
+    fn work(&self, size: usize, bits: u32) -> [f64; 2];
+
+    /// `None` if the set needs an engine of its own.
+    fn answer(&self, _: &[usize]) -> Option<Attempt<Answer>> {
+        None
+    }
+
+    /// With one output, each input's Gramian, and the error of any sum of them.
+    fn gains(&self) -> Option<(Vec<f64>, GramianError)> {
+        None
+    }
+}
+
+/// The cheapest set of the system's inputs that can be found. The `guess` has the size that is wanted,
+/// is in rising order, and is kept where all sets tie.
 pub fn cheapest_inputs(
     engine: &Engine,
     task: Task<'_>,
     amplitude: Amplitude,
     guess: &[usize],
-) -> Attempt<(ScoredSet, bool)> {
+) -> Attempt<(ScoredSet, Thoroughness)> {
     let question = &Question::energy(amplitude);
     engine.on_own_engine(task, |engine| {
-        let offered = engine.methods(&[task], question).find_map(|(method, ..)| {
-            Some((method, method.input_gramians(task, Precision::DOUBLE)?))
-        });
-        let (method, gramians) = offered.ok_or(Failure::Imprecise)?;
-        let AnyPrecision::Double(gramians) = &gramians? else { return Err(Failure::Imprecise) };
-        let (finer, best, work) = Default::default();
-        InputSearch { engine, method, task, question, gramians, finer, best, work }.run(guess)
+        let offered = engine.methods(&[task], question).find_map(|(method, ..)| method.input_sets(task, question));
+        let (sets, (best, solved, work)) = (&*offered.ok_or(Failure::Imprecise)??, Default::default());
+        let search = InputSearch { engine, task, question, sets, best, solved, work };
+        search.by_gains(guess).unwrap_or_else(|| search.by_bounds(guess))
     })
 }
 
@@ -47,34 +66,43 @@ type BoundedSet = (f64, Vec<usize>);
 
 struct InputSearch<'a> {
     engine: &'a Engine,
-    method: &'a dyn NumericalMethod,
     task: Task<'a>,
     question: &'a Question,
-    gramians: &'a InputGramians<'a, f64>,
-    /// The same at the higher precisions.
-    finer: PerPrecision<Attempt<AnyInputGramians<'a>>>,
+    sets: &'a dyn InputSets,
     best: Option<ScoredSet>,
-    /// What the sets that were solved have cost.
+    /// The sets that have been solved, and what they have cost.
+    solved: BTreeSet<Vec<usize>>,
     work: f64,
 }
 
 impl InputSearch<'_> {
-    fn run(mut self, guess: &[usize]) -> Attempt<(ScoredSet, bool)> {
-        let (settings, size) = (&self.engine.settings, guess.len());
-        let (count, outputs) =
-            (self.engine.system.inputs.count(), self.gramians.all.outputs as f64);
-        let tally = settings.tally("single Gramians", 53, count);
-        let singles = parallel::map(0..count, |input| self.gramians.of(input).map(|_| tally(1)));
-        singles.into_iter().collect::<Attempt<()>>()?;
+    /// `None` with more outputs than one, or if the gains are too faint to be told apart.
+    fn by_gains(&self, guess: &[usize]) -> Option<Attempt<(ScoredSet, Thoroughness)>> {
+        let ((gains, error), tolerance) = (self.sets.gains()?, self.engine.settings.tolerance);
+        let order = (0..gains.len()).sorted_by(|&a, &b| gains[b].total_cmp(&gains[a])).collect_vec();
+        let (strongest, weakest) = (&order[..guess.len()], &order[order.len() - guess.len()..]);
+        let [most, least] = [strongest, weakest].map(|set| set.iter().map(|&at| gains[at]).sum::<f64>());
+        let share = Size::ONE + error.floor / Size::of(most);
+        (error.entries * share + error.transitions * share.sqrt() * 2.0).is_under(Size::of(tolerance)).then_some(())?;
+        let do_tie = guess.len() < gains.len() && most - least <= tolerance * most;
+        let set = if do_tie { guess.to_vec() } else { strongest.iter().copied().sorted().collect() };
+        let thoroughness = if do_tie { Thoroughness::AllTie } else { Thoroughness::Exhaustive };
+        Some(self.scored(set).map(|best| (best, thoroughness)))
+    }
 
+    fn by_bounds(mut self, guess: &[usize]) -> Attempt<(ScoredSet, Thoroughness)> {
+        let (settings, size) = (&self.engine.settings, guess.len());
+        let (count, [bounding, _]) = (self.engine.system.inputs.count(), self.sets.work(size, 53));
+        settings.afford(53, (size * count) as f64 * bounding / 4.0)?;
         let (mut greedy, mut shift) = (Vec::new(), self.best_shift(guess)?);
+        let of_guess = self.bounded(&guess[1..], &guess[..1], shift)?;
         let tally = settings.tally("greedy steps", 53, size);
         while greedy.len() < size {
-            greedy = self.bounded(&greedy, 0, shift)?.remove(0).1;
+            greedy = self.extensions(&greedy, 0, shift)?.remove(0).1;
             tally(1);
         }
-        let firsts = [&greedy[..], guess].map(|set| (0.0, set.iter().copied().sorted().collect()));
-        self.solve(&firsts, settings.max_work)?;
+        self.solve(&[(0.0, greedy.clone())], settings.max_work)?;
+        self.solve(&of_guess, settings.max_work)?;
 
         let mut kept_in_a_row = 0;
         for position in (0..size).cycle() {
@@ -87,100 +115,69 @@ impl InputSearch<'_> {
                 shift = self.best_shift(&before)?;
             }
             let base = [&before[..position], &before[position + 1..]].concat();
-            self.solve(&self.bounded(&base, 0, shift)?, settings.max_work)?;
+            self.solve(&self.extensions(&base, 0, shift)?, settings.max_work)?;
             let has_changed = self.best.as_ref().is_some_and(|best| best.members != before);
             kept_in_a_row = if has_changed { 0 } else { kept_in_a_row + 1 };
         }
 
-        let bounding = binomial(count, size) * (outputs + 30.0).powi(2) * (outputs / 4.0 + 60.0);
-        let is_exhaustive =
-            size == 1 || bounding <= Settings::SEARCH_WORK && self.try_all(size, shift)?;
-        match self.best.take() {
-            Some(best) => Ok((best, is_exhaustive)),
-            None => {
-                let answer = self.engine_of(&greedy).answer(self.task, self.question)?;
-                Ok((ScoredSet::new(greedy, self.question, &answer), is_exhaustive))
-            }
-        }
+        let is_quick = binomial(count, size) * bounding <= Settings::SEARCH_WORK;
+        let is_exhaustive = size == 1 || is_quick && self.try_all(size, shift)?;
+        let best = self.best.take().map_or_else(|| self.scored(greedy), Ok)?;
+        Ok((best, if is_exhaustive { Thoroughness::Exhaustive } else { Thoroughness::NoSwap }))
     }
 
     /// Whether every set could be solved or ruled out in a few seconds.
     fn try_all(&mut self, size: usize, shift: f64) -> Attempt<bool> {
         let mut all = Vec::new();
         for base in (0..self.engine.system.inputs.count() - 1).combinations(size - 1) {
-            all.extend(self.bounded(&base, base[size - 2] + 1, shift)?);
+            all.extend(self.extensions(&base, base[size - 2] + 1, shift)?);
         }
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(self.solve(&all, self.work + Settings::SEARCH_WORK).is_ok())
     }
 
-    fn bound(&self, gramian: Matrix<f64>, shift: f64) -> f64 {
-        let miss = self.task.allowed_miss.unwrap_or(0.0);
-        let region = TrustRegion::new(&self.gramians.all, miss, self.question.energies[0]);
-        let bound = region.shifted(gramian, &shift, |_, optimum| {
-            optimum.energy.value - optimum.energy.error.to_f64()
-        });
-        bound.filter(|bound| bound.is_finite()).unwrap_or(f64::NEG_INFINITY)
-    }
-
     /// The shift that bounds this set best. The bound has one peak, so two ever finer scans find it.
     fn best_shift(&self, set: &[usize]) -> Attempt<f64> {
-        let (gramian, all) = (self.gramians.sum(set)?, &self.gramians.all);
-        // Any set should factor at the least shift that is tried.
-        let noise = (all.gramian.norm() + all.error.floor) * all.error.entries;
-        let least = (noise * 1e4).to_f64().max(1e-100);
+        let least = self.sets.least_shift().max(1e-100);
         let scan = |shifts: Vec<f64>| {
-            let bounds =
-                parallel::map(&shifts, |&shift| self.bound(gramian.clone(), shift.max(least)));
-            shifts[bounds.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0)].max(least)
+            let bound = |&shift: &f64| Ok(self.bounded(&set[1..], &set[..1], shift.max(least))?[0].0);
+            let bounds = parallel::map(&shifts, bound).into_iter().collect::<Attempt<Vec<_>>>()?;
+            Attempt::Ok(shifts[bounds.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0)].max(least))
         };
-        let rough = scan((0..16).map(|power| least * 10_f64.powi(power)).collect());
-        Ok(scan((-5..=5).map(|power| rough * 1.5_f64.powi(power)).collect()))
+        let powers = (0..).map(|power| least * 10_f64.powi(power)).take_while(|&shift| shift < 1e4);
+        let rough = scan(powers.pad_using(16, |power| least * 10_f64.powi(power as i32)).collect())?;
+        scan((-5..=5).map(|power| rough * 1.5_f64.powi(power)).collect())
     }
 
-    /// `base` with each other input from `first` on, the lowest bound first.
-    fn bounded(&self, base: &[usize], first: usize, shift: f64) -> Attempt<Vec<BoundedSet>> {
-        let (sum, inputs) = (self.gramians.sum(base)?, first..self.engine.system.inputs.count());
-        let bounded = parallel::map(inputs.filter(|input| !base.contains(input)), |other| {
-            let mut gramian = sum.clone();
-            gramian.add_scaled(&1.0, self.gramians.of(other)?);
-            Ok((self.bound(gramian, shift), base.iter().copied().chain([other]).sorted().collect()))
-        });
-        let bounded: Vec<BoundedSet> = bounded.into_iter().collect::<Attempt<_>>()?;
-        Ok(bounded.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).collect())
+    /// `base` with each of `others`, the lowest bound first.
+    fn bounded(&self, base: &[usize], others: &[usize], shift: f64) -> Attempt<Vec<BoundedSet>> {
+        let set = |(bound, &other): (Option<f64>, &usize)| {
+            let bound = bound.filter(|bound| bound.is_finite()).unwrap_or(f64::NEG_INFINITY);
+            (bound, base.iter().copied().merge([other]).collect())
+        };
+        let bounded = self.sets.lower_bounds(base, others, shift)?.into_iter().zip(others).map(set);
+        Ok(bounded.sorted_by(|a, b| a.0.total_cmp(&b.0)).collect())
+    }
+
+    /// The same with each other input from `first` on.
+    fn extensions(&self, base: &[usize], first: usize, shift: f64) -> Attempt<Vec<BoundedSet>> {
+        let others = (first..self.engine.system.inputs.count()).filter(|input| !base.contains(input));
+        self.bounded(base, &others.collect_vec(), shift)
     }
 
     fn engine_of(&self, set: &[usize]) -> Engine {
         Engine::new(self.engine.system.with_inputs(set), self.engine.settings.quiet())
     }
 
-    /// From the sum of the set's Gramians, unless that is singular.
     fn answer(&self, set: &[usize]) -> Attempt<Answer> {
-        let Self { engine, method, task, question, .. } = *self;
-        let by_sum = self.by_sum(self.gramians, set);
-        if !matches!(by_sum, Err(Failure::Imprecise)) {
-            return by_sum;
-        }
-        let reachable = Reachable::new(&engine.system.with_inputs(set).into())?;
-        if !reachable.is_full() {
-            if task.allowed_miss.is_none() {
-                reachable.test(task).feasibility(task.disturbed, question)?;
-            }
-            return self.engine_of(set).attempts(&[task], question).remove(0);
-        }
-        at_rising_precision(engine.settings.max_bits, |precision| {
-            let find = || method.input_gramians(task, precision).unwrap_or(Err(Failure::Imprecise));
-            let finer = (precision > Precision::DOUBLE).then(|| self.finer.get(precision, find));
-            let finer = finer.ok_or(Failure::Imprecise)?.as_ref().map_err(Failure::clone)?;
-            with_any!(finer, gramians => self.by_sum(gramians, set))
-        })
+        self.sets.answer(set).unwrap_or_else(|| self.engine_of(set).attempts(&[self.task], self.question).remove(0))
     }
 
-    fn by_sum<T: Scalar>(&self, gramians: &InputGramians<'_, T>, set: &[usize]) -> Attempt<Answer> {
-        let reduced = gramians.all.with_gramian(gramians.sum(set)?);
-        let answer =
-            reduced.answer(self.task.allowed_miss, self.question, &self.engine.settings)?;
-        Ok(Answer { method: self.method.kind(), ..answer })
+    /// With its least miss, if it is out of reach.
+    fn scored(&self, set: Vec<usize>) -> Attempt<ScoredSet> {
+        let known = self.sets.answer(&set).and_then(Result::ok);
+        let answer = known.map_or_else(|| self.engine_of(&set).answer(self.task, self.question), Ok)?;
+        Ok(ScoredSet::new(set, self.question, &answer))
     }
 
     /// Solves sets in their order, until the bounds rule out the rest or the work is past `allowed`.
@@ -190,12 +187,12 @@ impl InputSearch<'_> {
             best.as_ref().map_or(f64::INFINITY, |best| best.energy * margin)
         };
         for sets in sets.chunks(AT_ONCE) {
-            let open = sets.iter().filter(|set| set.0.max(0.0) < to_beat(&self.best)).collect_vec();
+            let open = sets.iter().filter(|set| set.0.max(0.0) < to_beat(&self.best));
+            let open = open.filter(|set| self.solved.insert(set.1.clone())).collect_vec();
             let answers = parallel::map(&open, |(_, set)| self.answer(set));
             for ((_, set), answer) in open.into_iter().zip(answers) {
                 let bits = answer.as_ref().map_or(53, |answer| answer.accuracy.precision_bits);
-                let outputs = self.gramians.all.outputs as f64;
-                self.work += (outputs + 30.0).powi(3) * (Precision(bits).loop_cost() / 3.0 + 4.0);
+                self.work += self.sets.work(set.len(), bits)[1];
                 match answer {
                     Ok(answer) if answer.energies[0] < to_beat(&self.best) => {
                         self.best = Some(ScoredSet::new(set.clone(), self.question, &answer))

@@ -6,8 +6,28 @@ use zealot_numbers::{Matrix, Scalar};
 
 use crate::polynomial::{Basis, legendre_rule};
 
-/// For 16 digits, Gauss's rule needs this many nodes on each panel below.
-const NODES: f64 = 12.0;
+/// For 16 digits, Gauss's rule needs this many nodes on each panel below, and a polynomial through
+/// them needs this many.
+const NODES: [f64; 2] = [12.0, 22.0];
+
+/// From the `first` k that counts on, a row for each k: √weight·cₖ(time), with a column for each time.
+pub(super) struct Table<T> {
+    pub(super) first: usize,
+    pub(super) weights: Matrix<T>,
+}
+
+impl<T: Scalar> Table<T> {
+    /// Side by side, from k = 0.
+    pub(super) fn joined(tables: &[Self]) -> Matrix<T> {
+        let terms = tables.iter().map(|table| table.first + table.weights.rows()).fold(1, usize::max);
+        let mut whole = Matrix::zeros(terms, tables.iter().map(|table| table.weights.columns()).sum());
+        let columns = tables.iter().flat_map(|Self { first, weights }| weights.entries().chunks(weights.rows()).map(move |own| (*first, own)));
+        for (column, (first, own)) in whole.entries_mut().chunks_mut(terms).zip(columns) {
+            column[first..][..own.len()].clone_from_slice(own);
+        }
+        whole
+    }
+}
 
 /// Φ(t) = e^(−δt) e^(rate·t·(X − I)), where X has its spectrum in the unit disc.
 #[derive(Debug, Clone, Copy)]
@@ -17,9 +37,21 @@ pub(super) struct Expansion {
     pub(super) delta: f64,
     /// The digits that are wanted, in units of 16.
     pub(super) depth: f64,
+    /// Those of a panel.
+    nodes: usize,
 }
 
 impl Expansion {
+    pub(super) fn new(basis: Basis, rate: f64, delta: f64, depth: f64) -> Self {
+        Self { basis, rate, delta, depth, nodes: (NODES[0] * depth).ceil() as usize }
+    }
+
+    /// With all the digits of its numbers, and nodes that settle a transition between them too.
+    pub(super) fn interpolating(self) -> Self {
+        let depth = self.depth.ceil();
+        Self { depth, nodes: (NODES[1] * depth) as usize, ..self }
+    }
+
     /// About the number of terms at this time.
     pub(super) fn terms(self, time: f64) -> f64 {
         let mean = self.rate * time;
@@ -70,7 +102,7 @@ impl Expansion {
     /// long as the time before it, since fast modes are gone by then. Along arcs a mode may also
     /// turn, but slowly enough for panels of length √(t / rate).
     pub(super) fn panels<T: Scalar + Copy>(self, duration: f64) -> Vec<Vec<(T, T)>> {
-        let rule = legendre_rule::<T>((NODES * self.depth).ceil() as usize);
+        let rule = legendre_rule::<T>(self.nodes);
         let (mut panels, mut start) = (Vec::new(), 0.0_f64);
         while start < duration {
             let turning =
@@ -85,8 +117,7 @@ impl Expansion {
         panels
     }
 
-    /// The first k that counts in a panel, and from there the matrix of √weight·cₖ(time).
-    pub(super) fn table<T: Scalar + Copy>(self, panel: &[(T, T)]) -> (usize, Matrix<T>) {
+    pub(super) fn table<T: Scalar + Copy>(self, panel: &[(T, T)]) -> Table<T> {
         let columns: Vec<_> = panel.iter().map(|sample| self.coefficients(sample.0)).collect();
         let first = columns.iter().map(|column| column.0).min().unwrap_or(0);
         let end = columns.iter().map(|column| column.0 + column.1.len()).max().unwrap_or(1);
@@ -94,7 +125,7 @@ impl Expansion {
         for (index, ((own, values), sample)) in columns.iter().zip(panel).enumerate() {
             T::add_scaled(&mut table.column_mut(index)[own - first..], &sample.1.root(), values);
         }
-        (first, table)
+        Table { first, weights: table }
     }
 }
 
@@ -106,7 +137,7 @@ mod tests {
     fn both_series_and_their_integrals_give_the_exponential() {
         for basis in [Basis::Chebyshev, Basis::Powers] {
             let (expansion, x) =
-                (Expansion { basis, rate: 300.0, delta: 0.25, depth: 1.0 }, 0.999_f64);
+                (Expansion::new(basis, 300.0, 0.25, 1.0), 0.999_f64);
             let at = |series: Vec<f64>| -> f64 {
                 let polynomial = |k: usize| {
                     if basis == Basis::Powers {

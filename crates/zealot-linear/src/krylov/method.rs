@@ -1,44 +1,182 @@
-//! One system under the Krylov method.
+//! One system under the Krylov method: how its Gramian is made small, and what its questions share.
 
 use std::sync::{Arc, OnceLock};
 
-use itertools::Itertools;
 use zealot_numbers::parallel::{self, cached};
-use zealot_numbers::{Matrix, Precision, Scalar, Size};
+use zealot_numbers::{AnyPrecision, DoubleDouble, Matrix, Precision, Scalar};
 
-use super::gaps::gap_and_response;
+use super::factor::{Factor, SingularBasis, factor_work};
+use super::few_outputs::whole_gramian;
+use super::gaps::GapSeries;
 use super::operator::GramianOperator;
 use super::plan::SeriesPlan;
-use super::subspace::Subspace;
-use crate::energy::{GramianError, OutputVector, ReducedTask, SubspaceResidual};
-use crate::method::{Batch, NumericalMethod, Solved, Work};
-use crate::spectral::Mode;
-use crate::{Answer, Attempt, Failure, Limit, Method, Question, Settings, System, Task};
+use super::propagator::SeriesPropagator;
+use crate::input_choice::InputSets;
+use crate::method::{AnyPropagator, Batch, Extensions, NumericalMethod, Solved, Work};
+use crate::{Attempt, Failure, Limit, Method, Question, Settings, System, Task};
 
-/// Up to this many outputs, their Gramian is formed whole.
+/// Up to this many outputs, their Gramian is formed whole. With an allowance it is a quarter.
 const FEW_OUTPUTS: usize = 64;
-const MAX_VECTORS: usize = 600;
-/// The most numbers in the basis, and in the inputs' view of a series.
-const MAX_VALUES: f64 = 5e8;
-/// The steps that Lanczos usually takes.
+/// With more outputs than this for each input, no factor in `f64` meets a target exactly.
+const OUTPUTS_PER_INPUT: usize = 12;
+/// The most numbers in a basis, and in the inputs' view of a series.
+pub(super) const MAX_VALUES: f64 = 5e8;
+/// Tasks whose responses are held at once.
+const AT_ONCE: usize = 64;
+/// The steps that Lanczos usually takes, and the passes of a path.
 const USUAL_STEPS: f64 = 50.0;
+const PATH_PASSES: f64 = 15.0;
+/// What one lane of a pass costs, beside a pass of its own.
+const SHARED_PASS: f64 = 0.4;
 
 /// How the Gramian is made small.
 #[derive(Clone, Copy, PartialEq)]
-enum Reduction {
+pub(super) enum Reduction {
     FewOutputs,
     /// W is a function of A, so L⁻¹d is one series.
     Whitening,
+    Factor,
     Projection,
 }
 
-pub(crate) struct Krylov {
-    system: Arc<System>,
-    settings: Settings,
+/// What is built at one precision, when it is first needed.
+pub(super) struct Series<T> {
+    precision: Precision,
     plan: OnceLock<Option<SeriesPlan>>,
-    operator: OnceLock<GramianOperator>,
+    operator: OnceLock<GramianOperator<T>>,
+    whole: OnceLock<Matrix<T>>,
+}
+
+/// A number type that the method runs in.
+pub(super) trait SeriesNumber: Scalar + Copy {
+    fn series(of: &SeriesSystem) -> &Series<Self>;
+}
+
+impl SeriesNumber for f64 {
+    fn series(of: &SeriesSystem) -> &Series<Self> {
+        &of.double
+    }
+}
+
+impl SeriesNumber for DoubleDouble {
+    fn series(of: &SeriesSystem) -> &Series<Self> {
+        &of.double_double
+    }
+}
+
+pub(super) struct SeriesSystem {
+    pub(super) system: Arc<System>,
+    pub(super) settings: Settings,
+    double: Series<f64>,
+    double_double: Series<DoubleDouble>,
+    factor: OnceLock<Option<Factor>>,
+    basis: OnceLock<Option<SingularBasis>>,
+}
+
+impl<T> Series<T> {
+    fn new(precision: Precision) -> Self {
+        Self { precision, plan: OnceLock::new(), operator: OnceLock::new(), whole: OnceLock::new() }
+    }
+}
+
+impl SeriesSystem {
+    pub(super) fn new(system: Arc<System>, settings: Settings) -> Self {
+        let (double, double_double) =
+            (Series::new(Precision::DOUBLE), Series::new(Precision::DOUBLE_DOUBLE));
+        let (factor, basis) = Default::default();
+        Self { system, settings, double, double_double, factor, basis }
+    }
+
+    /// `None` if the system is of another kind.
+    pub(super) fn plan<T: SeriesNumber>(&self) -> Option<SeriesPlan> {
+        let own = T::series(self);
+        *cached(&own.plan, || SeriesPlan::new(&self.system, own.precision))
+    }
+
+    pub(super) fn operator<T: SeriesNumber>(&self) -> Attempt<&GramianOperator<T>> {
+        let plan = self.plan::<T>().ok_or(Failure::Imprecise)?;
+        self.check_memory::<T>(plan.terms * 500.0)?;
+        let make = || GramianOperator::new(&self.system, plan, &self.settings);
+        Ok(cached(&T::series(self).operator, make))
+    }
+
+    pub(super) fn gap_series<T: SeriesNumber>(&self) -> Attempt<GapSeries<'_, T>> {
+        Ok(GapSeries::new(&self.system, self.operator()?))
+    }
+
+    /// For so many numbers in the series of the signals.
+    pub(super) fn check_memory<T>(&self, values: f64) -> Result<(), Limit> {
+        let bytes = (values * size_of::<T>() as f64) as u64;
+        Limit::check_memory("the series of the signals", bytes, 8 * MAX_VALUES as u64)
+    }
+
     /// The Gramian of a few outputs.
-    whole: OnceLock<Matrix<f64>>,
+    pub(super) fn whole<T: SeriesNumber>(&self) -> Attempt<&Matrix<T>> {
+        let (operator, System { inputs, outputs, .. }) = (self.operator::<T>()?, &*self.system);
+        if !operator.plan.is_function {
+            self.check_memory::<T>((operator.samples() * inputs.count() * outputs.count()) as f64)?;
+        }
+        Ok(cached(&T::series(self).whole, || whole_gramian(operator, outputs.count())))
+    }
+
+    pub(super) fn factor(&self) -> Attempt<&Factor> {
+        let operator = self.operator()?;
+        cached(&self.factor, || Factor::new(&self.system, operator)).as_ref().ok_or(Failure::Imprecise)
+    }
+
+    pub(super) fn basis(&self) -> Attempt<&SingularBasis> {
+        let factor = self.factor()?;
+        let find = || {
+            self.settings.report("singular vectors", 53, 0, 1);
+            let found = SingularBasis::new(factor);
+            self.settings.report("singular vectors", 53, 1, 1);
+            found
+        };
+        cached(&self.basis, find).as_ref().ok_or(Failure::Imprecise)
+    }
+
+    /// Whether there is an input at every state, and the outputs are states.
+    pub(super) fn steers_each_output(&self) -> bool {
+        self.system.inputs.is_permutation() && self.system.outputs.is_selection()
+    }
+
+    /// What the reduction costs in `f64` for tasks like this one, or `None` if it does not apply.
+    pub(super) fn work_of(&self, reduction: Reduction, task: &Task<'_>) -> Option<Work> {
+        let (System { inputs, outputs, .. }, is_exact) = (&*self.system, task.allowance.is_none());
+        let has_few = outputs.count() <= if is_exact { FEW_OUTPUTS } else { FEW_OUTPUTS / 4 };
+        let suits = match reduction {
+            Reduction::FewOutputs => has_few,
+            _ if has_few => false,
+            Reduction::Whitening => is_exact && outputs.is_identity() && self.steers_each_output(),
+            Reduction::Factor => !is_exact || outputs.count() <= OUTPUTS_PER_INPUT * inputs.count(),
+            Reduction::Projection => !is_exact || self.steers_each_output(),
+        };
+        let plan @ SeriesPlan { pass_work, .. } = suits.then(|| self.plan::<f64>())??;
+        let (shared, passes) = match reduction {
+            Reduction::FewOutputs => ((outputs.count() + 1) as f64 * pass_work, SHARED_PASS),
+            Reduction::Whitening => (0.0, plan.is_function.then_some(4.0)?),
+            Reduction::Factor => (factor_work(&self.system, plan)?.iter().sum::<f64>() + pass_work, SHARED_PASS),
+            Reduction::Projection => (0.0, 3.0 * USUAL_STEPS),
+        };
+        Some(Work { shared, per_task: passes * pass_work })
+    }
+
+    /// The cheapest for these tasks.
+    pub(super) fn reduction(&self, tasks: &[Task<'_>]) -> Option<(Reduction, Work)> {
+        use Reduction::{Factor, FewOutputs, Projection, Whitening};
+        let suiting = [FewOutputs, Whitening, Factor, Projection]
+            .into_iter()
+            .filter_map(|reduction| Some((reduction, self.work_of(reduction, &tasks[0])?)));
+        suiting.min_by(|a, b| a.1.each_of(tasks.len()).total_cmp(&b.1.each_of(tasks.len())))
+    }
+}
+
+pub(crate) struct Krylov(Arc<SeriesSystem>);
+
+impl Krylov {
+    pub(crate) fn new(system: &Arc<System>, settings: &Settings) -> Self {
+        Self(Arc::new(SeriesSystem::new(system.clone(), settings.clone())))
+    }
 }
 
 impl NumericalMethod for Krylov {
@@ -46,186 +184,48 @@ impl NumericalMethod for Krylov {
         Method::Sparse
     }
 
+    fn highest_precision(&self) -> Precision {
+        Precision::DOUBLE_DOUBLE
+    }
+
     fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
-        let (plan, reduction) = (!question.follows_paths()).then(|| self.plan(&tasks[0]))??;
-        let (shared, per_task) = match reduction {
-            Reduction::FewOutputs => (self.system.outputs.count() as f64, 2.0),
-            Reduction::Whitening => (0.0, 4.0),
-            Reduction::Projection => (0.0, 3.0 * USUAL_STEPS),
-        };
-        Some(Work { shared: shared * plan.pass_work, per_task: per_task * plan.pass_work })
+        let (Work { shared, per_task }, plan) = (self.0.reduction(tasks)?.1, self.0.plan::<f64>()?);
+        let paths = (question.lengths.len() + question.signals.len()) as f64;
+        // Tasks that differ only in their allowance share their passes.
+        let gaps = tasks.chunk_by(Task::shares_gap).count() as f64 / tasks.len() as f64;
+        Some(Work { shared, per_task: gaps * per_task + paths * PATH_PASSES * plan.pass_work })
     }
 
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
-        let Batch { tasks, question, budget, .. } = batch;
-        let work = self.work(tasks, question).map_or(0.0, |work| work.each_of(1));
-        let solve = |task| {
-            self.settings.afford(53, work)?;
-            self.answer(task, question, budget).map(Solved::from)
+        let Batch { tasks, question, precision, .. } = batch;
+        let afforded = || {
+            let (work, (reduction, _)) = self.work(tasks, question).zip(self.0.reduction(tasks)).ok_or(Failure::Imprecise)?;
+            let whole = work.each_of(tasks.len()) * tasks.len() as f64;
+            self.0.settings.afford(precision.0, whole * precision.product_cost())?;
+            Attempt::Ok(reduction)
         };
-        parallel::in_pool(|| parallel::map(tasks, solve))
-    }
-}
-
-impl Krylov {
-    pub(crate) fn new(system: &Arc<System>, settings: &Settings) -> Self {
-        let (plan, operator, whole) = Default::default();
-        Self { system: system.clone(), settings: settings.clone(), plan, operator, whole }
-    }
-
-    /// `None` if the system or the task is of another kind.
-    fn plan(&self, task: &Task<'_>) -> Option<(SeriesPlan, Reduction)> {
-        let (is_exact, outputs) = (task.allowed_miss.is_none(), &self.system.outputs);
-        let suits = outputs.count() <= FEW_OUTPUTS || !is_exact || self.steers_each_output();
-        let plan = suits
-            .then(|| *cached(&self.plan, || SeriesPlan::new(&self.system, Precision::DOUBLE)))??;
-        let reduction = match outputs.count() {
-            count if count <= if is_exact { FEW_OUTPUTS } else { 16 } => Reduction::FewOutputs,
-            _ if is_exact && plan.is_function && outputs.is_identity() => Reduction::Whitening,
-            _ => Reduction::Projection,
+        let (reduction, tally) = (afforded(), self.0.settings.tally("tasks", precision.0, tasks.len()));
+        let solve = |tasks: &'a [Task<'a>]| {
+            let solved = reduction.clone().and_then(|own| self.0.solve(Batch { tasks, ..batch }, own));
+            tally(tasks.len());
+            solved.unwrap_or_else(|failure| tasks.iter().map(|_| Err(failure.clone())).collect())
         };
-        Some((plan, reduction))
+        let alike = tasks.chunk_by(Task::shares_ends).flat_map(|alike| alike.chunks(AT_ONCE));
+        parallel::in_pool(|| alike.flat_map(solve).collect())
     }
 
-    /// Whether there is an input at every state, and the outputs are states.
-    fn steers_each_output(&self) -> bool {
-        self.system.inputs.is_permutation() && self.system.outputs.is_selection()
+    fn propagator(&self, intervals: Option<usize>, precision: Precision) -> Attempt<AnyPropagator> {
+        Ok(match precision {
+            Precision::DOUBLE => AnyPrecision::Double(Arc::new(SeriesPropagator::<f64>::new(&self.0, intervals)?)),
+            _ => AnyPrecision::DoubleDouble(Arc::new(SeriesPropagator::<DoubleDouble>::new(&self.0, intervals)?)),
+        })
     }
 
-    fn answer(&self, task: &Task<'_>, question: &Question, budget: f64) -> Attempt<Answer> {
-        let (Self { system, settings, .. }, outputs) = (self, self.system.outputs.count());
-        let (plan, reduction) = self.plan(task).ok_or(Failure::Imprecise)?;
-        let lanes = if reduction == Reduction::FewOutputs { outputs } else { 4 };
-        let inputs = if plan.is_function { 1 } else { system.inputs.count() };
-        let values = (plan.terms * (lanes * inputs + 500) as f64) as u64;
-        Limit::check_count("values in the series of the signals", values, MAX_VALUES as u64)?;
-        let operator = cached(&self.operator, || GramianOperator::new(system, plan));
-        let mut vectors =
-            gap_and_response(system, task, operator, reduction == Reduction::Whitening, settings)?;
-        let reduced = |gramian: Matrix<f64>, vectors| {
-            let (error, equilibrium) =
-                (self.gramian_error(plan, &gramian, reduction), system.equilibrium);
-            ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }
-        };
-        let answer =
-            |reduced: &ReducedTask<f64>| reduced.answer(task.allowed_miss, question, settings);
-        if reduction == Reduction::FewOutputs {
-            let whole = cached(&self.whole, || whole_gramian(operator, outputs, settings));
-            return answer(&reduced(whole.clone(), vectors));
-        }
-
-        let mut subspace = Subspace::default();
-        vectors
-            .iter_mut()
-            .for_each(|one| one.values = subspace.add(std::mem::take(&mut one.values)));
-        let padded = |size: usize| {
-            vectors.each_ref().map(|vector| {
-                let values = vector.values.iter().copied().pad_using(size, |_| 0.0).collect();
-                let absolute = vector.absolute * (outputs as f64 / size as f64).sqrt();
-                OutputVector::new(values, absolute, vector.scale)
-            })
-        };
-        let are_zero = subspace.frontier().is_empty();
-        if reduction == Reduction::Whitening
-            || are_zero && vectors.iter().all(|one| one.absolute == Size::ZERO)
-        {
-            let error = GramianError::of_factoring(outputs, Precision::DOUBLE);
-            return answer(&ReducedTask { error, ..reduced(Matrix::identity(2), padded(2)) });
-        }
-        let (most, least_eigenvalue) =
-            (MAX_VECTORS.min(MAX_VALUES as usize / outputs), self.least_eigenvalue(plan));
-        let loose = Settings { tolerance: 0.1, ..Settings::default() };
-        for steps in (1..).take_while(|_| !are_zero) {
-            subspace.grow(operator.times(subspace.frontier()));
-            let [gramian, rows] = subspace.projection();
-            let mut projected = reduced(gramian, padded(subspace.known()));
-            // More steps only lower the shift, so they do not cure what rounding alone spoils.
-            let is_spoilt = steps % 8 == 0 && answer(&projected).is_err();
-            let is_spent =
-                subspace.known() >= most || 2.0 * subspace.known() as f64 * plan.pass_work > budget;
-            projected.residual = Some(SubspaceResidual { rows, least_eigenvalue });
-            let outcome = answer(&projected);
-            let is_open = matches!(outcome, Err(Failure::Imprecise));
-            if !is_open || is_spoilt || is_spent || subspace.frontier().is_empty() {
-                settings.report_digits(None);
-                let asked = task.allowed_miss.filter(|_| is_open);
-                let reached = asked
-                    .and_then(|asked| least_answered_miss(&projected, asked, question, settings));
-                return reached
-                    .map_or(outcome, |reached| Err(Limit::SparseMiss { steps, reached }.into()));
-            }
-            let so_far = projected.answer(task.allowed_miss, question, &loose);
-            settings.report_digits(Some(so_far.map_or(1.0, |rough| rough.accuracy.relative_error)));
-        }
-        Err(Failure::Imprecise)
+    fn input_sets<'a>(&'a self, task: Task<'a>, question: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+        parallel::in_pool(|| self.0.input_sets(task, question))
     }
 
-    /// That of M once it is formed, which adds to η.
-    fn gramian_error(
-        &self,
-        plan: SeriesPlan,
-        gramian: &Matrix<f64>,
-        reduction: Reduction,
-    ) -> GramianError {
-        let error @ GramianError { precision, floor, .. } =
-            plan.product_error(&self.system, gramian.norm());
-        // The pass to the outputs starts from signals, whose size is the root of M's.
-        let (share, is_square) =
-            (gramian.norm() / floor, reduction == Reduction::FewOutputs && !plan.is_function);
-        let entries = GramianError::of_factoring(gramian.rows(), precision).entries
-            + precision.rounding() * plan.terms;
-        let entries = entries * if is_square { share } else { share.sqrt() };
-        GramianError { entries, ..error }
+    fn extensions<'a>(&'a self, task: Task<'a>) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
+        parallel::in_pool(|| self.0.extensions(task))
     }
-
-    /// A lower bound on M's eigenvalues. With an input at every state, the last step alone gives I,
-    /// and in continuous time no state fades faster than ‖A‖₂ ≤ √(‖A‖₁‖A‖∞).
-    fn least_eigenvalue(&self, plan: SeriesPlan) -> Size {
-        let System { matrix, horizon, .. } = &*self.system;
-        match plan.expansion {
-            _ if !self.steers_each_output() => Size::ZERO,
-            None => Size::ONE,
-            Some(expansion) => {
-                let rate = match matrix.is_symmetric {
-                    true => 2.0 * expansion.rate + expansion.delta,
-                    false => matrix.norms().iter().product::<f64>().sqrt(),
-                };
-                Size::of(Mode { rate, horizon: *horizon }.gramian(*horizon))
-            }
-        }
-    }
-}
-
-/// The least allowed miss above the one `asked` for, to two digits, that this projection does answer.
-fn least_answered_miss(
-    projected: &ReducedTask<f64>,
-    asked: f64,
-    question: &Question,
-    settings: &Settings,
-) -> Option<f64> {
-    let [gap, response] = &projected.vectors;
-    let offsets = question.fixed().map(|z| z - projected.equilibrium);
-    let largest = offsets.fold(gap.scale, |most, offset| most + response.scale * offset).to_f64();
-    let rounded = |miss: f64| format!("{miss:.1e}").parse().unwrap_or(miss);
-    let first = rounded(2.0 * largest / (projected.outputs as f64).sqrt());
-    let misses = std::iter::successors(Some(first), |miss| Some(rounded(miss / 1.1)));
-    let is_answered = |miss| projected.answer(Some(miss), question, settings).is_ok();
-    misses.take_while(|&miss| miss > asked && is_answered(miss)).last()
-}
-
-/// As the products of each output's signals, which loses less than products with M do.
-fn whole_gramian(operator: &GramianOperator, outputs: usize, settings: &Settings) -> Matrix<f64> {
-    let unit = |one: usize| (0..outputs).map(|output| f64::from(output == one)).collect_vec();
-    let (tally, is_function) = (settings.tally("outputs", 53, outputs), operator.plan.is_function);
-    let columns = parallel::map(0..outputs, |output| {
-        let unit = unit(output);
-        let column =
-            if is_function { operator.times(&[unit]).remove(0) } else { operator.signal(unit) };
-        tally(1);
-        column
-    });
-    Matrix::from_fn(outputs, outputs, |i, j| match is_function {
-        true => columns[i][j].midpoint(columns[j][i]),
-        false => f64::dot(&columns[i], &columns[j]),
-    })
 }

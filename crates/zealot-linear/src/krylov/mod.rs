@@ -1,16 +1,29 @@
-//! The Krylov method, for any task whose Gramian can be made small: that of a few outputs, or its
-//! projection on a Krylov subspace where a shift or an input at every state bounds its condition.
+//! The Krylov method, for any task whose Gramian can be made small.
 //!
-//! It works in `f64`, by series in the sparse A, and takes memory in line with the links.
+//! It works by series in the sparse A, in `f64` or double-double, and holds no N × N matrix.
+//!
+//! | Layer | Modules |
+//! |---|---|
+//! | Series for Φ, G and W | `plan`, `expansion`, `operator`, `readings`, `gaps` |
+//! | A small Gramian | `few_outputs`, `factor`, `projection` with its `subspace` |
+//! | The trait's parts | `method`, `solve`, `propagator`, `responses`, `input_sets` |
 
 mod expansion;
+mod factor;
+mod few_outputs;
 mod gaps;
+mod input_sets;
 mod method;
 mod operator;
 mod plan;
+mod projection;
+mod propagator;
+mod readings;
+mod responses;
+mod solve;
 mod subspace;
 
-pub(crate) use gaps::gap_and_response;
+pub(crate) use gaps::GapSeries;
 pub(crate) use method::Krylov;
 pub(crate) use operator::GramianOperator;
 pub(crate) use plan::SeriesPlan;

@@ -6,45 +6,52 @@
 use itertools::Itertools;
 use zealot_numbers::{Matrix, Scalar, Sparse, parallel};
 
-use super::expansion::Expansion;
+use super::expansion::{Expansion, Table};
 use super::plan::SeriesPlan;
-use crate::System;
+use super::readings::Direction;
 use crate::polynomial::{Basis, Recurrence};
+use crate::{Form, Settings, System};
+
+/// A pass of more work than this shows its progress. It is about half a second.
+const LONG_PASS: f64 = 1e10;
 
 pub(crate) struct GramianOperator<T = f64> {
     pub(super) plan: SeriesPlan,
-    forward: Recurrence<T>,
+    settings: Settings,
+    pub(super) forward: Recurrence<T>,
     /// The same for Aᵀ, where the links have a direction.
     back: Option<Recurrence<T>>,
     /// R
     divisors: Vec<T>,
-    inputs: Sparse<T>,
+    /// Bᵀ, and Bᵀ R
+    pub(super) inputs: Sparse<T>,
+    pub(super) listeners: Sparse<T>,
     /// C, unless it is the identity.
-    outputs: Option<Sparse<T>>,
+    pub(super) outputs: Option<Sparse<T>>,
     /// The series of Φ(T) and of G.
     pub(super) series: [Vec<T>; 2],
     /// That of W, if it is a function of A.
     gramian_series: Option<Vec<T>>,
-    /// Each panel's first term and table. There is none in discrete time, where a term is a signal.
-    tables: Vec<(usize, Matrix<T>)>,
+    /// One for each panel of Gauss's rule. There is none in discrete time, where a term is a signal.
+    pub(super) tables: Vec<Table<T>>,
 }
 
 impl<T: Scalar + Copy> GramianOperator<T> {
-    pub(crate) fn new(system: &System, plan: SeriesPlan) -> Self {
+    pub(crate) fn new(system: &System, plan: SeriesPlan, settings: &Settings) -> Self {
         let (matrix, precision, duration) = (&system.matrix, plan.precision, system.horizon);
-        let divisors = matrix.divisors::<T>(precision);
+        let (divisors, rows) = (matrix.divisors::<T>(precision), 0..system.states());
         let (basis, diagonal, scales): (_, Vec<_>, Vec<_>) = match plan.expansion {
-            Some(Expansion { basis, rate, .. }) => {
-                let terms = |row| matrix.links.row(row).iter().map(|link| link.1.abs());
-                let diagonal =
-                    (0..system.states()).map(|row| T::of(rate) - T::sum(terms(row), precision));
-                (basis, diagonal.collect(), vec![T::one() / T::of(rate); system.states()])
+            Some(Expansion { basis, rate, delta, .. }) => {
+                let entry = |row: usize| {
+                    let links = if matrix.form == Form::Plain { &[] } else { matrix.links.row(row) };
+                    let strength = T::sum(links.iter().map(|link| link.1.abs()), precision);
+                    T::of(matrix.own[row]) + T::of(delta) + T::of(rate) - strength
+                };
+                (basis, rows.map(entry).collect(), vec![T::one() / T::of(rate); system.states()])
             }
             None => (
                 Basis::Powers,
-                (0..system.states())
-                    .map(|row| T::sum(matrix.diagonal_terms(row), precision))
-                    .collect(),
+                rows.map(|row| T::sum(matrix.diagonal_terms(row), precision)).collect(),
                 divisors.iter().map(|divisor| T::one() / divisor).collect(),
             ),
         };
@@ -55,12 +62,16 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         let tables = plan
             .expansion
             .map_or(Vec::new(), |all| parallel::map(&panels, |panel| all.table(panel)));
+        let inputs = system.inputs.matrix::<T>(precision);
+        let scaled = |&(state, gain): &(usize, T)| (state, gain * divisors[state]);
         Self {
             plan,
+            settings: settings.clone(),
             forward: recurrence(&matrix.links),
-            back: (!system.matrix.is_symmetric).then(|| recurrence(&matrix.reversed_links())),
+            back: (!matrix.is_symmetric).then(|| recurrence(&matrix.reversed_links())),
+            listeners: Sparse::new(divisors.len(), inputs.rows().map(|row| row.iter().map(scaled))),
             divisors,
-            inputs: system.inputs.matrix(precision),
+            inputs,
             outputs: (!system.outputs.is_identity()).then(|| system.outputs.matrix(precision)),
             series: match plan.expansion {
                 Some(expansion) => [
@@ -79,27 +90,61 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         }
     }
 
-    /// C Σₖ Pₖ(X) Σᵢ seriesᵢₖ·vectorᵢ, where each vector holds the same number of lanes.
-    pub(super) fn outputs_of(&self, parts: &[(&[T], &[T])]) -> Vec<T> {
-        let length = parts[0].1.len();
-        let parts = parts
-            .iter()
-            .filter(|part| part.1.iter().any(|&entry| entry != T::zero()))
-            .collect_vec();
-        let terms = parts.iter().map(|part| part.0.len()).max().unwrap_or(0);
-        self.read(self.forward.sum(length, terms, &|k, sum| {
+    pub(super) fn states(&self) -> usize {
+        self.divisors.len()
+    }
+
+    /// Those of a pass.
+    pub(super) fn terms(&self) -> usize {
+        self.series[1].len()
+    }
+
+    /// Those of a signal.
+    pub(super) fn samples(&self) -> usize {
+        let nodes = self.tables.iter().map(|table| table.weights.columns()).sum();
+        if nodes > 0 { nodes } else { self.terms() }
+    }
+
+    pub(super) fn adjoint(&self) -> &Recurrence<T> {
+        self.back.as_ref().unwrap_or(&self.forward)
+    }
+
+    /// What counts the terms of a pass.
+    pub(super) fn tally(&self, terms: usize) -> impl Fn() {
+        let is_long = self.plan.pass_work > LONG_PASS;
+        let tally = self.settings.tally("sparse products", self.plan.precision.0, terms);
+        move || is_long.then(|| tally(1)).unwrap_or_default()
+    }
+
+    /// Σₖ Pₖ(X) Σᵢ seriesᵢₖ·vectorᵢ, and the same for what `add_more(k, sum)` adds in so many terms.
+    /// Each vector holds the same number of lanes.
+    pub(super) fn states_of(
+        &self,
+        parts: &[(&[T], &[T])],
+        (terms, add_more): (usize, &dyn Fn(usize, &mut [T])),
+    ) -> Vec<T> {
+        let acting = parts.iter().filter(|part| part.1.iter().any(|&entry| entry != T::zero()));
+        let (length, parts) = (parts[0].1.len(), acting.collect_vec());
+        self.forward.sum(length, parts.iter().map(|part| part.0.len()).fold(terms, usize::max), &|k, sum| {
             for (series, vector) in &parts {
                 series
                     .get(k)
                     .filter(|&&term| term != T::zero())
                     .inspect(|term| T::add_scaled(sum, term, vector));
             }
-        }))
+            add_more(k, sum);
+        })
+    }
+
+    /// C times that, with nothing more.
+    pub(super) fn outputs_of(&self, parts: &[(&[T], &[T])]) -> Vec<T> {
+        let tally = self.tally(parts.iter().map(|part| part.0.len()).min().unwrap_or(0));
+        self.read(self.states_of(parts, (0, &|_, _| tally())))
     }
 
     /// A forcing as it acts on the state.
     pub(super) fn divided(&self, mut forcing: Vec<T>) -> Vec<T> {
-        let lanes = forcing.len() / self.divisors.len();
+        let lanes = forcing.len() / self.states();
         for (entries, divisor) in forcing.chunks_mut(lanes).zip(&self.divisors) {
             entries.iter_mut().for_each(|entry| *entry = *entry / divisor);
         }
@@ -109,111 +154,88 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     fn read(&self, states: Vec<T>) -> Vec<T> {
         let Some(outputs) = &self.outputs else { return states };
         outputs
-            .on_rows(&Matrix::from_entries(states.len() / self.divisors.len(), states))
+            .on_rows(&Matrix::from_entries(states.len() / self.states(), states))
             .entries()
             .to_vec()
     }
 
-    /// Cᵀ times one or two vectors, with their lanes side by side.
-    fn costates(&self, vectors: &[Vec<T>]) -> Vec<T> {
-        let lanes =
-            Matrix::from_fn(vectors.len(), vectors[0].len(), |lane, output| vectors[lane][output]);
-        let Some(outputs) = &self.outputs else { return lanes.entries().to_vec() };
-        let mut states = vec![T::zero(); vectors.len() * self.divisors.len()];
-        scatter(outputs, lanes.entries(), &mut states, vectors.len());
+    /// Cᵀ times a few vectors, in so many lanes.
+    pub(super) fn costates(&self, vectors: &[Vec<T>], lanes: usize) -> Vec<T> {
+        let entry = |lane: usize, output| vectors.get(lane).map_or(T::zero(), |own| own[output]);
+        let values = Matrix::from_fn(lanes, vectors[0].len(), entry);
+        let Some(outputs) = &self.outputs else { return values.entries().to_vec() };
+        let mut states = vec![T::zero(); lanes * self.states()];
+        scatter(outputs, values.entries(), &mut states, lanes);
         states
     }
 
-    /// For each term, Bᵀ Pₖ(Aᵀ) Cᵀ times the vectors.
-    fn seen(&self, vectors: &[Vec<T>]) -> Vec<T> {
-        let (lanes, terms) = (vectors.len(), self.series[1].len());
-        let mut seen = Vec::with_capacity(terms * lanes * self.inputs.row_count());
-        // The costate p runs as R⁻¹p, for which Aᵀ has the same form as A.
-        let start = self.divided(self.costates(vectors));
-        self.back.as_ref().unwrap_or(&self.forward).each_term(&start, terms, &mut |costates| {
-            for (input, lane) in itertools::iproduct!(self.inputs.rows(), 0..lanes) {
-                let add = |mut sum: T, &(state, gain): &(usize, T)| {
-                    sum.add_product(
-                        &(gain * self.divisors[state]),
-                        &costates[state * lanes + lane],
-                    );
-                    sum
-                };
-                seen.push(input.iter().fold(T::zero(), add));
-            }
-        });
-        seen
-    }
-
-    /// The signals at a panel's times, each times the root of its weight.
-    fn in_panel(seen: &[T], rows: usize, (first, table): &(usize, Matrix<T>)) -> Vec<T> {
-        let mut signals = vec![T::zero(); rows * table.columns()];
-        T::multiply_add(
-            &mut signals,
-            &seen[first * rows..][..rows * table.rows()],
-            rows,
-            table.entries(),
-            None,
-        );
-        signals
-    }
-
-    /// Samples of the signal that a costate gives, whose squares add up to its energy.
-    pub(super) fn signal(&self, vector: Vec<T>) -> Vec<T> {
-        let (seen, rows) = (self.seen(&[vector]), self.inputs.row_count());
-        if self.tables.is_empty() {
-            seen
-        } else {
-            self.tables.iter().flat_map(|table| Self::in_panel(&seen, rows, table)).collect()
-        }
-    }
-
-    /// M times one or two vectors.
-    pub(crate) fn times(&self, vectors: &[Vec<T>]) -> Vec<Vec<T>> {
-        let (lanes, rows) = (vectors.len(), vectors.len() * self.inputs.row_count());
-        let images = if let Some(series) = &self.gramian_series {
-            self.outputs_of(&[(series, &self.costates(vectors))])
-        } else {
-            let mut driven = self.seen(vectors);
-            if !self.tables.is_empty() {
-                let seen =
-                    std::mem::replace(&mut driven, vec![T::zero(); rows * self.series[1].len()]);
-                for panel @ (first, table) in &self.tables {
-                    let out = &mut driven[first * rows..][..rows * table.rows()];
-                    T::multiply_add(
-                        out,
-                        &Self::in_panel(&seen, rows, panel),
-                        rows,
-                        table.transposed().entries(),
-                        None,
-                    );
-                }
-            }
-            let add =
-                |k: usize, sum: &mut [T]| scatter(&self.inputs, &driven[k * rows..], sum, lanes);
-            self.read(self.forward.sum(lanes * self.divisors.len(), self.series[1].len(), &add))
+    /// Gᵀ Cᵀ times each vector, in continuous time: what a unit forcing at each state does to it.
+    pub(super) fn adjoint_responses(&self, vectors: &[Vec<T>]) -> Vec<Vec<T>> {
+        let of_few = |few: &[Vec<T>]| {
+            let lanes = Recurrence::<T>::lanes_for(few.len());
+            let (costates, tally) = (self.costates(few, lanes), self.tally(self.terms()));
+            let images = self.adjoint().sum(costates.len(), self.terms(), &|k, sum| {
+                tally();
+                T::add_scaled(sum, &self.series[1][k], &costates);
+            });
+            apart(&images, lanes).take(few.len()).collect()
         };
-        (0..lanes).map(|lane| images.iter().skip(lane).step_by(lanes).copied().collect()).collect()
+        parallel::blocks(vectors, Recurrence::<T>::MAX_LANES, of_few)
+    }
+
+    /// M times each vector.
+    pub(crate) fn times(&self, vectors: &[Vec<T>]) -> Vec<Vec<T>> {
+        parallel::blocks(vectors, 2, |few| apart(&self.times_lanes(few), few.len()).collect())
+    }
+
+    fn times_lanes(&self, vectors: &[Vec<T>]) -> Vec<T> {
+        let (lanes, rows) = (vectors.len(), vectors.len() * self.inputs.row_count());
+        let costates = self.costates(vectors, lanes);
+        if let Some(series) = &self.gramian_series {
+            return self.outputs_of(&[(series, &costates)]);
+        }
+        let mut driven = Vec::with_capacity(rows * self.terms());
+        self.each_reading(Direction::Backwards, costates, &mut |seen| driven.extend_from_slice(seen));
+        if !self.tables.is_empty() {
+            let seen = std::mem::replace(&mut driven, vec![T::zero(); rows * self.terms()]);
+            for Table { first, weights } in &self.tables {
+                // The signals at the panel's times, each times the root of its weight.
+                let own = first * rows..(first + weights.rows()) * rows;
+                let mut signals = vec![T::zero(); rows * weights.columns()];
+                T::multiply_add(&mut signals, &seen[own.clone()], rows, weights.entries(), None);
+                T::multiply_add(&mut driven[own], &signals, rows, weights.transposed().entries(), None);
+            }
+        }
+        let tally = self.tally(self.terms());
+        self.read(self.forward.sum(lanes * self.states(), self.terms(), &|k, sum| {
+            tally();
+            scatter(&self.inputs, &driven[k * rows..], sum, lanes);
+        }))
     }
 }
 
+/// The vectors whose lanes lie side by side.
+pub(super) fn apart<T: Copy>(values: &[T], lanes: usize) -> impl Iterator<Item = Vec<T>> {
+    (0..lanes).map(move |lane| values.iter().skip(lane).step_by(lanes).copied().collect())
+}
+
 /// ∫ cₖ(t) dt for each k.
-fn integral<T: Scalar>(panels: &[Vec<(T, T)>], tables: &[(usize, Matrix<T>)]) -> Vec<T> {
+pub(super) fn integral<T: Scalar>(panels: &[Vec<(T, T)>], tables: &[Table<T>]) -> Vec<T> {
     let mut sum = Vec::new();
-    for (panel, (first, table)) in panels.iter().zip(tables) {
-        sum.resize(sum.len().max(first + table.rows()), T::zero());
+    for (panel, Table { first, weights }) in panels.iter().zip(tables) {
+        sum.resize(sum.len().max(first + weights.rows()), T::zero());
         let roots = panel.iter().map(|sample| sample.1.root()).collect_vec();
-        T::add_scaled(&mut sum[*first..], &T::one(), &table.times_vector(&roots));
+        T::add_scaled(&mut sum[*first..], &T::one(), &weights.times_vector(&roots));
     }
     sum
 }
 
 /// states += portsᵀ·values
-fn scatter<T: Scalar>(ports: &Sparse<T>, values: &[T], states: &mut [T], lanes: usize) {
+pub(super) fn scatter<T: Scalar>(ports: &Sparse<T>, values: &[T], states: &mut [T], lanes: usize) {
     for (port, values) in ports.rows().zip(values.chunks(lanes)) {
-        for ((state, gain), (lane, value)) in itertools::iproduct!(port, values.iter().enumerate())
-        {
-            states[state * lanes + lane].add_product(gain, value);
+        for (state, gain) in port {
+            let pairs = states[state * lanes..].iter_mut().zip(values);
+            pairs.for_each(|(sum, value)| sum.add_product(gain, value));
         }
     }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use zealot_numbers::{Precision, Size, Sparse, parallel};
 
 use super::expansion::Expansion;
-use crate::System;
+use crate::{Form, System};
 use crate::energy::GramianError;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
 use crate::spectral::saturation;
@@ -36,26 +36,31 @@ impl SeriesPlan {
         // A residual does not need all the digits of double-double.
         let (depth, rounding) =
             if precision == Precision::DOUBLE { (1.0, ROUNDING) } else { (1.75, 1e-28) };
-        let (links, duration) = (&system.matrix.links, system.horizon);
-        let expansion = match system.is_discrete() {
-            true => system.is_averaging().then_some(None)?,
-            false => {
-                let delta = system
-                    .matrix
-                    .laplacian_decay()
-                    .filter(|delta| -delta * duration <= MAX_GROWTH)?;
-                let strengths: Vec<f64> =
-                    (0..system.states()).map(|row| system.matrix.strength(row)).collect();
-                let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
-                let (basis, rate) = match system.matrix.is_symmetric {
-                    true => (
-                        Basis::Chebyshev,
-                        (spectral_bound(links, &strengths) / 2.0).max(1.0 / duration).min(largest),
-                    ),
-                    false => (Basis::Powers, largest),
-                };
-                Some(Expansion { basis, rate: rate * (1.0 + 1e-9), delta, depth })
-            }
+        let (System { matrix, horizon, .. }, rows) = (system, 0..system.states());
+        let (links, duration) = (&matrix.links, *horizon);
+        (duration.is_finite() && system.state_cost.is_none()).then_some(())?;
+        let expansion = if system.is_discrete() {
+            (system.is_averaging() || matrix.norms()[0] <= 1.0).then_some(None)?
+        } else {
+            // A + δI has a diagonal that outweighs its links, as minus a Laplacian has.
+            let (delta, strengths): (f64, Vec<f64>) = match matrix.form {
+                Form::Plain => {
+                    let fading = rows.map(|row| -matrix.own[row] - matrix.strength(row));
+                    let delta = fading.fold(f64::INFINITY, f64::min);
+                    (delta, matrix.own.iter().map(|own| -own - delta).collect())
+                }
+                _ => (matrix.laplacian_decay()?, rows.map(|row| matrix.strength(row)).collect()),
+            };
+            (-delta * duration <= MAX_GROWTH).then_some(())?;
+            let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
+            let (basis, rate) = match matrix.is_symmetric {
+                true => (
+                    Basis::Chebyshev,
+                    (spectral_bound(links, &strengths) / 2.0).max(1.0 / duration).min(largest),
+                ),
+                false => (Basis::Powers, largest),
+            };
+            Some(Expansion::new(basis, rate * (1.0 + 1e-9), delta, depth))
         };
         let terms = expansion.map_or(duration + 1.0, |expansion| expansion.terms(duration));
         let entries = (links.entry_count() + 4 * system.states()) as f64;
@@ -76,13 +81,26 @@ impl SeriesPlan {
         self.expansion.map_or(duration, |expansion| saturation(expansion.delta, duration))
     }
 
+    /// The same for ‖Φ‖².
+    pub(super) fn square_memory(&self, duration: f64) -> f64 {
+        self.expansion.map_or(duration, |expansion| saturation(2.0 * expansion.delta, duration))
+    }
+
+    /// The most that ‖Φ‖ is.
+    pub(super) fn growth(&self, duration: f64) -> f64 {
+        self.expansion.map_or(1.0, |expansion| (-expansion.delta * duration).exp().max(1.0))
+    }
+
+    /// On ‖M‖, though along arcs one state may be heard by so many that M outgrows it.
+    pub(super) fn gramian_bound(&self, System { inputs, outputs, horizon, .. }: &System) -> f64 {
+        self.memory(*horizon).max(self.square_memory(*horizon))
+            * (outputs.spectral_norm() * inputs.spectral_norm()).powi(2)
+    }
+
     /// For a product with an M of this `norm`. Only norms can be trusted, so the floor is a bound on
     /// ‖M‖. Two passes are those of a nearby factor of M, so only Gauss's rule counts in η.
     pub(crate) fn product_error(&self, system: &System, norm: Size) -> GramianError {
-        let System { inputs, outputs, horizon, .. } = system;
-        let bound =
-            self.memory(*horizon) * (outputs.spectral_norm() * inputs.spectral_norm()).powi(2);
-        let transitions = Size::of(self.error(*horizon));
+        let (bound, transitions) = (self.gramian_bound(system), Size::of(self.error(system.horizon)));
         let entries = if self.is_function { transitions } else { Size::of(self.rounding) };
         GramianError {
             precision: self.precision,

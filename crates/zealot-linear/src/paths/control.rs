@@ -4,8 +4,8 @@ use zealot_numbers::{AnyVector, Precision, Scalar, Size};
 
 use super::propagator::BoundaryValues;
 use crate::certify::Estimate;
-use crate::energy::Optimum;
-use crate::{Amplitude, System, Task};
+use crate::energy::{Multiplier, Optima, Optimum};
+use crate::{Amplitude, Question, System, Task};
 
 /// The controls of one task.
 pub(crate) struct Controls<'a> {
@@ -54,8 +54,18 @@ pub(crate) struct PathScales {
 }
 
 impl Control {
-    pub(crate) fn new<T: Scalar>(mut last_costate: Vec<T>, optimum: &Optimum<T>) -> Self {
-        let Optimum { full_amplitude, amplitude, multiplier, energy } = optimum;
+    /// One for each path that the question follows, given the last costate of a multiplier.
+    pub(crate) fn each<T: Scalar>(
+        question: &Question,
+        optima: &Optima<T>,
+        on_states: &dyn Fn(&Multiplier<T>) -> Vec<T>,
+    ) -> Vec<(Amplitude, Self)> {
+        let followed = question.lengths.iter().chain(&question.signals).map(|&z| (z, optima.at(z)));
+        followed.map(|(z, one)| (z, Self::new(on_states(&one.multiplier), one))).collect()
+    }
+
+    fn new<T: Scalar>(mut last_costate: Vec<T>, optimum: &Optimum<T>) -> Self {
+        let Optimum { full_amplitude, amplitude, multiplier, energy, .. } = optimum;
         let costate_norm = T::absolute_sum(&last_costate);
         last_costate.push(full_amplitude.clone());
         let (numbers, spread, signal_error) =
@@ -64,7 +74,7 @@ impl Control {
     }
 }
 
-impl<'a> Controls<'a> {
+impl Controls<'_> {
     /// At one of the question's amplitudes.
     pub(super) fn at(&self, amplitude: Amplitude) -> &Control {
         &self.each.iter().find(|one| one.0 == amplitude).expect("each was solved for").1
@@ -74,7 +84,7 @@ impl<'a> Controls<'a> {
         &self,
         z: Amplitude,
         precision: Precision,
-    ) -> BoundaryValues<'a, T> {
+    ) -> BoundaryValues<'_, T> {
         let (Self { system, task, .. }, control) = (self, self.at(z));
         let mut costate = control.numbers.cast();
         let amplitude = costate.pop().unwrap_or_else(T::zero);
@@ -82,6 +92,7 @@ impl<'a> Controls<'a> {
             system,
             start: Some(task.start),
             costate,
+            as_solved: Some(&control.numbers),
             forcing: system.total_forcing(task.disturbed, &amplitude, precision),
             reference: task.reference,
             signal_norm: control.energy.size.sqrt(),

@@ -1,6 +1,6 @@
 //! What a method gives to follow paths with.
 
-use zealot_numbers::{Matrix, Scalar, Size};
+use zealot_numbers::{AnyVector, Matrix, Scalar, Size};
 
 use crate::System;
 
@@ -12,6 +12,8 @@ pub(crate) struct BoundaryValues<'a, T> {
     pub(crate) start: Option<&'a [f64]>,
     /// p(T) = Cᵀν
     pub(crate) costate: Vec<T>,
+    /// The same with all the digits of its solve, and then z.
+    pub(crate) as_solved: Option<&'a AnyVector>,
     /// f + z b
     pub(crate) forcing: Vec<T>,
     pub(crate) reference: Option<&'a [f64]>,
@@ -23,11 +25,12 @@ impl<'a, T: Scalar> BoundaryValues<'a, T> {
     /// From 0, and with nothing but the signal acting.
     pub(crate) fn new(system: &'a System, costate: Vec<T>) -> Self {
         let forcing = vec![T::zero(); costate.len()];
-        Self { system, start: None, costate, forcing, reference: None, signal_norm: Size::ZERO }
+        let (start, as_solved, reference) = Default::default();
+        Self { system, start, costate, as_solved, forcing, reference, signal_norm: Size::ZERO }
     }
 }
 
-pub(crate) type Visitor<'a, T> = &'a mut dyn FnMut(&Matrix<T>, &Matrix<T>);
+pub(crate) type Visitor<'a, T> = &'a mut (dyn FnMut(&Matrix<T>, &Matrix<T>) + Send);
 
 /// Carries the costate p back from the horizon, and under the signal u = Bᵀp the state forward from
 /// the start. Its matrices have a row for each path, and perhaps some spare ones.

@@ -1,10 +1,12 @@
 //! Polynomials in a sparse matrix, and the rules that give their coefficients.
 
 mod chebyshev;
+mod filter;
 mod quadrature;
 mod recurrence;
 
 pub(crate) use chebyshev::chebyshev;
+pub(crate) use filter::{Filter, scaled_laplacian};
 pub(crate) use quadrature::{gauss_rule, legendre_rule};
 pub(crate) use recurrence::{Basis, Recurrence};
 

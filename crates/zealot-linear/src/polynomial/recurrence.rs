@@ -1,4 +1,4 @@
-//! Three-term recurrences in a sparse matrix X, on one vector or two at once.
+//! Three-term recurrences in a sparse matrix X, on a few vectors at once.
 
 use std::ops::Range;
 
@@ -116,6 +116,13 @@ fn pick<L: Copy>(vector: &[L], &[a, b, c, d]: &[u32; WIDTH]) -> [L; WIDTH] {
 }
 
 impl<T: Scalar + Copy> Recurrence<T> {
+    pub(crate) const MAX_LANES: usize = if T::LANES > 2 { T::LANES } else { 2 };
+
+    /// The lanes that so many vectors take.
+    pub(crate) fn lanes_for(vectors: usize) -> usize {
+        if vectors > 2 { Self::MAX_LANES } else { vectors }
+    }
+
     pub(crate) fn new(links: &Sparse<f64>, basis: Basis, diagonal: &[T], scales: &[T]) -> Self {
         let (size, entries) = (diagonal.len(), |row| links.row(row).len() + 4);
         let all: usize = (0..size).map(entries).sum();
@@ -159,6 +166,7 @@ impl<T: Scalar + Copy> Recurrence<T> {
                 #[inline(always)]
                 || match lanes {
                     1 => block.step::<1>(out, factors, latest),
+                    8 if const { T::LANES == 8 } => block.step::<8>(out, factors, latest),
                     _ => block.step::<2>(out, factors, latest),
                 },
             )

@@ -21,4 +21,4 @@ pub use ports::Ports;
 pub use question::{Amplitude, Answer, Path, Question, Signal};
 pub use state_matrix::{Form, StateMatrix};
 pub use system::{Clock, System};
-pub use task::Task;
+pub use task::{Allowance, Task};

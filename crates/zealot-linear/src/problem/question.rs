@@ -41,6 +41,12 @@ impl Question {
         !(self.lengths.is_empty() && self.signals.is_empty())
     }
 
+    /// The most that any of its paths has, in continuous time.
+    pub(crate) fn samples(&self) -> usize {
+        let of_lengths = self.lengths.len().min(1) * Self::LENGTH_SAMPLES;
+        self.times.as_ref().map_or(0, Vec::len).max(of_lengths)
+    }
+
     /// Every amplitude that is asked about.
     pub(crate) fn amplitudes(&self) -> impl Iterator<Item = Amplitude> {
         let listed = self.energies.iter().chain(&self.lengths).chain(&self.signals);
@@ -60,6 +66,8 @@ pub struct Answer {
     pub parabola: Option<[f64; 3]>,
     pub optimal_amplitude: Option<f64>,
     pub energies: Vec<f64>,
+    /// Under a budget, the root mean square that is missed with each of the energies.
+    pub misses: Vec<f64>,
     pub lengths: Vec<f64>,
     pub signals: Vec<Signal>,
     /// The dimension of the reachable outputs, where it was found to fall short.

@@ -74,16 +74,12 @@ impl StateMatrix {
 
     /// The number of links from the nearest source to each state, or `None` with no path.
     pub(crate) fn distances(&self, sources: &[usize]) -> Vec<Option<usize>> {
-        let (onward, mut distances) = (self.reversed_links(), vec![None; self.own.len()]);
-        let mut queue: VecDeque<_> = sources.iter().map(|&state| (state, 0)).collect();
-        while let Some((state, distance)) = queue.pop_front() {
-            if distances[state].is_none() {
-                distances[state] = Some(distance);
-                let unseen = onward.row(state).iter().filter(|link| distances[link.0].is_none());
-                queue.extend(unseen.map(|link| (link.0, distance + 1)));
-            }
-        }
-        distances
+        distances_along(&self.reversed_links(), sources)
+    }
+
+    /// Whether each state has a path to one of these.
+    pub(crate) fn leads_to(&self, states: &[usize]) -> Vec<bool> {
+        distances_along(&self.links, states).iter().map(Option::is_some).collect()
     }
 
     fn stays(&self, row: usize) -> f64 {
@@ -126,4 +122,18 @@ impl StateMatrix {
         };
         Sparse::new(self.own.len(), self.links.rows().enumerate().map(row))
     }
+}
+
+/// Each row of `onward` lists where its state leads.
+fn distances_along(onward: &Sparse<f64>, sources: &[usize]) -> Vec<Option<usize>> {
+    let mut distances = vec![None; onward.row_count()];
+    let mut queue: VecDeque<_> = sources.iter().map(|&state| (state, 0)).collect();
+    while let Some((state, distance)) = queue.pop_front() {
+        if distances[state].is_none() {
+            distances[state] = Some(distance);
+            let unseen = onward.row(state).iter().filter(|link| distances[link.0].is_none());
+            queue.extend(unseen.map(|link| (link.0, distance + 1)));
+        }
+    }
+    distances
 }

@@ -13,7 +13,7 @@ use crate::polynomial::{Basis, ROUNDING, Recurrence};
 const SCATTER_COST: f64 = 30.0;
 
 pub(super) struct Laplacian {
-    links: Arc<Sparse<f64>>,
+    pub(super) links: Arc<Sparse<f64>>,
     pub(super) horizon: f64,
     pub(super) delta: f64,
     /// The diagonal of L.
@@ -48,16 +48,6 @@ impl Laplacian {
 
     pub(super) fn size(&self) -> usize {
         self.strengths.len()
-    }
-
-    /// factor·L + shift·I
-    pub(super) fn matrix(&self, factor: f64, shift: f64) -> Sparse<f64> {
-        let row = |(row, strength): (usize, &f64)| {
-            let links =
-                self.links.row(row).iter().map(|&(other, weight)| (other, -factor * weight));
-            links.chain([(row, factor * strength + shift)])
-        };
-        Sparse::new(self.size(), self.strengths.iter().enumerate().map(row))
     }
 
     /// That of L.

@@ -6,7 +6,7 @@ use zealot_numbers::parallel::{self, cached};
 
 use super::answer::UniformTask;
 use super::eigenvectors::Eigenvectors;
-use super::filter::Filter;
+use super::extensions::CancellingCosts;
 use super::lanczos;
 use super::laplacian::Laplacian;
 use crate::method::{Batch, Extensions, NumericalMethod, Solved, Work};
@@ -35,8 +35,8 @@ impl Spectral {
 
     /// `None` if the system or a task is of another kind.
     fn laplacian(&self, tasks: &[Task<'_>]) -> Option<&Laplacian> {
-        let suits = |&Task { start, target, allowed_miss, .. }: &Task<'_>| {
-            allowed_miss.is_none()
+        let suits = |&Task { start, target, allowance, .. }: &Task<'_>| {
+            allowance.is_none()
                 && start.iter().all(|&x| x == 0.0)
                 && target.iter().all(|&y| y == target[0])
         };
@@ -81,8 +81,9 @@ impl NumericalMethod for Spectral {
         parallel::in_pool(|| parallel::map(tasks, |task| solve(task).map(Solved::from)))
     }
 
-    fn extensions(&self, task: Task<'_>) -> Option<Attempt<Box<dyn Extensions + '_>>> {
-        let filter = Filter::new(self.laplacian(&[task])?, task.target[0], &self.settings)?;
-        Some(filter.map(|filter| Box::new(filter) as _))
+    fn extensions<'a>(&'a self, task: Task<'a>) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
+        let laplacian = self.laplacian(&[task])?;
+        let costs = CancellingCosts::new(&self.system, laplacian, task.target[0], &self.settings)?;
+        Some(costs.map(|costs| Box::new(costs) as _))
     }
 }

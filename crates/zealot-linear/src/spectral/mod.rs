@@ -8,7 +8,7 @@
 
 mod answer;
 mod eigenvectors;
-mod filter;
+mod extensions;
 mod lanczos;
 mod laplacian;
 mod method;

@@ -55,6 +55,11 @@ impl<T> Matrix<T> {
         Self { rows, ..self }
     }
 
+    /// Keeps the first so many columns.
+    pub fn truncate(&mut self, columns: usize) {
+        self.entries.stored.truncate(self.entries.skipped + columns * self.rows);
+    }
+
     pub fn rows(&self) -> usize {
         self.rows
     }
@@ -103,6 +108,11 @@ impl<T: Scalar> Matrix<T> {
 
     pub fn identity(size: usize) -> Self {
         Self::diagonal(&vec![T::one(); size])
+    }
+
+    /// Adds whole columns.
+    pub fn extend(&mut self, entries: &[T]) {
+        self.entries.stored.extend_from_slice(entries);
     }
 
     pub fn transposed(&self) -> Self {

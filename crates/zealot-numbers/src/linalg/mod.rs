@@ -10,6 +10,7 @@ mod lanes;
 mod matrix;
 mod residues;
 mod scalar;
+mod singular;
 mod sparse;
 mod sparse_cholesky;
 
@@ -18,5 +19,6 @@ pub use inverse::inverse;
 pub use lanes::Lanes;
 pub use matrix::Matrix;
 pub use scalar::{Scalar, vectorised};
+pub use singular::singular_vectors;
 pub use sparse::Sparse;
 pub use sparse_cholesky::SparseCholesky;

@@ -10,9 +10,9 @@ use super::{MARGIN, MAX_PASSES, Preconditioner, shrink};
 use crate::dense::endpoint::EndpointMap;
 use crate::energy::{AffineGap, CholeskyFactor, Multiplier, OutputVector};
 use crate::exact::Feasibility;
-use crate::krylov::{GramianOperator, SeriesPlan, gap_and_response};
+use crate::krylov::{GapSeries, GramianOperator, SeriesPlan};
 use crate::method::Solved;
-use crate::{Question, System, Task, random};
+use crate::{Form, Question, System, Task, random};
 
 const FINE: Precision = Precision::DOUBLE_DOUBLE;
 /// The most numbers in the inputs' view of a series.
@@ -24,7 +24,7 @@ const SETTLED: f64 = 1e-18;
 
 /// That of one task, or `None` if the system is of another kind.
 pub(super) fn work(system: &System) -> Option<f64> {
-    let plan = SeriesPlan::new(system, FINE)?;
+    let plan = (system.matrix.form != Form::Plain).then(|| SeriesPlan::new(system, FINE))??;
     (plan.terms * (system.inputs.count() + 500) as f64 <= MAX_VALUES)
         .then_some(32.0 * plan.pass_work)
 }
@@ -48,7 +48,7 @@ impl<'a, 'p> Residuals<'a, 'p> {
         Some(Self {
             map,
             kept: &preconditioner.kept,
-            operator: GramianOperator::new(system, plan),
+            operator: GramianOperator::new(system, plan, &map.reachability.settings),
             factor,
         })
     }
@@ -85,8 +85,7 @@ impl<'a, 'p> Residuals<'a, 'p> {
         question: &Question,
     ) -> Option<Solved<'a>> {
         let (Self { map, kept, operator, factor }, system) = (self, self.map.system());
-        let settings = &map.reachability.settings;
-        let vectors = gap_and_response(system, &task, operator, false, settings).ok()?;
+        let vectors = GapSeries::new(system, operator).gap_and_response(&task);
         let (response_norm, mut earlier) = (map.response(task.disturbed).1, f64::INFINITY);
         for (pass, found) in (1..).zip(self.passes(&vectors)) {
             let share = found.iter().map(Multiplier::measured_share).fold(0.0, f64::max);

@@ -96,7 +96,7 @@ impl<'a> Shooting<'a> {
         let mut target = Matrix::zeros(system.outputs.count(), 1);
         target.set_rows(&self.preconditioner.kept, &gap);
         let (start, target) = (&vec![0.0; system.states()], target.entries());
-        let tasks = &[Task { start, target, reference: None, disturbed: &[], allowed_miss: None }];
+        let tasks = &[Task { start, target, reference: None, disturbed: &[], allowance: None }];
         let (mut iterate, whole) =
             (self.first_iterate(tasks), self.preconditioner.norm(gap.entries()));
         let costates = DoubleDouble::norm(iterate.costates.entries());

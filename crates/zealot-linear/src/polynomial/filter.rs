@@ -1,15 +1,12 @@
-//! F = f(−A) as a Chebyshev series, for the many quadratic forms that a ranking needs.
+//! F = f(L) as a Chebyshev series, for its whole diagonal. L = −A − δI is a symmetric Laplacian.
 //!
-//! The series is in the Laplacian L, or, where hubs make that long and L has a sparse Cholesky
-//! factor, in (L + shift)⁻¹.
+//! The series is in L, or, where hubs make that long and L has a sparse Cholesky factor, in
+//! (L + shift)⁻¹.
 
 use zealot_numbers::{Matrix, Scalar, Sparse, SparseCholesky, parallel, vectorised};
 
-use super::answer::UniformTask;
-use super::laplacian::Laplacian;
-use crate::method::Extensions;
-use crate::polynomial::{ROUNDING, chebyshev};
-use crate::{Answer, Attempt, Question, Settings};
+use super::{ROUNDING, chebyshev};
+use crate::{Attempt, Settings, System};
 
 /// Vectors that go through the matrix together.
 const LANES: usize = 32;
@@ -22,60 +19,46 @@ enum SeriesVariable {
     Resolvent { factor: Box<SparseCholesky>, shift: f64 },
 }
 
-pub(super) struct Filter<'a> {
-    laplacian: &'a Laplacian,
-    target: f64,
-    settings: &'a Settings,
+pub(crate) struct Filter {
+    size: usize,
     variable: SeriesVariable,
     coefficients: Vec<f64>,
-    diagonal: Vec<f64>,
     /// The error of bᵀFb for a unit vector b.
-    error: f64,
+    pub(crate) error: f64,
     /// What one vector costs, in multiply-adds.
-    work: f64,
+    pub(crate) work: f64,
 }
 
-impl<'a> Filter<'a> {
-    /// `None` where no series of a workable length meets the tolerance.
-    pub(super) fn new(
-        laplacian: &'a Laplacian,
-        target: f64,
-        settings: &'a Settings,
-    ) -> Option<Attempt<Self>> {
-        let bound = laplacian.spectral_bound.max(laplacian.horizon.recip());
-        let cost = |eigenvalue: f64| laplacian.mode(eigenvalue).cancelling_cost();
-        let allowed = settings.tolerance / 8.0 * cost(bound / 2.0).min(cost(0.0));
+impl Filter {
+    /// The eigenvalues of L are under `bound`. `None` if no series of a workable length is within `allowed`.
+    pub(crate) fn new(
+        System { matrix, horizon, .. }: &System,
+        bound: f64,
+        function: &dyn Fn(f64) -> f64,
+        allowed: f64,
+    ) -> Option<Self> {
+        let (size, delta) = (matrix.own.len(), matrix.laplacian_decay()?);
+        let scaled = |factor, shift| scaled_laplacian(&matrix.links, factor, shift);
         let filter = |variable, coefficients: Vec<f64>, product_work: f64| {
             let (terms, gross) =
                 (coefficients.len() as f64, coefficients.iter().map(|c| c.abs()).sum::<f64>());
             let (error, work) = (allowed + ROUNDING * 4.0 * terms * gross, terms * product_work);
-            Self {
-                laplacian,
-                target,
-                settings,
-                variable,
-                coefficients,
-                diagonal: Vec::new(),
-                error,
-                work,
-            }
+            Self { size, variable, coefficients, error, work }
         };
-        let direct = chebyshev(|x| cost(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
-            let matrix = laplacian.matrix(2.0 / bound, -1.0);
-            filter(SeriesVariable::Laplacian(matrix), coefficients, laplacian.product_work() / 6.0)
+        let direct = chebyshev(|x| function(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
+            let product_work = 5.0 * (matrix.links.entry_count() + size) as f64;
+            filter(SeriesVariable::Laplacian(scaled(2.0 / bound, -1.0)), coefficients, product_work)
         });
         let inverse = || {
-            let shift = laplacian.delta.abs() + 16.0 / laplacian.horizon;
-            let coefficients = chebyshev(|x| cost(shift * (1.0 - x) / (1.0 + x)), allowed)?;
+            let shift = delta.abs() + 16.0 / horizon;
+            let coefficients = chebyshev(|x| function(shift * (1.0 - x) / (1.0 + x)), allowed)?;
             let too_many = direct.as_ref().map_or(1e11, |direct| direct.work)
                 / (8 * coefficients.len()) as f64;
-            let factor = Box::new(SparseCholesky::new(&laplacian.matrix(1.0, shift), too_many)?);
+            let factor = Box::new(SparseCholesky::new(&scaled(1.0, shift), too_many)?);
             let product_work = 8.0 * factor.entry_count() as f64;
             Some(filter(SeriesVariable::Resolvent { factor, shift }, coefficients, product_work))
         };
-        let filter = inverse().or(direct)?;
-        let afforded = settings.afford(53, laplacian.size() as f64 * filter.work / 2.0);
-        Some(afforded.map(|()| Self { diagonal: filter.diagonal(), ..filter }).map_err(Into::into))
+        inverse().or(direct)
     }
 
     /// X applied to each row.
@@ -115,8 +98,8 @@ impl<'a> Filter<'a> {
     }
 
     /// F b, for the indicator b of a set.
-    fn image(&self, set: &[usize]) -> Vec<f64> {
-        let mut indicator = Matrix::zeros(1, self.laplacian.size());
+    pub(crate) fn image(&self, set: &[usize]) -> Vec<f64> {
+        let mut indicator = Matrix::zeros(1, self.size);
         set.iter().for_each(|&node| indicator[(0, node)] = 1.0);
         let mut image: Vec<f64> =
             indicator.entries().iter().map(|entry| entry * self.coefficients[0]).collect();
@@ -127,10 +110,11 @@ impl<'a> Filter<'a> {
     }
 
     /// The diagonal of F. Half the degree does, as T₂ₖ = 2 Tₖ² − 1 and T₂ₖ₋₁ = 2 Tₖ Tₖ₋₁ − T₁.
-    fn diagonal(&self) -> Vec<f64> {
-        let nodes = self.laplacian.size();
+    pub(crate) fn diagonal(&self, settings: &Settings) -> Attempt<Vec<f64>> {
+        let nodes = self.size;
+        settings.afford(53, nodes as f64 * self.work / 2.0)?;
         let coefficient = |k: usize| self.coefficients.get(k).copied().unwrap_or(0.0);
-        let tally = self.settings.tally("single nodes", 53, nodes);
+        let tally = settings.tally("single nodes", 53, nodes);
         let block = |first: usize| {
             let units = Matrix::from_fn(LANES, nodes, |lane, node| f64::from(node == first + lane));
             let (mut forms, mut linear) = ([coefficient(0); LANES], [0.0; LANES]);
@@ -148,35 +132,18 @@ impl<'a> Filter<'a> {
             tally(count);
             forms.into_iter().take(count)
         };
-        parallel::map((0..nodes).step_by(LANES), block).into_iter().flatten().collect()
+        Ok(parallel::map((0..nodes).step_by(LANES), block).into_iter().flatten().collect())
     }
 }
 
-impl Extensions for Filter<'_> {
-    fn work(&self) -> f64 {
-        4.0 * self.work
-    }
-
-    /// With one more state i, bᵀFb grows by 2 (F b)ᵢ + Fᵢᵢ. Its part along 1 is then taken out.
-    fn answers(
-        &self,
-        base: &[usize],
-        others: &[usize],
-        question: &Question,
-    ) -> Vec<Attempt<Answer>> {
-        let (laplacian, image, members) = (self.laplacian, self.image(base), base.len() + 1);
-        let (mean, of_base) =
-            (laplacian.mode(0.0), base.iter().map(|&state| image[state]).sum::<f64>());
-        let along = members.pow(2) as f64 / laplacian.size() as f64 * mean.cancelling_cost();
-        let Self { target, settings, .. } = *self;
-        let task = UniformTask { laplacian, target, members, question, settings };
-        let answer = |&other: &usize| {
-            let form = of_base + 2.0 * image[other] + self.diagonal[other];
-            let error = members as f64 * self.error + form * laplacian.mode_error(mean);
-            task.energies(form - along, error)
-        };
-        others.iter().map(answer).collect()
-    }
+/// factor·L + shift·I
+pub(crate) fn scaled_laplacian(links: &Sparse<f64>, factor: f64, shift: f64) -> Sparse<f64> {
+    let row = |row: usize| {
+        let strength: f64 = links.row(row).iter().map(|link| link.1.abs()).sum();
+        let others = links.row(row).iter().map(move |&(other, weight)| (other, -factor * weight));
+        others.chain([(row, factor * strength + shift)])
+    };
+    Sparse::new(links.row_count(), (0..links.row_count()).map(row))
 }
 
 fn lane_dots(a: &Matrix<f64>, b: &Matrix<f64>) -> [f64; LANES] {
