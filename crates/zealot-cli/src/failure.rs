@@ -2,10 +2,12 @@
 
 use std::process::ExitCode;
 
-use zealot_core::{Error, Limit};
+use zealot_core::Error;
 use zealot_networks::generate::GenerateError;
 use zealot_networks::read::ReadError;
 use zealot_paper::console::tell;
+
+use crate::advice::Advised;
 
 const BAD_INPUT: u8 = 2;
 /// The exit status of a target that is out of reach.
@@ -34,24 +36,7 @@ pub fn explain(error: &anyhow::Error) -> (u8, String) {
         || error.downcast_ref::<ReadError>().is_some_and(|error| error.is_limit)
         || matches!(error.downcast_ref(), Some(GenerateError::TooLarge));
     let (status, way_out) = match error.downcast_ref::<Error>().or(of_figure) {
-        Some(Error::Uncontrollable { .. }) if of_figure.is_some() => (UNCONTROLLABLE, ""),
-        Some(Error::Uncontrollable { cut_short: true, .. }) => {
-            (UNCONTROLLABLE, ". Try a longer horizon, or --within above the least miss")
-        }
-        Some(Error::Uncontrollable { .. }) => (
-            UNCONTROLLABLE,
-            ". --within above the least miss would work, and `zealot drivers` finds drivers to add",
-        ),
-        Some(Error::Limit(Limit::Work { .. })) if of_figure.is_none() => (
-            LIMIT,
-            ", --within lets the target be missed a little, which is far cheaper, and --max-work raises the limit",
-        ),
-        Some(Error::Limit(Limit::SparseMiss { .. })) => {
-            (LIMIT, "; --within that much or more works")
-        }
-        Some(Error::Limit(Limit::DenseNodes { .. })) if of_figure.is_none() => {
-            (LIMIT, "; see --within and --steered")
-        }
+        Some(Error::Uncontrollable { .. }) => (UNCONTROLLABLE, ""),
         Some(Error::Limit(_)) => (LIMIT, ""),
         Some(Error::IsolatedNode { .. }) => (BAD_INPUT, "; --largest-component leaves it out"),
         _ => (if is_limit { LIMIT } else { BAD_INPUT }, ""),
@@ -59,6 +44,9 @@ pub fn explain(error: &anyhow::Error) -> (u8, String) {
     // The libraries' arguments have the names of our options.
     let names_option = matches!(error.downcast_ref(), Some(Error::Argument { name, .. }) if !name.starts_with("weight"))
         || matches!(error.downcast_ref(), Some(GenerateError::Argument { name, .. }) if *name != "nodes");
-    let message = format!("{}{error:#}{way_out}", if names_option { "--" } else { "" });
+    let message = match error.downcast_ref() {
+        Some(Advised(message)) => message.clone(),
+        None => format!("{}{error:#}{way_out}", if names_option { "--" } else { "" }),
+    };
     (status, message.lines().map(crate::output::printable).collect::<Vec<_>>().join("\n"))
 }

@@ -1,6 +1,7 @@
 //! The `zealot` command. As a library it serves this workspace's Python package, and is no
 //! interface for other programs.
 
+mod advice;
 mod commands;
 #[doc(hidden)]
 pub mod embed;

@@ -112,6 +112,11 @@ pub(crate) fn json(parts: impl IntoIterator<Item = Value>) -> Value {
     Value::Object(entries.flatten().collect())
 }
 
+/// An object with those of the numbers that there are.
+pub(crate) fn if_any<const N: usize>(numbers: [(&str, Option<f64>); N]) -> Value {
+    numbers.into_iter().filter_map(|(key, number)| Some((key, number?))).collect()
+}
+
 pub(crate) fn accuracy_json(accuracy: Accuracy) -> Value {
     serde_json::json!({ "relative_error": accuracy.relative_error, "precision_bits": accuracy.precision_bits })
 }

@@ -49,9 +49,14 @@ pub(crate) fn path(text: &str) -> Result<PathBuf> {
     Ok(text.into())
 }
 
-/// E(z), with its least value at `turn`, and the `points` that were asked for.
-pub(crate) fn energy(
-    energies: Vec<Point>,
+/// What is drawn: its name, its axis, and its title against the belief.
+pub(crate) const ENERGY: [&str; 3] = ["energy", "energy $E$", "Energy against the zealot's belief"];
+pub(crate) const MISS: [&str; 3] = ["miss", "miss $R$", "Miss against the zealot's belief"];
+
+/// A curve with its least value at `turn`, and the `points` that were asked for.
+pub(crate) fn by_belief(
+    [name, axis, title]: [&str; 3],
+    values: Vec<Point>,
     turn: f64,
     no_zealot: Option<f64>,
     points: Vec<Point>,
@@ -59,15 +64,46 @@ pub(crate) fn energy(
     let (curve, baseline, turning) =
         (Stroke::solid(Colour::BLUE), Stroke::dashed(Colour::GREEN), Stroke::dotted(Colour::BLACK));
     let mark = Mark(Marker::Circle, Colour::RED);
-    let mut keys = vec![(Key::Line(curve), "energy"), (Key::Line(turning), "optimal belief")];
+    let mut keys = vec![(Key::Line(curve), name), (Key::Line(turning), "optimal belief")];
     keys.extend(no_zealot.map(|_| (Key::Line(baseline), "no zealot")));
     keys.extend(points.first().map(|_| (Key::Mark(mark), "beliefs asked for")));
-    let axes = Axes::new("belief $z$", "energy $E$")
+    let axes = Axes::new("belief $z$", axis)
         .level(no_zealot.unwrap_or(f64::NAN), baseline)
         .upright(turn, turning)
-        .line(energies, curve)
+        .line(values, curve)
         .markers(points, mark);
-    Sheet::new().legend(keys).row([axes.into()]).to_svg("Energy against the zealot's belief")
+    Sheet::new().legend(keys).row([axes.into()]).to_svg(title)
+}
+
+/// The energy against the miss, for each named curve and with no zealot. An energy of 0 has no place
+/// on its scale, so an upright line marks the miss with no signal.
+pub(crate) fn tradeoff(curves: Vec<(String, Vec<Point>)>, no_zealot: Vec<Point>) -> String {
+    let colours = [Colour::BLUE].into_iter().chain(
+        PALETTE.into_iter().filter(|&colour| ![Colour::BLUE, Colour::GREEN].contains(&colour)),
+    );
+    let strokes = curves
+        .into_iter()
+        .zip(colours.cycle())
+        .map(|((name, points), colour)| (name, points, Stroke::solid(colour), colour));
+    let baseline =
+        ("no zealot".to_owned(), no_zealot, Stroke::dashed(Colour::GREEN), Colour::GREEN);
+    let (mut axes, mut keys) = (Axes::new(MISS[1], "log$_{10}$ of the energy $E$"), Vec::new());
+    for (name, points, stroke, colour) in
+        strokes.chain([baseline]).filter(|curve| !curve.1.is_empty())
+    {
+        let costly = points
+            .iter()
+            .filter(|point| point.1 > 0.0)
+            .map(|point| (point.0, point.1.log10()))
+            .collect_vec();
+        axes = axes
+            .upright(points[0].0, Stroke::dotted(colour))
+            .line(costly.clone(), stroke)
+            .markers(costly, Mark(Marker::Circle, colour));
+        keys.push((Key::Line(stroke), name));
+    }
+    keys.push((Key::Line(Stroke::dotted(Colour::BLACK)), "miss with no signal".into()));
+    Sheet::new().legend(keys).row([axes.into()]).to_svg("Energy against the miss")
 }
 
 /// The opinions and signals over time, and each driver's share of the energy.

@@ -85,15 +85,7 @@ fn with_advice(limit: &Limit) -> String {
         }
         Limit::Work { .. } => "; more drivers or a smaller network need less",
         Limit::DenseNodes { .. } => {
-            "; at this size, energies work with an allowed miss, with few steered nodes or with all \
-             nodes as drivers, and lengths and rankings for the paper's own task with all nodes as \
-             drivers"
-        }
-        Limit::SparseTolerance { .. } => {
-            "; it needs a looser tolerance, a shorter horizon or more drivers"
-        }
-        Limit::SparseMiss { .. } => {
-            "; to come nearer may be out of reach, and needs more drivers or a looser tolerance"
+            "; past it, a task needs an allowed miss, few steered nodes, or all nodes as drivers"
         }
         _ => "",
     };

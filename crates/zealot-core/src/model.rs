@@ -137,7 +137,8 @@ impl Model {
 
     /// For a question that compares energies.
     pub(crate) fn check_no_budget(&self) -> Result<(), Error> {
-        let refuse = |budget| Err(Error::argument("budget", "none where energies are compared", budget));
+        let refuse =
+            |budget| Err(Error::argument("budget", "none where energies are compared", budget));
         self.budget.map_or(Ok(()), refuse)
     }
 
@@ -178,7 +179,9 @@ impl Model {
         }
         for (name, bound) in [("within", self.within), ("budget", self.budget)] {
             match bound {
-                Some(bound) if bound < 0.0 => return Err(Error::argument(name, "0 or more", bound)),
+                Some(bound) if bound < 0.0 => {
+                    return Err(Error::argument(name, "0 or more", bound));
+                }
                 bound => check_magnitude(name, bound.unwrap_or(0.0))?,
             }
         }

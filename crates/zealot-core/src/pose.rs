@@ -70,7 +70,8 @@ pub(crate) fn pose(network: &Network, model: &Model) -> (System, Endpoints) {
     };
     let start = model.start.clone().unwrap_or_else(|| vec![0.0; nodes]);
     let miss = model.within.filter(|&miss| miss > 0.0).map(Allowance::Miss);
-    let endpoints = Endpoints { start, target, allowance: miss.or(model.budget.map(Allowance::Budget)) };
+    let endpoints =
+        Endpoints { start, target, allowance: miss.or(model.budget.map(Allowance::Budget)) };
     (System { outputs, forcing, ..system }, endpoints)
 }
 

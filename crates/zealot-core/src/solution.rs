@@ -98,7 +98,7 @@ impl Request {
             optimal_belief: optimal_amplitude.filter(|_| !self.is_bare).unwrap_or(f64::NAN),
             minimum_energy: energies.pop_if(|_| !self.is_bare).unwrap_or(f64::NAN),
             energies,
-            least_miss: misses.pop_if(|_| !self.is_bare),
+            minimum_miss: misses.pop_if(|_| !self.is_bare),
             misses,
             lengths,
             signal_energies: signals.iter().map(|signal| signal.energy).collect(),
@@ -140,7 +140,7 @@ pub struct Solution {
     /// One for each belief given to [`Request::energies`].
     pub energies: Vec<f64>,
     /// Under a [budget](crate::Model::budget), the root mean square that is missed at z*.
-    pub least_miss: Option<f64>,
+    pub minimum_miss: Option<f64>,
     /// The same for each of the [`Self::energies`]. With no budget there are none.
     pub misses: Vec<f64>,
     /// One for each belief given to [`Request::lengths`].
@@ -184,6 +184,19 @@ pub struct TradeoffPoint {
     pub accuracy: Accuracy,
     /// The method that gave them.
     pub method: Method,
+}
+
+impl TradeoffPoint {
+    pub(crate) fn new(amplitude: Amplitude, miss: f64, answer: &Answer) -> Self {
+        let Answer { accuracy, method, .. } = *answer;
+        Self {
+            belief: answer.value_of(amplitude),
+            miss,
+            energy: answer.energies[0],
+            accuracy,
+            method,
+        }
+    }
 }
 
 /// The optimal signal, and the path that it drives.

@@ -1,6 +1,6 @@
 //! The entry point for opinions.
 
-use zealot_linear::{Answer, Clock, Engine, Failure, Method, Question, Settings, System, Task, tradeoff};
+use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, System, Task, tradeoffs};
 use zealot_networks::Network;
 
 use crate::error::{Error, check_settings};
@@ -109,22 +109,24 @@ impl<'a> Solver<'a> {
         Ok(Trajectory::new(amplitude, answer.map_err(|failure| self.refusal(failure))?))
     }
 
-    /// The energy against the miss, whatever miss or budget the model has.
+    /// The energy against the miss at each belief, whatever miss or budget the model has.
     ///
     /// The first point is where the opinions end with no signal. Round misses follow in falling
     /// order, as far as they meet the tolerance for about a hundredth of [`Settings::max_work`]. If
     /// that is all the way, the last point meets the target, or has the least miss of all.
-    pub fn tradeoff(&self, influenced: &[usize], belief: Belief) -> Result<Vec<TradeoffPoint>, Error> {
-        let amplitude = belief.amplitude()?;
-        let point = |(miss, answer): (f64, Answer)| TradeoffPoint {
-            belief: answer.value_of(amplitude),
-            miss,
-            energy: answer.energies[0],
-            accuracy: answer.accuracy,
-            method: answer.method,
+    pub fn tradeoffs(
+        &self,
+        influenced: &[usize],
+        beliefs: &[Belief],
+    ) -> Result<Vec<Vec<TradeoffPoint>>, Error> {
+        let amplitudes =
+            beliefs.iter().map(|belief| belief.amplitude()).collect::<Result<Vec<_>, _>>()?;
+        let curves = tradeoffs(&self.engine, self.task(influenced)?, &amplitudes);
+        let curves = curves.map_err(|failure| self.refusal(failure))?.into_iter().zip(amplitudes);
+        let points = |(curve, z): (Vec<_>, _)| {
+            curve.iter().map(|(miss, answer)| TradeoffPoint::new(z, *miss, answer)).collect()
         };
-        let points = tradeoff(&self.engine, self.task(influenced)?, amplitude);
-        Ok(points.map_err(|failure| self.refusal(failure))?.into_iter().map(point).collect())
+        Ok(curves.map(points).collect())
     }
 
     pub(crate) fn task<'s>(&'s self, influenced: &'s [usize]) -> Result<Task<'s>, Error> {

@@ -162,7 +162,8 @@ impl Engine {
 
     /// That of the first method that would be tried.
     pub(crate) fn least_work(&self, tasks: &[Task<'_>], question: &Question) -> Work {
-        let first = self.methods(tasks, question).find_map(|(method, ..)| method.work(tasks, question));
+        let first =
+            self.methods(tasks, question).find_map(|(method, ..)| method.work(tasks, question));
         first.unwrap_or(Work { shared: 0.0, per_task: 0.0 })
     }
 
@@ -234,7 +235,9 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
         let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
         let max_bits = settings.max_bits.min(method.highest_precision().0);
         // Where a factor ran out of digits, M itself needs more than double-double.
-        let lacks_bits = slots.iter().all(|slot| matches!(slot, Some(Err(Failure::Limit(Limit::SparseMiss { steps: 0, .. })))));
+        let lacks_bits = slots.iter().all(|slot| {
+            matches!(slot, Some(Err(Failure::Limit(Limit::SparseMiss { steps: 0, .. }))))
+        });
         let found = each_at_rising_precision(max_bits, &open, |open, precision| {
             if lacks_bits && precision <= Precision::DOUBLE_DOUBLE {
                 return vec![Err(Failure::Imprecise); open.len()];

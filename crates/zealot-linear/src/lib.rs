@@ -46,7 +46,9 @@ pub use {
     exact::{Reachable, cover},
     failure::{Attempt, Culprit, Failure, LeastMiss, Shortfall},
     input_choice::cheapest_inputs,
-    problem::{Allowance, Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task},
+    problem::{
+        Allowance, Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task,
+    },
     ranking::{Ranking, ScoredSet, Thoroughness},
-    tradeoff::tradeoff,
+    tradeoff::tradeoffs,
 };

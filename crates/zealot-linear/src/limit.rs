@@ -45,9 +45,7 @@ pub enum Limit {
         tolerance: f64,
     },
     /// The sparse method stopped before it came as near the target as was asked.
-    #[error(
-        "the sparse method is at its limit, and has come within {reached} of the target"
-    )]
+    #[error("the sparse method is at its limit, and has come within {reached} of the target")]
     #[non_exhaustive]
     SparseMiss {
         /// The Lanczos steps taken, or 0 where a factor of the Gramian ran out of digits.
@@ -90,7 +88,8 @@ pub enum Limit {
 /// To two digits, in decimal units.
 fn in_units(bytes: u64) -> String {
     let power = (bytes.max(1).ilog10() / 3).min(4);
-    let amount: f64 = format!("{:.1e}", bytes as f64 / 1000_f64.powi(power as i32)).parse().unwrap_or(0.0);
+    let amount: f64 =
+        format!("{:.1e}", bytes as f64 / 1000_f64.powi(power as i32)).parse().unwrap_or(0.0);
     format!("{amount} {}", ["bytes", "kB", "MB", "GB", "TB"][power as usize])
 }
 

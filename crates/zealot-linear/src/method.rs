@@ -30,7 +30,11 @@ pub(crate) trait NumericalMethod: Send + Sync {
     }
 
     /// What bounds and gives the energy of this task with only some of the inputs.
-    fn input_sets<'a>(&'a self, _: Task<'a>, _: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+    fn input_sets<'a>(
+        &'a self,
+        _: Task<'a>,
+        _: &'a Question,
+    ) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
         None
     }
 

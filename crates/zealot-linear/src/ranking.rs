@@ -119,7 +119,8 @@ impl<'a> Ranking<'a> {
             None => {
                 let (system, states) = (&self.engine.system, self.engine.system.states().min(64));
                 let states = (0..states).collect_vec();
-                let tasks = states.chunks(1).map(|disturbed| Task { disturbed, ..self.task }).collect_vec();
+                let tasks =
+                    states.chunks(1).map(|disturbed| Task { disturbed, ..self.task }).collect_vec();
                 let first = self.engine.methods(&tasks, &self.question).next().map(|first| first.0);
                 let sparse = first.filter(|method| method.kind() == Method::Sparse);
                 let Work { shared, per_task } = sparse

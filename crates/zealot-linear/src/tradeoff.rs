@@ -7,24 +7,31 @@ use crate::{Allowance, Amplitude, Answer, Attempt, Failure, Question, Settings, 
 
 /// The even steps from the miss with no signal down to 0.
 const STEPS: f64 = 20.0;
-/// The last step is followed by a fifth of it, and so on by turns for this many rounds of 1, ½ and ⅕.
+/// Under the last of them, this many powers of ten have three rows each.
 const DECADES: i32 = 2;
 /// Where fewer rows than this can be vouched for, the step that failed is split, up to so many times.
 const ENOUGH_ROWS: usize = 14;
 const MAX_SPLITS: usize = 6;
-/// Each step may take this share of the work limit, or what one answer usually does.
+/// Each step may take this share of the work limit, or this many times what the even steps usually do.
 const WORK_SHARE: f64 = 0.01;
+const USUAL_MARGIN: f64 = 2.0;
 
-/// An answer about one energy for each miss, in falling order. The task's own allowance is ignored.
-pub fn tradeoff(engine: &Engine, task: Task<'_>, amplitude: Amplitude) -> Attempt<Vec<(f64, Answer)>> {
-    let question = &Question::energy(amplitude);
-    let allowing = |allowance| Task { allowance: Some(allowance), ..task };
+/// Each miss, in falling order, with the answer about its energy.
+type Curve = Vec<(f64, Answer)>;
+
+/// One for each amplitude. The task's own allowance is ignored.
+pub fn tradeoffs(engine: &Engine, task: Task<'_>, amplitudes: &[Amplitude]) -> Attempt<Vec<Curve>> {
+    let tasks = [Task { allowance: Some(Allowance::Miss(1.0)), ..task }; STEPS as usize];
+    let usual = engine.least_work(&tasks, &Question::default()).each_of(tasks.len()) * STEPS;
+    let Settings { max_work, .. } = engine.settings;
+    let max_work = (max_work * WORK_SHARE).max(USUAL_MARGIN * usual).min(max_work);
     let system = engine.on_own_engine(task, |engine| engine.system().clone());
-    let usual = engine.least_work(&[allowing(Allowance::Miss(1.0)); STEPS as usize], question).each_of(1);
-    let max_work = (engine.settings.max_work * WORK_SHARE).max(4.0 * STEPS.min(1e12 / usual).max(1.0) * usual);
-    let settings = Settings { max_work: max_work.min(engine.settings.max_work), ..engine.settings.clone() };
-    let engine = Engine::new(system, settings);
+    let engine = Engine::new(system, Settings { max_work, ..engine.settings.clone() });
+    amplitudes.iter().map(|&z| curve(&engine, task, &Question::energy(z))).collect()
+}
 
+fn curve(engine: &Engine, task: Task<'_>, question: &Question) -> Attempt<Curve> {
+    let allowing = |allowance| Task { allowance: Some(allowance), ..task };
     let idle = engine.answer(allowing(Allowance::Budget(0.0)), question)?;
     let mut rows = vec![(idle.misses[0], idle)];
     let mut failed = None;
@@ -66,10 +73,14 @@ fn round_misses(high: f64, low: Option<f64>) -> Vec<f64> {
     // In thousandths of the step's power of ten, so that each prints as it reads.
     let power = span.log10().floor() as i32 - 3;
     let number = |count: i64| format!("{count}e{power}").parse().unwrap_or(0.0);
-    let step = [1000, 2000, 2500, 5000].into_iter().find(|&step| number(step) >= span * 0.8).unwrap_or(10_000);
+    let step = [1000, 2000, 2500, 5000]
+        .into_iter()
+        .find(|&step| number(step) >= span * 0.8)
+        .unwrap_or(10_000);
     let first = (high / number(step) - 0.01).ceil() as i64 - 1;
     let even = (1..=first).rev().map(|count| count * step);
-    let finer = (1..=DECADES as u32).flat_map(|decade| [5, 2, 1].map(|part| step * part / 10_i64.pow(decade)));
+    let finer = (1..=DECADES as u32)
+        .flat_map(|decade| [5, 2, 1].map(|part| step * part / 10_i64.pow(decade)));
     even.chain(finer).map(number).take_while(|&miss| miss > low.unwrap_or(0.0)).collect()
 }
 
@@ -80,7 +91,10 @@ mod tests {
     #[test]
     fn misses_are_round_and_lie_strictly_between_their_ends() {
         let all = round_misses(5.003, None);
-        assert_eq!((&all[..3], &all[all.len() - 8..]), (&[5.0, 4.75, 4.5][..], &[0.5, 0.25, 0.125, 0.05, 0.025, 0.0125, 0.005, 0.0025][..]));
+        assert_eq!(
+            (&all[..3], &all[all.len() - 8..]),
+            (&[5.0, 4.75, 4.5][..], &[0.5, 0.25, 0.125, 0.05, 0.025, 0.0125, 0.005, 0.0025][..])
+        );
         assert_eq!(round_misses(5.0, None)[0], 4.75);
         assert_eq!(round_misses(0.3, Some(0.25))[..3], [0.295, 0.29, 0.285]);
         assert_eq!(round_misses(0.3, Some(0.25)).len(), 9);

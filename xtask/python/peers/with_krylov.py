@@ -1,6 +1,7 @@
 """An allowed miss in SciPy: Lanczos on the Gramian, whose products are Chebyshev series."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +18,7 @@ MAX_STEPS = 300
 class Series:
     """e^(At) = Σ cₖ(t) Tₖ(X), where X = I − Laplacian/β."""
 
-    def __init__(self, case: Case, pool: ThreadPoolExecutor, threads: int) -> None:
+    def __init__(self, case: Case, pool: ThreadPoolExecutor, threads: int, rule: int = 12) -> None:
         strengths, self.pool, self.drivers = case.weights.sum(axis=1), pool, case.drivers
         # Gershgorin's bound on the spectrum, after steps of the power method.
         scales = strengths
@@ -30,7 +31,7 @@ class Series:
 
         halvings = int(np.log2(beta * case.horizon)) + 1
         ends = np.append(0, case.horizon * 0.5 ** np.arange(halvings, -1, -1))
-        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = np.polynomial.legendre.leggauss(rule)
         halves = np.diff(ends)[:, None] / 2
         times, weights = (
             (ends[:-1, None] + halves * (nodes + 1)).ravel(),
@@ -41,7 +42,11 @@ class Series:
         fading = np.exp(-case.delta * times)
         last = np.flatnonzero((table * np.sqrt(fading)).max(axis=1) > 1e-16)[-1]
         table = table[: last + 1] * fading
-        self.response, self.overlaps = table @ weights, (table * weights) @ table.T
+        self.response, self.samples = table @ weights, table * np.sqrt(weights)
+
+    @cached_property
+    def overlaps(self) -> Array:
+        return self.samples @ self.samples.T
 
     def twice(self, vector: Array) -> Array:
         if len(self.blocks) == 1:

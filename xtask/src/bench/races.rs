@@ -21,9 +21,10 @@ const SEED: u64 = 1;
 const SECONDS: f64 = 3.0;
 /// The expected answers are ours, at this tolerance. Each peer has to confirm them.
 const EXACT: f64 = 1e-10;
-/// The same on the sparse path, which has only `f64`.
+/// The same for Lanczos, which would otherwise need double-double.
 const SPARSE_EXACT: f64 = 5e-9;
 const ER: Shape = Shape::ErdosRenyi { degree: 6.0 };
+const SF: Shape = Shape::ScaleFree { degree: 6.0, exponent: 2.5 };
 
 #[derive(Clone, Copy)]
 enum Work {
@@ -41,6 +42,11 @@ enum Work {
         stride: usize,
         miss: f64,
     },
+    /// This many drivers of highest degree, and an allowed miss.
+    Campaign {
+        drivers: usize,
+        miss: f64,
+    },
     AllDrivers,
 }
 
@@ -50,6 +56,7 @@ const FLINT: Peer = ("python-flint", "flint", 5.0);
 const NCTPY: Peer = ("nctpy", "nctpy", 2.0);
 const ROOT: Peer = ("NumPy, a root of W", "root", 1.0);
 const KRYLOV: Peer = ("SciPy, the same method", "krylov", 3.0);
+const FACTOR: Peer = ("SciPy, a factor of W", "factor", 2.0);
 
 enum Stage {
     Generated(Shape, usize),
@@ -79,6 +86,27 @@ fn races(files: &[PathBuf]) -> Result<Vec<(String, Stage, Work, Peer)>> {
         ("er:200, 20 drivers", ER, 200, Work::FirstDrivers(20), ROOT),
         ("er:400, 40 drivers", ER, 400, Work::FirstDrivers(40), ROOT),
         (
+            "sf:4000, 10 drivers, within 1",
+            SF,
+            4000,
+            Work::Campaign { drivers: 10, miss: 1.0 },
+            FACTOR,
+        ),
+        (
+            "sf:4000, 40 drivers, within 1",
+            SF,
+            4000,
+            Work::Campaign { drivers: 40, miss: 1.0 },
+            FACTOR,
+        ),
+        (
+            "er:100000, 3 drivers, within 4",
+            ER,
+            100_000,
+            Work::Campaign { drivers: 3, miss: 4.0 },
+            FACTOR,
+        ),
+        (
             "er:100000, 5% drivers, within 2",
             ER,
             100_000,
@@ -97,16 +125,19 @@ fn races(files: &[PathBuf]) -> Result<Vec<(String, Stage, Work, Peer)>> {
     }
     for file in files {
         let network = read(std::fs::File::open(file)?, &Options::default())?.network;
-        let (what, work, peer) = match network.node_count() {
-            ..=300 => ("3 drivers", Work::FewDrivers(3), FLINT),
-            _ => ("1% drivers, within 1", Work::Within { stride: 100, miss: 1.0 }, KRYLOV),
+        let network = network.subnetwork(&network.components()[0])?;
+        let works: &[_] = match network.node_count() {
+            ..=300 => &[("3 drivers", Work::FewDrivers(3), FLINT)],
+            _ => &[
+                ("10 drivers, within 1", Work::Campaign { drivers: 10, miss: 1.0 }, FACTOR),
+                ("40 drivers, within 1", Work::Campaign { drivers: 40, miss: 1.0 }, FACTOR),
+                ("1% drivers, within 1", Work::Within { stride: 100, miss: 1.0 }, KRYLOV),
+            ],
         };
-        races.push((
-            format!("{}, {what}", file.file_name().unwrap_or_default().display()),
-            Stage::File(network),
-            work,
-            peer,
-        ));
+        for &(what, work, peer) in works {
+            let title = format!("{}, {what}", file.file_name().unwrap_or_default().display());
+            races.push((title, Stage::File(network.clone()), work, peer));
+        }
     }
     Ok(races)
 }
@@ -153,6 +184,10 @@ fn prepare(stage: Stage, work: Work, links: PathBuf, runs: usize) -> Result<Case
         Work::Within { stride, miss } => {
             (case.drivers, case.within) = ((0..nodes).step_by(stride).collect(), Some(miss));
             (case.beliefs, exact.tolerance) = (vec![Some(-5.0)], SPARSE_EXACT);
+        }
+        Work::Campaign { drivers, miss } => {
+            case.drivers = network.by_falling_degree()[..drivers].to_vec();
+            (case.within, case.beliefs) = (Some(miss), vec![Some(-5.0)]);
         }
         // One set of two nodes changes the energy in its sixth digit, which would hide any error.
         Work::AllDrivers => case.beliefs = vec![Some(-1e6), Some(1e6), None],

@@ -24,14 +24,12 @@ pub(super) struct BestDrivers {
 impl BestDrivers {
     pub(super) fn new(task: Task, size: usize, belief: Belief) -> Result<Self> {
         let solver = task.solver()?;
-        let advise = |error: &Error| match error {
-            Error::Uncontrollable { .. } => notice(format_args!(
-                "no set of {size} was found that reaches the target; what follows is for the nearest"
-            )),
-            Error::Limit(_) => {
-                notice("the search is smaller with fewer candidates, such as --drivers top:50")
+        let advise = |error: &Error| {
+            if let Error::Uncontrollable { .. } = error {
+                notice(format_args!(
+                    "no set of {size} was found that reaches the target; what follows is for the nearest"
+                ));
             }
-            _ => {}
         };
         let (best, search) =
             solver.best_drivers(size, &task.influenced, belief).inspect_err(advise)?;

@@ -9,6 +9,7 @@ use zealot_core::{Belief, Error, Limit, Obstacle, Settings};
 
 use super::best_drivers::BestDrivers;
 use super::shared::held_belief;
+use crate::advice::{Asked, advised};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Output, Report, inert, list, notice};
 use crate::plots;
@@ -41,10 +42,14 @@ impl Drivers {
         let task = self.model.task(&self.source, &self.influence)?;
         self.plot.iter().try_for_each(|_| plots::check_drawable(&task.input.network))?;
         let belief = held_belief(&task, self.belief);
-        Ok(match self.size {
-            Some(size) => Box::new(BestDrivers::new(task, size, belief)?),
-            None => Box::new(Control::new(task, belief)?),
-        })
+        match self.size {
+            Some(size) => advised(task, Asked::BestDrivers { size }, &|task| {
+                Ok(Box::new(BestDrivers::new(task, size, belief)?))
+            }),
+            None => {
+                advised(task, Asked::Control, &|task| Ok(Box::new(Control::new(task, belief)?)))
+            }
+        }
     }
 }
 

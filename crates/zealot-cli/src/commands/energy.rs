@@ -9,7 +9,9 @@ use zealot_core::{Belief, Error, Parabola, Request, Solution, Solver};
 use zealot_plot::Point;
 
 use super::shared::{comparison, mention_rank, no_zealot_fact, without_zealot};
-use crate::input::{Influence, ModelOptions, Source, Task, belief};
+use super::tradeoff::Tradeoff;
+use crate::advice::{Asked, advised};
+use crate::input::{Budget, Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Format, Output, Report, exact, notice, rounded};
 use crate::plots;
 
@@ -23,7 +25,12 @@ pub(crate) struct Energy {
     /// Also give the length of each trajectory
     #[arg(long)]
     length: bool,
-    /// Draw the energy against the belief
+    #[command(flatten)]
+    budget: Budget,
+    /// List the energy against the miss, as far down as can be vouched for
+    #[arg(long, conflicts_with_all = ["within", "budget", "length"])]
+    tradeoff: bool,
+    /// Draw the energy against the belief, or with --tradeoff, against the miss
     #[arg(long, value_name = "FILE.svg", value_parser = plots::path)]
     pub(super) plot: Option<PathBuf>,
     #[command(flatten)]
@@ -37,6 +44,7 @@ pub(crate) struct Energy {
 struct Row {
     belief: f64,
     energy: f64,
+    miss: Option<f64>,
     length: Option<f64>,
 }
 
@@ -45,18 +53,29 @@ struct Answer {
     has_lengths: bool,
     solution: Solution,
     no_zealot_energy: Option<f64>,
+    no_zealot_miss: Option<f64>,
     no_zealot_length: Option<f64>,
     rows: Vec<Row>,
 }
 
 impl Energy {
     pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
-        let task = self.model.task(&self.source, &self.influence)?;
-        let has_zealot = !task.influenced.is_empty();
-        self.plot.iter().try_for_each(|_| check_plot(&task))?;
-        if !has_zealot && !self.belief.is_empty() {
+        let task = self.budget.on(self.model.task(&self.source, &self.influence)?);
+        if task.influenced.is_empty() && !self.belief.is_empty() {
             notice("with no --influenced the zealot pulls on no node, so --belief changes nothing");
         }
+        if self.tradeoff {
+            let compares = self.output.format != Format::Csv || self.plot.is_some();
+            return advised(task, Asked::Tradeoff, &|task| {
+                Ok(Box::new(Tradeoff::new(task, &self.belief, compares)?))
+            });
+        }
+        self.plot.iter().try_for_each(|_| check_plot(&task))?;
+        advised(task, Asked::Energy, &|task| self.report(task))
+    }
+
+    fn report(&self, task: Task) -> Result<Box<dyn Report>> {
+        let has_zealot = !task.influenced.is_empty();
         // A length, and a row of CSV, each need a belief.
         let needs_row = self.output.format == Format::Csv || self.length && has_zealot;
         let beliefs = if self.belief.is_empty() && needs_row {
@@ -74,7 +93,7 @@ impl Energy {
         };
         // In continuous time the zealot is absent at z = 0, so one solve serves for both.
         let is_joint = !task.is_in_rounds() && !self.length;
-        let is_added = is_joint && has_zealot && task.model.within.is_some();
+        let is_added = is_joint && has_zealot && !task.is_exact();
         let mut solution = match is_added.then(|| solve(&[Belief::Fixed(0.0)])) {
             None | Some(Err(Error::Uncontrollable { .. })) => solve(&[])?,
             Some(solution) => solution?,
@@ -92,6 +111,9 @@ impl Energy {
         // Two roundings of one number would only puzzle.
         let no_zealot_energy =
             at_zero.or(baseline.as_ref().map(|baseline| baseline.minimum_energy));
+        let no_zealot_miss = solution.misses.get(beliefs.len()).copied();
+        let no_zealot_miss =
+            no_zealot_miss.or(baseline.as_ref().and_then(|baseline| baseline.minimum_miss));
         solution.accuracy =
             baseline.iter().fold(solution.accuracy, |worst, other| worst.worst(other.accuracy));
         let row = |(index, belief): (usize, &Belief)| Row {
@@ -101,6 +123,7 @@ impl Energy {
                 solution.optimal_belief
             },
             energy: solution.energies[index],
+            miss: solution.misses.get(index).copied(),
             length: solution.lengths.get(index).copied(),
         };
         let rows = beliefs.iter().enumerate().map(row).collect();
@@ -111,6 +134,7 @@ impl Energy {
             has_lengths: self.length,
             solution,
             no_zealot_energy,
+            no_zealot_miss,
             no_zealot_length,
             rows,
         }))
@@ -126,7 +150,20 @@ fn check_plot(task: &Task) -> Result<()> {
 }
 
 impl Answer {
-    /// E(z) about the optimal belief and through the `points`, as far as the target can be reached.
+    fn has_budget(&self) -> bool {
+        self.task.model.budget.is_some()
+    }
+
+    /// What the zealot changes: the miss under a budget, and else the energy.
+    fn outcome(row: &Row) -> f64 {
+        row.miss.unwrap_or(row.energy)
+    }
+
+    fn no_zealot_outcome(&self) -> Option<f64> {
+        self.no_zealot_miss.or(self.no_zealot_energy)
+    }
+
+    /// The outcome about the optimal belief and through the `points`, as far as the target can be reached.
     fn curve(&self, solver: &Solver<'_>, points: &[Point]) -> Result<Vec<Point>> {
         let (turn, is_parabola) = (self.solution.optimal_belief, self.solution.has_parabola());
         let reach = points
@@ -158,6 +195,7 @@ impl Answer {
                         beliefs = vec![turn];
                     }
                 }
+                solution if self.has_budget() => break solution?.misses,
                 solution => break solution?.energies,
             }
         };
@@ -167,7 +205,9 @@ impl Answer {
             .map(|point| point.1)
             .chain(self.no_zealot_energy)
             .fold(self.solution.minimum_energy, f64::max);
-        let is_shown = |point: &Point| is_parabola || highest == 0.0 || point.1 <= 4.0 * highest;
+        let is_shown = |point: &Point| {
+            is_parabola || self.has_budget() || highest == 0.0 || point.1 <= 4.0 * highest
+        };
         Ok(beliefs
             .into_iter()
             .zip(energies)
@@ -181,15 +221,31 @@ impl Answer {
 impl Report for Answer {
     fn plot(&self) -> Result<String> {
         check_plot(&self.task)?;
-        let points: Vec<_> = self.rows.iter().map(|row| (row.belief, row.energy)).collect();
+        let points: Vec<_> = self.rows.iter().map(|row| (row.belief, Self::outcome(row))).collect();
         let curve = self.curve(&self.task.solver()?, &points)?;
-        Ok(plots::energy(curve, self.solution.optimal_belief, self.no_zealot_energy, points))
+        let quantity = if self.has_budget() { plots::MISS } else { plots::ENERGY };
+        Ok(plots::by_belief(
+            quantity,
+            curve,
+            self.solution.optimal_belief,
+            self.no_zealot_outcome(),
+            points,
+        ))
     }
 
     fn print_csv(&self) -> Result<()> {
-        let cells =
-            |row: &Row| [row.belief, row.energy].into_iter().chain(row.length).map(exact).collect();
-        let header = ["belief", "energy"].into_iter().chain(self.has_lengths.then_some("length"));
+        let cells = |row: &Row| {
+            [row.belief, row.energy]
+                .into_iter()
+                .chain(row.miss)
+                .chain(row.length)
+                .map(exact)
+                .collect()
+        };
+        let header = ["belief", "energy"]
+            .into_iter()
+            .chain(self.has_budget().then_some("miss"))
+            .chain(self.has_lengths.then_some("length"));
         output::csv(header, self.rows.iter().map(cells))
     }
 
@@ -198,6 +254,7 @@ impl Report for Answer {
             (&self.solution, self.no_zealot_energy);
         let mut facts = self.task.facts();
         facts.push(no_zealot_fact(baseline));
+        facts.extend(self.no_zealot_miss.map(|miss| ("No-zealot miss", rounded(miss))));
         facts.extend(self.no_zealot_length.map(|length| ("No-zealot length", rounded(length))));
         if !self.task.influenced.is_empty() {
             let Parabola { e0, e1, e2 } = *parabola;
@@ -205,33 +262,31 @@ impl Report for Answer {
             let formula =
                 format!("{} {sign} {} z + {} z²", rounded(e0), rounded(e1.abs()), rounded(e2));
             facts.extend(self.solution.has_parabola().then_some(("Energy at belief z", formula)));
-            facts.extend([
-                ("Optimal belief", rounded(*optimal_belief)),
-                ("Minimum energy", rounded(*minimum_energy)),
-            ]);
+            facts.push(("Optimal belief", rounded(*optimal_belief)));
+            facts.extend(self.solution.minimum_miss.map(|miss| ("Minimum miss", rounded(miss))));
+            let label = if self.has_budget() { "Its energy" } else { "Minimum energy" };
+            facts.push((label, rounded(*minimum_energy)));
         }
         let facts = output::facts(facts.into_iter().chain([output::accuracy_line(*accuracy)]));
-        let Some(first) = self.rows.first() else { return facts };
-        let header = ["Belief", "Energy", "Against no zealot", "Length"];
+        if self.rows.is_empty() {
+            return facts;
+        }
+        let header = ["Belief", "Energy"].into_iter().chain(self.has_budget().then_some("Miss"));
+        let header =
+            header.chain(["Against no zealot"]).chain(self.has_lengths.then_some("Length"));
         let cells = |row: &Row| {
-            [rounded(row.belief), rounded(row.energy), comparison(row.energy, baseline)]
-                .into_iter()
-                .chain(row.length.map(rounded))
-                .collect()
+            let numbers = [row.belief, row.energy].into_iter().chain(row.miss).map(rounded);
+            let against = comparison(Self::outcome(row), self.no_zealot_outcome());
+            numbers.chain([against]).chain(row.length.map(rounded)).collect()
         };
-        facts
-            + &output::table(
-                &header[..3 + usize::from(first.length.is_some())],
-                self.rows.iter().map(cells),
-                usize::MAX,
-            )
+        facts + &output::table(&header.collect_vec(), self.rows.iter().map(cells), usize::MAX)
     }
 
     fn json(&self) -> Value {
         let Parabola { e0, e1, e2 } = self.solution.parabola;
-        let row = |row: &Row| match row.length {
-            Some(length) => json!({ "belief": row.belief, "energy": row.energy, "length": length }),
-            None => json!({ "belief": row.belief, "energy": row.energy }),
+        let row = |row: &Row| {
+            let always = json!({ "belief": row.belief, "energy": row.energy });
+            output::json([always, output::if_any([("miss", row.miss), ("length", row.length)])])
         };
         let answers = json!({
             "parabola": self.solution.has_parabola().then(|| json!({ "e0": e0, "e1": e1, "e2": e2 })),
@@ -240,12 +295,16 @@ impl Report for Answer {
             "minimum_energy": self.solution.minimum_energy,
             "beliefs": self.rows.iter().map(row).collect::<Vec<_>>(),
         });
-        let length = self.no_zealot_length.map(|length| json!({ "no_zealot_length": length }));
-        output::json(
-            [answers]
-                .into_iter()
-                .chain(length)
-                .chain([output::accuracy_json(self.solution.accuracy), self.task.to_json()]),
-        )
+        let others = output::if_any([
+            ("no_zealot_miss", self.no_zealot_miss),
+            ("minimum_miss", self.solution.minimum_miss),
+            ("no_zealot_length", self.no_zealot_length),
+        ]);
+        output::json([
+            answers,
+            others,
+            output::accuracy_json(self.solution.accuracy),
+            self.task.to_json(),
+        ])
     }
 }

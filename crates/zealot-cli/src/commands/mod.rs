@@ -6,6 +6,7 @@ mod energy;
 mod inspect;
 mod rank;
 mod shared;
+mod tradeoff;
 mod trajectory;
 
 use anyhow::Result;

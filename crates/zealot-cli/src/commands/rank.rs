@@ -11,6 +11,7 @@ use zealot_core::{Accuracy, Belief, Request};
 use super::shared::{
     SHOWN, comparison, mention_rank, no_zealot_fact, search_words, without_zealot,
 };
+use crate::advice::{Asked, advised};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Output, Report, exact, inert, list, notice, rounded};
 use crate::plots;
@@ -47,6 +48,12 @@ pub(crate) struct Rank {
 impl Rank {
     pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
         let task = self.model.task(&self.source, &Influence::default())?;
+        let is_optimal =
+            self.belief.map_or(self.goal == Aim::Help, |belief| belief == Belief::Optimal);
+        advised(task, Asked::Ranking { is_optimal }, &|task| self.report(task))
+    }
+
+    fn report(&self, task: Task) -> Result<Box<dyn Report>> {
         let (network, solver) = (&task.input.network, task.open_solver()?);
         anyhow::ensure!(
             (1..=network.node_count()).contains(&self.size),
@@ -73,8 +80,13 @@ impl Rank {
         );
         if !out_of_reach.is_empty() {
             notice(format_args!(
-                "the target is out of reach if the zealot pulls on one of {}; with enough --within they would be ranked too",
-                task.named(&out_of_reach)
+                "the target is out of reach if the zealot pulls on one of {}; {} they would be ranked too",
+                task.named(&out_of_reach),
+                if task.model.within.is_some() {
+                    "with a larger miss"
+                } else {
+                    "with enough --within"
+                }
             ));
         }
         let accuracies = singles

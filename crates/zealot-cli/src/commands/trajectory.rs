@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use zealot_core::{Belief, Request};
 
 use super::shared::{SHOWN, held_belief, mention_rank};
-use crate::input::{Influence, ModelOptions, Source, Task, belief};
+use crate::advice::{Asked, advised};
+use crate::input::{Budget, Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Format, Output, Report, exact, inert, rounded};
 use crate::plots;
 
@@ -26,6 +27,8 @@ pub(crate) struct Trajectory {
     /// Also give the length of the trajectory
     #[arg(long)]
     length: bool,
+    #[command(flatten)]
+    budget: Budget,
     /// With --format csv, list each driver's share of the energy and not the path
     #[arg(long)]
     shares: bool,
@@ -42,12 +45,17 @@ pub(crate) struct Trajectory {
 
 impl Trajectory {
     pub(super) fn answer(&self) -> Result<Box<dyn Report>> {
-        let task = self.model.task(&self.source, &self.influence)?;
+        let task = self.budget.on(self.model.task(&self.source, &self.influence)?);
         ensure!(
             self.samples.is_none() || !task.is_in_rounds(),
             "--samples is for continuous time; under conformity every round is given"
         );
-        let (belief, solver) = (held_belief(&task, self.belief), task.solver()?);
+        let belief = held_belief(&task, self.belief);
+        advised(task, Asked::Energy, &|task| self.report(task, belief))
+    }
+
+    fn report(&self, task: Task, belief: Belief) -> Result<Box<dyn Report>> {
+        let solver = task.solver()?;
         let is_only_drawn = self.plot.is_some() && self.output.format == Format::Text;
         let usual = if is_only_drawn { 500 } else { Request::LENGTH_SAMPLES };
         let mut path =
@@ -57,8 +65,12 @@ impl Trajectory {
             .length
             .then(|| solver.solve(&task.influenced, &Request::default().lengths([belief]).bare()))
             .transpose()?;
-        path.accuracy =
-            measured.iter().fold(path.accuracy, |worst, other| worst.worst(other.accuracy));
+        let alone = || solver.solve(&[], &Request::default().energies([Belief::Fixed(0.0)]).bare());
+        let baseline = task.model.budget.map(|_| alone()).transpose()?;
+        path.accuracy = measured
+            .iter()
+            .chain(&baseline)
+            .fold(path.accuracy, |worst, other| worst.worst(other.accuracy));
         let length = measured.map(|solution| solution.lengths[0]);
         let shares = path
             .driver_energies
@@ -66,7 +78,14 @@ impl Trajectory {
             .map(|part| if path.energy > 0.0 { part / path.energy } else { 0.0 })
             .collect_vec();
         drop(solver);
-        Ok(Box::new(Answer { task, path, length, shares, lists_shares: self.shares }))
+        Ok(Box::new(Answer {
+            task,
+            path,
+            length,
+            no_zealot_miss: baseline.map(|own| own.misses[0]),
+            shares,
+            lists_shares: self.shares,
+        }))
     }
 }
 
@@ -74,6 +93,7 @@ struct Answer {
     task: Task,
     path: zealot_core::Trajectory,
     length: Option<f64>,
+    no_zealot_miss: Option<f64>,
     shares: Vec<f64>,
     lists_shares: bool,
 }
@@ -102,6 +122,8 @@ impl Report for Answer {
         let mut facts = task.facts();
         facts.extend(self.belief().map(|belief| ("Belief", rounded(belief))));
         facts.push(("Energy", rounded(path.energy)));
+        facts.extend(path.miss.map(|miss| ("Miss", rounded(miss))));
+        facts.extend(self.no_zealot_miss.map(|miss| ("No-zealot miss", rounded(miss))));
         facts.extend(length.map(|length| ("Length", rounded(length))));
         facts.push((
             "Opinions",
@@ -129,7 +151,8 @@ impl Report for Answer {
             "states": path.states,
             "signals": path.signals,
         });
-        output::json([answers, output::accuracy_json(path.accuracy), task.to_json()])
+        let misses = output::if_any([("miss", path.miss), ("no_zealot_miss", self.no_zealot_miss)]);
+        output::json([answers, misses, output::accuracy_json(path.accuracy), task.to_json()])
     }
 
     fn print_csv(&self) -> Result<()> {

@@ -7,7 +7,7 @@ mod numbers;
 mod source;
 mod task;
 
-pub(crate) use model::{Influence, ModelOptions};
+pub(crate) use model::{Budget, Influence, ModelOptions};
 pub(crate) use nodes::Directory;
 pub(crate) use numbers::belief;
 pub use source::Input;

@@ -53,6 +53,20 @@ pub(crate) struct Influence {
     influenced: Vec<String>,
 }
 
+#[derive(Debug, clap::Args)]
+pub(crate) struct Budget {
+    /// Spend at most this energy, and say how near the target it comes
+    #[arg(long, value_name = "E", allow_hyphen_values = true, value_parser = number, conflicts_with = "within")]
+    budget: Option<f64>,
+}
+
+impl Budget {
+    pub(crate) fn on(&self, mut task: Task) -> Task {
+        task.model.budget = self.budget;
+        task
+    }
+}
+
 impl ModelOptions {
     fn dynamics(&self) -> Result<Dynamics> {
         let Self { horizon, delta, .. } = *self;

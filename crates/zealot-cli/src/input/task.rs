@@ -13,11 +13,12 @@ use crate::output::{list, rounded};
 /// A summary names a set's nodes up to this many.
 const NAMED: usize = 12;
 
+#[derive(Clone)]
 pub(crate) struct Task {
     pub(crate) input: Arc<Input>,
     pub(crate) model: Model,
     pub(crate) influenced: Vec<usize>,
-    pub(super) settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Task {
@@ -50,6 +51,11 @@ impl Task {
 
     pub(crate) fn is_in_rounds(&self) -> bool {
         self.time().2.is_none()
+    }
+
+    /// Whether the target must be met with no miss.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.model.within.is_none_or(|miss| miss == 0.0) && self.model.budget.is_none()
     }
 
     /// The mean of the opinions that are aimed at.
@@ -119,6 +125,7 @@ impl Task {
             "steered": steered,
             "target": target,
             "within": self.model.within,
+            "budget": self.model.budget,
             "tolerance": self.settings.tolerance,
         }})
     }
@@ -163,8 +170,9 @@ impl Task {
                 },
             ),
         };
-        let within =
-            model.within.map(|miss| format!(" within {}", rounded(miss))).unwrap_or_default();
+        let within = model.within.map(|miss| format!(" within {}", rounded(miss)));
+        let budget = model.budget.map(|energy| format!(", budget {}", rounded(energy)));
+        let within = within.or(budget).unwrap_or_default();
         let mut facts = vec![
             ("Network", self.input.summary()),
             ("Model", format!("{dynamics}, {time}, {aim}{within}")),

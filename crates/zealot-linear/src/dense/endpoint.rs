@@ -202,7 +202,8 @@ impl<T: Scalar> EndpointMap<T> {
     /// The task in all the outputs, and the ‖G b‖ of its disturbance.
     pub(super) fn reduced(&self, task: Task<'_>) -> (ReducedTask<T>, Size) {
         let ((response, size), error) = (self.response(task.disturbed), self.error);
-        let (gramian, vectors) = (SquareMatrix::Full(self.gramian().clone()), [self.gaps(&[task]).remove(0), response]);
+        let (gramian, vectors) =
+            (SquareMatrix::Full(self.gramian().clone()), [self.gaps(&[task]).remove(0), response]);
         let (equilibrium, outputs) = (self.system().equilibrium, self.system().outputs.count());
         (ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }, size)
     }

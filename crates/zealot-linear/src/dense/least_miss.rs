@@ -10,7 +10,9 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size};
 use super::endpoint::EndpointMap;
 use super::solve::IndependentOutputs;
 use crate::certify::Certifier;
-use crate::energy::{AffineGap, CholeskyFactor, GramianError, Multiplier, Optimum, OutputVector, SquareMatrix};
+use crate::energy::{
+    AffineGap, CholeskyFactor, GramianError, Multiplier, Optimum, OutputVector, SquareMatrix,
+};
 use crate::{Amplitude, Attempt, Failure, LeastMiss, Ports, Question, Shortfall, Task};
 
 /// The most outputs that are named as missing most.
@@ -39,13 +41,18 @@ impl<T: Scalar> EndpointMap<T> {
         let (IndependentOutputs { kept, factor }, equilibrium) =
             (self.independent()?, self.system().equilibrium);
         let (metric, outputs) = (&projector.metric, self.outputs.row_count());
-        let least = AffineGap { factor: metric, gap: &gap, response: &response, equilibrium }.optimum(z);
+        let least =
+            AffineGap { factor: metric, gap: &gap, response: &response, equilibrium }.optimum(z);
 
         // What is left of the gap on the kept outputs is d_S + Xᵀ(I + X Xᵀ)⁻¹e.
         let whole = self.gaps(&[task]).remove(0);
         let (mut aim, pull) = (whole.on(kept), self.response(task.disturbed).0);
         let moved = T::norm(&whole.values) + least.amplitude.size * pull.scale;
-        T::add_scaled(&mut aim.values, &T::one(), &projector.on_kept(kept.len().max(1), &least.multiplier));
+        T::add_scaled(
+            &mut aim.values,
+            &T::one(),
+            &projector.on_kept(kept.len().max(1), &least.multiplier),
+        );
         aim.absolute = aim.absolute
             + least.multiplier.signal_error
             + metric.error.entries * least.energy.size.sqrt()
@@ -58,7 +65,8 @@ impl<T: Scalar> EndpointMap<T> {
             aim = factor.combine(&aim, &offset, &pull);
         }
         let affine = AffineGap { factor, gap: &aim, response: &pull, equilibrium };
-        let mut optimum = affine.optimum(if is_settled { Amplitude::Fixed(equilibrium) } else { z });
+        let mut optimum =
+            affine.optimum(if is_settled { Amplitude::Fixed(equilibrium) } else { z });
         if is_settled {
             (optimum.amplitude, optimum.full_amplitude) = (least.amplitude, least.full_amplitude);
         }
@@ -71,7 +79,8 @@ impl<T: Scalar> EndpointMap<T> {
     fn remainders(&self, task: Task<'_>) -> Attempt<(&Projector<T>, [Multiplier<T>; 2])> {
         let (reachable, independent) = (self.reachability.reachable()?, self.independent()?);
         let projector = cached(&self.projector, || Projector::new(self, independent));
-        let (projector, disturbed) = (projector.as_ref().ok_or(Failure::Imprecise)?, task.disturbed);
+        let (projector, disturbed) =
+            (projector.as_ref().ok_or(Failure::Imprecise)?, task.disturbed);
         let holds_gap = reachable.test(task).holds_gap(disturbed, self.system().equilibrium);
         let remainder = |vector, is_held| projector.remainder(independent, vector, is_held);
         let gap = remainder(self.gaps(&[task]).remove(0), holds_gap);
@@ -137,7 +146,11 @@ impl<T: Scalar> Projector<T> {
         let worst = columns.iter().map(|column| column.signal_error).fold(Size::ZERO, Size::max);
         let mut error = GramianError::of_factoring(all.rows(), precision);
         error.entries = error.entries + worst * factor.sensitivity * factor.inverse_norm * 2.0;
-        Some(Self { dropped, columns, metric: CholeskyFactor::new(SquareMatrix::Full(metric), error, None)? })
+        Some(Self {
+            dropped,
+            columns,
+            metric: CholeskyFactor::new(SquareMatrix::Full(metric), error, None)?,
+        })
     }
 
     /// e, solved for in the metric. It is exactly 0 if `is_reachable`.

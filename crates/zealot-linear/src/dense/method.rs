@@ -144,16 +144,23 @@ impl NumericalMethod for Dense {
         }
     }
 
-    fn input_sets<'a>(&'a self, task: Task<'a>, question: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+    fn input_sets<'a>(
+        &'a self,
+        task: Task<'a>,
+        question: &'a Question,
+    ) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
         let Reachability { system, settings, .. } = &*self.reachability;
         let find = move |precision| {
             afford_input_gramians(&self.reachability, precision)?;
             Ok(map_any!(self.endpoint_map(precision)?, map => map.gramian_of_each_input(task)?))
         };
         let sums = || {
-            let AnyPrecision::Double(rough) = find(Precision::DOUBLE)? else { return Err(Failure::Imprecise) };
+            let AnyPrecision::Double(rough) = find(Precision::DOUBLE)? else {
+                return Err(Failure::Imprecise);
+            };
             let finer = Some((&**system, Box::new(find) as _));
-            Ok(Box::new(GramianSums::new(rough, finer, (task, question, settings), Method::Dense)) as _)
+            Ok(Box::new(GramianSums::new(rough, finer, (task, question, settings), Method::Dense))
+                as _)
         };
         Some(sums())
     }

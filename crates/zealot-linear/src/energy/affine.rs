@@ -32,11 +32,17 @@ pub(crate) struct Optimum<T> {
 impl<T> Optimum<T> {
     /// The same under a `budget`, unless that falls short. Its signal takes the outputs up to
     /// `moved` on their way, and leaves the `miss`.
-    pub(crate) fn within_budget(mut self, budget: f64, moved: Size, miss: Estimate) -> Option<Self> {
+    pub(crate) fn within_budget(
+        mut self,
+        budget: f64,
+        moved: Size,
+        miss: Estimate,
+    ) -> Option<Self> {
         let Estimate { value, size, error, .. } = self.energy;
         let (is_over, margin) = (value > budget, Size::of(value - budget));
         // In a tie, a signal that is scaled down to the budget stops this much short.
-        let doubt = if error <= margin { Size::ZERO } else { moved * (error / size).min(Size::ONE) };
+        let doubt =
+            if error <= margin { Size::ZERO } else { moved * (error / size).min(Size::ONE) };
         self.energy.value = value.min(budget);
         self.miss = Some(Estimate { error: miss.error + doubt, ..miss });
         (value.is_finite() && !(is_over && error <= margin)).then_some(self)

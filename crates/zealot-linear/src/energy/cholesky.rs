@@ -79,7 +79,12 @@ impl<T: Scalar> CholeskyFactor<T> {
         let (rows, scales) = (lower.rows(), vec![error.floor.sqrt().to_f64(); lower.rows()]);
         let sensitivity = SquareMatrix::Full(lower.clone()).sensitivity(&scales);
         let lower = Matrix::from_fn(rows, rows, |i, j| T::of(lower[(i.max(j), i.min(j))]));
-        Self::checked(SquareMatrix::Full(lower), error, scales.into_iter().map(T::of).collect(), [sensitivity, norm])
+        Self::checked(
+            SquareMatrix::Full(lower),
+            error,
+            scales.into_iter().map(T::of).collect(),
+            [sensitivity, norm],
+        )
     }
 
     /// First order holds while (ηκ + φ) κ is small. Cholesky's success proves nothing.
@@ -165,7 +170,9 @@ impl<T: Scalar> CholeskyFactor<T> {
                 + gap.absolute * self.inverse_norm,
             scale: gap.scale,
             measured,
-            of_products: gap.square_error.sqrt() * self.sensitivity * self.inverse_norm.min(Size::ONE / self.error.floor.sqrt()),
+            of_products: gap.square_error.sqrt()
+                * self.sensitivity
+                * self.inverse_norm.min(Size::ONE / self.error.floor.sqrt()),
             signal_error: Size::ZERO,
             values,
             whitened,

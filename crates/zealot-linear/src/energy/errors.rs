@@ -55,7 +55,14 @@ pub(crate) fn natural_scale(lasting: Size, start: Size) -> Size {
 impl<T: Scalar> OutputVector<T> {
     /// One whose entries all have the same error.
     pub(crate) fn new(values: Vec<T>, absolute: Size, scale: Size) -> Self {
-        Self { values, envelope: Vec::new(), relative: Size::ZERO, absolute, square_error: Size::ZERO, scale }
+        Self {
+            values,
+            envelope: Vec::new(),
+            relative: Size::ZERO,
+            absolute,
+            square_error: Size::ZERO,
+            scale,
+        }
     }
 
     pub(crate) fn exact(values: Vec<T>) -> Self {

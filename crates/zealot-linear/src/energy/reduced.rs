@@ -31,6 +31,11 @@ impl<T: Scalar> ReducedTask<T> {
         Self { gramian, residual: None, vectors: self.vectors.clone(), ..*self }
     }
 
+    /// As if its subspace were all there is.
+    pub(crate) fn without_residual(&self) -> Self {
+        self.with_gramian(self.gramian.clone())
+    }
+
     /// Solves for both vectors with M + μI, and passes them on, unless that does not factor.
     pub(super) fn shifted<R>(
         &self,

@@ -75,18 +75,20 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
                     Amplitude::Fixed(_) => Amplitude::Fixed(0.0),
                     Amplitude::Optimal => Amplitude::Optimal,
                 });
-            // δ‖ν‖² = 2 νᵀδν, from the solve and from z*.
-            let of_solve = factor.product(gap, multiplier).error;
+            // δ‖ν‖² = 2 νᵀδν, from the solve and from z*, where √μ ‖δν‖ ≤ δu.
+            let at_most = multiplier.signal_error * (square.size() / shift.size()).sqrt();
+            let of_solve = factor.product(gap, multiplier).error.min(at_most);
             let of_amplitude = optimum.amplitude.error * factor.product(gap, affine.response).size;
             let of_square = multiplier.of_products.squared() / shift.size();
-            let mut relative = (of_solve + of_amplitude + of_square) * 2.0 / square.size()
-                + factor.error.entries;
+            let mut relative =
+                (of_solve + of_amplitude + of_square) * 2.0 / square.size() + factor.error.entries;
             let saving = shift.clone() * &square;
             let mut ratio = shift.clone() * &saving / &self.bound;
             let mut slope = T::one() - change.multiplier.dot(&change.multiplier) * shift / square;
             if let Allowance::Budget(_) = self.allowance {
                 // dE = −dρ²/μ
-                let spent = Some(multiplier.dot(multiplier) - &saving).filter(|e| *e > T::zero())?;
+                let spent =
+                    Some(multiplier.dot(multiplier) - &saving).filter(|e| *e > T::zero())?;
                 relative = (optimum.energy.error + relative * saving.size()) / spent.size();
                 (ratio, slope) = (self.bound.clone() / &spent, slope * saving / spent);
             }
@@ -146,8 +148,22 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         idle
     }
 
+    /// From this first shift. A subspace may be good for the right shift alone, so what lies outside
+    /// it counts only there.
+    fn search(&self, first: T) -> Attempt<Optimum<T>> {
+        if self.task.residual.is_none() {
+            return self
+                .converge(first)
+                .and_then(|(trial, shift)| self.with_shift_error(trial, &shift));
+        }
+        let inside = &self.task.without_residual();
+        let (_, shift) =
+            TrustRegion::new(inside, self.allowance, self.amplitude).converge(first)?;
+        self.with_shift_error(self.trial(&shift).ok_or(Failure::Imprecise)?, &shift)
+    }
+
     /// Newton's method on the logarithms of the shift and the miss, kept in a bracket.
-    fn search(&self, mut shift: T) -> Attempt<Optimum<T>> {
+    fn converge(&self, mut shift: T) -> Attempt<(ShiftTrial<T>, T)> {
         let (mut low, mut high, mut stride) = (f64::NEG_INFINITY, f64::INFINITY, 12.0_f64);
         for _ in 0..MAX_TRIALS {
             let place = shift.size().log2();
@@ -159,7 +175,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
                     f64::NAN
                 }
                 Some(trial) if trial.excess.0.size() <= trial.excess.1 => {
-                    return self.with_shift_error(trial, &shift);
+                    return Ok((trial, shift));
                 }
                 Some(ShiftTrial { excess: (excess, _), slope, .. }) => {
                     *(if excess > T::zero() { &mut high } else { &mut low }) = place;

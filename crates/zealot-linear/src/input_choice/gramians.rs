@@ -72,7 +72,15 @@ impl<'a> GramianSums<'a> {
             tally(block.len());
         });
         drop(tally);
-        Self { rough, finer, known_finer: PerPrecision::default(), task, question, settings, method }
+        Self {
+            rough,
+            finer,
+            known_finer: PerPrecision::default(),
+            task,
+            question,
+            settings,
+            method,
+        }
     }
 
     fn by_sum<T: Scalar>(&self, gramians: &InputGramians<'_, T>, set: &[usize]) -> Attempt<Answer> {
@@ -88,20 +96,31 @@ impl InputSets for GramianSums<'_> {
         ((gramian.norm() + error.floor) * error.entries * 1e4).to_f64()
     }
 
-    fn lower_bounds(&self, base: &[usize], others: &[usize], shift: f64) -> Attempt<Vec<Option<f64>>> {
-        let (sum, allowance) = (self.rough.sum(base, None)?, self.task.allowance.unwrap_or(Allowance::Miss(0.0)));
+    fn lower_bounds(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        shift: f64,
+    ) -> Attempt<Vec<Option<f64>>> {
+        let (sum, allowance) =
+            (self.rough.sum(base, None)?, self.task.allowance.unwrap_or(Allowance::Miss(0.0)));
         let bound = |&other: &usize| {
             let gramian = SquareMatrix::Full(self.rough.sum(&[other], Some(sum.clone()))?);
             let reduced = self.rough.all.with_gramian(gramian);
             Ok(TrustRegion::new(&reduced, allowance, self.question.energies[0]).lower_bound(&shift))
         };
         let at_once = 1 + others.len() / 1024;
-        parallel::blocks(others, at_once, |block| block.iter().map(bound).collect()).into_iter().collect()
+        parallel::blocks(others, at_once, |block| block.iter().map(bound).collect())
+            .into_iter()
+            .collect()
     }
 
     fn work(&self, _: usize, bits: u32) -> [f64; 2] {
         let size = self.rough.all.outputs as f64 + 30.0;
-        [size * size * (size / 4.0 + 52.5), size.powi(3) * (Precision(bits).loop_cost() / 3.0 + 4.0)]
+        [
+            size * size * (size / 4.0 + 52.5),
+            size.powi(3) * (Precision(bits).loop_cost() / 3.0 + 4.0),
+        ]
     }
 
     fn answer(&self, set: &[usize]) -> Option<Attempt<Answer>> {
@@ -116,7 +135,8 @@ impl InputSets for GramianSums<'_> {
             return test.feasibility(task.disturbed, self.question).err().map(Err);
         }
         Some(at_rising_precision(self.settings.max_bits, |precision| {
-            let finer = (precision > Precision::DOUBLE).then(|| self.known_finer.get(precision, || find(precision)));
+            let finer = (precision > Precision::DOUBLE)
+                .then(|| self.known_finer.get(precision, || find(precision)));
             let finer = finer.ok_or(Failure::Imprecise)?.as_ref().map_err(Failure::clone)?;
             with_any!(finer, gramians => self.by_sum(gramians, set))
         }))

@@ -28,7 +28,12 @@ pub(crate) trait InputSets: Send + Sync {
     fn least_shift(&self) -> f64;
 
     /// dᵀ(M + μI)⁻¹d − ρ²/μ less its error, for `base` with each of `others` in turn.
-    fn lower_bounds(&self, base: &[usize], others: &[usize], shift: f64) -> Attempt<Vec<Option<f64>>>;
+    fn lower_bounds(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        shift: f64,
+    ) -> Attempt<Vec<Option<f64>>>;
 
     /// That of a bound for so many inputs, and of an answer at so many bits.
     fn work(&self, size: usize, bits: u32) -> [f64; 2];
@@ -54,8 +59,11 @@ pub fn cheapest_inputs(
 ) -> Attempt<(ScoredSet, Thoroughness)> {
     let question = &Question::energy(amplitude);
     engine.on_own_engine(task, |engine| {
-        let offered = engine.methods(&[task], question).find_map(|(method, ..)| method.input_sets(task, question));
-        let (sets, (best, solved, work)) = (&*offered.ok_or(Failure::Imprecise)??, Default::default());
+        let offered = engine
+            .methods(&[task], question)
+            .find_map(|(method, ..)| method.input_sets(task, question));
+        let (sets, (best, solved, work)) =
+            (&*offered.ok_or(Failure::Imprecise)??, Default::default());
         let search = InputSearch { engine, task, question, sets, best, solved, work };
         search.by_gains(guess).unwrap_or_else(|| search.by_bounds(guess))
     })
@@ -79,13 +87,18 @@ impl InputSearch<'_> {
     /// `None` with more outputs than one, or if the gains are too faint to be told apart.
     fn by_gains(&self, guess: &[usize]) -> Option<Attempt<(ScoredSet, Thoroughness)>> {
         let ((gains, error), tolerance) = (self.sets.gains()?, self.engine.settings.tolerance);
-        let order = (0..gains.len()).sorted_by(|&a, &b| gains[b].total_cmp(&gains[a])).collect_vec();
+        let order =
+            (0..gains.len()).sorted_by(|&a, &b| gains[b].total_cmp(&gains[a])).collect_vec();
         let (strongest, weakest) = (&order[..guess.len()], &order[order.len() - guess.len()..]);
-        let [most, least] = [strongest, weakest].map(|set| set.iter().map(|&at| gains[at]).sum::<f64>());
+        let [most, least] =
+            [strongest, weakest].map(|set| set.iter().map(|&at| gains[at]).sum::<f64>());
         let share = Size::ONE + error.floor / Size::of(most);
-        (error.entries * share + error.transitions * share.sqrt() * 2.0).is_under(Size::of(tolerance)).then_some(())?;
+        (error.entries * share + error.transitions * share.sqrt() * 2.0)
+            .is_under(Size::of(tolerance))
+            .then_some(())?;
         let do_tie = guess.len() < gains.len() && most - least <= tolerance * most;
-        let set = if do_tie { guess.to_vec() } else { strongest.iter().copied().sorted().collect() };
+        let set =
+            if do_tie { guess.to_vec() } else { strongest.iter().copied().sorted().collect() };
         let thoroughness = if do_tie { Thoroughness::AllTie } else { Thoroughness::Exhaustive };
         Some(self.scored(set).map(|best| (best, thoroughness)))
     }
@@ -140,12 +153,17 @@ impl InputSearch<'_> {
     fn best_shift(&self, set: &[usize]) -> Attempt<f64> {
         let least = self.sets.least_shift().max(1e-100);
         let scan = |shifts: Vec<f64>| {
-            let bound = |&shift: &f64| Ok(self.bounded(&set[1..], &set[..1], shift.max(least))?[0].0);
+            let bound =
+                |&shift: &f64| Ok(self.bounded(&set[1..], &set[..1], shift.max(least))?[0].0);
             let bounds = parallel::map(&shifts, bound).into_iter().collect::<Attempt<Vec<_>>>()?;
-            Attempt::Ok(shifts[bounds.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0)].max(least))
+            Attempt::Ok(
+                shifts[bounds.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0)]
+                    .max(least),
+            )
         };
         let powers = (0..).map(|power| least * 10_f64.powi(power)).take_while(|&shift| shift < 1e4);
-        let rough = scan(powers.pad_using(16, |power| least * 10_f64.powi(power as i32)).collect())?;
+        let rough =
+            scan(powers.pad_using(16, |power| least * 10_f64.powi(power as i32)).collect())?;
         scan((-5..=5).map(|power| rough * 1.5_f64.powi(power)).collect())
     }
 
@@ -161,7 +179,8 @@ impl InputSearch<'_> {
 
     /// The same with each other input from `first` on.
     fn extensions(&self, base: &[usize], first: usize, shift: f64) -> Attempt<Vec<BoundedSet>> {
-        let others = (first..self.engine.system.inputs.count()).filter(|input| !base.contains(input));
+        let others =
+            (first..self.engine.system.inputs.count()).filter(|input| !base.contains(input));
         self.bounded(base, &others.collect_vec(), shift)
     }
 
@@ -170,13 +189,16 @@ impl InputSearch<'_> {
     }
 
     fn answer(&self, set: &[usize]) -> Attempt<Answer> {
-        self.sets.answer(set).unwrap_or_else(|| self.engine_of(set).attempts(&[self.task], self.question).remove(0))
+        self.sets
+            .answer(set)
+            .unwrap_or_else(|| self.engine_of(set).attempts(&[self.task], self.question).remove(0))
     }
 
     /// With its least miss, if it is out of reach.
     fn scored(&self, set: Vec<usize>) -> Attempt<ScoredSet> {
         let known = self.sets.answer(&set).and_then(Result::ok);
-        let answer = known.map_or_else(|| self.engine_of(&set).answer(self.task, self.question), Ok)?;
+        let answer =
+            known.map_or_else(|| self.engine_of(&set).answer(self.task, self.question), Ok)?;
         Ok(ScoredSet::new(set, self.question, &answer))
     }
 

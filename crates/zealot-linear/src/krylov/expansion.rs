@@ -19,9 +19,13 @@ pub(super) struct Table<T> {
 impl<T: Scalar> Table<T> {
     /// Side by side, from k = 0.
     pub(super) fn joined(tables: &[Self]) -> Matrix<T> {
-        let terms = tables.iter().map(|table| table.first + table.weights.rows()).fold(1, usize::max);
-        let mut whole = Matrix::zeros(terms, tables.iter().map(|table| table.weights.columns()).sum());
-        let columns = tables.iter().flat_map(|Self { first, weights }| weights.entries().chunks(weights.rows()).map(move |own| (*first, own)));
+        let terms =
+            tables.iter().map(|table| table.first + table.weights.rows()).fold(1, usize::max);
+        let mut whole =
+            Matrix::zeros(terms, tables.iter().map(|table| table.weights.columns()).sum());
+        let columns = tables.iter().flat_map(|Self { first, weights }| {
+            weights.entries().chunks(weights.rows()).map(move |own| (*first, own))
+        });
         for (column, (first, own)) in whole.entries_mut().chunks_mut(terms).zip(columns) {
             column[first..][..own.len()].clone_from_slice(own);
         }
@@ -136,8 +140,7 @@ mod tests {
     #[test]
     fn both_series_and_their_integrals_give_the_exponential() {
         for basis in [Basis::Chebyshev, Basis::Powers] {
-            let (expansion, x) =
-                (Expansion::new(basis, 300.0, 0.25, 1.0), 0.999_f64);
+            let (expansion, x) = (Expansion::new(basis, 300.0, 0.25, 1.0), 0.999_f64);
             let at = |series: Vec<f64>| -> f64 {
                 let polynomial = |k: usize| {
                     if basis == Basis::Powers {

@@ -39,7 +39,8 @@ pub(super) fn factor_work(system: &System, plan: SeriesPlan) -> Option<[f64; 2]>
         + inputs * outputs * compressing
         + 100.0 * weighting * series;
     let rank = columns.min(outputs);
-    (outputs * columns <= MAX_VALUES).then_some([own, rank * (4.0 * outputs * columns + 12.0 * rank * rank)])
+    (outputs * columns <= MAX_VALUES)
+        .then_some([own, rank * (4.0 * outputs * columns + 12.0 * rank * rank)])
 }
 
 /// Z, input by input.
@@ -61,12 +62,13 @@ impl Factor {
         let (tables, cut) = spanning_tables(plan, system.horizon, CUT / plan.terms.sqrt())?;
         let all = (0..inputs).collect_vec();
         let groups = all.chunks(inputs.div_ceil(inputs.div_ceil(GROUP)));
-        let lasting = plan.expansion.map_or(1.0, |all| all.rate) * plan.memory(system.horizon);
+        let lasting = operator.matrix_error / ROUNDING * plan.memory(system.horizon);
         let mut factor = Self { blocks: Vec::new(), noise: 0.0, dropped: 0.0, bound, lasting };
         for part in parallel::map(groups, |group| factor.of_group(operator, group, &tables, cut)) {
             let Self { blocks, noise, dropped, .. } = part?;
             factor.blocks.extend(blocks);
-            (factor.noise, factor.dropped) = (factor.noise.hypot(noise), factor.dropped.hypot(dropped));
+            (factor.noise, factor.dropped) =
+                (factor.noise.hypot(noise), factor.dropped.hypot(dropped));
         }
         Some(factor)
     }
@@ -91,7 +93,8 @@ impl Factor {
         }
         let mut own = Self { blocks: Vec::new(), noise: 0.0, dropped: 0.0, ..*self };
         let readings = operator.sample(Direction::Forwards, start, tables, &mut |columns| {
-            let lane_of = |lane| columns.entries()[lane..].iter().step_by(lanes).copied().collect_vec();
+            let lane_of =
+                |lane| columns.entries()[lane..].iter().step_by(lanes).copied().collect_vec();
             let mut check = lane_of(lanes - 1);
             own.blocks.resize(group.len(), Matrix::zeros(columns.rows() / lanes, 0));
             for (lane, block) in own.blocks.iter_mut().enumerate() {
@@ -143,12 +146,17 @@ impl Factor {
 
 /// A few series whose products with themselves integrate over time as those of Φ do, but for the
 /// square of what is returned with them. There are none in discrete time.
-pub(super) fn spanning_tables(plan: SeriesPlan, duration: f64, cut: f64) -> Option<(Vec<Table<f64>>, f64)> {
+pub(super) fn spanning_tables(
+    plan: SeriesPlan,
+    duration: f64,
+    cut: f64,
+) -> Option<(Vec<Table<f64>>, f64)> {
     let Some(expansion) = plan.expansion.map(|all| all.interpolating()) else {
         return Some((Vec::new(), 0.0));
     };
     let tables = parallel::map(expansion.panels(duration), |panel| expansion.table::<f64>(&panel));
-    let (weights, dropped) = compressed(Table::joined(&tables), cut * plan.memory(duration).sqrt())?;
+    let (weights, dropped) =
+        compressed(Table::joined(&tables), cut * plan.memory(duration).sqrt())?;
     Some((vec![Table { first: 0, weights }], dropped))
 }
 
@@ -211,7 +219,10 @@ impl SingularBasis {
     }
 
     /// The coordinates of the vectors in U and in a basis of their parts outside it, and that basis.
-    pub(super) fn reduced(&self, vectors: &[OutputVector<f64>; 2]) -> ([OutputVector<f64>; 2], Subspace<f64>) {
+    pub(super) fn reduced(
+        &self,
+        vectors: &[OutputVector<f64>; 2],
+    ) -> ([OutputVector<f64>; 2], Subspace<f64>) {
         let mut outside = Subspace::new(Precision::DOUBLE);
         let found = vectors.each_ref().map(|vector| {
             let [inside, rest] = self.split(vector.values.clone());
@@ -231,7 +242,8 @@ impl SingularBasis {
     pub(super) fn solve(&self, residual: Vec<f64>, shift: f64) -> Vec<f64> {
         let [inside, mut solved] = self.split(residual);
         let unit = if shift > 0.0 { shift } else { 1.0 };
-        let inside = inside.iter().zip(&self.squares).map(|(part, own)| part * unit / (own + shift));
+        let inside =
+            inside.iter().zip(&self.squares).map(|(part, own)| part * unit / (own + shift));
         f64::add_scaled(&mut solved, &1.0, &self.vectors.times_vector(&inside.collect_vec()));
         solved
     }

@@ -22,10 +22,15 @@ pub(super) fn output_signals<T: Scalar + Copy>(
 }
 
 /// As the products of each output's signals, which loses less than products with M do.
-pub(super) fn whole_gramian<T: Scalar + Copy>(operator: &GramianOperator<T>, outputs: usize) -> Matrix<T> {
+pub(super) fn whole_gramian<T: Scalar + Copy>(
+    operator: &GramianOperator<T>,
+    outputs: usize,
+) -> Matrix<T> {
     if operator.plan.is_function {
         let columns = operator.times(&units(outputs));
-        return Matrix::from_fn(outputs, outputs, |i, j| (columns[i][j] + columns[j][i]) * T::of(0.5));
+        return Matrix::from_fn(outputs, outputs, |i, j| {
+            (columns[i][j] + columns[j][i]) * T::of(0.5)
+        });
     }
     let signals = output_signals(operator, outputs, &operator.tables);
     let signals = signals.iter().map(Matrix::entries).collect_vec();

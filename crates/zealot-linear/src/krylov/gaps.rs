@@ -24,7 +24,8 @@ pub(crate) struct GapSeries<'a, T> {
 
 impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
     pub(crate) fn new(system: &'a System, operator: &'a GramianOperator<T>) -> Self {
-        let (plan, duration, reading) = (operator.plan, system.horizon, system.outputs.spectral_norm());
+        let (plan, duration, reading) =
+            (operator.plan, system.horizon, system.outputs.spectral_norm());
         let [of_start, of_forcing] = &operator.series;
         Self {
             system,
@@ -56,7 +57,13 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
         // The fast modes are magnified most, but remember least.
         let terms = ROUNDING * plan.terms * whiten(-1.0) / whiten(1.0);
         let errors = [cut + error + terms, cut + error, cut + error];
-        Ok(Self { whitening: Some(of_target?), series: [of_start?, of_forcing?], gains, errors, ..self })
+        Ok(Self {
+            whitening: Some(of_target?),
+            series: [of_start?, of_forcing?],
+            gains,
+            errors,
+            ..self
+        })
     }
 
     fn per_entry(&self, error: Size) -> Size {
@@ -68,8 +75,12 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
         let Self { system, operator, series: [of_start, of_forcing], gains, errors, .. } = self;
         let centred = |&value: &f64| T::of(value) - T::of(system.equilibrium);
         let mut opposed = vec![T::zero(); system.states()];
-        system.forcing.iter().for_each(|(state, value)| opposed[*state] = opposed[*state] - centred(value));
-        let [target, start] = [task.target, task.start].map(|all| all.iter().map(centred).collect_vec());
+        system
+            .forcing
+            .iter()
+            .for_each(|(state, value)| opposed[*state] = opposed[*state] - centred(value));
+        let [target, start] =
+            [task.target, task.start].map(|all| all.iter().map(centred).collect_vec());
         let opposed = operator.divided(opposed);
         let mut parts = vec![(&of_start[..], &start[..]), (of_forcing, &opposed)];
         parts.extend(self.whitening.as_deref().map(|series| (series, &target[..])));
@@ -77,10 +88,16 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
         if self.whitening.is_none() {
             T::add_scaled(&mut values, &T::one(), &target);
         }
-        let sizes = izip!([&target, &start, &opposed], gains).map(|(vector, &gain)| T::norm(vector) * gain).collect_vec();
+        let sizes = izip!([&target, &start, &opposed], gains)
+            .map(|(vector, &gain)| T::norm(vector) * gain)
+            .collect_vec();
         // Along arcs one state may be heard by many, so the result can outgrow these bounds.
-        let arrived = if sizes[1] + sizes[2] > Size::ZERO { T::norm(&values) + sizes[0] } else { Size::ZERO };
-        let error = sizes.iter().zip(errors).fold(arrived * errors[1], |sum, (&size, &error)| sum + size * error);
+        let arrived =
+            if sizes[1] + sizes[2] > Size::ZERO { T::norm(&values) + sizes[0] } else { Size::ZERO };
+        let error = sizes
+            .iter()
+            .zip(errors)
+            .fold(arrived * errors[1], |sum, (&size, &error)| sum + size * error);
         let scale = natural_scale(f64::norm(task.target) * gains[0] + sizes[2], sizes[1]);
         OutputVector::new(values, self.per_entry(error), scale)
     }

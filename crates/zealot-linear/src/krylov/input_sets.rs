@@ -18,10 +18,20 @@ use crate::{Allowance, Amplitude, Attempt, Failure, Method, Question, Task};
 const CUT: f64 = 1e-12;
 
 impl SeriesSystem {
-    pub(super) fn input_sets<'a>(&'a self, task: Task<'a>, question: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+    pub(super) fn input_sets<'a>(
+        &'a self,
+        task: Task<'a>,
+        question: &'a Question,
+    ) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
         if let Some(work) = self.work_of(Reduction::FewOutputs, &task) {
-            let gramians = self.settings.afford(53, work.each_of(1)).map_err(Failure::from).and_then(|()| self.input_gramians(&task));
-            let sums = |rough| GramianSums::new(rough, None, (task, question, &self.settings), Method::Sparse);
+            let gramians = self
+                .settings
+                .afford(53, work.each_of(1))
+                .map_err(Failure::from)
+                .and_then(|()| self.input_gramians(&task));
+            let sums = |rough| {
+                GramianSums::new(rough, None, (task, question, &self.settings), Method::Sparse)
+            };
             return Some(gramians.map(|gramians| Box::new(sums(gramians)) as _));
         }
         self.work_of(Reduction::Factor, &task)?;
@@ -37,17 +47,25 @@ impl SeriesSystem {
     fn input_gramians(&self, task: &Task<'_>) -> Attempt<InputGramians<'_, f64>> {
         let (operator, system) = (self.operator::<f64>()?, &*self.system);
         let (inputs, outputs) = (system.inputs.count(), system.outputs.count());
-        let (tables, cut) = spanning_tables(operator.plan, system.horizon, CUT).ok_or(Failure::Imprecise)?;
+        let (tables, cut) =
+            spanning_tables(operator.plan, system.horizon, CUT).ok_or(Failure::Imprecise)?;
         let samples = tables.first().map_or(operator.terms(), |table| table.weights.columns());
         self.check_memory::<f64>(((samples + outputs) * inputs * outputs) as f64)?;
         let signals = output_signals(operator, outputs, &tables);
-        let whole = Matrix::from_fn(outputs, outputs, |i, j| f64::dot(signals[i].entries(), signals[j].entries()));
-        let mut all = self.formed(operator.plan, (whole, true), self.gap_series()?.gap_and_response(task));
+        let whole = Matrix::from_fn(outputs, outputs, |i, j| {
+            f64::dot(signals[i].entries(), signals[j].entries())
+        });
+        let mut all =
+            self.formed(operator.plan, (whole, true), self.gap_series()?.gap_and_response(task));
         // The roundings of the sums are relative to each set's own Gramian, so they count in φ.
         all.error.transitions = all.error.transitions + Size::of(ROUNDING * (16 + samples) as f64);
-        all.error.entries = Size::of(cut * cut * operator.plan.terms / operator.plan.memory(system.horizon)) + all.error.transitions.squared();
+        all.error.entries =
+            Size::of(cut * cut * operator.plan.terms / operator.plan.memory(system.horizon))
+                + all.error.transitions.squared();
         let find = move |input: usize| {
-            let entry = |i: usize, j: usize| (0..samples).map(|at| signals[i][(input, at)] * signals[j][(input, at)]).sum();
+            let entry = |i: usize, j: usize| {
+                (0..samples).map(|at| signals[i][(input, at)] * signals[j][(input, at)]).sum()
+            };
             Ok(Matrix::from_fn(outputs, outputs, entry))
         };
         Ok(InputGramians::new(all, inputs, Box::new(find)))
@@ -88,7 +106,11 @@ impl<'a> FactorSets<'a> {
             vectors,
             forms: ends.transposed().times(&ends),
             radius_squared: miss * miss * outputs as f64,
-            offset: if let Amplitude::Fixed(z) = amplitude { Some(z - of.system.equilibrium) } else { None },
+            offset: if let Amplitude::Fixed(z) = amplitude {
+                Some(z - of.system.equilibrium)
+            } else {
+                None
+            },
         })
     }
 
@@ -103,23 +125,38 @@ impl<'a> FactorSets<'a> {
     }
 
     fn lower_bound(&self, set: &[usize], shift: f64) -> Option<f64> {
-        let blocks = set.iter().map(|&input| (0..self.own[input][0].rows()).map(move |at| (input, at)));
+        let blocks =
+            set.iter().map(|&input| (0..self.own[input][0].rows()).map(move |at| (input, at)));
         let (columns, last) = (blocks.flatten().collect_vec(), set[set.len() - 1]);
         let mut gram = Matrix::zeros(columns.len(), columns.len());
         for (column, &(input, at)) in columns.iter().enumerate() {
             // The lower triangle is enough, so the last input needs only its own products.
             let later = set.iter().skip_while(|&&other| other != input);
-            let parts = later.map(|&other| if input == last { &self.own[input][2] } else { &self.across(input)[other] });
+            let parts = later.map(|&other| {
+                if input == last { &self.own[input][2] } else { &self.across(input)[other] }
+            });
             let mut rest = &mut gram.column_mut(column)[column - at..];
-            parts.for_each(|part| rest.split_off_mut(..part.rows()).unwrap_or_default().copy_from_slice(part.column(at)));
+            parts.for_each(|part| {
+                rest.split_off_mut(..part.rows())
+                    .unwrap_or_default()
+                    .copy_from_slice(part.column(at))
+            });
             gram[(column, column)] += shift;
         }
         let trace: f64 = columns.iter().map(|&(input, at)| self.own[input][2][(at, at)]).sum();
-        let mut seen = Matrix::from_fn(columns.len(), 2, |row, end| self.own[columns[row].0][1][(columns[row].1, end)]);
+        let mut seen = Matrix::from_fn(columns.len(), 2, |row, end| {
+            self.own[columns[row].0][1][(columns[row].1, end)]
+        });
         f64::cholesky(gram.entries_mut(), columns.len()).then_some(())?;
         f64::solve_lower(gram.entries(), columns.len(), seen.entries_mut());
-        let form = |i: usize, j: usize| (self.forms[(i, j)] - f64::dot(seen.column(i), seen.column(j))) / shift;
-        let offset = self.offset.unwrap_or(if self.forms[(1, 1)] > 0.0 { form(0, 1) / form(1, 1) } else { 0.0 });
+        let form = |i: usize, j: usize| {
+            (self.forms[(i, j)] - f64::dot(seen.column(i), seen.column(j))) / shift
+        };
+        let offset = self.offset.unwrap_or(if self.forms[(1, 1)] > 0.0 {
+            form(0, 1) / form(1, 1)
+        } else {
+            0.0
+        });
         let whole = form(0, 0) - offset * (2.0 * form(0, 1) - offset * form(1, 1));
 
         // ‖Zᵀν‖² and μ‖ν‖² are both under the whole.
@@ -139,13 +176,21 @@ impl InputSets for FactorSets<'_> {
         1e3 * self.rounding() * largest.to_f64()
     }
 
-    fn lower_bounds(&self, base: &[usize], others: &[usize], shift: f64) -> Attempt<Vec<Option<f64>>> {
-        base.iter().for_each(|&input| drop(self.across(input)));
+    fn lower_bounds(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        shift: f64,
+    ) -> Attempt<Vec<Option<f64>>> {
+        for &input in base {
+            self.across(input);
+        }
         Ok(parallel::map(others, |&other| self.lower_bound(&[base, &[other]].concat(), shift)))
     }
 
     fn work(&self, size: usize, _: u32) -> [f64; 2] {
-        let (columns, outputs) = ((size * self.own[0][0].rows()) as f64, self.vectors[0].values.len() as f64);
+        let (columns, outputs) =
+            ((size * self.own[0][0].rows()) as f64, self.vectors[0].values.len() as f64);
         [columns * columns * (columns / 4.0 + 60.0), 16.0 * outputs * columns * (columns + 400.0)]
     }
 }

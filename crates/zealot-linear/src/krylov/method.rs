@@ -121,7 +121,9 @@ impl SeriesSystem {
 
     pub(super) fn factor(&self) -> Attempt<&Factor> {
         let operator = self.operator()?;
-        cached(&self.factor, || Factor::new(&self.system, operator)).as_ref().ok_or(Failure::Imprecise)
+        cached(&self.factor, || Factor::new(&self.system, operator))
+            .as_ref()
+            .ok_or(Failure::Imprecise)
     }
 
     pub(super) fn basis(&self) -> Attempt<&SingularBasis> {
@@ -155,7 +157,9 @@ impl SeriesSystem {
         let (shared, passes) = match reduction {
             Reduction::FewOutputs => ((outputs.count() + 1) as f64 * pass_work, SHARED_PASS),
             Reduction::Whitening => (0.0, plan.is_function.then_some(4.0)?),
-            Reduction::Factor => (factor_work(&self.system, plan)?.iter().sum::<f64>() + pass_work, SHARED_PASS),
+            Reduction::Factor => {
+                (factor_work(&self.system, plan)?.iter().sum::<f64>() + pass_work, SHARED_PASS)
+            }
             Reduction::Projection => (0.0, 3.0 * USUAL_STEPS),
         };
         Some(Work { shared, per_task: passes * pass_work })
@@ -199,14 +203,19 @@ impl NumericalMethod for Krylov {
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
         let Batch { tasks, question, precision, .. } = batch;
         let afforded = || {
-            let (work, (reduction, _)) = self.work(tasks, question).zip(self.0.reduction(tasks)).ok_or(Failure::Imprecise)?;
+            let (work, (reduction, _)) = self
+                .work(tasks, question)
+                .zip(self.0.reduction(tasks))
+                .ok_or(Failure::Imprecise)?;
             let whole = work.each_of(tasks.len()) * tasks.len() as f64;
             self.0.settings.afford(precision.0, whole * precision.product_cost())?;
             Attempt::Ok(reduction)
         };
-        let (reduction, tally) = (afforded(), self.0.settings.tally("tasks", precision.0, tasks.len()));
+        let (reduction, tally) =
+            (afforded(), self.0.settings.tally("tasks", precision.0, tasks.len()));
         let solve = |tasks: &'a [Task<'a>]| {
-            let solved = reduction.clone().and_then(|own| self.0.solve(Batch { tasks, ..batch }, own));
+            let solved =
+                reduction.clone().and_then(|own| self.0.solve(Batch { tasks, ..batch }, own));
             tally(tasks.len());
             solved.unwrap_or_else(|failure| tasks.iter().map(|_| Err(failure.clone())).collect())
         };
@@ -216,12 +225,20 @@ impl NumericalMethod for Krylov {
 
     fn propagator(&self, intervals: Option<usize>, precision: Precision) -> Attempt<AnyPropagator> {
         Ok(match precision {
-            Precision::DOUBLE => AnyPrecision::Double(Arc::new(SeriesPropagator::<f64>::new(&self.0, intervals)?)),
-            _ => AnyPrecision::DoubleDouble(Arc::new(SeriesPropagator::<DoubleDouble>::new(&self.0, intervals)?)),
+            Precision::DOUBLE => {
+                AnyPrecision::Double(Arc::new(SeriesPropagator::<f64>::new(&self.0, intervals)?))
+            }
+            _ => AnyPrecision::DoubleDouble(Arc::new(SeriesPropagator::<DoubleDouble>::new(
+                &self.0, intervals,
+            )?)),
         })
     }
 
-    fn input_sets<'a>(&'a self, task: Task<'a>, question: &'a Question) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
+    fn input_sets<'a>(
+        &'a self,
+        task: Task<'a>,
+        question: &'a Question,
+    ) -> Option<Attempt<Box<dyn InputSets + 'a>>> {
         parallel::in_pool(|| self.0.input_sets(task, question))
     }
 

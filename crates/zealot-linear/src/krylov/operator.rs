@@ -4,13 +4,13 @@
 //! that into signals and back, and a second pass carries them to the outputs.
 
 use itertools::Itertools;
-use zealot_numbers::{Matrix, Scalar, Sparse, parallel};
+use zealot_numbers::{DoubleDouble, Matrix, Real, Scalar, Sparse, parallel};
 
 use super::expansion::{Expansion, Table};
 use super::plan::SeriesPlan;
 use super::readings::Direction;
-use crate::polynomial::{Basis, Recurrence};
-use crate::{Form, Settings, System};
+use crate::polynomial::{Basis, ROUNDING, Recurrence};
+use crate::{Settings, System};
 
 /// A pass of more work than this shows its progress. It is about half a second.
 const LONG_PASS: f64 = 1e10;
@@ -18,6 +18,8 @@ const LONG_PASS: f64 = 1e10;
 pub(crate) struct GramianOperator<T = f64> {
     pub(super) plan: SeriesPlan,
     settings: Settings,
+    /// The most that the roundings of X change a row of A by, in `f64`.
+    pub(super) matrix_error: f64,
     pub(super) forward: Recurrence<T>,
     /// The same for Aᵀ, where the links have a direction.
     back: Option<Recurrence<T>>,
@@ -40,14 +42,26 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     pub(crate) fn new(system: &System, plan: SeriesPlan, settings: &Settings) -> Self {
         let (matrix, precision, duration) = (&system.matrix, plan.precision, system.horizon);
         let (divisors, rows) = (matrix.divisors::<T>(precision), 0..system.states());
+        let mut rounding = 0.0_f64;
         let (basis, diagonal, scales): (_, Vec<_>, Vec<_>) = match plan.expansion {
             Some(Expansion { basis, rate, delta, .. }) => {
                 let entry = |row: usize| {
-                    let links = if matrix.form == Form::Plain { &[] } else { matrix.links.row(row) };
-                    let strength = T::sum(links.iter().map(|link| link.1.abs()), precision);
-                    T::of(matrix.own[row]) + T::of(delta) + T::of(rate) - strength
+                    DoubleDouble::sum(
+                        [rate, delta].into_iter().chain(matrix.diagonal_terms(row)),
+                        precision,
+                    )
                 };
-                (basis, rows.map(entry).collect(), vec![T::one() / T::of(rate); system.states()])
+                let rounded = |exact: DoubleDouble| {
+                    let rounded: T = exact.cast();
+                    rounding =
+                        (exact - rounded.cast::<DoubleDouble>()).to_f64().abs().max(rounding);
+                    rounded
+                };
+                (
+                    basis,
+                    rows.map(entry).map(rounded).collect(),
+                    vec![T::one() / T::of(rate); system.states()],
+                )
             }
             None => (
                 Basis::Powers,
@@ -67,6 +81,9 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         Self {
             plan,
             settings: settings.clone(),
+            matrix_error: plan.expansion.map_or(ROUNDING, |all| {
+                rounding + all.rate * all.rate.mul_add(all.rate.recip(), -1.0).abs()
+            }),
             forward: recurrence(&matrix.links),
             back: (!matrix.is_symmetric).then(|| recurrence(&matrix.reversed_links())),
             listeners: Sparse::new(divisors.len(), inputs.rows().map(|row| row.iter().map(scaled))),
@@ -125,15 +142,19 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     ) -> Vec<T> {
         let acting = parts.iter().filter(|part| part.1.iter().any(|&entry| entry != T::zero()));
         let (length, parts) = (parts[0].1.len(), acting.collect_vec());
-        self.forward.sum(length, parts.iter().map(|part| part.0.len()).fold(terms, usize::max), &|k, sum| {
-            for (series, vector) in &parts {
-                series
-                    .get(k)
-                    .filter(|&&term| term != T::zero())
-                    .inspect(|term| T::add_scaled(sum, term, vector));
-            }
-            add_more(k, sum);
-        })
+        self.forward.sum(
+            length,
+            parts.iter().map(|part| part.0.len()).fold(terms, usize::max),
+            &|k, sum| {
+                for (series, vector) in &parts {
+                    series
+                        .get(k)
+                        .filter(|&&term| term != T::zero())
+                        .inspect(|term| T::add_scaled(sum, term, vector));
+                }
+                add_more(k, sum);
+            },
+        )
     }
 
     /// C times that, with nothing more.
@@ -195,7 +216,9 @@ impl<T: Scalar + Copy> GramianOperator<T> {
             return self.outputs_of(&[(series, &costates)]);
         }
         let mut driven = Vec::with_capacity(rows * self.terms());
-        self.each_reading(Direction::Backwards, costates, &mut |seen| driven.extend_from_slice(seen));
+        self.each_reading(Direction::Backwards, costates, &mut |seen| {
+            driven.extend_from_slice(seen)
+        });
         if !self.tables.is_empty() {
             let seen = std::mem::replace(&mut driven, vec![T::zero(); rows * self.terms()]);
             for Table { first, weights } in &self.tables {
@@ -203,7 +226,13 @@ impl<T: Scalar + Copy> GramianOperator<T> {
                 let own = first * rows..(first + weights.rows()) * rows;
                 let mut signals = vec![T::zero(); rows * weights.columns()];
                 T::multiply_add(&mut signals, &seen[own.clone()], rows, weights.entries(), None);
-                T::multiply_add(&mut driven[own], &signals, rows, weights.transposed().entries(), None);
+                T::multiply_add(
+                    &mut driven[own],
+                    &signals,
+                    rows,
+                    weights.transposed().entries(),
+                    None,
+                );
             }
         }
         let tally = self.tally(self.terms());

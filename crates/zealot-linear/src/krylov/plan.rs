@@ -4,10 +4,10 @@ use itertools::Itertools;
 use zealot_numbers::{Precision, Size, Sparse, parallel};
 
 use super::expansion::Expansion;
-use crate::{Form, System};
 use crate::energy::GramianError;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
 use crate::spectral::saturation;
+use crate::{Form, System};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
 const LINK_COST: f64 = 15.0;
@@ -60,7 +60,13 @@ impl SeriesPlan {
                 ),
                 false => (Basis::Powers, largest),
             };
-            Some(Expansion::new(basis, rate * (1.0 + 1e-9), delta, depth))
+            // X is scaled by the reciprocal, so one with hardly any rounding is sought.
+            let rates =
+                std::iter::successors(Some(rate * (1.0 + 1e-9)), |rate| Some(rate * (1.0 + 1e-9)));
+            let rate = rates
+                .take(256)
+                .min_by_key(|rate| rate.mul_add(rate.recip(), -1.0).abs().to_bits())?;
+            Some(Expansion::new(basis, rate, delta, depth))
         };
         let terms = expansion.map_or(duration + 1.0, |expansion| expansion.terms(duration));
         let entries = (links.entry_count() + 4 * system.states()) as f64;
@@ -100,7 +106,8 @@ impl SeriesPlan {
     /// For a product with an M of this `norm`. Only norms can be trusted, so the floor is a bound on
     /// ‖M‖. Two passes are those of a nearby factor of M, so only Gauss's rule counts in η.
     pub(crate) fn product_error(&self, system: &System, norm: Size) -> GramianError {
-        let (bound, transitions) = (self.gramian_bound(system), Size::of(self.error(system.horizon)));
+        let (bound, transitions) =
+            (self.gramian_bound(system), Size::of(self.error(system.horizon)));
         let entries = if self.is_function { transitions } else { Size::of(self.rounding) };
         GramianError {
             precision: self.precision,

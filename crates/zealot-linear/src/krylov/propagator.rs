@@ -40,9 +40,13 @@ impl SeriesSystem {
         let operator = self.operator::<U>().expect("the costate was solved for with it");
         let expansion = operator.plan.expansion.map(Expansion::interpolating);
         let panels = expansion.map_or(Vec::new(), |all| all.panels::<U>(self.system.horizon));
-        let unweighted = |panel: &Vec<(U, U)>| panel.iter().map(|node| (node.0, U::one())).collect_vec();
-        let tables = expansion.map_or(Vec::new(), |all| parallel::map(&panels, |panel| all.table(&unweighted(panel))));
-        let cast = |panel: &Vec<(U, U)>| panel.iter().map(|node| (node.0.cast(), node.1.cast())).collect();
+        let unweighted =
+            |panel: &Vec<(U, U)>| panel.iter().map(|node| (node.0, U::one())).collect_vec();
+        let tables = expansion.map_or(Vec::new(), |all| {
+            parallel::map(&panels, |panel| all.table(&unweighted(panel)))
+        });
+        let cast =
+            |panel: &Vec<(U, U)>| panel.iter().map(|node| (node.0.cast(), node.1.cast())).collect();
         let values = operator.signal(costate[..operator.states()].to_vec(), &tables);
         SampledSignal { values: values.cast(), panels: panels.iter().map(cast).collect() }
     }
@@ -58,7 +62,10 @@ impl SeriesSystem {
         let spread = if is_normal || question.lengths.is_empty() { 1.0 } else { size.sqrt() };
         // The samples' roundings are independent, and those of A act for as long as it remembers.
         let roundings = match plan.expansion {
-            Some(all) => intervals.sqrt() * all.terms(system.horizon / intervals).powf(0.75) + all.rate * memory / 4.0,
+            Some(all) => {
+                intervals.sqrt() * all.terms(system.horizon / intervals).powf(0.75)
+                    + all.rate * memory / 4.0
+            }
             None => system.horizon * system.matrix.product_roundings(),
         };
         let forcing = system.forcing.iter().map(|term| term.1.abs()).sum::<f64>();
@@ -68,20 +75,36 @@ impl SeriesSystem {
             state_roundings: Size::of(roundings + 16.0),
             hump,
             gain: Size::of(bound * spread),
-            drift: (f64::norm(task.start) * hump + Size::of(forcing * memory) + Size::of(system.equilibrium * size.sqrt())) * spread,
+            drift: (f64::norm(task.start) * hump
+                + Size::of(forcing * memory)
+                + Size::of(system.equilibrium * size.sqrt()))
+                * spread,
             response_norm: Size::of(memory * spread * (task.disturbed.len() as f64).sqrt()),
             cost_spread: Size::ZERO,
         })
     }
 
     /// A δu that leaves the paths of these optima within the tolerance.
-    pub(super) fn allowed_signal_error<T: Scalar>(&self, task: &Task<'_>, question: &Question, optima: &Optima<T>) -> Attempt<Size> {
+    pub(super) fn allowed_signal_error<T: Scalar>(
+        &self,
+        task: &Task<'_>,
+        question: &Question,
+        optima: &Optima<T>,
+    ) -> Attempt<Size> {
         let PathScales { gain, hump, .. } = self.path_scales(task, question)?;
-        let turns = if question.lengths.is_empty() || self.system.matrix.is_symmetric { 1.0 } else { 200.0 };
+        let turns = if question.lengths.is_empty() || self.system.matrix.is_symmetric {
+            1.0
+        } else {
+            200.0
+        };
         let gain = gain * hump * turns + Size::of(self.system.horizon.sqrt());
         let each = optima.iter().map(|one| {
             let of_states = state_level(&self.system, task, one.amplitude.size) / gain;
-            if question.samples() > 0 { one.energy.size.sqrt().min(of_states) } else { one.energy.size.sqrt() }
+            if question.samples() > 0 {
+                one.energy.size.sqrt().min(of_states)
+            } else {
+                one.energy.size.sqrt()
+            }
         });
         Ok(each.reduce(Size::min).unwrap_or(Size::ZERO) * (self.settings.tolerance / 4.0))
     }
@@ -96,7 +119,8 @@ impl<T: Scalar + Copy> SampledSignal<T> {
             let start = (panel[0].0 + panel[panel.len() - 1].0 - length) * T::of(0.5);
             (start, start + length)
         };
-        let place = self.panels.partition_point(|panel| ends(panel).1 < time).min(self.panels.len() - 1);
+        let place =
+            self.panels.partition_point(|panel| ends(panel).1 < time).min(self.panels.len() - 1);
         let (panel, (start, end)) = (&self.panels[place], ends(&self.panels[place]));
         let is_node = panel.iter().any(|node| node.0 == time);
         let weight = |(&(node, weight), sign): (&(T, T), f64)| match is_node {
@@ -111,7 +135,8 @@ impl<T: Scalar + Copy> SampledSignal<T> {
     /// Σ u(timeⱼ)·(row j of `weights`), over these times.
     fn weighted(&self, times: &[T], weights: &Matrix<T>) -> Matrix<T> {
         let found = times.iter().map(|&time| self.interpolation(time)).collect_vec();
-        let (first, last) = found.iter().map(|own| own.0).minmax().into_option().unwrap_or_default();
+        let (first, last) =
+            found.iter().map(|own| own.0).minmax().into_option().unwrap_or_default();
         let (count, inputs) = (last + found[0].1.len() - first, self.values.rows());
         let mut mixture = Matrix::zeros(count, times.len());
         for (column, (own, shares)) in found.iter().enumerate() {
@@ -129,13 +154,23 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
         let (operator, inputs) = (series.operator::<T>()?, series.system.inputs.count());
         series.check_memory::<T>((2 * operator.samples() * inputs) as f64)?;
         let roundings = operator.plan.error(series.system.horizon) / operator.plan.rounding;
-        Ok(Self { series: series.clone(), intervals: intervals.unwrap_or(1), roundings, number: Default::default() })
+        Ok(Self {
+            series: series.clone(),
+            intervals: intervals.unwrap_or(1),
+            roundings,
+            number: Default::default(),
+        })
     }
 
     /// Passes on the series of the path's own system, and its signal.
-    fn with_signal<R: Send>(&self, path: &BoundaryValues<'_, T>, then: impl FnOnce(&GramianOperator<T>, SampledSignal<T>) -> R + Send) -> R {
-        let own = (!std::ptr::eq(path.system, &*self.series.system))
-            .then(|| SeriesSystem::new(Arc::new(path.system.clone()), self.series.settings.clone()));
+    fn with_signal<R: Send>(
+        &self,
+        path: &BoundaryValues<'_, T>,
+        then: impl FnOnce(&GramianOperator<T>, SampledSignal<T>) -> R + Send,
+    ) -> R {
+        let own = (!std::ptr::eq(path.system, &*self.series.system)).then(|| {
+            SeriesSystem::new(Arc::new(path.system.clone()), self.series.settings.clone())
+        });
         let series = own.as_ref().unwrap_or(&self.series);
         parallel::in_pool(|| {
             let signal = match path.as_solved {
@@ -147,7 +182,13 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
     }
 
     /// x(t + h) = Φ(h) x(t) + G(h) f + ∫ Φ(s) B u(t + h − s) ds, as one series.
-    fn in_time(&self, operator: &GramianOperator<T>, signal: &SampledSignal<T>, [mut state, forcing]: [Vec<T>; 2], visit: &mut (dyn FnMut(&[T], &[T]) + Send)) {
+    fn in_time(
+        &self,
+        operator: &GramianOperator<T>,
+        signal: &SampledSignal<T>,
+        [mut state, forcing]: [Vec<T>; 2],
+        visit: &mut (dyn FnMut(&[T], &[T]) + Send),
+    ) {
         let Some(expansion) = operator.plan.expansion.map(Expansion::interpolating) else { return };
         let (horizon, intervals) = (self.series.system.horizon, self.intervals as f64);
         let length = T::of(horizon) / T::of(intervals);
@@ -156,14 +197,16 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
         let mut panels = expansion.panels::<T>(horizon / intervals);
         panels.iter_mut().flatten().for_each(|node| *node = (node.0 * stretch, node.1 * stretch));
         let tables = panels.iter().map(|panel| expansion.table(panel)).collect_vec();
-        let (transition, response) = (expansion.sum([(length, T::one())].into_iter()), integral(&panels, &tables));
+        let (transition, response) =
+            (expansion.sum([(length, T::one())].into_iter()), integral(&panels, &tables));
         let mut weights = Table::joined(&tables).transposed();
         let roots = panels.iter().flatten().map(|node| node.1.root()).collect_vec();
         weights.scale_sides(&roots, &vec![T::one(); response.len()]);
 
         let left_at = |sample: usize| length * T::of(intervals - sample as f64);
         let signal_at = |sample| signal.weighted(&[left_at(sample)], &Matrix::identity(1));
-        let tally = self.series.settings.tally("samples", operator.plan.precision.0, self.intervals);
+        let tally =
+            self.series.settings.tally("samples", operator.plan.precision.0, self.intervals);
         visit(&state, signal_at(0).entries());
         for sample in 1..=self.intervals {
             let times = panels.iter().flatten().map(|node| left_at(sample) + node.0).collect_vec();
@@ -173,7 +216,10 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
                     scatter(&operator.inputs, driven.column(k), sum, 1);
                 }
             };
-            state = operator.states_of(&[(&transition, &state), (&response, &forcing)], (response.len(), &drive));
+            state = operator.states_of(
+                &[(&transition, &state), (&response, &forcing)],
+                (response.len(), &drive),
+            );
             visit(&state, signal_at(sample).entries());
             tally(1);
         }
@@ -181,7 +227,12 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
 }
 
 /// x(τ+1) = A x(τ) + B u(τ) + R⁻¹f
-fn in_steps<T: Scalar + Copy>(operator: &GramianOperator<T>, signal: &Matrix<T>, [mut state, forcing]: [Vec<T>; 2], visit: &mut (dyn FnMut(&[T], &[T]) + Send)) {
+fn in_steps<T: Scalar + Copy>(
+    operator: &GramianOperator<T>,
+    signal: &Matrix<T>,
+    [mut state, forcing]: [Vec<T>; 2],
+    visit: &mut (dyn FnMut(&[T], &[T]) + Send),
+) {
     let (forcing, tally) = (operator.divided(forcing), operator.tally(signal.columns()));
     visit(&state, &vec![T::zero(); signal.rows()]);
     for step in (0..signal.columns()).rev() {
@@ -204,7 +255,8 @@ impl<T: SeriesNumber> Propagator<T> for SeriesPropagator<T> {
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], _: bool, visit: Visitor<'_, T>) {
         let path = &paths[0];
-        let start = (0..path.forcing.len()).map(|state| T::of(path.start.map_or(0.0, |all| all[state])));
+        let start =
+            (0..path.forcing.len()).map(|state| T::of(path.start.map_or(0.0, |all| all[state])));
         let ends = [start.collect(), path.forcing.clone()];
         let row = |values: &[T]| Matrix::from_entries(1, values.to_vec());
         let visit = &mut |state: &[T], signal: &[T]| visit(&row(state), &row(signal));
@@ -215,11 +267,18 @@ impl<T: SeriesNumber> Propagator<T> for SeriesPropagator<T> {
     }
 
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>], _: usize) -> Vec<Vec<T>> {
-        let energies = |_: &GramianOperator<T>, SampledSignal { values, panels }: SampledSignal<T>| {
-            let weights = panels.iter().flatten().map(|node| node.1).pad_using(values.columns(), |_| T::one());
+        let energies = |_: &GramianOperator<T>,
+                        SampledSignal { values, panels }: SampledSignal<T>| {
+            let weights = panels
+                .iter()
+                .flatten()
+                .map(|node| node.1)
+                .pad_using(values.columns(), |_| T::one());
             let mut sums = vec![T::zero(); values.rows()];
             for (column, weight) in values.entries().chunks(values.rows()).zip(weights) {
-                sums.iter_mut().zip(column).for_each(|(sum, &value)| sum.add_product(&(weight * value), &value));
+                sums.iter_mut()
+                    .zip(column)
+                    .for_each(|(sum, &value)| sum.add_product(&(weight * value), &value));
             }
             sums
         };

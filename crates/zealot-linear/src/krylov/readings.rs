@@ -19,7 +19,12 @@ pub(super) enum Direction {
 impl<T: Scalar + Copy> GramianOperator<T> {
     /// Calls `visit` with what the ports read of Pₖ(X) `start`, for each k. The lanes of a state or a
     /// port lie side by side.
-    pub(super) fn each_reading(&self, direction: Direction, start: Vec<T>, visit: &mut dyn FnMut(&[T])) {
+    pub(super) fn each_reading(
+        &self,
+        direction: Direction,
+        start: Vec<T>,
+        visit: &mut dyn FnMut(&[T]),
+    ) {
         let lanes = start.len() / self.states();
         let (recurrence, start, ports) = match direction {
             Direction::Forwards => (&self.forward, start, self.outputs.as_ref()),
@@ -71,7 +76,8 @@ impl<T: Scalar + Copy> GramianOperator<T> {
                 let terms = (done - count).max(*first)..done.min(first + weights.rows());
                 if !terms.is_empty() {
                     let part = weights.rows_at(&Vec::from_iter(terms.clone().map(|k| k - first)));
-                    let left = &waiting[(terms.start + count - done) * rows..][..terms.len() * rows];
+                    let left =
+                        &waiting[(terms.start + count - done) * rows..][..terms.len() * rows];
                     T::multiply_add(own, left, rows, part.entries(), None);
                 }
             }

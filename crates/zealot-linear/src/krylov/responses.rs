@@ -42,7 +42,10 @@ struct SingleResponses<'a> {
 }
 
 impl SeriesSystem {
-    pub(super) fn extensions<'a>(&'a self, task: Task<'a>) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
+    pub(super) fn extensions<'a>(
+        &'a self,
+        task: Task<'a>,
+    ) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         let system = &*self.system;
         let (rough, squares) = match self.work_of(Reduction::FewOutputs, &task) {
             // Each disturbance gives an averaging system another Gramian.
@@ -52,22 +55,30 @@ impl SeriesSystem {
                 (afforded.and_then(|()| self.to_few_outputs(&task)), None)
             }
             None => {
-                self.work_of(Reduction::Factor, &task).filter(|work| work.shared <= self.settings.max_work)?;
+                self.work_of(Reduction::Factor, &task)
+                    .filter(|work| work.shared <= self.settings.max_work)?;
                 let has_norms = system.matrix.is_symmetric && system.outputs.is_permutation();
                 let is_complete = !has_norms && self.basis().ok()?.is_complete();
-                let squares = if is_complete { None } else { Some(has_norms.then(|| self.squares())??) };
+                let squares =
+                    if is_complete { None } else { Some(has_norms.then(|| self.squares())??) };
                 (self.along_singular_vectors(&task), squares)
             }
         };
         let sources = system.outputs.rows().rows().flatten().map(|entry| entry.0).collect_vec();
         let (fine, is_felt) = (OnceLock::new(), system.matrix.leads_to(&sources));
-        Some(rough.map(|rough| Box::new(SingleResponses { of: self, task, rough, fine, squares, is_felt }) as _))
+        Some(rough.map(|rough| {
+            Box::new(SingleResponses { of: self, task, rough, fine, squares, is_felt }) as _
+        }))
     }
 
     fn to_few_outputs<T: SeriesNumber>(&self, task: &Task<'_>) -> Attempt<Responses<'_, T>> {
         let (operator, series) = (self.operator()?, self.gap_series()?);
         let reduced = self.of_few_outputs(series.gap_and_response(task))?;
-        Ok(Responses { series, parts: operator.adjoint_responses(&units(reduced.outputs)), reduced })
+        Ok(Responses {
+            series,
+            parts: operator.adjoint_responses(&units(reduced.outputs)),
+            reduced,
+        })
     }
 
     /// And along what is left of the gap outside them. A last coordinate is for all the rest.
@@ -78,14 +89,17 @@ impl SeriesSystem {
         let all = inside.chain(outside.frontier().iter().cloned()).collect_vec();
         let size = all.len() + usize::from(!basis.is_complete());
         let vectors = vectors.map(|vector| vector.in_basis(&vector.values, size, 0.0));
-        let reduced = self.reduced(basis.gramian(size - basis.vectors.columns()), basis.error, vectors);
+        let reduced =
+            self.reduced(basis.gramian(size - basis.vectors.columns()), basis.error, vectors);
         Ok(Responses { series, reduced, parts: self.operator()?.adjoint_responses(&all) })
     }
 
     /// The diagonal of G², for a symmetric A.
     fn squares(&self) -> Option<(Vec<f64>, f64)> {
         let (horizon, expansion) = (self.system.horizon, self.plan::<f64>()?.expansion?);
-        let square = |eigenvalue: f64| Mode { rate: eigenvalue + expansion.delta, horizon }.response(horizon).powi(2);
+        let square = |eigenvalue: f64| {
+            Mode { rate: eigenvalue + expansion.delta, horizon }.response(horizon).powi(2)
+        };
         let allowed = (self.settings.tolerance * 1e-5).max(ROUNDING) * square(0.0);
         let filter = Filter::new(&self.system, 2.0 * expansion.rate, &square, allowed)?;
         Some((filter.diagonal(&self.settings).ok()?, filter.error))
@@ -102,20 +116,27 @@ impl SingleResponses<'_> {
         outside: Option<&(dyn Fn(usize) -> (f64, f64) + Sync)>,
     ) -> Vec<Attempt<Answer>> {
         let Self { of, task, is_felt, .. } = self;
-        let of_base = parts.iter().map(|all| base.iter().fold(T::zero(), |sum, &state| sum + all[state])).collect_vec();
+        let of_base = parts
+            .iter()
+            .map(|all| base.iter().fold(T::zero(), |sum, &state| sum + all[state]))
+            .collect_vec();
         let felt = base.iter().filter(|&&state| is_felt[state]).count();
         let answer = |&other: &usize| {
-            let moved = parts.iter().zip(&of_base).map(|(all, &base)| base + all[other]).collect_vec();
+            let moved =
+                parts.iter().zip(&of_base).map(|(all, &base)| base + all[other]).collect_vec();
             // Each pass has its own error, at every state.
             let members = (felt + usize::from(is_felt[other])) as f64;
-            let mut response = series.response(moved, Size::of(members * parts.len() as f64).sqrt());
+            let mut response =
+                series.response(moved, Size::of(members * parts.len() as f64).sqrt());
             if let Some((square, error)) = outside.map(|outside| outside(other)) {
                 let inside = T::dot(&response.values, &response.values).to_f64();
-                response.square_error = Size::of(error) + response.error() * Size::of(inside).sqrt() * 2.0;
+                response.square_error =
+                    Size::of(error) + response.error() * Size::of(inside).sqrt() * 2.0;
                 response.values.push(T::of((square - inside).max(0.0).sqrt()));
                 response.scale = response.scale.max(Size::of(square).sqrt());
             }
-            let reduced = ReducedTask { vectors: [reduced.vectors[0].clone(), response], ..reduced.clone() };
+            let reduced =
+                ReducedTask { vectors: [reduced.vectors[0].clone(), response], ..reduced.clone() };
             reduced.answer(task.allowance, question, &of.settings)
         };
         let tally = of.settings.tally("single nodes", reduced.error.precision.0, others.len());
@@ -128,28 +149,49 @@ impl SingleResponses<'_> {
 
 impl Extensions for SingleResponses<'_> {
     fn work(&self) -> f64 {
-        let passes = self.of.plan::<f64>().filter(|_| self.squares.is_some()).map_or(0.0, |plan| 2.0 * plan.pass_work);
+        let passes = self
+            .of
+            .plan::<f64>()
+            .filter(|_| self.squares.is_some())
+            .map_or(0.0, |plan| 2.0 * plan.pass_work);
         passes + SEARCH_WORK * (self.rough.parts.len() * self.is_felt.len()) as f64
     }
 
-    fn answers(&self, base: &[usize], others: &[usize], question: &Question) -> Vec<Attempt<Answer>> {
+    fn answers(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        question: &Question,
+    ) -> Vec<Attempt<Answer>> {
         let Self { of, task, rough, .. } = self;
-        if let Some(((squares, error), operator)) = self.squares.as_ref().zip(of.operator::<f64>().ok()) {
+        if let Some(((squares, error), operator)) =
+            self.squares.as_ref().zip(of.operator::<f64>().ok())
+        {
             // With one more state i, ‖G b‖² grows by 2 (GᵀG b)ᵢ + (GᵀG)ᵢᵢ.
             let moved = rough.series.responses(&[base]).remove(0);
-            let (square, across) = (f64::dot(&moved.values, &moved.values), operator.adjoint_responses(std::slice::from_ref(&moved.values)));
+            let (square, across) = (
+                f64::dot(&moved.values, &moved.values),
+                operator.adjoint_responses(std::slice::from_ref(&moved.values)),
+            );
             let of_base = (moved.error() * moved.scale * 2.0).to_f64();
             let outside = |other: usize| {
-                let of_across = 4.0 * moved.error().to_f64() * operator.plan.memory(of.system.horizon);
+                let of_across =
+                    4.0 * moved.error().to_f64() * operator.plan.memory(of.system.horizon);
                 (square + 2.0 * across[0][other] + squares[other], error + of_base + of_across)
             };
             return self.answers_from(rough, (base, others), question, Some(&outside));
         }
         let mut answers = self.answers_from(rough, (base, others), question, None);
-        let open = others.iter().zip(&mut answers).filter(|pair| matches!(pair.1, Err(Failure::Imprecise)));
+        let open = others
+            .iter()
+            .zip(&mut answers)
+            .filter(|pair| matches!(pair.1, Err(Failure::Imprecise)));
         let (open, slots): (Vec<usize>, Vec<_>) = open.unzip();
-        let may_sharpen = !open.is_empty() && of.settings.max_bits >= 106 && of.work_of(Reduction::FewOutputs, task).is_some();
-        if let Some(Ok(fine)) = may_sharpen.then(|| cached(&self.fine, || of.to_few_outputs(task))) {
+        let may_sharpen = !open.is_empty()
+            && of.settings.max_bits >= 106
+            && of.work_of(Reduction::FewOutputs, task).is_some();
+        if let Some(Ok(fine)) = may_sharpen.then(|| cached(&self.fine, || of.to_few_outputs(task)))
+        {
             let found = self.answers_from(fine, (base, &open), question, None);
             slots.into_iter().zip(found).for_each(|(slot, answer)| *slot = answer);
         }

@@ -35,39 +35,81 @@ fn each_gap<'a, T: SeriesNumber>(
         vectors = responses.map(|response| [gap.clone(), response]).collect();
     });
     prepared?;
-    let solved = parallel::map(runs.iter().zip(vectors), |(tasks, vectors)| solve(Batch { tasks, ..batch }, vectors));
+    let solved = parallel::map(runs.iter().zip(vectors), |(tasks, vectors)| {
+        solve(Batch { tasks, ..batch }, vectors)
+    });
     solved.into_iter().flatten_ok().collect()
 }
 
 impl SeriesSystem {
     /// Tasks with the same ends.
-    pub(super) fn solve<'a>(&'a self, batch: Batch<'a>, reduction: Reduction) -> Attempt<Outcomes<'a>> {
+    pub(super) fn solve<'a>(
+        &'a self,
+        batch: Batch<'a>,
+        reduction: Reduction,
+    ) -> Attempt<Outcomes<'a>> {
         let (rough, fine) = (|| self.gap_series::<f64>(), || self.gap_series::<DoubleDouble>());
         let (nothing, basis) = (&|| Ok(()), &|| self.basis().map(drop));
         // Lanczos is often quicker than a factor, so it may try first for as much work.
-        let of_factor = self.work_of(Reduction::Factor, &batch.tasks[0]).map(|work| work.each_of(1));
-        let of_factor = of_factor.filter(|&work| work <= batch.budget || reduction == Reduction::Factor);
+        let of_factor =
+            self.work_of(Reduction::Factor, &batch.tasks[0]).map(|work| work.each_of(1));
+        let of_factor =
+            of_factor.filter(|&work| work <= batch.budget || reduction == Reduction::Factor);
         match (reduction, batch.precision == Precision::DOUBLE) {
-            (Reduction::FewOutputs, true) => each_gap(batch, &rough()?, &|| self.whole::<f64>().map(drop), &|batch, vectors| self.by_whole(batch, vectors)),
-            (Reduction::FewOutputs, false) => each_gap(batch, &fine()?, &|| self.whole::<DoubleDouble>().map(drop), &|batch, vectors| self.by_whole(batch, vectors)),
+            (Reduction::FewOutputs, true) => {
+                each_gap(batch, &rough()?, &|| self.whole::<f64>().map(drop), &|batch, vectors| {
+                    self.by_whole(batch, vectors)
+                })
+            }
+            (Reduction::FewOutputs, false) => each_gap(
+                batch,
+                &fine()?,
+                &|| self.whole::<DoubleDouble>().map(drop),
+                &|batch, vectors| self.by_whole(batch, vectors),
+            ),
             (Reduction::Whitening, true) => {
                 // A state has the error of a signal times the root of the energy, so it needs every digit.
-                let cut = if batch.question.follows_paths() { 0.0 } else { self.settings.tolerance * 1e-4 };
+                let cut = if batch.question.follows_paths() {
+                    0.0
+                } else {
+                    self.settings.tolerance * 1e-4
+                };
                 let series = &rough()?.whitened(cut)?;
-                each_gap(batch, series, nothing, &|batch, vectors| self.by_whitening(batch, series, vectors))
+                each_gap(batch, series, nothing, &|batch, vectors| {
+                    self.by_whitening(batch, series, vectors)
+                })
             }
-            (Reduction::Factor, true) => each_gap(batch, &rough()?, basis, &|batch, vectors| self.by_factor(batch, vectors)),
-            (Reduction::Projection, true) => each_gap(batch, &rough()?, nothing, &|batch, vectors| {
-                let budget = of_factor.unwrap_or(batch.budget);
-                let solved = self.by_lanczos(Batch { budget, ..batch }, vectors.clone())?;
-                if of_factor.is_some() && solved.iter().any(Result::is_err) { self.by_factor(batch, vectors) } else { Ok(solved) }
+            (Reduction::Factor, true) => {
+                each_gap(batch, &rough()?, basis, &|batch, vectors| self.by_factor(batch, vectors))
+            }
+            (Reduction::Projection, true) => {
+                each_gap(batch, &rough()?, nothing, &|batch, vectors| {
+                    let budget = of_factor.unwrap_or(batch.budget);
+                    let solved = self.by_lanczos(Batch { budget, ..batch }, vectors.clone())?;
+                    if of_factor.is_some() && solved.iter().any(Result::is_err) {
+                        self.by_factor(batch, vectors)
+                    } else {
+                        Ok(solved)
+                    }
+                })
+            }
+            (_, false) if of_factor.is_some() => {
+                each_gap(batch, &fine()?, basis, &|batch, vectors| {
+                    self.by_corrections(batch, vectors)
+                })
+            }
+            (_, false) => each_gap(batch, &fine()?, nothing, &|batch, vectors| {
+                self.by_lanczos(batch, vectors)
             }),
-            (_, false) if of_factor.is_some() => each_gap(batch, &fine()?, basis, &|batch, vectors| self.by_corrections(batch, vectors)),
-            (_, false) => each_gap(batch, &fine()?, nothing, &|batch, vectors| self.by_lanczos(batch, vectors)),
         }
     }
 
-    pub(super) fn reduced<T>(&self, gramian: SquareMatrix<T>, error: GramianError, vectors: [OutputVector<T>; 2]) -> ReducedTask<T> {
+    pub(super) fn reduced<T>(
+        &self,
+        gramian: SquareMatrix<T>,
+        error: GramianError,
+        vectors: [OutputVector<T>; 2],
+    ) -> ReducedTask<T> {
         let (equilibrium, outputs) = (self.system.equilibrium, self.system.outputs.count());
         ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }
     }
@@ -89,18 +131,31 @@ impl SeriesSystem {
         self.reduced(SquareMatrix::Full(gramian), GramianError { entries, ..error }, vectors)
     }
 
-    pub(super) fn of_few_outputs<T: SeriesNumber>(&self, vectors: Vectors<T>) -> Attempt<ReducedTask<T>> {
+    pub(super) fn of_few_outputs<T: SeriesNumber>(
+        &self,
+        vectors: Vectors<T>,
+    ) -> Attempt<ReducedTask<T>> {
         let (plan, whole) = (self.operator::<T>()?.plan, self.whole::<T>()?.clone());
         Ok(self.formed(plan, (whole, !plan.is_function), vectors))
     }
 
-    fn by_whole<'a, T: SeriesNumber>(&'a self, batch: Batch<'a>, vectors: Vectors<T>) -> Attempt<Outcomes<'a>> {
+    fn by_whole<'a, T: SeriesNumber>(
+        &'a self,
+        batch: Batch<'a>,
+        vectors: Vectors<T>,
+    ) -> Attempt<Outcomes<'a>> {
         Ok(self.each_solved(batch, &self.of_few_outputs(vectors)?, &<[T]>::to_vec))
     }
 
     /// With M = I, in the plane of the gap and the response.
-    fn by_whitening<'a>(&'a self, batch: Batch<'a>, series: &GapSeries<'_, f64>, vectors: Vectors<f64>) -> Attempt<Outcomes<'a>> {
-        let (operator, (plane, coordinates)) = (self.operator()?, Self::spanned(&vectors, Precision::DOUBLE));
+    fn by_whitening<'a>(
+        &'a self,
+        batch: Batch<'a>,
+        series: &GapSeries<'_, f64>,
+        vectors: Vectors<f64>,
+    ) -> Attempt<Outcomes<'a>> {
+        let (operator, (plane, coordinates)) =
+            (self.operator()?, Self::spanned(&vectors, Precision::DOUBLE));
         let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
         let mut error = GramianError::of_factoring(operator.states(), Precision::DOUBLE);
         if batch.question.follows_paths() {
@@ -130,7 +185,9 @@ impl SeriesSystem {
             let mut solved = self.each_solved(batch, reduced, lift);
             for (task, outcome) in batch.tasks.iter().zip(&mut solved) {
                 // Double-double can only correct an optimum that `f64` has found.
-                if outcome.is_err() && reduced.solve(task.allowance, batch.question, &self.settings).is_err() {
+                if outcome.is_err()
+                    && reduced.solve(task.allowance, batch.question, &self.settings).is_err()
+                {
                     *outcome = Err(self.at_limit(reduced, task, batch.question, 0));
                 }
             }
@@ -161,20 +218,35 @@ impl SeriesSystem {
             return Ok(answer.into());
         }
         let operator = self.operator::<T>()?;
-        let on_states = |multiplier: &Multiplier<T>| operator.costates(&[lift(&multiplier.values)], 1);
-        let (each, scales) = (Control::each(question, optima, &on_states), self.path_scales(&task, question)?);
+        let on_states =
+            |multiplier: &Multiplier<T>| operator.costates(&[lift(&multiplier.values)], 1);
+        let (each, scales) =
+            (Control::each(question, optima, &on_states), self.path_scales(&task, question)?);
         let controls = Controls { system: &self.system, task, scales, each, superposition: None };
         Ok(Solved { answer, controls: Some(controls) })
     }
 
     /// Why a task is given up after so many Lanczos `steps`, with a miss that is answered if it has one.
-    pub(super) fn at_limit<T: Scalar>(&self, reduced: &ReducedTask<T>, task: &Task<'_>, question: &Question, steps: usize) -> Failure {
+    pub(super) fn at_limit<T: Scalar>(
+        &self,
+        reduced: &ReducedTask<T>,
+        task: &Task<'_>,
+        question: &Question,
+        steps: usize,
+    ) -> Failure {
         let reached = match task.allowance {
-            Some(Allowance::Miss(asked)) => least_answered_miss(reduced, asked, question, &self.settings),
+            Some(Allowance::Miss(asked)) => {
+                least_answered_miss(reduced, asked, question, &self.settings)
+            }
             _ => None,
         };
         let tolerance = self.settings.tolerance;
-        reached.map_or(Limit::SparseTolerance { tolerance }, |reached| Limit::SparseMiss { steps, reached }).into()
+        reached
+            .map_or(Limit::SparseTolerance { tolerance }, |reached| Limit::SparseMiss {
+                steps,
+                reached,
+            })
+            .into()
     }
 }
 
@@ -192,6 +264,7 @@ fn least_answered_miss<T: Scalar>(
     let first = rounded(2.0 * largest / (reduced.outputs as f64).sqrt());
     let misses = std::iter::successors(Some(first), |miss| Some(rounded(miss / 1.06)));
     let misses = misses.take_while(|&miss| miss > asked).take(1000).collect_vec();
-    let is_answered = |&miss: &f64| reduced.answer(Some(Allowance::Miss(miss)), question, settings).is_ok();
+    let is_answered =
+        |&miss: &f64| reduced.answer(Some(Allowance::Miss(miss)), question, settings).is_ok();
     misses[..misses.partition_point(is_answered)].last().copied()
 }

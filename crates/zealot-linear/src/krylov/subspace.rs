@@ -42,7 +42,8 @@ impl<T: Scalar + Copy> Subspace<T> {
             T::add_scaled(&mut coordinates, &T::one(), &parts);
         }
         let rest = T::dot(&vector, &vector).root();
-        if rest.size() > self.precision.rounding() * 8.0 * length && self.basis.len() < vector.len() {
+        if rest.size() > self.precision.rounding() * 8.0 * length && self.basis.len() < vector.len()
+        {
             vector.iter_mut().for_each(|entry| *entry = *entry / rest);
             self.basis.push(vector);
             coordinates.push(rest);
@@ -60,7 +61,10 @@ impl<T: Scalar + Copy> Subspace<T> {
 
     /// `sum` and the vector of these coordinates.
     pub(super) fn combination(&self, coordinates: &[T], mut sum: Vec<T>) -> Vec<T> {
-        coordinates.iter().zip(&self.basis).for_each(|(part, own)| T::add_scaled(&mut sum, part, own));
+        coordinates
+            .iter()
+            .zip(&self.basis)
+            .for_each(|(part, own)| T::add_scaled(&mut sum, part, own));
         sum
     }
 

@@ -45,10 +45,15 @@ impl Filter {
             let (error, work) = (allowed + ROUNDING * 4.0 * terms * gross, terms * product_work);
             Self { size, variable, coefficients, error, work }
         };
-        let direct = chebyshev(|x| function(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
-            let product_work = 5.0 * (matrix.links.entry_count() + size) as f64;
-            filter(SeriesVariable::Laplacian(scaled(2.0 / bound, -1.0)), coefficients, product_work)
-        });
+        let direct =
+            chebyshev(|x| function(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
+                let product_work = 5.0 * (matrix.links.entry_count() + size) as f64;
+                filter(
+                    SeriesVariable::Laplacian(scaled(2.0 / bound, -1.0)),
+                    coefficients,
+                    product_work,
+                )
+            });
         let inverse = || {
             let shift = delta.abs() + 16.0 / horizon;
             let coefficients = chebyshev(|x| function(shift * (1.0 - x) / (1.0 + x)), allowed)?;

@@ -3,6 +3,7 @@
 //! Only the first row of the eigenvectors is needed. Tracking that alone takes m² steps, where a
 //! library's full decomposition takes m³.
 
+use itertools::Itertools;
 use zealot_numbers::Real;
 
 /// The eigenvalues, each with the square of its eigenvector's first entry.
@@ -44,7 +45,8 @@ pub(crate) fn legendre_rule<T: Real + Copy>(count: usize) -> Vec<(T, T)> {
         let slope = legendre(x).1;
         ((x + T::one()) * T::of(0.5), (T::one() - x * x) / (slope * slope))
     };
-    gauss_rule(&vec![0.0; count], &links).into_iter().flatten().map(refined).collect()
+    let rough = gauss_rule(&vec![0.0; count], &links).into_iter().flatten();
+    rough.sorted_by(|a, b| a.0.total_cmp(&b.0)).map(refined).collect()
 }
 
 /// One implicit QR step with Wilkinson's shift, chasing the bulge down the matrix.

@@ -1,9 +1,9 @@
 //! The singular value decomposition.
 
+use faer::Par;
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{self, ComputeSvdVectors};
-use faer::Par;
 
 use super::double::{view, view_mut};
 use super::matrix::Matrix;
@@ -46,8 +46,9 @@ mod tests {
             [((900, 300), 1e-60), ((900, 300), 1.0), ((200, 700), 1e40), ((1, 5), 1.0)]
         {
             let entry = |i: usize, j: usize| ((i * i + 3) as f64 * (j + 1) as f64).sin();
-            let matrix =
-                Matrix::from_fn(rows, columns, |i, j| scale * entry(i, j) * 0.85_f64.powi(j as i32));
+            let matrix = Matrix::from_fn(rows, columns, |i, j| {
+                scale * entry(i, j) * 0.85_f64.powi(j as i32)
+            });
             let (values, vectors) = singular_vectors(matrix.clone()).unwrap();
             let coordinates = matrix.transposed().times(&vectors);
             for (at, value) in values.iter().enumerate() {

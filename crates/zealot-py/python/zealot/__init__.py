@@ -12,7 +12,7 @@ from ._linear import LinearSystem, scale_connectome
 from ._measured import MeasuredArray, MeasuredFloat
 from ._network import Network, read
 from ._report import Plot, Record
-from ._results import BestDrivers, Control, Energy, Ranking, Trajectory
+from ._results import BestDrivers, Control, Energy, Ranking, Tradeoff, Trajectory
 from ._transition import Transition
 
 __version__ = _native.VERSION
@@ -31,6 +31,7 @@ __all__ = [
     "Plot",
     "Ranking",
     "Record",
+    "Tradeoff",
     "Trajectory",
     "Transition",
     "ZealotError",

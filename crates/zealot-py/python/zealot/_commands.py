@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeVar, Unpack, overload
 
+from ._arrays import switch
 from ._network import NetworkLike, loaded
 from ._options import Belief, Nodes, Options, given, known
 from ._question import Question
-from ._results import BestDrivers, Control, Energy, Ranking, Result, Trajectory
+from ._results import BestDrivers, Control, Energy, Ranking, Result, Tradeoff, Trajectory
 
 R = TypeVar("R", bound=Result)
 
@@ -23,21 +24,47 @@ def ask(kind: type[R], command: str, network: NetworkLike, options: Mapping[str,
     return result
 
 
+@overload
+def energy(
+    network: NetworkLike,
+    *,
+    tradeoff: Literal[True],
+    influenced: Nodes | None = None,
+    belief: Belief | Iterable[Belief] | None = None,
+    **options: Unpack[Options],
+) -> Tradeoff: ...
+@overload
 def energy(
     network: NetworkLike,
     *,
     influenced: Nodes | None = None,
     belief: Belief | Iterable[Belief] | None = None,
     length: bool | None = None,
+    budget: float | None = None,
+    tradeoff: Literal[False] | None = None,
     **options: Unpack[Options],
-) -> Energy:
+) -> Energy: ...
+def energy(
+    network: NetworkLike,
+    *,
+    influenced: Nodes | None = None,
+    belief: Belief | Iterable[Belief] | None = None,
+    length: bool | None = None,
+    budget: float | None = None,
+    tradeoff: bool | None = None,
+    **options: Unpack[Options],
+) -> Energy | Tradeoff:
     """What it costs to steer the opinions while a zealot pulls on the `influenced` nodes.
+
+    `budget` asks how near the target so much energy comes, and `tradeoff` what each miss costs.
 
     The other options are those of `zealot energy`: `drivers`, `dynamics`, `horizon`, `consensus`,
     `delta`, `start`, `target`, `steered`, `within`, `rival`, `tolerance`, `max_work`, `plot`, and
     those of `read`.
     """
-    own = {"influenced": influenced, "belief": belief, "length": length}
+    own = {"influenced": influenced, "belief": belief, "length": length, "budget": budget}
+    if tradeoff is not None and switch("tradeoff", tradeoff):
+        return ask(Tradeoff, "energy", network, {**own, "tradeoff": True, **options})
     return ask(Energy, "energy", network, {**own, **options})
 
 
@@ -48,11 +75,12 @@ def trajectory(
     belief: Belief | None = None,
     samples: int | None = None,
     length: bool | None = None,
+    budget: float | None = None,
     **options: Unpack[Options],
 ) -> Trajectory:
     """The opinions and signals over time, and each driver's share. Options are as in `energy`."""
     own = {"influenced": influenced, "belief": belief, "samples": samples, "length": length}
-    return ask(Trajectory, "trajectory", network, {**own, **options})
+    return ask(Trajectory, "trajectory", network, {**own, "budget": budget, **options})
 
 
 def rank(

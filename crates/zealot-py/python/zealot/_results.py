@@ -34,15 +34,29 @@ class Energy(Estimated):
     parabola: Record | None
     no_zealot_energy: float | None
     no_zealot_length: float | None = None
+    no_zealot_miss: float | None = None
+    minimum_miss: float | None = None
+    """Under a budget, the miss at the optimal belief."""
     optimal_belief: float | None
     minimum_energy: float
     beliefs: list[Record]
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each belief that was asked about, or else for the optimal one."""
-        return frame(
-            self.beliefs or [{"belief": self.optimal_belief, "energy": self.minimum_energy}]
-        )
+        optimal = {"belief": self.optimal_belief, "energy": self.minimum_energy}
+        miss = {} if self.minimum_miss is None else {"miss": self.minimum_miss}
+        return frame(self.beliefs or [optimal | miss])
+
+
+class Tradeoff(Estimated):
+    """The energy against the miss."""
+
+    tradeoff: list[Record]
+    no_zealot_tradeoff: list[Record]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each belief and miss, with its energy."""
+        return frame(self.tradeoff, columns=["belief", "miss", "energy"])
 
 
 class Trajectory(Estimated):
@@ -50,6 +64,9 @@ class Trajectory(Estimated):
 
     belief: float | None
     energy: float
+    miss: float | None = None
+    """Under a budget, the root mean square by which it misses the target."""
+    no_zealot_miss: float | None = None
     length: float | None
     drivers: list[Record]
     nodes: list[Hashable]

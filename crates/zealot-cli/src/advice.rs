@@ -1,0 +1,183 @@
+//! What to do about a question that has no answer.
+//!
+//! Advice names an option only if it was not given. Where it is not certain to help, the question
+//! is asked again with that change, for a little work, and only what then works is named.
+
+use anyhow::Result;
+use zealot_core::{Dynamics, Error, Limit, Settings, Target};
+
+use crate::input::Task;
+use crate::output::{Report, rounded, with_notices};
+
+/// The work limit of a step, while a change is tried. It is about a second.
+const TRIAL_WORK: f64 = 3e10;
+/// A search among so many candidates is within the limits on any network that has a factor.
+const FEW_CANDIDATES: usize = 50;
+/// Up to so many steered nodes are answered at any size.
+const FEW_STEERED: usize = 64;
+
+/// The message of an error with its way out, which stands in for the library's own.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Advised(pub(crate) String);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Asked {
+    /// Or the path that it drives.
+    Energy,
+    Tradeoff,
+    Ranking {
+        is_optimal: bool,
+    },
+    BestDrivers {
+        size: usize,
+    },
+    Control,
+}
+
+type Command<'a> = &'a dyn Fn(Task) -> Result<Box<dyn Report>>;
+
+/// What `command` reports of the task, or its error with advice.
+pub(crate) fn advised(task: Task, asked: Asked, command: Command<'_>) -> Result<Box<dyn Report>> {
+    command(task.clone()).map_err(|error| {
+        let advisor = Advisor { task, asked, command };
+        let message = match error.downcast_ref() {
+            Some(cause @ Error::Uncontrollable { cut_short, obstacle, .. }) => {
+                format!(
+                    "{cause}. {}",
+                    advisor.out_of_reach(*cut_short, obstacle.least_miss.is_some()).join(", or ")
+                )
+            }
+            Some(Error::Limit(limit)) => [limit.to_string()]
+                .into_iter()
+                .chain(advisor.past(limit))
+                .collect::<Vec<_>>()
+                .join("; "),
+            _ => return error,
+        };
+        error.context(Advised(message))
+    })
+}
+
+struct Advisor<'a> {
+    task: Task,
+    asked: Asked,
+    command: Command<'a>,
+}
+
+impl Advisor<'_> {
+    fn out_of_reach(&self, cut_short: bool, knows_miss: bool) -> Vec<&'static str> {
+        let (model, nodes) = (&self.task.model, self.task.input.network.node_count());
+        let miss = match (model.within, knows_miss) {
+            (None, true) => "--within above the least miss would work",
+            (Some(_), true) => "Allow more than the least miss",
+            (_, false) => "`zealot energy --tradeoff` shows how near the drivers can come",
+        };
+        let drivers = match self.asked {
+            Asked::BestDrivers { .. } => Some("choose more drivers"),
+            _ => (nodes <= Settings::MAX_DENSE_NODES)
+                .then_some("`zealot drivers` finds drivers to add"),
+        };
+        [Some(miss), cut_short.then_some("give it more rounds"), drivers]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    fn past(&self, limit: &Limit) -> Vec<String> {
+        match *limit {
+            Limit::SparseMiss { .. } => vec!["a miss of that much or more is answered".into()],
+            Limit::Work { needed, .. } => {
+                let is_given = self.task.settings.max_work != Settings::default().max_work;
+                let name = if is_given { "a limit of" } else { "--max-work" };
+                let raised = format!("{name} {:.0e} allows this step", 1.5 * needed);
+                self.smaller().into_iter().chain([raised]).collect()
+            }
+            Limit::DenseNodes { .. } | Limit::Memory { .. } => {
+                self.smaller().into_iter().chain(self.tried()).collect()
+            }
+            Limit::Precision { .. } | Limit::SparseTolerance { .. } => {
+                self.tried().into_iter().chain(self.smaller()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Another question, which takes less whatever the network.
+    fn smaller(&self) -> Option<String> {
+        let Self { task, asked, .. } = self;
+        let (model, nodes) = (&task.model, task.input.network.node_count());
+        let is_dense =
+            task.is_exact() && task.steered_count() > FEW_STEERED && model.drivers.len() < nodes;
+        let miss = if model.within.is_none() { "--within" } else { "a miss above 0" };
+        let steered =
+            if model.target == Target::Everyone { ", as does --steered mean" } else { "" };
+        Some(match *asked {
+            Asked::Tradeoff => return None,
+            Asked::Control => "`zealot energy --tradeoff` shows how near the drivers can come".into(),
+            Asked::BestDrivers { size } if model.drivers.len() > size.max(FEW_CANDIDATES) => {
+                let option = if model.drivers.len() == nodes { "--drivers " } else { "" };
+                let also = if task.is_exact() && task.steered_count() > FEW_STEERED { format!(", with {miss}") } else { String::new() };
+                format!("the search is smaller with fewer candidates, such as {option}top:{}{also}", FEW_CANDIDATES.max(2 * size))
+            }
+            Asked::Ranking { .. } if task.is_in_rounds() && !is_dense => {
+                "under conformity each node makes a system of its own, where continuous time takes one for all".into()
+            }
+            _ if is_dense => format!(
+                "{miss} takes far less{steered}, and `zealot energy --tradeoff` shows what each miss costs"
+            ),
+            Asked::Ranking { is_optimal: true } => "a fixed belief takes fewer digits than each node's optimal one".into(),
+            _ => return None,
+        })
+    }
+
+    /// The first of some changes with which the question is answered.
+    fn tried(&self) -> Option<String> {
+        let Self { task, command, .. } = self;
+        let mut trial = task.clone();
+        (trial.settings.max_work, trial.settings.progress) =
+            (TRIAL_WORK.min(task.settings.max_work), None);
+        let changed = |change: &dyn Fn(&mut Task)| {
+            let mut trial = trial.clone();
+            change(&mut trial);
+            trial
+        };
+        let budgets = task.model.budget.into_iter().flat_map(|budget| {
+            [1e-2, 1e-4, 1e-8, 1e-16, 1e-32]
+                .map(|share| 10_f64.powf((budget * share).log10().round()))
+        });
+        let budgets = budgets.map(|budget| {
+            (
+                changed(&|task| task.model.budget = Some(budget)),
+                format!("with a budget of {budget:e}"),
+            )
+        });
+        let horizons = [2.0, 4.0, 8.0, 0.5, 0.125].into_iter().filter_map(|factor| {
+            let (dynamics, horizon) = match task.model.dynamics {
+                Dynamics::Continuous { horizon, delta, .. } => {
+                    (Dynamics::continuous(horizon * factor, delta), horizon * factor)
+                }
+                Dynamics::Conformity { rounds, .. } => {
+                    let rounds = (rounds as f64 * factor).ceil();
+                    (Dynamics::conformity(rounds as u64), rounds)
+                }
+                _ => return None,
+            };
+            Some((
+                changed(&|task| task.model.dynamics = dynamics),
+                format!("at the horizon {}", rounded(horizon)),
+            ))
+        });
+        let tolerances =
+            [1e-8, 1e-4].into_iter().filter(|&looser| looser > task.settings.tolerance);
+        let tolerances = tolerances.map(|looser| {
+            (
+                changed(&|task| task.settings.tolerance = looser),
+                format!("at a tolerance of {looser:e}"),
+            )
+        });
+        let mut changes = tolerances.chain(budgets).chain(horizons);
+        let works = changes.find(|(trial, _)| with_notices(|| command(trial.clone())).0.is_ok());
+        works.map(|(_, words)| format!("it is answered {words}"))
+    }
+}
