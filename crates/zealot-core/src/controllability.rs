@@ -72,8 +72,7 @@ impl Model {
     /// [`reach`] with this model's drivers and rivals.
     pub fn reach(&self, network: &Network, influenced: &[usize]) -> Result<Reach, Error> {
         let system = self.whole_system(network, influenced)?;
-        let reachable = Reachable::new(&system.into())?;
-        Ok(Reach { rank: reachable.rank(), cut_short: reachable.cut_short })
+        Ok(Reach::of(&Reachable::new(&system.into(), &Settings::default())?))
     }
 
     /// [`find_drivers`] with this model's rivals, and its drivers as those given.
@@ -82,16 +81,62 @@ impl Model {
         network: &Network,
         influenced: &[usize],
     ) -> Result<DriverSet, Error> {
-        let system = self.whole_system(network, influenced)?;
-        Settings::check_dense_size(network.node_count())?;
-        let expected = "strengths that some test prime does not divide";
-        let (drivers, lower_bound) = cover(&system, &self.drivers)
-            .ok_or_else(|| Error::argument("weights", expected, "none"))?;
-        Ok(DriverSet { drivers, lower_bound })
+        covering(
+            &self.whole_system(network, influenced)?,
+            &self.drivers,
+            true,
+            &Settings::default(),
+        )
     }
 }
 
+impl Reach {
+    fn of(reachable: &Reachable) -> Self {
+        Self { rank: reachable.rank(), cut_short: reachable.cut_short }
+    }
+}
+
+fn covering(
+    system: &System,
+    given: &[usize],
+    wants_bound: bool,
+    settings: &Settings,
+) -> Result<DriverSet, Error> {
+    Settings::check_dense_size(system.states())?;
+    let expected = "strengths that some test prime does not divide";
+    let (drivers, lower_bound) = cover(system, given, wants_bound, settings)
+        .ok_or_else(|| Error::argument("weights", expected, "none"))?;
+    Ok(DriverSet { drivers, lower_bound })
+}
+
 impl Solver<'_> {
+    /// [`Model::reach`], which shows its progress and is shared with later questions.
+    pub fn reach(&self, influenced: &[usize]) -> Result<Reach, Error> {
+        if self.model().target == Target::Everyone {
+            return Ok(self.engine.reach(self.task(influenced)?, Reach::of)?);
+        }
+        let system = self.model().whole_system(self.network, influenced)?;
+        Ok(Reach::of(&Reachable::new(&system.into(), self.engine.settings())?))
+    }
+
+    /// A small set that controls the network, whatever the model's own drivers are.
+    pub fn small_driver_set(&self, influenced: &[usize]) -> Result<DriverSet, Error> {
+        covering(
+            &self.model().whole_system(self.network, influenced)?,
+            &[],
+            true,
+            self.engine.settings(),
+        )
+    }
+
+    /// A few nodes with which the model's drivers control the network, in rising order.
+    pub fn drivers_to_add(&self, influenced: &[usize]) -> Result<Vec<usize>, Error> {
+        let (system, given) =
+            (self.model().whole_system(self.network, influenced)?, &self.model().drivers);
+        let all = covering(&system, given, false, self.engine.settings())?.drivers;
+        Ok(all.into_iter().filter(|node| !given.contains(node)).collect())
+    }
+
     /// Whether [`Self::solve`] has an answer at this belief. It costs an energy only if the target
     /// cannot be met exactly.
     pub fn check_reach(&self, influenced: &[usize], belief: Belief) -> Result<(), Error> {

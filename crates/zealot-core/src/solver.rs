@@ -45,13 +45,10 @@ impl<'a> Solver<'a> {
     /// of the dense method's work. Other sets are still answered, but share nothing.
     pub fn expecting(mut self, influenced: &[usize]) -> Result<Self, Error> {
         check_nodes("influenced", influenced, self.network)?;
-        // Under conformity each set has a system of its own anyway.
-        if let Dynamics::Continuous { .. } = self.model.dynamics {
-            self.engine = Engine::new(
-                self.engine.system().disturbed_at(influenced),
-                self.engine.settings().clone(),
-            );
-        }
+        self.engine = Engine::new(
+            self.engine.system().disturbed_at(influenced),
+            self.engine.settings().clone(),
+        );
         Ok(self)
     }
 

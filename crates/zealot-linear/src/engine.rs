@@ -12,7 +12,8 @@ use crate::method::{Batch, NumericalMethod, Work};
 use crate::paths;
 use crate::spectral::Spectral;
 use crate::{
-    Accuracy, Amplitude, Answer, Attempt, Failure, Limit, Method, Question, Settings, System, Task,
+    Accuracy, Amplitude, Answer, Attempt, Failure, Limit, Method, Question, Reachable, Settings,
+    System, Task,
 };
 
 /// Tasks whose controls a thread holds at once.
@@ -118,6 +119,11 @@ impl Engine {
                 .map(drop)
                 .or_else(|_| engine.answer(task, question).map(drop))
         })
+    }
+
+    /// What the inputs reach of the outputs, under the task's disturbance.
+    pub fn reach<R>(&self, task: Task<'_>, read: impl FnOnce(&Reachable) -> R) -> Result<R, Limit> {
+        self.on_own_engine(task, |engine| engine.dense.reachability.reachable().map(read))
     }
 
     /// A measure of the Gramian M itself.

@@ -46,7 +46,7 @@ impl Field {
     }
 
     pub fn negate(self, a: u32) -> u32 {
-        (self.prime - a) % self.prime
+        if a == 0 { 0 } else { self.prime - a }
     }
 
     pub fn multiply(self, a: u32, b: u32) -> u32 {
@@ -138,11 +138,85 @@ impl Field {
             },
         );
     }
+
+    /// sumsᵢ += Σₖ factorsᵢₖ·rowsₖ. The sums are kept in 64 bits, and reduced once.
+    pub fn add_products(self, sums: &mut [Vec<u32>], factors: &[Vec<u32>], rows: &[Vec<u32>]) {
+        // So many sums take so many entries of eight rows, while those stay in the cache.
+        const TILE: (usize, usize) = (64, 512);
+        for (sums, factors) in sums.chunks_mut(TILE.0).zip(factors.chunks(TILE.0)) {
+            let terms =
+                Vec::from_iter((0..rows.len()).filter(|&k| factors.iter().any(|own| own[k] != 0)));
+            for first in (0..sums[0].len()).step_by(TILE.1).filter(|_| !terms.is_empty()) {
+                let tile = first..sums[0].len().min(first + TILE.1);
+                let widened = |sum: &Vec<u32>| {
+                    Vec::from_iter(sum[tile.clone()].iter().map(|&entry| u64::from(entry)))
+                };
+                let mut wide = Vec::from_iter(sums.iter().map(widened));
+                for terms in terms.chunks(8) {
+                    let parts =
+                        std::array::from_fn(|at| &rows[terms[at % terms.len()]][tile.clone()]);
+                    for (sum, own) in wide.iter_mut().zip(factors) {
+                        self.add_wide(
+                            sum,
+                            std::array::from_fn(|at| terms.get(at).map_or(0, |&k| own[k])),
+                            parts,
+                        );
+                    }
+                }
+                for (sum, wide) in sums.iter_mut().zip(wide) {
+                    let half =
+                        |bits: u32| Vec::from_iter(wide.iter().map(|entry| (entry >> bits) as u32));
+                    let sum = &mut sum[tile.clone()];
+                    sum.fill(0);
+                    self.add_scaled(sum, 1, &half(0));
+                    self.add_scaled(sum, self.reduce(1 << 32), &half(32));
+                }
+            }
+        }
+    }
+
+    /// For a sum that stays under 2p².
+    fn add_wide(self, sum: &mut [u64], factors: [u32; 8], rows: [&[u32]; 8]) {
+        let bound = 2 * u64::from(self.prime).pow(2);
+        vectorised(
+            #[inline(always)]
+            move || {
+                let [r0, r1, r2, r3, r4, r5, r6, r7] = rows;
+                let pairs = [(r0, r1), (r2, r3), (r4, r5), (r6, r7)];
+                let pairs = pairs.map(|(a, b)| (&a[..sum.len()], &b[..sum.len()]));
+                for at in 0..sum.len() {
+                    let mut held = sum[at];
+                    for pair in 0..4 {
+                        held += u64::from(factors[2 * pair]) * u64::from(pairs[pair].0[at])
+                            + u64::from(factors[2 * pair + 1]) * u64::from(pairs[pair].1[at]);
+                        held = held.min(held.wrapping_sub(bound));
+                    }
+                    sum[at] = held;
+                }
+            },
+        );
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn blocked_products_match_plain_sums_of_the_largest_residues() {
+        let field = Field { prime: PRIMES[3] };
+        let table = |rows: u32, columns: u32| -> Vec<Vec<u32>> {
+            let entry = |i: u32, j: u32| field.negate((i * j + j) % 5 * (1 + i * 977 % 13));
+            (0..rows).map(|i| (0..columns).map(|j| entry(i, j)).collect()).collect()
+        };
+        let (mut sums, factors, rows) = (table(71, 537), table(71, 21), table(21, 537));
+        let mut plain = sums.clone();
+        for (sum, factors) in plain.iter_mut().zip(&factors) {
+            factors.iter().zip(&rows).for_each(|(&factor, row)| field.add_scaled(sum, factor, row));
+        }
+        field.add_products(&mut sums, &factors, &rows);
+        assert_eq!(sums, plain);
+    }
 
     #[test]
     fn the_moduli_are_prime() {

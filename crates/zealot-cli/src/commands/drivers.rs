@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 use zealot_core::controllability::{DriverSet, Reach};
-use zealot_core::{Belief, Error, Limit, Obstacle, Settings};
+use zealot_core::{Belief, Error, Limit, Obstacle};
 
 use super::best_drivers::BestDrivers;
 use super::shared::held_belief;
@@ -13,8 +13,6 @@ use crate::advice::{Asked, advised};
 use crate::input::{Influence, ModelOptions, Source, Task, belief};
 use crate::output::{self, Output, Report, inert, list, notice};
 use crate::plots;
-
-const SLOW_NODES: usize = 2000;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Drivers {
@@ -64,23 +62,21 @@ struct Control {
 
 impl Control {
     fn new(task: Task, belief: Belief) -> Result<Self> {
-        let (network, given, solver) = (&task.input.network, &task.model.drivers, task.solver()?);
-        if (SLOW_NODES..=Settings::MAX_DENSE_NODES).contains(&network.node_count()) {
-            notice("exact ranks cost N³ steps, so this may take a minute or more");
-        }
-        let (nodes, reach) = (network.node_count(), task.model.reach(network, &task.influenced)?);
-        let obstacle =
-            match (reach.rank < nodes).then(|| solver.check_reach(&task.influenced, belief)) {
-                Some(Err(Error::Uncontrollable { obstacle, .. })) => Some(obstacle),
-                checked => checked.transpose().map(|_| None)?,
+        let (nodes, solver, influenced) =
+            (task.input.network.node_count(), task.solver()?, &task.influenced);
+        let outlook = || {
+            let reach = solver.reach(influenced)?;
+            if reach.rank == nodes {
+                return Ok((reach, None, Vec::new()));
+            }
+            let obstacle = match solver.check_reach(influenced, belief) {
+                Err(Error::Uncontrollable { obstacle, .. }) => Some(obstacle),
+                checked => checked.map(|()| None)?,
             };
-        let search = |given: &[usize]| {
-            let mut model = task.model.clone();
-            model.drivers = given.to_vec();
-            model.find_drivers(network, &task.influenced)
+            Ok::<_, Error>((reach, obstacle, solver.drivers_to_add(influenced)?))
         };
-        let (small, completed) =
-            rayon::join(|| search(&[]), || (reach.rank < nodes).then(|| search(given)).transpose());
+        let (outlook, small) = rayon::join(outlook, || solver.small_driver_set(influenced));
+        let (reach, obstacle, added) = outlook?;
         let small = match small {
             Err(Error::Limit(limit @ Limit::DenseNodes { .. })) => {
                 notice(format_args!("no smaller set was sought: {limit}"));
@@ -88,8 +84,6 @@ impl Control {
             }
             found => Some(found?),
         };
-        let mut added = completed?.map_or(Vec::new(), |set| set.drivers);
-        added.retain(|node| given.binary_search(node).is_err());
         drop(solver);
         Ok(Self { task, reach, obstacle, added, small })
     }

@@ -111,7 +111,7 @@ fn evaluate(
     let (settings, (system, endpoints)) = (Settings::default(), pose(network, &model));
     let explain = |failure| refusal(network, &model, &settings, failure);
     // The formulas invert the whole Gramian.
-    let reachable = Reachable::new(&system.disturbed_at(influenced).into())?;
+    let reachable = Reachable::new(&system.disturbed_at(influenced).into(), &Default::default())?;
     if !reachable.is_full() {
         return Err(explain(Failure::OutOfReach(
             reachable.test(endpoints.task(influenced)).shortfall(),

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use zealot_core::influence::{Candidate, Goal, Ranker, Search};
+use zealot_core::linear::{Clock, Pair, Steering};
 use zealot_core::{
-    Belief, Dynamics, Error, Limit, Method, Model, Request, Rival, Settings, Solver, Target,
+    Belief, Dynamics, Error, Limit, LinearSystem, Method, Model, Request, Rival, Settings,
+    Solution, Solver, Target, Trajectory,
 };
 use zealot_networks::generate::Shape;
 use zealot_networks::{Kind, Network, Random};
@@ -29,14 +32,16 @@ fn task(seed: u64) -> Problem {
             [0.25, 0.0, -0.1][random.below(3)],
         ),
     };
-    let drivers = [30, 60, nodes][random.below(3)];
+    let drivers = [2, 9, 30, nodes][random.below(4)];
     let mut model = Model::new(dynamics, 5.0, random.subset(nodes, drivers));
     model.start = Some((0..nodes).map(|_| random.unit()).collect());
     model.rivals = vec![Rival::new(random.subset(nodes, 2), -3.0)];
-    match random.below(4) {
+    match random.below(6) {
         0 => model.target = Target::Mean,
         1 => model.target = Target::Nodes(random.subset(nodes, 3)),
         2 if drivers == nodes => {}
+        2 if drivers == 30 => model.target = Target::Nodes(random.subset(nodes, 66)),
+        3 => (model.target, model.within) = (Target::Nodes(random.subset(nodes, 24)), Some(2.5)),
         _ => model.within = Some([0.3, 2.0, 4.2][random.below(3)]),
     }
     Problem {
@@ -46,25 +51,225 @@ fn task(seed: u64) -> Problem {
     }
 }
 
-#[test]
-fn sparse_answers_are_within_their_estimates() {
+/// Asks the sparse method and, at a fine tolerance, the dense one. `compare` checks the two answers,
+/// and says whether the first is sparse, as it must be for this `share` of the seeds or more.
+fn against_dense<R>(
+    (seeds, share): (u64, f64),
+    ask: impl Fn(&Solver<'_>, &[usize], u64) -> Result<R, Error>,
+    change: impl Fn(&mut Model),
+    compare: impl Fn(R, &R, &Model) -> bool,
+) {
+    let seeds = std::env::var("ZEALOT_SEEDS").map_or(seeds, |count| count.parse().unwrap());
     let mut answered = 0;
-    for seed in 0..120 {
-        let Problem { network, model, influenced } = task(seed);
-        let request = Request::default().energies(BELIEFS);
-        let solve = |settings| {
-            Solver::new(&network, model.clone(), settings).unwrap().solve(&influenced, &request)
-        };
-        let Ok(fine) = solve(settings(1e-13, Method::Dense)) else { continue };
+    for seed in 0..seeds {
+        let Problem { network, mut model, influenced } = task(seed);
+        change(&mut model);
+        let ask =
+            |settings| ask(&Solver::new(&network, model.clone(), settings)?, &influenced, seed);
+        let mut fine = settings(1e-13, Method::Dense);
+        fine.max_bits = 106;
+        let Ok(fine) = ask(fine) else { continue };
         println!("{seed}");
         for tolerance in [1e-3, 1e-8] {
-            let mut rough = solve(settings(tolerance, Method::Sparse)).unwrap();
-            rough.accuracy.relative_error += fine.accuracy.relative_error;
-            assert_within_estimate(&rough, &fine, 1e3 + fine.energies[0]);
-            answered += usize::from(tolerance == 1e-8 && rough.method == Method::Sparse);
+            let rough = ask(settings(tolerance, Method::Sparse)).unwrap();
+            answered += u64::from(compare(rough, &fine, &model) && tolerance == 1e-8);
         }
     }
-    assert!(answered >= 70, "the sparse method answered only {answered}");
+    assert!(answered as f64 >= share * seeds as f64, "the sparse method answered only {answered}");
+}
+
+fn solutions_agree(mut rough: Solution, fine: &Solution, _: &Model) -> bool {
+    rough.accuracy.relative_error += fine.accuracy.relative_error;
+    assert_within_estimate(&rough, fine, 1e3 + fine.energies[0]);
+    for (&miss, &exact) in rough.misses.iter().zip(&fine.misses) {
+        assert_close(miss, exact, rough.accuracy.relative_error + 1e-15);
+    }
+    rough.method == Method::Sparse
+}
+
+#[test]
+fn energies_are_within_their_estimates() {
+    let request = Request::default().energies(BELIEFS);
+    against_dense(
+        (100, 0.5),
+        |solver, set, _| solver.solve(set, &request),
+        |_| {},
+        solutions_agree,
+    );
+}
+
+#[test]
+fn lengths_are_within_their_estimates() {
+    let request = Request::default().energies(BELIEFS).lengths([Belief::Fixed(-5.0)]);
+    against_dense((20, 0.4), |solver, set, _| solver.solve(set, &request), |_| {}, solutions_agree);
+}
+
+#[test]
+fn the_misses_of_a_budget_are_within_their_estimates() {
+    let request = Request::default().energies(BELIEFS);
+    let with_budget = |model: &mut Model| {
+        model.budget = Some(model.within.take().map_or(300.0, |miss| 10_f64.powf(miss)));
+    };
+    against_dense(
+        (40, 0.6),
+        |solver, set, _| solver.solve(set, &request),
+        with_budget,
+        solutions_agree,
+    );
+}
+
+#[test]
+fn trajectories_are_within_their_estimates() {
+    let ask = |solver: &Solver<'_>, set: &[usize], seed: u64| {
+        solver.trajectory(set, BELIEFS[seed as usize % 3], [2, 7, 30][seed as usize / 3 % 3])
+    };
+    let compare = |rough: Trajectory, fine: &Trajectory, _: &Model| {
+        let error = rough.accuracy.relative_error + fine.accuracy.relative_error;
+        let are_near = |found: &[f64], exact: &[f64], size: f64| {
+            assert_eq!(found.len(), exact.len());
+            for (found, exact) in found.iter().zip(exact) {
+                let allowed = error * size + 4e-16 * exact.abs();
+                assert!((found - exact).abs() <= allowed, "{found:e} is not {exact:e}");
+            }
+        };
+        are_near(&rough.driver_energies, &fine.driver_energies, fine.energy);
+        are_near(&rough.states.concat(), &fine.states.concat(), 5.0);
+        // A signal's promise is for its mean square, which a sample may exceed.
+        let signals = fine.signals.concat();
+        let largest = signals.iter().fold(fine.energy.sqrt(), |most, one| one.abs().max(most));
+        are_near(&rough.signals.concat(), &signals, 10.0 * largest);
+        rough.method == Method::Sparse
+    };
+    against_dense((60, 0.5), ask, |_| {}, compare);
+}
+
+/// Sets that tie may come in any order, so the energies alone are compared.
+fn candidates_agree(rough: Vec<Candidate>, fine: &Vec<Candidate>, _: &Model) -> bool {
+    assert_eq!(rough.len(), fine.len());
+    for (rough, fine) in rough.iter().zip(fine) {
+        let error = rough.accuracy.relative_error + fine.accuracy.relative_error + 1e-15;
+        assert_close(rough.energy, fine.energy, error);
+        if rough.nodes == fine.nodes {
+            assert_close(rough.belief, fine.belief, error);
+        }
+    }
+    rough.iter().all(|one| one.method == Method::Sparse)
+}
+
+#[test]
+fn rankings_are_within_their_estimates() {
+    let ask = |solver: &Solver<'_>, _: &[usize], seed: u64| {
+        let ranker = Ranker::new(solver, BELIEFS[seed as usize % 3], Goal::Hinder)?;
+        let mut all = ranker.nodes().to_vec();
+        all.sort_by_key(|one| one.nodes[0]);
+        Ok(all)
+    };
+    let in_time = |model: &mut Model| {
+        if let Dynamics::Conformity { .. } = model.dynamics {
+            model.dynamics = Dynamics::continuous(2.0, 0.25);
+        }
+        model.drivers.truncate(if model.within.is_some() { 9 } else { 90 });
+        model.within = model.within.map(|_| 4.4);
+    };
+    against_dense((12, 0.4), ask, in_time, candidates_agree);
+}
+
+#[test]
+fn the_best_pair_to_influence_is_that_of_the_dense_method() {
+    let ring = weighted(Shape::Ring, 24);
+    for (target, within) in [(Target::Everyone, Some(3.0)), (Target::Nodes(vec![3, 9]), None)] {
+        let mut model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, vec![0, 11]);
+        (model.target, model.within) = (target, within);
+        let [rough, fine] = [Method::Sparse, Method::Dense].map(|method| {
+            let solver = Solver::new(&ring, model.clone(), settings(1e-8, method)).unwrap();
+            vec![Ranker::new(&solver, BELIEFS[0], Goal::Hinder).unwrap().best_set(2).unwrap().0]
+        });
+        assert!(candidates_agree(rough, &fine, &model));
+    }
+}
+
+#[test]
+fn the_best_drivers_are_those_of_the_dense_method() {
+    let ask = |solver: &Solver<'_>, set: &[usize], _| {
+        let (mut best, search) = solver.best_drivers(2, set, BELIEFS[0])?;
+        assert_ne!(search, Search::GreedyWithSwaps);
+        // A set within twice the tolerance of the best may stand in for it.
+        best.accuracy.relative_error +=
+            if best.accuracy.relative_error > 1e-8 { 2e-3 } else { 0.0 };
+        Ok(vec![best])
+    };
+    let few = |model: &mut Model| {
+        model.drivers.truncate(7);
+        if model.target == Target::Everyone || model.within.is_some() {
+            model.within = Some(4.4);
+        } else if let Target::Nodes(nodes) = &mut model.target {
+            nodes.truncate(2);
+        }
+    };
+    against_dense((30, 0.4), ask, few, candidates_agree);
+}
+
+#[test]
+fn a_plain_system_is_steered_as_by_the_dense_method() {
+    let mut answered = 0;
+    for seed in 0..24 {
+        let (size, random) = (40, &mut Random::new(seed, "plain system"));
+        let mut a = vec![vec![0.0; size]; size];
+        for row in (0..size).cycle().take(3 * size) {
+            let (column, entry) = (random.below(size), (random.unit() - 0.4) / 5.0);
+            a[row][column] = entry;
+            a[column][row] = if seed % 2 == 0 { entry } else { a[column][row] };
+        }
+        let mut table = |rows: usize, columns: usize| -> Vec<Vec<f64>> {
+            (0..rows).map(|_| (0..columns).map(|_| random.unit() - 0.5).collect()).collect()
+        };
+        let (b, c, ends) = (table(size, 4), table(3, size), table(2, size));
+        let (clock, pair) = (
+            [Clock::Continuous, Clock::Discrete][seed as usize / 2 % 2],
+            Pair::new(ends[0].clone(), ends[1][..3].to_vec()),
+        );
+        let mut steering = Steering::default();
+        steering.path = true;
+        let [rough, fine] =
+            [settings(1e-8, Method::Sparse), settings(1e-13, Method::Dense)].map(|settings| {
+                let system =
+                    LinearSystem::new(&a, &b, clock, 3.0).unwrap().with_outputs(&c).unwrap();
+                system
+                    .with_settings(settings)
+                    .unwrap()
+                    .steer(std::slice::from_ref(&pair), &steering)
+                    .unwrap()
+                    .remove(0)
+            });
+        let error = rough.accuracy.relative_error + fine.accuracy.relative_error;
+        assert_close(rough.energy, fine.energy, error);
+        let [found, exact] = [&rough, &fine].map(|one| one.path.as_ref().unwrap().states.concat());
+        assert!(
+            found.iter().zip(exact).all(|(a, b)| (a - b).abs() <= error + 4e-16 * b.abs()),
+            "{seed}"
+        );
+        answered += usize::from(rough.method == Method::Sparse);
+    }
+    assert!(answered >= 18, "the sparse method answered only {answered}");
+}
+
+/// By symmetry every node moves the mean alike, and the one that is steered moves itself most.
+#[test]
+fn one_output_has_exactly_the_best_drivers_past_the_dense_limit() {
+    let ring = plain(Shape::Ring, 8000);
+    let best = |target| {
+        let mut model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, all(&ring));
+        model.target = target;
+        Solver::new(&ring, model, Settings::default())
+            .unwrap()
+            .best_drivers(3, &[], Belief::Optimal)
+            .unwrap()
+    };
+    let (near, search) = best(Target::Nodes(vec![70]));
+    assert_eq!((near.nodes, search), (vec![69, 70, 71], Search::Exhaustive));
+    let (any, search) = best(Target::Mean);
+    assert_eq!(search, Search::AllTie);
+    assert_close(any.energy, (5.0 * 8000_f64).powi(2) / 3.0 / (-2.0 * (-10_f64).exp_m1()), 1e-8);
 }
 
 /// On a ring with every tenth node driven, the energy is in proportion to the size.

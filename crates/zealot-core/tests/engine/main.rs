@@ -1,6 +1,7 @@
 //! The engine against exact answers, closed forms, invariants and itself.
 
 mod agreement;
+mod budgets;
 mod campaigns;
 mod choice;
 mod closed_forms;

@@ -29,12 +29,7 @@ impl Reachability {
     }
 
     pub(crate) fn reachable(&self) -> Result<&Reachable, Limit> {
-        let find = || {
-            self.settings.report("exact rank", 53, 0, 1);
-            let found = Reachable::new(&self.system);
-            self.settings.report("exact rank", 53, 1, 1);
-            found
-        };
+        let find = || Reachable::new(&self.system, &self.settings);
         cached(&self.reachable, find).as_ref().map_err(Limit::clone)
     }
 
@@ -45,8 +40,9 @@ impl Reachability {
 
     /// Whether it is certain that no output feels the disturbance.
     pub(super) fn is_unfelt(&self, disturbed: &[usize]) -> bool {
-        let nothing =
-            cached(&self.nothing, || Reachable::new(&self.system.with_inputs(&[]).into()));
+        let nothing = cached(&self.nothing, || {
+            Reachable::new(&self.system.with_inputs(&[]).into(), &self.settings)
+        });
         nothing.as_ref().is_ok_and(|nothing| nothing.holds_response(disturbed))
     }
 

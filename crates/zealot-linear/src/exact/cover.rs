@@ -7,29 +7,43 @@ use std::collections::BinaryHeap;
 use zealot_numbers::{Radix, parallel};
 
 use super::modular::ModularSystem;
+use super::rank_bound::controls_quickly;
 use super::span::Span;
 use crate::random;
-use crate::{StateMatrix, System};
+use crate::{Ports, Settings, StateMatrix, System};
 
 /// Up to this size, each step takes the state that adds the most rank.
 const GREEDY_SIZE: usize = 400;
 /// Up to this size, every input is tested for being needed. Above it, only the first is.
 const PRUNED_SIZE: usize = 1500;
 
-/// A set in rising order that includes `given`, and a size under which no set works. `None` if
-/// every prime divides a divisor of the system.
-pub fn cover(system: &System, given: &[usize]) -> Option<(Vec<usize>, usize)> {
+/// A set in rising order that includes `given`, and a size under which no set works, which is 1
+/// unless it `wants_bound`. `None` if every prime divides a divisor of the system.
+pub fn cover(
+    system: &System,
+    given: &[usize],
+    wants_bound: bool,
+    settings: &Settings,
+) -> Option<(Vec<usize>, usize)> {
     let (mut found, mut least) = (given.to_vec(), 1);
     for &radix in ModularSystem::radices(system) {
-        let modular = &ModularSystem::for_each_prime(system, radix).next()?;
+        let modular = &ModularSystem::for_each_prime(system, radix).next()?.reporting(settings);
+        let first = if found.is_empty() { vec![0] } else { found.clone() };
+        if controls_quickly(system, modular, &Ports::picking(&first, modular.size())) {
+            found = first;
+            continue;
+        }
         let start = grown(modular, &Span::new(modular.field, modular.size()), &found);
         if start.is_full() && radix == Radix::Decimal {
             continue;
         }
         let (mut bound, mut added) = (0, Vec::new());
-        parallel::both(&mut || bound = lower_bound(modular), &mut || {
-            added = complete(&system.matrix, modular, start.clone());
-        });
+        parallel::both(
+            &mut || bound = if wants_bound { lower_bound(modular) } else { 1 },
+            &mut || {
+                added = complete(&system.matrix, modular, start.clone());
+            },
+        );
         if found.len() + added.len() > bound {
             let tested =
                 if modular.size() <= PRUNED_SIZE { added.len() } else { added.len().min(1) };
@@ -78,7 +92,7 @@ fn complete(matrix: &StateMatrix, modular: &ModularSystem, mut span: Span) -> Ve
     while let Some(missing) = span.missing() {
         let (_, degree, Reverse(state)) = queue.pop().unwrap_or((0, 0, Reverse(missing)));
         let grown = grown(modular, &span, &[state]);
-        let gain = grown.rank - span.rank;
+        let gain = grown.rank() - span.rank();
         if gain > 0 && (grown.is_full() || queue.peek().is_none_or(|next| gain >= next.0)) {
             span = grown;
             added.push(state);

@@ -2,7 +2,7 @@
 
 use zealot_numbers::{Field, Radix, Sparse};
 
-use crate::{Ports, System};
+use crate::{Ports, Settings, System};
 
 pub(super) struct ModularSystem {
     pub(super) field: Field,
@@ -13,6 +13,8 @@ pub(super) struct ModularSystem {
     pub(super) inverse_divisors: Vec<u32>,
     /// The number of powers that the time allows.
     pub(super) depth: usize,
+    /// Who hears how a span grows.
+    pub(super) settings: Settings,
 }
 
 impl ModularSystem {
@@ -50,7 +52,12 @@ impl ModularSystem {
         };
         let matrix = Sparse::new(size, inverse_divisors.iter().enumerate().map(row));
         let depth = if system.is_discrete() { system.horizon as usize } else { usize::MAX };
-        Some(Self { field, radix, matrix, inverse_divisors, depth })
+        Some(Self { field, radix, matrix, inverse_divisors, depth, settings: Settings::default() })
+    }
+
+    /// Only a large system has progress worth showing.
+    pub(super) fn reporting(self, settings: &Settings) -> Self {
+        if self.size() > 1000 { Self { settings: settings.clone(), ..self } } else { self }
     }
 
     pub(super) fn size(&self) -> usize {

@@ -6,6 +6,7 @@ use zealot_numbers::Radix;
 use zealot_numbers::parallel::{self, cached};
 
 use super::modular::ModularSystem;
+use super::rank_bound::controls_quickly;
 use super::span::Span;
 use super::witness::{GapTerms, Witness};
 use crate::problem::Balancing;
@@ -48,22 +49,21 @@ impl OutputSpan {
     fn new(system: &System, modular: &ModularSystem) -> Self {
         let mut states = Span::new(modular.field, modular.size());
         states.add_chains(modular, modular.inputs(&system.inputs));
-        let hidden = modular.size() - states.rank;
+        let hidden = modular.size() - states.rank();
         if system.outputs.is_identity() {
             return Self { outputs: states, hidden };
         }
         let (reader, mut outputs) =
             (modular.ports(&system.outputs), Span::new(modular.field, system.outputs.count()));
-        for vector in states.basis() {
-            outputs.insert(&modular.field.apply(&reader, &vector));
-        }
+        outputs
+            .insert(&Vec::from_iter(states.basis().map(|one| modular.field.apply(&reader, &one))));
         outputs.cut_short = states.cut_short;
         Self { outputs, hidden }
     }
 }
 
 impl Reachable {
-    pub fn new(system: &Arc<System>) -> Result<Self, Limit> {
+    pub fn new(system: &Arc<System>, settings: &Settings) -> Result<Self, Limit> {
         let (outputs, balancing) = (system.outputs.count(), system.balancing.clone());
         let system = system.balancing.as_ref().map_or(system, |balancing| &balancing.given);
         let (kept, witnesses) = ((0..outputs).collect(), OnceLock::new());
@@ -81,7 +81,12 @@ impl Reachable {
         Settings::check_dense_size(system.states())?;
         let radices = ModularSystem::radices(system);
         for &radix in radices {
-            let primes: Vec<_> = ModularSystem::for_each_prime(system, radix).take(2).collect();
+            let primes = ModularSystem::for_each_prime(system, radix).take(2);
+            let primes: Vec<_> = primes.map(|modular| modular.reporting(settings)).collect();
+            let controls = |modular| controls_quickly(system, modular, &system.inputs);
+            if system.outputs.are_apart() && primes.first().is_some_and(controls) {
+                continue;
+            }
             let span_of = |modular| OutputSpan::new(system, modular);
             // A full rank needs no second prime, but on a large system an idle thread may as well try.
             let at_once = if system.states() > 1000 { primes.len() } else { 1 };
@@ -90,8 +95,8 @@ impl Reachable {
                 continue;
             }
             spans.extend(primes.iter().skip(at_once).map(span_of));
-            let rank = spans.iter().map(|span| span.outputs.rank).max().unwrap_or(outputs);
-            spans.retain(|span| span.outputs.rank == rank);
+            let rank = spans.iter().map(|span| span.outputs.rank()).max().unwrap_or(outputs);
+            spans.retain(|span| span.outputs.rank() == rank);
             if rank < found.rank() {
                 let span = &spans[0].outputs;
                 (found.kept, found.cut_short) = (span.pivots().collect(), span.cut_short);
@@ -104,6 +109,7 @@ impl Reachable {
         if let ([_], [(_, spans)]) = (radices, &found.spans[..]) {
             found.spans.push((Radix::Decimal, spans.clone()));
         }
+        settings.report("exact rank", 53, 1, 1);
         Ok(found)
     }
 

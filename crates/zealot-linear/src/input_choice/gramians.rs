@@ -129,7 +129,8 @@ impl InputSets for GramianSums<'_> {
             return Some(by_sum);
         }
         let ((system, find), task) = (self.finer.as_ref()?, self.task);
-        let reachable = Reachable::new(&system.with_inputs(set).into()).ok()?;
+        let reachable =
+            Reachable::new(&system.with_inputs(set).into(), &self.settings.quiet()).ok()?;
         if !reachable.is_full() {
             let test = task.allowance.is_none().then(|| reachable.test(task))?;
             return test.feasibility(task.disturbed, self.question).err().map(Err);
