@@ -167,8 +167,8 @@ impl Solver<'_> {
         let guess = self.best_connected_drivers(size);
         let guess = pool.iter().positions(|node| guess.binary_search(node).is_ok()).collect_vec();
         let found = cheapest_inputs(&self.engine, self.task(influenced)?, amplitude, &guess);
-        let (best, thoroughness) = found.map_err(|failure| self.refusal(failure))?;
+        let (best, is_exhaustive) = found.map_err(|failure| self.refusal(failure))?;
         let members = best.members.iter().map(|&input| pool[input]).sorted().collect();
-        Ok((Candidate::new(ScoredSet { members, ..best }), Search::new(thoroughness)))
+        Ok((Candidate::new(ScoredSet { members, ..best }), Search::new(is_exhaustive)))
     }
 }

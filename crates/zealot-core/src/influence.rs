@@ -14,7 +14,7 @@
 //! ```
 
 use itertools::Itertools;
-use zealot_linear::{Accuracy, Method, Ranking, ScoredSet, Thoroughness};
+use zealot_linear::{Accuracy, Method, Ranking, ScoredSet};
 
 use crate::error::Error;
 use crate::solution::Belief;
@@ -34,13 +34,16 @@ pub struct Candidate {
     pub accuracy: Accuracy,
     /// The method that gave them.
     pub method: Method,
+    /// Whether every set of its size costs the same, within the tolerance. That is looked for in
+    /// [`Solver::best_drivers`], where one node or the mean is steered.
+    pub all_tie: bool,
 }
 
 impl Candidate {
     pub(crate) fn new(
-        ScoredSet { members, amplitude, energy, accuracy, method }: ScoredSet,
+        ScoredSet { members, amplitude, energy, accuracy, method, all_tie }: ScoredSet,
     ) -> Self {
-        Self { nodes: members, belief: amplitude, energy, accuracy, method }
+        Self { nodes: members, belief: amplitude, energy, accuracy, method, all_tie }
     }
 }
 
@@ -61,17 +64,11 @@ pub enum Search {
     Exhaustive,
     /// Nodes were added one by one, then swapped until no single swap helped.
     GreedyWithSwaps,
-    /// Every set of this size costs the same, within the tolerance.
-    AllTie,
 }
 
 impl Search {
-    pub(crate) fn new(thoroughness: Thoroughness) -> Self {
-        match thoroughness {
-            Thoroughness::Exhaustive => Self::Exhaustive,
-            Thoroughness::NoSwap => Self::GreedyWithSwaps,
-            Thoroughness::AllTie => Self::AllTie,
-        }
+    pub(crate) fn new(is_exhaustive: bool) -> Self {
+        if is_exhaustive { Self::Exhaustive } else { Self::GreedyWithSwaps }
     }
 }
 
@@ -119,8 +116,8 @@ impl<'a> Ranker<'a> {
         if !(1..=nodes).contains(&size) {
             return Err(Error::argument("size", &format!("1 to {nodes}"), size));
         }
-        let (best, thoroughness) =
+        let (best, is_exhaustive) =
             self.ranking.best_set(size).map_err(|failure| self.solver.refusal(failure))?;
-        Ok((Candidate::new(best), Search::new(thoroughness)))
+        Ok((Candidate::new(best), Search::new(is_exhaustive)))
     }
 }

@@ -49,6 +49,6 @@ pub use {
     problem::{
         Allowance, Amplitude, Answer, Form, Ports, Question, Signal, StateMatrix, System, Task,
     },
-    ranking::{Ranking, ScoredSet, Thoroughness},
+    ranking::{Ranking, ScoredSet},
     tradeoff::tradeoffs,
 };

@@ -21,6 +21,8 @@ pub struct ScoredSet {
     pub energy: f64,
     pub accuracy: Accuracy,
     pub method: Method,
+    /// Whether every set of its size is known to cost the same.
+    pub all_tie: bool,
 }
 
 impl ScoredSet {
@@ -28,19 +30,8 @@ impl ScoredSet {
     pub(crate) fn new(members: Vec<usize>, question: &Question, answer: &Answer) -> Self {
         let amplitude = answer.value_of(question.energies[0]);
         let Answer { accuracy, method, .. } = *answer;
-        Self { members, amplitude, energy: answer.energies[0], accuracy, method }
+        Self { members, amplitude, energy: answer.energies[0], accuracy, method, all_tie: false }
     }
-}
-
-/// What a search has shown of its result.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Thoroughness {
-    /// No set is better.
-    Exhaustive,
-    /// No single swap is.
-    NoSwap,
-    /// Every set of its size is as good.
-    AllTie,
 }
 
 /// The number of ways to choose `size` of `count`.
@@ -88,16 +79,16 @@ impl<'a> Ranking<'a> {
         Ok(Self { singles, ..ranking })
     }
 
-    /// The best set of 1 to N states that can be found.
-    pub fn best_set(&self, size: usize) -> Attempt<(ScoredSet, Thoroughness)> {
+    /// The best set of 1 to N states that can be found, and whether every set was tried.
+    pub fn best_set(&self, size: usize) -> Attempt<(ScoredSet, bool)> {
         let (states, bits) = (self.engine.system.states(), self.singles.iter());
         let bits = bits.map(|single| single.accuracy.precision_bits).max().unwrap_or(53);
         let sets = binomial(states, size);
         let exhaustive = self.work(sets, sets * size as f64 / states as f64, bits);
         if size == 1 {
-            Ok((self.singles[0].clone(), Thoroughness::Exhaustive))
+            Ok((self.singles[0].clone(), true))
         } else if sets <= states as f64 || exhaustive <= Settings::SEARCH_WORK {
-            Ok((self.exhaustive(size)?, Thoroughness::Exhaustive))
+            Ok((self.exhaustive(size)?, true))
         } else {
             let greedy = self.work((3 * size * states) as f64, (3 * size) as f64, bits);
             self.engine.settings.afford(bits, greedy)?;
@@ -105,9 +96,9 @@ impl<'a> Ranking<'a> {
                 // One state more may put the target out of reach where two would not.
                 Err(Failure::OutOfReach(_)) => {
                     self.engine.settings.afford(bits, exhaustive)?;
-                    Ok((self.exhaustive(size)?, Thoroughness::Exhaustive))
+                    Ok((self.exhaustive(size)?, true))
                 }
-                found => Ok((found?, Thoroughness::NoSwap)),
+                found => Ok((found?, false)),
             }
         }
     }

@@ -33,6 +33,9 @@ impl BestDrivers {
         };
         let (best, search) =
             solver.best_drivers(size, &task.influenced, belief).inspect_err(advise)?;
+        if best.all_tie {
+            notice("all the candidates tie, so those of highest degree stand for any");
+        }
         let hubs = solver.best_connected_drivers(size);
         let of_hubs = match task
             .solver_with(&hubs)?
@@ -60,6 +63,7 @@ impl Report for BestDrivers {
     fn text(&self) -> String {
         let (Self { task, best, hubs, .. }, (method, assurance)) =
             (self, search_words(self.search));
+        let assurance = if best.all_tie { "all sets of this size tie" } else { assurance };
         let at_belief = self
             .held()
             .map(|belief| format!(" at the belief {}", rounded(belief)))
@@ -83,6 +87,7 @@ impl Report for BestDrivers {
                 "belief": self.held(),
                 "energy": self.best.energy,
                 "search": search_words(self.search).0,
+                "all_tie": self.best.all_tie,
             },
             "highest_degree": { "nodes": names(&self.hubs), "energy": self.of_hubs },
         });

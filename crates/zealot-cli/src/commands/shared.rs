@@ -58,7 +58,6 @@ pub(super) fn held_belief(task: &Task, given: Option<Belief>) -> Belief {
 pub(super) fn search_words(search: Search) -> (&'static str, &'static str) {
     match search {
         Search::Exhaustive => ("exhaustive", "no set of this size is better"),
-        Search::AllTie => ("all tie", "every set of this size costs the same"),
         _ => ("greedy with swaps", "no single swap is better, but another set may be"),
     }
 }

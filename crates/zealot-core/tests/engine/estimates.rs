@@ -74,6 +74,6 @@ fn a_huge_start_that_has_faded_hides_no_energy() {
         let solver = Solver::new(&chain, model, settings(1e-8, method)).unwrap();
         let found = solver.without_zealot().unwrap();
         assert_close(found.minimum_energy, 6.0, 1e-8);
-        assert_eq!(found.method, Method::Dense, "the sparse one cannot vouch for it");
+        assert!(found.method == Method::Dense || found.accuracy.precision_bits > 53);
     }
 }

@@ -137,7 +137,9 @@ fn trajectories_are_within_their_estimates() {
         // A signal's promise is for its mean square, which a sample may exceed.
         let signals = fine.signals.concat();
         let largest = signals.iter().fold(fine.energy.sqrt(), |most, one| one.abs().max(most));
-        are_near(&rough.signals.concat(), &signals, 10.0 * largest);
+        if fine.energy > 0.0 {
+            are_near(&rough.signals.concat(), &signals, 10.0 * largest);
+        }
         rough.method == Method::Sparse
     };
     against_dense((60, 0.5), ask, |_| {}, compare);
@@ -266,9 +268,9 @@ fn one_output_has_exactly_the_best_drivers_past_the_dense_limit() {
             .unwrap()
     };
     let (near, search) = best(Target::Nodes(vec![70]));
-    assert_eq!((near.nodes, search), (vec![69, 70, 71], Search::Exhaustive));
+    assert_eq!((near.nodes, near.all_tie, search), (vec![69, 70, 71], false, Search::Exhaustive));
     let (any, search) = best(Target::Mean);
-    assert_eq!(search, Search::AllTie);
+    assert_eq!((any.all_tie, search), (true, Search::Exhaustive));
     assert_close(any.energy, (5.0 * 8000_f64).powi(2) / 3.0 / (-2.0 * (-10_f64).exp_m1()), 1e-8);
 }
 

@@ -16,7 +16,7 @@ use zealot_numbers::{Size, parallel};
 pub(crate) use self::gramians::{GramianSums, InputGramians};
 use crate::energy::GramianError;
 use crate::engine::Engine;
-use crate::ranking::{ScoredSet, Thoroughness, binomial};
+use crate::ranking::{ScoredSet, binomial};
 use crate::{Amplitude, Answer, Attempt, Failure, Limit, Question, Settings, Task};
 
 /// Sets that are solved between two looks at the best so far.
@@ -49,14 +49,15 @@ pub(crate) trait InputSets: Send + Sync {
     }
 }
 
-/// The cheapest set of the system's inputs that can be found. The `guess` has the size that is wanted,
-/// is in rising order, and is kept where all sets tie.
+/// The cheapest set of the system's inputs that can be found, and whether no set at all is better.
+/// Otherwise no single swap is. The `guess` has the size that is wanted, is in rising order, and is
+/// kept where all sets tie.
 pub fn cheapest_inputs(
     engine: &Engine,
     task: Task<'_>,
     amplitude: Amplitude,
     guess: &[usize],
-) -> Attempt<(ScoredSet, Thoroughness)> {
+) -> Attempt<(ScoredSet, bool)> {
     let question = &Question::energy(amplitude);
     engine.on_own_engine(task, |engine| {
         let offered = engine
@@ -85,7 +86,7 @@ struct InputSearch<'a> {
 
 impl InputSearch<'_> {
     /// `None` with more outputs than one, or if the gains are too faint to be told apart.
-    fn by_gains(&self, guess: &[usize]) -> Option<Attempt<(ScoredSet, Thoroughness)>> {
+    fn by_gains(&self, guess: &[usize]) -> Option<Attempt<(ScoredSet, bool)>> {
         let ((gains, error), tolerance) = (self.sets.gains()?, self.engine.settings.tolerance);
         let order =
             (0..gains.len()).sorted_by(|&a, &b| gains[b].total_cmp(&gains[a])).collect_vec();
@@ -96,14 +97,13 @@ impl InputSearch<'_> {
         (error.entries * share + error.transitions * share.sqrt() * 2.0)
             .is_under(Size::of(tolerance))
             .then_some(())?;
-        let do_tie = guess.len() < gains.len() && most - least <= tolerance * most;
+        let all_tie = guess.len() < gains.len() && most - least <= tolerance * most;
         let set =
-            if do_tie { guess.to_vec() } else { strongest.iter().copied().sorted().collect() };
-        let thoroughness = if do_tie { Thoroughness::AllTie } else { Thoroughness::Exhaustive };
-        Some(self.scored(set).map(|best| (best, thoroughness)))
+            if all_tie { guess.to_vec() } else { strongest.iter().copied().sorted().collect() };
+        Some(self.scored(set).map(|best| (ScoredSet { all_tie, ..best }, true)))
     }
 
-    fn by_bounds(mut self, guess: &[usize]) -> Attempt<(ScoredSet, Thoroughness)> {
+    fn by_bounds(mut self, guess: &[usize]) -> Attempt<(ScoredSet, bool)> {
         let (settings, size) = (&self.engine.settings, guess.len());
         let (count, [bounding, _]) = (self.engine.system.inputs.count(), self.sets.work(size, 53));
         settings.afford(53, (size * count) as f64 * bounding / 4.0)?;
@@ -136,7 +136,7 @@ impl InputSearch<'_> {
         let is_quick = binomial(count, size) * bounding <= Settings::SEARCH_WORK;
         let is_exhaustive = size == 1 || is_quick && self.try_all(size, shift)?;
         let best = self.best.take().map_or_else(|| self.scored(greedy), Ok)?;
-        Ok((best, if is_exhaustive { Thoroughness::Exhaustive } else { Thoroughness::NoSwap }))
+        Ok((best, is_exhaustive))
     }
 
     /// Whether every set could be solved or ruled out in a few seconds.
