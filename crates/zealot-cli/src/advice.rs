@@ -142,10 +142,8 @@ impl Advisor<'_> {
             change(&mut trial);
             trial
         };
-        let budgets = task.model.budget.into_iter().flat_map(|budget| {
-            [1e-2, 1e-4, 1e-8, 1e-16, 1e-32]
-                .map(|share| 10_f64.powf((budget * share).log10().round()))
-        });
+        let is_smaller = |&smaller: &f64| Some(smaller) < task.model.budget;
+        let budgets = [1e12, 1e9, 1e6, 1e3].into_iter().filter(is_smaller);
         let budgets = budgets.map(|budget| {
             (
                 changed(&|task| task.model.budget = Some(budget)),

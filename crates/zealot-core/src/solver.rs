@@ -109,7 +109,7 @@ impl<'a> Solver<'a> {
     /// The energy against the miss at each belief, whatever miss or budget the model has.
     ///
     /// The first point is where the opinions end with no signal. Round misses follow in falling
-    /// order, as far as they meet the tolerance for about a hundredth of [`Settings::max_work`]. If
+    /// order, as far as they meet the tolerance for about a thousandth of [`Settings::max_work`]. If
     /// that is all the way, the last point meets the target, or has the least miss of all.
     pub fn tradeoffs(
         &self,

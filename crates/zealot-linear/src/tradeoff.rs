@@ -13,7 +13,7 @@ const DECADES: i32 = 2;
 const ENOUGH_ROWS: usize = 14;
 const MAX_SPLITS: usize = 6;
 /// Each step may take this share of the work limit, or this many times what the even steps usually do.
-const WORK_SHARE: f64 = 0.01;
+const WORK_SHARE: f64 = 1e-3;
 const USUAL_MARGIN: f64 = 2.0;
 
 /// Each miss, in falling order, with the answer about its energy.
@@ -70,13 +70,12 @@ fn round_misses(high: f64, low: Option<f64>) -> Vec<f64> {
     if !span.is_normal() {
         return Vec::new();
     }
-    // In thousandths of the step's power of ten, so that each prints as it reads.
-    let power = span.log10().floor() as i32 - 3;
+    // In whole parts of a power of ten, so that each prints as it reads. Each step is a multiple
+    // of the one before, so that the curves of different beliefs share misses.
+    let power = span.log10().floor() as i32 - 4;
     let number = |count: i64| format!("{count}e{power}").parse().unwrap_or(0.0);
-    let step = [1000, 2000, 2500, 5000]
-        .into_iter()
-        .find(|&step| number(step) >= span * 0.8)
-        .unwrap_or(10_000);
+    let is_enough = |&step: &i64| number(step) >= span * 0.7;
+    let step = [12_500, 25_000, 50_000].into_iter().find(is_enough).unwrap_or(100_000);
     let first = (high / number(step) - 0.01).ceil() as i64 - 1;
     let even = (1..=first).rev().map(|count| count * step);
     let finer = (1..=DECADES as u32)

@@ -14,7 +14,7 @@ use super::{PROFILE, header, row, verdict};
 const GIGABYTE: Option<u64> = Some(1000);
 
 /// These run once each.
-const SLOW_COMMANDS: [&str; 10] = [
+const SLOW_COMMANDS: [&str; 20] = [
     "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
     "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
     "energy er:1000000 --drivers random:50000 --within 3.5",
@@ -25,6 +25,16 @@ const SLOW_COMMANDS: [&str; 10] = [
     "rank er:100 --drivers top:3",
     "trajectory er:100 --drivers top:3 --influenced 1,34 --belief -5",
     "drivers er:300 --size 10 --within 0.5 --influenced 1,34 --belief -5",
+    "energy sf:4000 --drivers top:10 --within 1 --influenced 1,34 --belief -5",
+    "energy sf:4000 --drivers top:10 --tradeoff --influenced 1,34 --belief -5",
+    "trajectory sf:4000 --drivers top:10 --within 1 --influenced 1,34 --belief -5 --length",
+    "rank sf:4000 --drivers top:10 --within 1 --goal hinder",
+    "drivers sf:4000 --drivers top:50 --size 10 --within 1",
+    "drivers sf:4000 --drivers top:10",
+    "drivers sf:4000 --drivers top:10 --weights unit",
+    "trajectory er:100000 --drivers top:3 --within 4 --influenced 1,34 --belief -5 --samples 20",
+    "rank er:1000000 --drivers top:10 --steered mean --goal hinder",
+    "drivers er:1000000 --size 1000 --steered 5",
 ];
 
 pub(super) fn figures(folder: &Path, baseline: Option<&Path>, runs: usize) -> Result<()> {
@@ -122,13 +132,14 @@ pub(super) fn scale(
                 )?;
                 answer = serde_json::from_slice(&output)?;
             }
-            let (size, error) =
-                (&answer["model"], answer["relative_error"].as_f64().unwrap_or(f64::INFINITY));
-            ensure!(error <= 1e-8, "{title}: the error estimate is {error:e}");
+            // An exact rank has no estimate.
+            let (size, error) = (&answer["model"], answer["relative_error"].as_f64());
+            let is_right = error.map_or(answer["rank"].is_u64(), |error| error <= 1e-8);
+            ensure!(is_right, "{title}: the error estimate is {error:?}");
             let (nodes, links, bits) = (
                 size["nodes"].to_string(),
                 size["edges"].to_string(),
-                answer["precision_bits"].to_string(),
+                error.map_or("–".into(), |_| answer["precision_bits"].to_string()),
             );
             row(&[
                 title,
@@ -136,7 +147,7 @@ pub(super) fn scale(
                 &links,
                 &cost.to_string(),
                 &cost.memory(),
-                &format!("{error:.0e}"),
+                &error.map_or("–".into(), |error| format!("{error:.0e}")),
                 &bits,
             ])
         };

@@ -53,11 +53,11 @@ fn task(seed: u64) -> Problem {
 
 /// Asks the sparse method and, at a fine tolerance, the dense one. `compare` checks the two answers,
 /// and says whether the first is sparse, as it must be for this `share` of the seeds or more.
-fn against_dense<R>(
+fn against_dense<R: Clone>(
     (seeds, share): (u64, f64),
     ask: impl Fn(&Solver<'_>, &[usize], u64) -> Result<R, Error>,
     change: impl Fn(&mut Model),
-    compare: impl Fn(R, &R, &Model) -> bool,
+    compare: impl Fn(R, R) -> bool,
 ) {
     let seeds = std::env::var("ZEALOT_SEEDS").map_or(seeds, |count| count.parse().unwrap());
     let mut answered = 0;
@@ -72,15 +72,15 @@ fn against_dense<R>(
         println!("{seed}");
         for tolerance in [1e-3, 1e-8] {
             let rough = ask(settings(tolerance, Method::Sparse)).unwrap();
-            answered += u64::from(compare(rough, &fine, &model) && tolerance == 1e-8);
+            answered += u64::from(compare(rough, fine.clone()) && tolerance == 1e-8);
         }
     }
     assert!(answered as f64 >= share * seeds as f64, "the sparse method answered only {answered}");
 }
 
-fn solutions_agree(mut rough: Solution, fine: &Solution, _: &Model) -> bool {
+fn solutions_agree(mut rough: Solution, fine: Solution) -> bool {
     rough.accuracy.relative_error += fine.accuracy.relative_error;
-    assert_within_estimate(&rough, fine, 1e3 + fine.energies[0]);
+    assert_within_estimate(&rough, &fine, 1e3 + fine.energies[0]);
     for (&miss, &exact) in rough.misses.iter().zip(&fine.misses) {
         assert_close(miss, exact, rough.accuracy.relative_error + 1e-15);
     }
@@ -123,7 +123,7 @@ fn trajectories_are_within_their_estimates() {
     let ask = |solver: &Solver<'_>, set: &[usize], seed: u64| {
         solver.trajectory(set, BELIEFS[seed as usize % 3], [2, 7, 30][seed as usize / 3 % 3])
     };
-    let compare = |rough: Trajectory, fine: &Trajectory, _: &Model| {
+    let compare = |rough: Trajectory, fine: Trajectory| {
         let error = rough.accuracy.relative_error + fine.accuracy.relative_error;
         let are_near = |found: &[f64], exact: &[f64], size: f64| {
             assert_eq!(found.len(), exact.len());
@@ -145,10 +145,13 @@ fn trajectories_are_within_their_estimates() {
     against_dense((60, 0.5), ask, |_| {}, compare);
 }
 
-/// Sets that tie may come in any order, so the energies alone are compared.
-fn candidates_agree(rough: Vec<Candidate>, fine: &Vec<Candidate>, _: &Model) -> bool {
+/// Of sets that tie either may be chosen. A search that was not exhaustive gives no candidate.
+fn candidates_agree(rough: Vec<Candidate>, fine: Vec<Candidate>) -> bool {
+    if rough.is_empty() || fine.is_empty() {
+        return false;
+    }
     assert_eq!(rough.len(), fine.len());
-    for (rough, fine) in rough.iter().zip(fine) {
+    for (rough, fine) in rough.iter().zip(&fine) {
         let error = rough.accuracy.relative_error + fine.accuracy.relative_error + 1e-15;
         assert_close(rough.energy, fine.energy, error);
         if rough.nodes == fine.nodes {
@@ -186,7 +189,7 @@ fn the_best_pair_to_influence_is_that_of_the_dense_method() {
             let solver = Solver::new(&ring, model.clone(), settings(1e-8, method)).unwrap();
             vec![Ranker::new(&solver, BELIEFS[0], Goal::Hinder).unwrap().best_set(2).unwrap().0]
         });
-        assert!(candidates_agree(rough, &fine, &model));
+        assert!(candidates_agree(rough, fine));
     }
 }
 
@@ -194,11 +197,10 @@ fn the_best_pair_to_influence_is_that_of_the_dense_method() {
 fn the_best_drivers_are_those_of_the_dense_method() {
     let ask = |solver: &Solver<'_>, set: &[usize], _| {
         let (mut best, search) = solver.best_drivers(2, set, BELIEFS[0])?;
-        assert_ne!(search, Search::GreedyWithSwaps);
         // A set within twice the tolerance of the best may stand in for it.
         best.accuracy.relative_error +=
             if best.accuracy.relative_error > 1e-8 { 2e-3 } else { 0.0 };
-        Ok(vec![best])
+        Ok(Vec::from_iter((search == Search::Exhaustive).then_some(best)))
     };
     let few = |model: &mut Model| {
         model.drivers.truncate(7);

@@ -45,7 +45,9 @@ impl<T> Optimum<T> {
             if error <= margin { Size::ZERO } else { moved * (error / size).min(Size::ONE) };
         self.energy.value = value.min(budget);
         self.miss = Some(Estimate { error: miss.error + doubt, ..miss });
-        (value.is_finite() && !(is_over && error <= margin)).then_some(self)
+        // An error may be large only because this optimum is far from the one that counts.
+        let may_tie = margin < error.min(size * 1e-9);
+        (value.is_finite() && (!is_over || may_tie)).then_some(self)
     }
 }
 
