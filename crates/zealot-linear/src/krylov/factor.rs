@@ -4,8 +4,10 @@
 //! of all times. It has the root of M's condition, so it loses half as many digits. Its singular
 //! vectors make M diagonal, for every miss, budget and amplitude at once.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
-use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel, singular_vectors};
+use zealot_numbers::{Matrix, Precision, Scalar, SingularVectors, Size, parallel};
 
 use super::expansion::Table;
 use super::operator::GramianOperator;
@@ -38,9 +40,9 @@ pub(super) fn factor_work(system: &System, plan: SeriesPlan) -> Option<[f64; 2]>
     let own = passes * (3.0 * plan.pass_work + 8.0 * outputs * weighting)
         + inputs * outputs * compressing
         + 100.0 * weighting * series;
-    let rank = columns.min(outputs);
+    let rank = (columns / 2.0).min(outputs);
     (outputs * columns <= MAX_VALUES)
-        .then_some([own, rank * (4.0 * outputs * columns + 12.0 * rank * rank)])
+        .then_some([own, rank * (2.5 * outputs * columns + 20.0 * rank * rank)])
 }
 
 /// Z, input by input.
@@ -123,18 +125,21 @@ impl Factor {
         }
     }
 
-    /// The columns of all the inputs.
-    pub(super) fn joined(&self) -> Matrix<f64> {
-        let entries = self.blocks.iter().map(Matrix::entries).collect_vec().concat();
-        Matrix::from_entries(self.blocks[0].rows(), entries)
+    /// The columns of all the inputs, the longest first.
+    fn joined(&self) -> Matrix<f64> {
+        let rows = self.blocks[0].rows();
+        let columns = self.blocks.iter().flat_map(|block| block.entries().chunks(rows));
+        let columns =
+            columns.sorted_by_cached_key(|column| Reverse(f64::dot(column, column).to_bits()));
+        Matrix::from_entries(rows, columns.collect_vec().concat())
     }
 
     /// δZ is what was measured, the roundings of the series' terms against the bound, and those of A
     /// and of the decomposition against Z's own `norm`.
-    pub(super) fn error(&self, norm: f64, rank: usize) -> GramianError {
+    pub(super) fn error(&self, norm: f64, rank: usize, dropped: f64) -> GramianError {
         let relative = 32.0 + (rank as f64).sqrt() + self.lasting;
         let whole = 2.0 * self.noise + ROUNDING * (8.0 * self.bound + relative * norm);
-        let (norm, dropped) = (Size::of(norm), Size::of(self.dropped.hypot(CUT * self.bound)));
+        let (norm, dropped) = (Size::of(norm), Size::of(self.dropped.hypot(dropped)));
         GramianError {
             precision: Precision::DOUBLE,
             entries: (dropped / norm).squared(),
@@ -160,12 +165,11 @@ pub(super) fn spanning_tables(
     Some((vec![Table { first: 0, weights }], dropped))
 }
 
-/// At least one column, and the same Y Yᵀ but for singular values under `cut`, with the largest of those.
+/// At least one column, and the same Y Yᵀ but for singular values under `cut`, with a bound on those.
 fn compressed(columns: Matrix<f64>, cut: f64) -> Option<(Matrix<f64>, f64)> {
-    let (values, vectors) = singular_vectors(columns)?;
-    let rank = values.partition_point(|&value| value > cut).max(1);
-    let kept = Matrix::from_fn(vectors.rows(), rank, |row, at| vectors[(row, at)] * values[at]);
-    Some((kept, values.get(rank).copied().unwrap_or(0.0)))
+    let SingularVectors { values, vectors, dropped } = SingularVectors::new(columns, cut)?;
+    let entry = |row, at: usize| vectors[(row, at)] * values[at];
+    Some((Matrix::from_fn(vectors.rows(), values.len(), entry), dropped))
 }
 
 /// M = U Σ² Uᵀ
@@ -178,11 +182,10 @@ pub(super) struct SingularBasis {
 
 impl SingularBasis {
     pub(super) fn new(factor: &Factor) -> Option<Self> {
-        let (values, mut vectors) = singular_vectors(factor.joined())?;
-        let rank = values.partition_point(|&value| value > CUT * factor.bound).max(1);
-        vectors.truncate(rank);
-        let squares = values[..rank].iter().map(|value| value * value).collect();
-        Some(Self { vectors, squares, error: factor.error(values[0], values.len()) })
+        let SingularVectors { values, vectors, dropped } =
+            SingularVectors::new(factor.joined(), CUT * factor.bound)?;
+        let squares = values.iter().map(|value| value * value).collect();
+        Some(Self { vectors, squares, error: factor.error(values[0], values.len(), dropped) })
     }
 
     pub(super) fn is_complete(&self) -> bool {

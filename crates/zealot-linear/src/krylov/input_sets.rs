@@ -163,7 +163,7 @@ impl<'a> FactorSets<'a> {
         let gross = self.forms[(0, 0)].sqrt() + offset.abs() * self.forms[(1, 1)].sqrt();
         let of_products = self.rounding() * (gross + (trace * whole.abs()).sqrt()).powi(2) / shift;
         let of_gap = (self.vectors[0].error() + self.vectors[1].error() * offset).to_f64();
-        let error = self.factor.error(trace.sqrt(), columns.len());
+        let error = self.factor.error(trace.sqrt(), columns.len(), 0.0);
         let of_factor = (error.transitions * error.floor.sqrt()).to_f64() * whole.abs().sqrt();
         let error = of_products + 2.0 * (of_gap + of_factor) * (whole.abs() / shift).sqrt();
         Some(whole - self.radius_squared / shift - error)

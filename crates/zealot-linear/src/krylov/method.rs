@@ -26,6 +26,9 @@ const AT_ONCE: usize = 64;
 /// The steps that Lanczos usually takes, and the passes of a path.
 const USUAL_STEPS: f64 = 50.0;
 const PATH_PASSES: f64 = 15.0;
+/// Lanczos may try for this share of the work of a factor, if that is a few steps.
+pub(super) const LANCZOS_SHARE: f64 = 0.8;
+const FEW_STEPS: f64 = 12.0;
 /// What one lane of a pass costs, beside a pass of its own.
 const SHARED_PASS: f64 = 0.4;
 
@@ -165,13 +168,19 @@ impl SeriesSystem {
         Some(Work { shared, per_task: passes * pass_work })
     }
 
-    /// The cheapest for these tasks.
+    /// The one to start with for these tasks, and the least work of any.
     pub(super) fn reduction(&self, tasks: &[Task<'_>]) -> Option<(Reduction, Work)> {
         use Reduction::{Factor, FewOutputs, Projection, Whitening};
         let suiting = [FewOutputs, Whitening, Factor, Projection]
             .into_iter()
             .filter_map(|reduction| Some((reduction, self.work_of(reduction, &tasks[0])?)));
-        suiting.min_by(|a, b| a.1.each_of(tasks.len()).total_cmp(&b.1.each_of(tasks.len())))
+        let each = |work: Work| work.each_of(tasks.len());
+        let (cheapest, work) = suiting.min_by(|a, b| each(a.1).total_cmp(&each(b.1)))?;
+        // An easy miss takes Lanczos only a few steps.
+        let lanczos_may_try = cheapest == Factor
+            && tasks[0].allowance.is_some()
+            && LANCZOS_SHARE * each(work) > 2.0 * FEW_STEPS * self.plan::<f64>()?.pass_work;
+        Some((if lanczos_may_try { Projection } else { cheapest }, work))
     }
 }
 

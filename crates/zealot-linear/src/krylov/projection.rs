@@ -106,9 +106,11 @@ impl SeriesSystem {
         }
         let (mut subspace, coordinates) = Self::spanned(&vectors, precision);
         let (ends, least, mut steps) = (Ends { vectors, coordinates }, self.least_eigenvalue(), 0);
-        let most = MAX_VECTORS
-            .min(8 * MAX_VALUES as usize / size_of::<T>() / self.system.outputs.count())
-            .min((budget / (2.0 * operator.plan.pass_work * precision.product_cost())) as usize);
+        let most =
+            MAX_VECTORS.min(8 * MAX_VALUES as usize / size_of::<T>() / self.system.outputs.count());
+        let most_steps = budget / (2.0 * operator.plan.pass_work * precision.product_cost());
+        let is_spent =
+            |subspace: &Subspace<T>, steps| subspace.known() >= most || steps as f64 > most_steps;
         let loose = Settings { tolerance: 0.01, ..Settings::default() };
         let mut solve = |task: Task<'a>| loop {
             if steps > 0 {
@@ -122,9 +124,9 @@ impl SeriesSystem {
                 let unspoilt = projected.without_residual();
                 let is_spoilt = steps >= 8
                     && unspoilt.answer(task.allowance, question, &self.settings).is_err();
-                if is_spoilt || subspace.known() >= most || subspace.frontier().is_empty() {
+                if is_spoilt || is_spent(&subspace, steps) || subspace.frontier().is_empty() {
                     let may_sharpen = precision == Precision::DOUBLE
-                        && subspace.known() < most
+                        && !is_spent(&subspace, steps)
                         && (task.allowance.is_none()
                             || projected.answer(task.allowance, question, &loose).is_ok());
                     return Err(if may_sharpen {
@@ -136,7 +138,7 @@ impl SeriesSystem {
             }
             // A look costs the cube of the subspace's size.
             for _ in 0..=steps / 16 {
-                if subspace.known() < most.max(1) && !subspace.frontier().is_empty() {
+                if (steps == 0 || !is_spent(&subspace, steps)) && !subspace.frontier().is_empty() {
                     subspace.grow(operator.times(subspace.frontier()));
                     steps += 1;
                 }

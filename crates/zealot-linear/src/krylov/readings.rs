@@ -1,12 +1,15 @@
 //! One pass through the series, as the ports read it: C Φ(t) v forwards, or Bᵀ Φ(t)ᵀ v backwards.
 
-use zealot_numbers::{Matrix, Scalar};
+use zealot_numbers::{Matrix, Scalar, parallel};
 
 use super::expansion::Table;
 use super::operator::GramianOperator;
 
 /// The most terms, and the most numbers, that wait to be weighted together.
-const WAITING: (usize, usize) = (64, 1 << 23);
+const WAITING: (usize, usize) = (32, 1 << 23);
+/// One thread weights them for at least so many columns, and so many multiply-adds.
+const SHARED_COLUMNS: usize = 24;
+const SHARED_WORK: usize = 1 << 22;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -59,6 +62,9 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         let (mut waiting, mut done, mut squares) = (Vec::new(), 0, 0.0);
         let mut sums: Option<Matrix<T>> = None;
         self.each_reading(direction, start, &mut |reading| {
+            if waiting.is_empty() {
+                waiting.reserve((WAITING.0 * reading.len()).min(WAITING.1 + reading.len()));
+            }
             waiting.extend_from_slice(reading);
             done += 1;
             let (rows, count) = (reading.len(), waiting.len() / reading.len());
@@ -78,7 +84,13 @@ impl<T: Scalar + Copy> GramianOperator<T> {
                     let part = weights.rows_at(&Vec::from_iter(terms.clone().map(|k| k - first)));
                     let left =
                         &waiting[(terms.start + count - done) * rows..][..terms.len() * rows];
-                    T::multiply_add(own, left, rows, part.entries(), None);
+                    let width = SHARED_COLUMNS.max(SHARED_WORK / left.len());
+                    let shares = own
+                        .chunks_mut(width * rows)
+                        .zip(part.entries().chunks(width * terms.len()));
+                    parallel::map(shares, |(own, part)| {
+                        T::multiply_add(own, left, rows, part, None)
+                    });
                 }
             }
             waiting.clear();

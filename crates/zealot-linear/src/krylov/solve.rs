@@ -4,7 +4,7 @@ use itertools::Itertools;
 use zealot_numbers::{DoubleDouble, Matrix, Precision, Scalar, Size, parallel};
 
 use super::gaps::GapSeries;
-use super::method::{Reduction, SeriesNumber, SeriesSystem};
+use super::method::{LANCZOS_SHARE, Reduction, SeriesNumber, SeriesSystem};
 use super::plan::SeriesPlan;
 use crate::energy::{GramianError, Multiplier, Optima, OutputVector, ReducedTask, SquareMatrix};
 use crate::method::{Batch, Solved};
@@ -50,7 +50,6 @@ impl SeriesSystem {
     ) -> Attempt<Outcomes<'a>> {
         let (rough, fine) = (|| self.gap_series::<f64>(), || self.gap_series::<DoubleDouble>());
         let (nothing, basis) = (&|| Ok(()), &|| self.basis().map(drop));
-        // Lanczos is often quicker than a factor, so it may try first for as much work.
         let of_factor =
             self.work_of(Reduction::Factor, &batch.tasks[0]).map(|work| work.each_of(1));
         let of_factor =
@@ -84,7 +83,7 @@ impl SeriesSystem {
             }
             (Reduction::Projection, true) => {
                 each_gap(batch, &rough()?, nothing, &|batch, vectors| {
-                    let budget = of_factor.unwrap_or(batch.budget);
+                    let budget = of_factor.map_or(batch.budget, |work| LANCZOS_SHARE * work);
                     let solved = self.by_lanczos(Batch { budget, ..batch }, vectors.clone())?;
                     if of_factor.is_some() && solved.iter().any(Result::is_err) {
                         self.by_factor(batch, vectors)

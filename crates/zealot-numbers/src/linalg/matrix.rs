@@ -55,11 +55,6 @@ impl<T> Matrix<T> {
         Self { rows, ..self }
     }
 
-    /// Keeps the first so many columns.
-    pub fn truncate(&mut self, columns: usize) {
-        self.entries.stored.truncate(self.entries.skipped + columns * self.rows);
-    }
-
     pub fn rows(&self) -> usize {
         self.rows
     }

@@ -19,6 +19,6 @@ pub use inverse::inverse;
 pub use lanes::Lanes;
 pub use matrix::Matrix;
 pub use scalar::{Scalar, vectorised};
-pub use singular::singular_vectors;
+pub use singular::SingularVectors;
 pub use sparse::Sparse;
 pub use sparse_cholesky::SparseCholesky;
