@@ -36,7 +36,7 @@ fn each_failure_has_its_status_and_names_its_cause() {
         ("inspect chain:99999999999999999999999", 4, "the generators stop at"),
         ("energy chain:7000 --drivers 1", 4, "all nodes as drivers"),
         ("energy chain:8 --dynamics conformity --horizon 1e9", 4, "rounds are past the limit"),
-        ("energy chain:8 --drivers 1 --max-work 10", 4, "--max-work raises the limit"),
+        ("energy chain:8 --drivers 1 --max-work 10", 4, "a limit of "),
         ("energy chain:60 --drivers 1 --horizon 0.001", 4, "limits of f64"),
     ] {
         sandbox.refuse(arguments, status, message);

@@ -1,5 +1,6 @@
 //! The `zealot` command, end to end.
 
+mod advice;
 mod answers;
 mod campaigns;
 mod failures;

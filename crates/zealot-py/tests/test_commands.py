@@ -210,3 +210,15 @@ def test_a_bad_argument_is_named(message, network, options):
 def test_an_unknown_option_is_a_type_error():
     with pytest.raises(TypeError, match="'influenced'"):
         zealot.rank(KARATE, influenced=[0])
+
+
+def test_a_budget_turns_the_tradeoff_round():
+    campaign = {"drivers": [0, 33], "influenced": [2], "belief": -5}
+    with pytest.warns(Notice, match="a smaller miss"):
+        rows = zealot.energy(nx.karate_club_graph(), tradeoff=True, **campaign).to_frame()
+    assert list(rows.columns) == ["belief", "miss", "energy"]
+    miss, energy = rows.miss[5], rows.energy[5]
+    bought = zealot.energy(nx.karate_club_graph(), budget=energy, **campaign)
+    assert_allclose(bought.to_frame().miss, [miss], rtol=1e-8)
+    path = zealot.trajectory(nx.karate_club_graph(), budget=energy, **campaign)
+    assert_allclose([path.miss, np.sqrt(np.mean((path.states[-1] - 5) ** 2))], miss, rtol=1e-8)
