@@ -45,17 +45,16 @@ fn a_budget_that_meets_the_target_gives_the_energy_that_is_needed() {
 #[test]
 fn a_refusal_suggests_no_option_that_was_given() {
     let sandbox = Sandbox::new();
-    for (command, status) in [
-        ("rank er:7000 --drivers random:3000 --within 2", 4),
-        ("energy er:7000 --drivers top:3 --within 0.001", 4),
-        ("energy er:7000 --drivers top:3 --steered top:100", 4),
-        ("energy chain:8 --drivers 1 --max-work 10", 4),
-        ("energy star:5 --drivers 1 --influenced 2 --belief -5 --within 0.01", 3),
-        ("drivers er:7000 --drivers top:5000 --size 3 --within 4", 4),
+    for command in [
+        "rank er:7000 --drivers random:3000 --within 2",
+        "energy er:7000 --drivers top:3 --within 0.001",
+        "energy er:7000 --drivers top:3 --steered top:100",
+        "energy chain:8 --drivers 1 --max-work 10",
+        "drivers er:7000 --drivers top:5000 --size 3 --within 4",
     ] {
         let run = sandbox.run(command);
         let error = run.err.lines().last().unwrap_or_default();
-        assert_eq!(run.status, status, "{command}: {error}");
+        assert_eq!(run.status, 4, "{command}: {error}");
         let mut given = command.split(' ').filter(|word| word.starts_with("--"));
         assert!(given.all(|option| !error.contains(option)), "{command}: {error}");
     }

@@ -44,8 +44,8 @@ pub(crate) fn advised(task: Task, asked: Asked, command: Command<'_>) -> Result<
         let message = match error.downcast_ref() {
             Some(cause @ Error::Uncontrollable { cut_short, obstacle, .. }) => {
                 format!(
-                    "{cause}. {}",
-                    advisor.out_of_reach(*cut_short, obstacle.least_miss.is_some()).join(", or ")
+                    "{cause}{}",
+                    advisor.out_of_reach(*cut_short, obstacle.least_miss.is_some())
                 )
             }
             Some(Error::Limit(limit)) => [limit.to_string()]
@@ -66,22 +66,20 @@ struct Advisor<'a> {
 }
 
 impl Advisor<'_> {
-    fn out_of_reach(&self, cut_short: bool, knows_miss: bool) -> Vec<&'static str> {
+    fn out_of_reach(&self, cut_short: bool, knows_miss: bool) -> String {
         let (model, nodes) = (&self.task.model, self.task.input.network.node_count());
         let miss = match (model.within, knows_miss) {
-            (None, true) => "--within above the least miss would work",
-            (Some(_), true) => "Allow more than the least miss",
-            (_, false) => "`zealot energy --tradeoff` shows how near the drivers can come",
+            (None, true) => ". --within above the least miss would work",
+            (Some(_), true) => ", which is more than --within allows. A larger miss would work",
+            (_, false) => ". `zealot energy --tradeoff` shows how near the drivers can come",
         };
-        let drivers = match self.asked {
-            Asked::BestDrivers { .. } => Some("choose more drivers"),
-            _ => (nodes <= Settings::MAX_DENSE_NODES)
-                .then_some("`zealot drivers` finds drivers to add"),
+        let other = match self.asked {
+            _ if cut_short => ", and a longer horizon may help",
+            Asked::BestDrivers { .. } => ", and more drivers may help",
+            _ if nodes > Settings::MAX_DENSE_NODES => "",
+            _ => ", and `zealot drivers` finds drivers to add",
         };
-        [Some(miss), cut_short.then_some("give it more rounds"), drivers]
-            .into_iter()
-            .flatten()
-            .collect()
+        [miss, other].concat()
     }
 
     fn past(&self, limit: &Limit) -> Vec<String> {

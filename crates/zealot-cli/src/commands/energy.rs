@@ -293,13 +293,11 @@ impl Report for Answer {
             "no_zealot_energy": self.no_zealot_energy,
             "optimal_belief": (!self.task.influenced.is_empty()).then_some(self.solution.optimal_belief),
             "minimum_energy": self.solution.minimum_energy,
+            "no_zealot_miss": self.no_zealot_miss,
+            "minimum_miss": self.solution.minimum_miss,
             "beliefs": self.rows.iter().map(row).collect::<Vec<_>>(),
         });
-        let others = output::if_any([
-            ("no_zealot_miss", self.no_zealot_miss),
-            ("minimum_miss", self.solution.minimum_miss),
-            ("no_zealot_length", self.no_zealot_length),
-        ]);
+        let others = output::if_any([("no_zealot_length", self.no_zealot_length)]);
         output::json([
             answers,
             others,

@@ -144,6 +144,8 @@ impl Report for Answer {
         let answers = json!({
             "belief": self.belief(),
             "energy": path.energy,
+            "miss": path.miss,
+            "no_zealot_miss": self.no_zealot_miss,
             "length": length,
             "drivers": self.drivers().map(driver).collect::<Value>(),
             "nodes": (0..network.node_count()).map(|node| network.name(node)).collect::<Value>(),
@@ -151,8 +153,7 @@ impl Report for Answer {
             "states": path.states,
             "signals": path.signals,
         });
-        let misses = output::if_any([("miss", path.miss), ("no_zealot_miss", self.no_zealot_miss)]);
-        output::json([answers, misses, output::accuracy_json(path.accuracy), task.to_json()])
+        output::json([answers, output::accuracy_json(path.accuracy), task.to_json()])
     }
 
     fn print_csv(&self) -> Result<()> {
