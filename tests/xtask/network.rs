@@ -108,7 +108,7 @@ fn what_cannot_work_is_refused_before_any_work() {
     sandbox.write("apart.net", "*Vertices 5\n*Edges\n1 2\n2 3\n3 4\n");
     for (arguments, message) in [
         ("2 4 --network town.csv", "Fig. 4 takes no network"),
-        ("2 6 --network long.txt", "are past the limit of 2,000"),
+        ("2 6 --network long.txt", "are past the limit of 2000"),
         ("2 9 --network long.txt", "are past the limit of 1500"),
         ("2 9 --network apart.net", "node 5 is isolated"),
         ("2 --network absent.csv", "absent.csv"),

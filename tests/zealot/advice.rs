@@ -82,7 +82,7 @@ fn what_a_refusal_names_does_work() {
 fn sizes_are_given_as_people_read_them() {
     let sandbox = Sandbox::new();
     sandbox.refuse("drivers er:4000 --size 3 --within 4", 4, "510 GB, past the limit of 4.3 GB");
-    sandbox.refuse("energy ring:100001 --drivers 1", 4, "6,000 nodes, and there are 100,001");
+    sandbox.refuse("energy ring:100001 --drivers 1", 4, "6000 nodes, and there are 100,001");
 }
 
 #[test]

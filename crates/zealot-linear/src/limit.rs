@@ -93,10 +93,15 @@ fn in_units(bytes: u64) -> String {
     format!("{amount} {}", ["bytes", "kB", "MB", "GB", "TB"][power as usize])
 }
 
-/// With a comma between the thousands.
+/// With a comma between the thousands, from five digits on.
 fn grouped(count: impl ToString) -> String {
     let digits: Vec<char> = count.to_string().chars().collect();
-    digits.rchunks(3).rev().map(String::from_iter).collect::<Vec<_>>().join(",")
+    digits
+        .rchunks(if digits.len() > 4 { 3 } else { 4 })
+        .rev()
+        .map(String::from_iter)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 impl Limit {

@@ -184,14 +184,14 @@ impl Field {
                 let [r0, r1, r2, r3, r4, r5, r6, r7] = rows;
                 let pairs = [(r0, r1), (r2, r3), (r4, r5), (r6, r7)];
                 let pairs = pairs.map(|(a, b)| (&a[..sum.len()], &b[..sum.len()]));
-                for at in 0..sum.len() {
-                    let mut held = sum[at];
+                for (at, sum) in sum.iter_mut().enumerate() {
+                    let mut held = *sum;
                     for pair in 0..4 {
                         held += u64::from(factors[2 * pair]) * u64::from(pairs[pair].0[at])
                             + u64::from(factors[2 * pair + 1]) * u64::from(pairs[pair].1[at]);
                         held = held.min(held.wrapping_sub(bound));
                     }
-                    sum[at] = held;
+                    *sum = held;
                 }
             },
         );

@@ -1,4 +1,4 @@
-"""A few drivers in SciPy: a factor Z of the Gramian by Chebyshev series, and its singular values."""
+"""A few drivers in SciPy: a factor Z of the Gramian by Chebyshev series, and its SVD."""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -18,7 +18,7 @@ MAX_STEPS = 300
 class Series:
     """e^(At) = Σ cₖ(t) Tₖ(X), where X = I − Laplacian/β."""
 
-    def __init__(self, case: Case, pool: ThreadPoolExecutor, threads: int, rule: int = 12) -> None:
+    def __init__(self, case: Case, pool: ThreadPoolExecutor, threads: int) -> None:
         strengths, self.pool, self.drivers = case.weights.sum(axis=1), pool, case.drivers
         # Gershgorin's bound on the spectrum, after steps of the power method.
         scales = strengths
@@ -31,7 +31,7 @@ class Series:
 
         halvings = int(np.log2(beta * case.horizon)) + 1
         ends = np.append(0, case.horizon * 0.5 ** np.arange(halvings, -1, -1))
-        nodes, weights = np.polynomial.legendre.leggauss(rule)
+        nodes, weights = np.polynomial.legendre.leggauss(12)
         halves = np.diff(ends)[:, None] / 2
         times, weights = (
             (ends[:-1, None] + halves * (nodes + 1)).ravel(),
@@ -46,7 +46,8 @@ class Series:
 
     @cached_property
     def overlaps(self) -> Array:
-        return self.samples @ self.samples.T
+        products: Array = self.samples @ self.samples.T
+        return products
 
     def twice(self, vector: Array) -> Array:
         if len(self.blocks) == 1:

@@ -168,19 +168,24 @@ impl SeriesSystem {
         Some(Work { shared, per_task: passes * pass_work })
     }
 
-    /// The one to start with for these tasks, and the least work of any.
-    pub(super) fn reduction(&self, tasks: &[Task<'_>]) -> Option<(Reduction, Work)> {
+    /// For so many tasks like this one.
+    pub(super) fn cheapest(&self, task: &Task<'_>, count: usize) -> Option<(Reduction, Work)> {
         use Reduction::{Factor, FewOutputs, Projection, Whitening};
         let suiting = [FewOutputs, Whitening, Factor, Projection]
             .into_iter()
-            .filter_map(|reduction| Some((reduction, self.work_of(reduction, &tasks[0])?)));
-        let each = |work: Work| work.each_of(tasks.len());
-        let (cheapest, work) = suiting.min_by(|a, b| each(a.1).total_cmp(&each(b.1)))?;
+            .filter_map(|reduction| Some((reduction, self.work_of(reduction, task)?)));
+        suiting.min_by(|a, b| a.1.each_of(count).total_cmp(&b.1.each_of(count)))
+    }
+
+    /// The one to start with for these tasks, and the least work of any.
+    fn reduction(&self, tasks: &[Task<'_>]) -> Option<(Reduction, Work)> {
+        let (cheapest, work) = self.cheapest(&tasks[0], tasks.len())?;
         // An easy miss takes Lanczos only a few steps.
-        let lanczos_may_try = cheapest == Factor
+        let lanczos_may_try = cheapest == Reduction::Factor
             && tasks[0].allowance.is_some()
-            && LANCZOS_SHARE * each(work) > 2.0 * FEW_STEPS * self.plan::<f64>()?.pass_work;
-        Some((if lanczos_may_try { Projection } else { cheapest }, work))
+            && LANCZOS_SHARE * work.each_of(tasks.len())
+                > 2.0 * FEW_STEPS * self.plan::<f64>()?.pass_work;
+        Some((if lanczos_may_try { Reduction::Projection } else { cheapest }, work))
     }
 }
 

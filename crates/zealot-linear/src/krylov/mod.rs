@@ -5,9 +5,10 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | Series for Φ, G and W | `plan`, `expansion`, `operator`, `readings`, `gaps` |
-//! | A small Gramian | `few_outputs`, `factor`, `projection` with its `subspace` |
+//! | A small Gramian | `few_outputs`, `factor`, `projection` with its `subspace`, `corrections` |
 //! | The trait's parts | `method`, `solve`, `propagator`, `responses`, `input_sets` |
 
+mod corrections;
 mod expansion;
 mod factor;
 mod few_outputs;

@@ -130,7 +130,11 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     pub(super) fn tally(&self, terms: usize) -> impl Fn() {
         let is_long = self.plan.pass_work > LONG_PASS;
         let tally = self.settings.tally("sparse products", self.plan.precision.0, terms);
-        move || is_long.then(|| tally(1)).unwrap_or_default()
+        move || {
+            if is_long {
+                tally(1);
+            }
+        }
     }
 
     /// Σₖ Pₖ(X) Σᵢ seriesᵢₖ·vectorᵢ, and the same for what `add_more(k, sum)` adds in so many terms.
@@ -138,7 +142,8 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     pub(super) fn states_of(
         &self,
         parts: &[(&[T], &[T])],
-        (terms, add_more): (usize, &dyn Fn(usize, &mut [T])),
+        terms: usize,
+        add_more: &dyn Fn(usize, &mut [T]),
     ) -> Vec<T> {
         let acting = parts.iter().filter(|part| part.1.iter().any(|&entry| entry != T::zero()));
         let (length, parts) = (parts[0].1.len(), acting.collect_vec());
@@ -160,7 +165,7 @@ impl<T: Scalar + Copy> GramianOperator<T> {
     /// C times that, with nothing more.
     pub(super) fn outputs_of(&self, parts: &[(&[T], &[T])]) -> Vec<T> {
         let tally = self.tally(parts.iter().map(|part| part.0.len()).min().unwrap_or(0));
-        self.read(self.states_of(parts, (0, &|_, _| tally())))
+        self.read(self.states_of(parts, 0, &|_, _| tally()))
     }
 
     /// A forcing as it acts on the state.

@@ -1,9 +1,6 @@
-//! M projected on a subspace that grows until the residual outside it is small.
-//!
-//! Lanczos grows it by products with M. With a factor in `f64` at hand, that factor's corrections
-//! grow it instead (Davidson), and one or two give the digits of double-double.
+//! M projected on a subspace, which Lanczos grows until the residual outside it is small.
 
-use zealot_numbers::{DoubleDouble, Precision, Real, Size};
+use zealot_numbers::{Precision, Size};
 
 use super::method::{MAX_VALUES, SeriesNumber, SeriesSystem};
 use super::solve::{Outcomes, Vectors};
@@ -14,16 +11,15 @@ use crate::spectral::Mode;
 use crate::{Attempt, Failure, Question, Settings, System, Task};
 
 const MAX_VECTORS: usize = 600;
-const MAX_CORRECTIONS: usize = 6;
 
 /// A task's gap and response, and their coordinates in a subspace.
-struct Ends<T> {
-    vectors: [OutputVector<T>; 2],
-    coordinates: [Vec<T>; 2],
+pub(super) struct Ends<T> {
+    pub(super) vectors: Vectors<T>,
+    pub(super) coordinates: [Vec<T>; 2],
 }
 
 /// What a subspace gives for a task.
-enum Verdict<'a> {
+pub(super) enum Verdict<'a> {
     Solved(Box<Solved<'a>>),
     /// More vectors may help. This is the relative error so far.
     Open(f64),
@@ -44,7 +40,7 @@ impl SeriesSystem {
     }
 
     /// With the residual, for this lower bound on the eigenvalues of M.
-    fn projected<T: SeriesNumber>(
+    pub(super) fn projected<T: SeriesNumber>(
         &self,
         subspace: &Subspace<T>,
         ends: &Ends<T>,
@@ -57,7 +53,7 @@ impl SeriesSystem {
     }
 
     /// A path needs a sharper signal than an energy does, as far as rounding allows one.
-    fn verdict<'a, T: SeriesNumber>(
+    pub(super) fn verdict<'a, T: SeriesNumber>(
         &'a self,
         (subspace, projected): (&Subspace<T>, &ReducedTask<T>),
         task: Task<'a>,
@@ -149,72 +145,9 @@ impl SeriesSystem {
         Ok(solved)
     }
 
-    pub(super) fn by_corrections<'a>(
-        &'a self,
-        batch: Batch<'a>,
-        vectors: Vectors<DoubleDouble>,
-    ) -> Attempt<Outcomes<'a>> {
-        let (Batch { tasks, question, precision, .. }, operator) =
-            (batch, self.operator::<DoubleDouble>()?);
-        let round = |one: &OutputVector<DoubleDouble>| {
-            OutputVector::new(rounded(&one.values), one.absolute, one.scale)
-        };
-        let (basis, rough) = (self.basis()?, vectors.each_ref().map(round));
-        let (mut directions, coordinates) = Self::spanned(&vectors, precision);
-        let (ends, mut images) = (Ends { vectors, coordinates }, Vec::new());
-        let least = self.least_eigenvalue().max(basis.least_eigenvalue());
-        self.in_singular_basis(&rough, |rough, lift| {
-            let mut solve = |task: Task<'a>| {
-                let mut more = Vec::new();
-                for optimum in rough
-                    .solve(task.allowance, question, &self.settings)
-                    .iter()
-                    .flat_map(|found| found.0.iter())
-                {
-                    more.push(lift(&optimum.multiplier.values));
-                    // An optimal amplitude and a parabola take the response's own multiplier too.
-                    if optimum.amplitude.error > Size::ZERO || task.allowance.is_none() {
-                        more.push(
-                            basis.solve(rounded(&ends.vectors[1].values), optimum.shift.to_f64()),
-                        );
-                    }
-                }
-                for _ in 0..MAX_CORRECTIONS {
-                    more.drain(..)
-                        .for_each(|new| drop(directions.add(new.iter().map(Real::cast).collect())));
-                    images.extend(operator.times(&directions.frontier()[images.len()..]));
-                    let mut subspace = directions.clone();
-                    subspace.grow(images.clone());
-                    let projected = self.projected(&subspace, &ends, least)?;
-                    if let Verdict::Solved(solved) =
-                        self.verdict((&subspace, &projected), task, question)?
-                    {
-                        return Ok(*solved);
-                    }
-                    let mut projected = projected;
-                    let Some(residual) = projected.residual.take() else { break };
-                    let Ok((optima, Ok(_))) =
-                        projected.solve(task.allowance, question, &self.settings)
-                    else {
-                        break;
-                    };
-                    for optimum in optima.iter() {
-                        let outside = residual.rows.times_vector(&optimum.multiplier.values);
-                        let coordinates = [vec![Real::zero(); subspace.known()], outside].concat();
-                        let whole = subspace
-                            .combination(&coordinates, vec![Real::zero(); projected.outputs]);
-                        more.push(basis.solve(rounded(&whole), optimum.shift.to_f64()));
-                    }
-                }
-                Err(self.at_limit(rough, &task, question, 0))
-            };
-            tasks.iter().map(|&task| solve(task)).collect()
-        })
-    }
-
     /// A lower bound on M's eigenvalues. With an input at every state, the last step alone gives I,
     /// and in continuous time no state fades faster than ‖A‖₂ ≤ √(‖A‖₁‖A‖∞).
-    fn least_eigenvalue(&self) -> Size {
+    pub(super) fn least_eigenvalue(&self) -> Size {
         let System { matrix, horizon, .. } = &*self.system;
         match self.plan::<f64>().and_then(|plan| plan.expansion) {
             _ if !self.steers_each_output() => Size::ZERO,
@@ -228,8 +161,4 @@ impl SeriesSystem {
             }
         }
     }
-}
-
-fn rounded(values: &[DoubleDouble]) -> Vec<f64> {
-    values.iter().map(Real::to_f64).collect()
 }

@@ -218,7 +218,8 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
             };
             state = operator.states_of(
                 &[(&transition, &state), (&response, &forcing)],
-                (response.len(), &drive),
+                response.len(),
+                &drive,
             );
             visit(&state, signal_at(sample).entries());
             tally(1);
@@ -236,7 +237,7 @@ fn in_steps<T: Scalar + Copy>(
     let (forcing, tally) = (operator.divided(forcing), operator.tally(signal.columns()));
     visit(&state, &vec![T::zero(); signal.rows()]);
     for step in (0..signal.columns()).rev() {
-        state = operator.states_of(&[(&[T::zero(), T::one()], &state)], (0, &|_, _| {}));
+        state = operator.states_of(&[(&[T::zero(), T::one()], &state)], 0, &|_, _| {});
         T::add_scaled(&mut state, &T::one(), &forcing);
         scatter(&operator.inputs, signal.column(step), &mut state, 1);
         visit(&state, signal.column(step));

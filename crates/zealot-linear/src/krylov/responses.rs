@@ -47,16 +47,13 @@ impl SeriesSystem {
         task: Task<'a>,
     ) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         let system = &*self.system;
-        let (rough, squares) = match self.work_of(Reduction::FewOutputs, &task) {
+        let (rough, squares) = match self.cheapest(&task, system.states())? {
             // Each disturbance gives an averaging system another Gramian.
             _ if system.is_discrete() => return None,
-            Some(work) => {
-                let afforded = self.settings.afford(53, 2.0 * work.shared).map_err(Failure::from);
-                (afforded.and_then(|()| self.to_few_outputs(&task)), None)
-            }
-            None => {
-                self.work_of(Reduction::Factor, &task)
-                    .filter(|work| work.shared <= self.settings.max_work)?;
+            (_, work) if 2.0 * work.shared > self.settings.max_work => return None,
+            (Reduction::Whitening | Reduction::Projection, _) => return None,
+            (Reduction::FewOutputs, _) => (self.to_few_outputs(&task), None),
+            (Reduction::Factor, _) => {
                 let has_norms = system.matrix.is_symmetric && system.outputs.is_permutation();
                 let is_complete = !has_norms && self.basis().ok()?.is_complete();
                 let squares =

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, broadcast_rows, array, matrix, number, switch, table
+from ._arrays import Array, array, broadcast_rows, matrix, number, switch, table
 from ._errors import ArgumentError, call, notice
 from ._labels import Labels, aligned, index_of, row_labels
 from ._measured import MeasuredArray, MeasuredFloat, measured
