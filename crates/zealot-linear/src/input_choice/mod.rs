@@ -19,8 +19,9 @@ use crate::engine::Engine;
 use crate::ranking::{ScoredSet, binomial};
 use crate::{Amplitude, Answer, Attempt, Failure, Limit, Question, Settings, Task};
 
-/// Sets that are solved between two looks at the best so far.
+/// Sets that are solved between two looks at the best so far, unless one has work for every thread.
 const AT_ONCE: usize = 4;
+const SHARED_WORK: f64 = 2e9;
 
 /// What a method knows of one task under any set of the inputs.
 pub(crate) trait InputSets: Send + Sync {
@@ -208,7 +209,9 @@ impl InputSearch<'_> {
         let to_beat = |best: &Option<ScoredSet>| {
             best.as_ref().map_or(f64::INFINITY, |best| best.energy * margin)
         };
-        for sets in sets.chunks(AT_ONCE) {
+        let is_large =
+            sets.first().is_some_and(|set| self.sets.work(set.1.len(), 53)[1] > SHARED_WORK);
+        for sets in sets.chunks(if is_large { 1 } else { AT_ONCE }) {
             let open = sets.iter().filter(|set| set.0.max(0.0) < to_beat(&self.best));
             let open = open.filter(|set| self.solved.insert(set.1.clone())).collect_vec();
             let answers = parallel::map(&open, |(_, set)| self.answer(set));
