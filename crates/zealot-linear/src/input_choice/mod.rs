@@ -150,7 +150,7 @@ impl InputSearch<'_> {
         Ok(self.solve(&all, self.work + Settings::SEARCH_WORK).is_ok())
     }
 
-    /// The shift that bounds this set best. The bound has one peak, so two ever finer scans find it.
+    /// The shift that bounds this set best. The bound has one peak, so ever finer scans find it.
     fn best_shift(&self, set: &[usize]) -> Attempt<f64> {
         let least = self.sets.least_shift().max(1e-100);
         let scan = |shifts: Vec<f64>| {
@@ -165,7 +165,11 @@ impl InputSearch<'_> {
         let powers = (0..).map(|power| least * 10_f64.powi(power)).take_while(|&shift| shift < 1e4);
         let rough =
             scan(powers.pad_using(16, |power| least * 10_f64.powi(power as i32)).collect())?;
-        scan((-5..=5).map(|power| rough * 1.5_f64.powi(power)).collect())
+        let near = scan((-5..=5).map(|power| rough * 1.5_f64.powi(power)).collect())?;
+        // Sets that nearly tie are told apart only near the peak.
+        [1.1_f64, 1.02].into_iter().try_fold(near, |shift, ratio| {
+            scan((-2..=2).map(|power| shift * ratio.powi(power)).collect())
+        })
     }
 
     /// `base` with each of `others`, the lowest bound first.

@@ -26,9 +26,10 @@ const AT_ONCE: usize = 64;
 /// The steps that Lanczos usually takes, and the passes of a path.
 const USUAL_STEPS: f64 = 50.0;
 const PATH_PASSES: f64 = 15.0;
-/// Lanczos may try for this share of the work of a factor, if that is a few steps.
-pub(super) const LANCZOS_SHARE: f64 = 0.8;
-const FEW_STEPS: f64 = 12.0;
+/// Lanczos may try for this many times the work of a factor, if that is enough steps. Its passes
+/// are quicker than their estimate, and it stops far sooner where it gains no digits.
+pub(super) const LANCZOS_SHARE: f64 = 2.5;
+const ENOUGH_STEPS: f64 = 36.0;
 /// What one lane of a pass costs, beside a pass of its own.
 const SHARED_PASS: f64 = 0.4;
 
@@ -184,7 +185,7 @@ impl SeriesSystem {
         let lanczos_may_try = cheapest == Reduction::Factor
             && tasks[0].allowance.is_some()
             && LANCZOS_SHARE * work.each_of(tasks.len())
-                > 2.0 * FEW_STEPS * self.plan::<f64>()?.pass_work;
+                > 2.0 * ENOUGH_STEPS * self.plan::<f64>()?.pass_work;
         Some((if lanczos_may_try { Reduction::Projection } else { cheapest }, work))
     }
 }

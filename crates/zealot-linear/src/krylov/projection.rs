@@ -89,11 +89,12 @@ impl SeriesSystem {
         }
     }
 
-    /// The tasks share one subspace.
+    /// The tasks share one subspace. If it `is_trial`, the budget is earned by the digits gained.
     pub(super) fn by_lanczos<'a, T: SeriesNumber>(
         &'a self,
         batch: Batch<'a>,
         vectors: Vectors<T>,
+        is_trial: bool,
     ) -> Attempt<Outcomes<'a>> {
         let (Batch { tasks, question, precision, budget }, operator) =
             (batch, self.operator::<T>()?);
@@ -116,6 +117,10 @@ impl SeriesSystem {
                     Verdict::Open(error) => error,
                 };
                 self.settings.report_digits(Some(error));
+                let gained = error.ln() / self.settings.tolerance.ln();
+                if is_trial && steps as f64 > most_steps * (0.2 + 0.8 * gained.min(1.0)) {
+                    return Err(Failure::Imprecise);
+                }
                 // More steps only lower the shift, so they do not cure what rounding alone spoils.
                 let unspoilt = projected.without_residual();
                 let is_spoilt = steps >= 8

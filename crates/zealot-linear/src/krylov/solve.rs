@@ -84,7 +84,11 @@ impl SeriesSystem {
             (Reduction::Projection, true) => {
                 each_gap(batch, &rough()?, nothing, &|batch, vectors| {
                     let budget = of_factor.map_or(batch.budget, |work| LANCZOS_SHARE * work);
-                    let solved = self.by_lanczos(Batch { budget, ..batch }, vectors.clone())?;
+                    let solved = self.by_lanczos(
+                        Batch { budget, ..batch },
+                        vectors.clone(),
+                        of_factor.is_some(),
+                    )?;
                     if of_factor.is_some() && solved.iter().any(Result::is_err) {
                         self.by_factor(batch, vectors)
                     } else {
@@ -98,7 +102,7 @@ impl SeriesSystem {
                 })
             }
             (_, false) => each_gap(batch, &fine()?, nothing, &|batch, vectors| {
-                self.by_lanczos(batch, vectors)
+                self.by_lanczos(batch, vectors, false)
             }),
         }
     }
