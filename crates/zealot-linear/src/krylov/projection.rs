@@ -109,6 +109,7 @@ impl SeriesSystem {
         let is_spent =
             |subspace: &Subspace<T>, steps| subspace.known() >= most || steps as f64 > most_steps;
         let loose = Settings { tolerance: 0.01, ..Settings::default() };
+        let mut earlier = None;
         let mut solve = |task: Task<'a>| loop {
             if steps > 0 {
                 let projected = self.projected(&subspace, &ends, least)?;
@@ -117,14 +118,20 @@ impl SeriesSystem {
                     Verdict::Open(error) => error,
                 };
                 self.settings.report_digits(Some(error));
-                let gained = error.ln() / self.settings.tolerance.ln();
-                if is_trial && steps as f64 > most_steps * (0.2 + 0.8 * gained.min(1.0)) {
+                // More steps only lower the shift, so they do not cure what rounding alone spoils.
+                let unspoilt = (steps >= 8).then(|| {
+                    projected.without_residual().answer(task.allowance, question, &self.settings)
+                });
+                let is_spoilt = matches!(unspoilt, Some(Err(_)));
+                // The energy settles well before its estimate shows that.
+                let energy = unspoilt.and_then(|answer| answer.ok()?.energies.first().copied());
+                let change = energy
+                    .zip(std::mem::replace(&mut earlier, energy))
+                    .map(|(now, then)| (then / now - 1.0).abs());
+                let gained = change.unwrap_or(1.0).min(error).ln() / self.settings.tolerance.ln();
+                if is_trial && steps as f64 > most_steps * (0.25 + gained).min(1.0) {
                     return Err(Failure::Imprecise);
                 }
-                // More steps only lower the shift, so they do not cure what rounding alone spoils.
-                let unspoilt = projected.without_residual();
-                let is_spoilt = steps >= 8
-                    && unspoilt.answer(task.allowance, question, &self.settings).is_err();
                 if is_spoilt || is_spent(&subspace, steps) || subspace.frontier().is_empty() {
                     let may_sharpen = precision == Precision::DOUBLE
                         && !is_spent(&subspace, steps)
