@@ -15,6 +15,9 @@ const TRIAL_WORK: f64 = 3e10;
 const FEW_CANDIDATES: usize = 50;
 /// Up to so many steered nodes are answered at any size.
 const FEW_STEERED: usize = 64;
+/// The sparse method takes opinions that grow by up to e to this power.
+const MAX_GROWTH: f64 = 4.0;
+const HOW_NEAR: &str = "`zealot energy --tradeoff` shows how near the drivers can come";
 
 /// The message of an error with its way out, which stands in for the library's own.
 #[derive(Debug, thiserror::Error)]
@@ -70,8 +73,8 @@ impl Advisor<'_> {
         let (model, nodes) = (&self.task.model, self.task.input.network.node_count());
         let miss = match (model.within, knows_miss) {
             (None, true) => ". --within above the least miss would work",
-            (Some(_), true) => ", which is more than --within allows. A larger miss would work",
-            (_, false) => ". `zealot energy --tradeoff` shows how near the drivers can come",
+            (Some(_), true) => ". That is more than --within allows: a larger miss would work",
+            (_, false) => &format!(". {HOW_NEAR}"),
         };
         let other = match self.asked {
             _ if cut_short => ", and a longer horizon may help",
@@ -84,7 +87,10 @@ impl Advisor<'_> {
 
     fn past(&self, limit: &Limit) -> Vec<String> {
         match *limit {
-            Limit::SparseMiss { .. } => vec!["a miss of that much or more is answered".into()],
+            Limit::SparseMiss { .. } => vec![match self.asked {
+                Asked::Energy => "a miss of that much or more is answered".into(),
+                _ => "that is for one of the sets, and others may need a larger miss".into(),
+            }],
             Limit::Work { needed, .. } => {
                 let is_given = self.task.settings.max_work != Settings::default().max_work;
                 let name = if is_given { "a limit of" } else { "--max-work" };
@@ -95,7 +101,9 @@ impl Advisor<'_> {
                 self.smaller().into_iter().chain(self.tried()).collect()
             }
             Limit::Precision { .. } | Limit::SparseTolerance { .. } => {
-                self.tried().into_iter().chain(self.smaller()).collect()
+                let is_optimal = self.asked == Asked::Ranking { is_optimal: true };
+                let fixed = is_optimal.then(|| "a fixed belief takes fewer digits".into());
+                self.tried().into_iter().chain(self.smaller()).chain(fixed).collect()
             }
             _ => Vec::new(),
         }
@@ -105,26 +113,37 @@ impl Advisor<'_> {
     fn smaller(&self) -> Option<String> {
         let Self { task, asked, .. } = self;
         let (model, nodes) = (&task.model, task.input.network.node_count());
-        let is_dense =
-            task.is_exact() && task.steered_count() > FEW_STEERED && model.drivers.len() < nodes;
+        let is_exact = task.is_exact() && task.steered_count() > FEW_STEERED;
+        let is_dense = is_exact && model.drivers.len() < nodes;
         let miss = if model.within.is_none() { "--within" } else { "a miss above 0" };
-        let steered =
-            if model.target == Target::Everyone { ", as does --steered mean" } else { "" };
+        let steered = if model.target == Target::Everyone { ", with --steered mean" } else { "" };
         Some(match *asked {
+            _ if matches!(model.dynamics, Dynamics::Continuous { horizon, delta, .. } if -delta * horizon > MAX_GROWTH) =>
+            {
+                format!(
+                    "large networks take a growth, minus delta times the horizon, of up to {MAX_GROWTH}"
+                )
+            }
             Asked::Tradeoff => return None,
-            Asked::Control => "`zealot energy --tradeoff` shows how near the drivers can come".into(),
+            Asked::Control => HOW_NEAR.into(),
             Asked::BestDrivers { size } if model.drivers.len() > size.max(FEW_CANDIDATES) => {
                 let option = if model.drivers.len() == nodes { "--drivers " } else { "" };
-                let also = if task.is_exact() && task.steered_count() > FEW_STEERED { format!(", with {miss}") } else { String::new() };
-                format!("the search is smaller with fewer candidates, such as {option}top:{}{also}", FEW_CANDIDATES.max(2 * size))
+                let also = if is_exact { format!(", with {miss}") } else { String::new() };
+                let count = FEW_CANDIDATES.max(2 * size).min(model.drivers.len() - 1);
+                format!(
+                    "the search is smaller with fewer candidates, such as {option}top:{count}{also}"
+                )
             }
             Asked::Ranking { .. } if task.is_in_rounds() && !is_dense => {
-                "under conformity each node makes a system of its own, where continuous time takes one for all".into()
+                "under conformity each node makes a system of its own, where continuous time takes \
+                 one for all"
+                    .into()
             }
+            Asked::BestDrivers { .. } if is_exact => format!("with {miss} it takes far less"),
             _ if is_dense => format!(
-                "{miss} takes far less{steered}, and `zealot energy --tradeoff` shows what each miss costs"
+                "it takes far less with {miss}{steered} or with all nodes as drivers, and \
+                 `zealot energy --tradeoff` shows what each miss costs"
             ),
-            Asked::Ranking { is_optimal: true } => "a fixed belief takes fewer digits than each node's optimal one".into(),
             _ => return None,
         })
     }
