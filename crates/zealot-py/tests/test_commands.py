@@ -214,9 +214,9 @@ def test_an_unknown_option_is_a_type_error():
 
 def test_a_budget_turns_the_tradeoff_round():
     campaign = {"drivers": [0, 33], "influenced": [2], "belief": -5}
-    with pytest.warns(Notice, match="a smaller miss"):
-        rows = zealot.energy(nx.karate_club_graph(), tradeoff=True, **campaign).to_frame()
+    rows = zealot.energy(nx.karate_club_graph(), tradeoff=True, **campaign).to_frame()
     assert list(rows.columns) == ["belief", "miss", "energy"]
+    assert (rows.energy.iloc[0], rows.miss.iloc[-1]) == (0, 0)
     miss, energy = rows.miss[5], rows.energy[5]
     bought = zealot.energy(nx.karate_club_graph(), budget=energy, **campaign)
     assert_allclose(bought.to_frame().miss, [miss], rtol=1e-8)
