@@ -55,7 +55,7 @@ fn task(seed: u64) -> Problem {
 /// and says whether the first is sparse, as it must be for this `share` of the seeds or more.
 fn against_dense<R: Clone>(
     (seeds, share): (u64, f64),
-    ask: impl Fn(&Solver<'_>, &[usize], u64) -> Result<R, Error>,
+    ask: impl Fn(&Solver<'_>, &[usize], (u64, f64)) -> Result<R, Error>,
     change: impl Fn(&mut Model),
     compare: impl Fn(R, R) -> bool,
 ) {
@@ -64,8 +64,10 @@ fn against_dense<R: Clone>(
     for seed in 0..seeds {
         let Problem { network, mut model, influenced } = task(seed);
         change(&mut model);
-        let ask =
-            |settings| ask(&Solver::new(&network, model.clone(), settings)?, &influenced, seed);
+        let ask = |settings: Settings| {
+            let run = (seed, settings.tolerance);
+            ask(&Solver::new(&network, model.clone(), settings)?, &influenced, run)
+        };
         let mut fine = settings(1e-13, Method::Dense);
         fine.max_bits = 106;
         let Ok(fine) = ask(fine) else { continue };
@@ -120,7 +122,7 @@ fn the_misses_of_a_budget_are_within_their_estimates() {
 
 #[test]
 fn trajectories_are_within_their_estimates() {
-    let ask = |solver: &Solver<'_>, set: &[usize], seed: u64| {
+    let ask = |solver: &Solver<'_>, set: &[usize], (seed, _): (u64, f64)| {
         solver.trajectory(set, BELIEFS[seed as usize % 3], [2, 7, 30][seed as usize / 3 % 3])
     };
     let compare = |rough: Trajectory, fine: Trajectory| {
@@ -163,7 +165,7 @@ fn candidates_agree(rough: Vec<Candidate>, fine: Vec<Candidate>) -> bool {
 
 #[test]
 fn rankings_are_within_their_estimates() {
-    let ask = |solver: &Solver<'_>, _: &[usize], seed: u64| {
+    let ask = |solver: &Solver<'_>, _: &[usize], (seed, _): (u64, f64)| {
         let ranker = Ranker::new(solver, BELIEFS[seed as usize % 3], Goal::Hinder)?;
         let mut all = ranker.nodes().to_vec();
         all.sort_by_key(|one| one.nodes[0]);
@@ -195,11 +197,10 @@ fn the_best_pair_to_influence_is_that_of_the_dense_method() {
 
 #[test]
 fn the_best_drivers_are_those_of_the_dense_method() {
-    let ask = |solver: &Solver<'_>, set: &[usize], _| {
+    let ask = |solver: &Solver<'_>, set: &[usize], (_, tolerance): (u64, f64)| {
         let (mut best, search) = solver.best_drivers(2, set, BELIEFS[0])?;
         // A set within twice the tolerance of the best may stand in for it.
-        best.accuracy.relative_error +=
-            if best.accuracy.relative_error > 1e-8 { 2e-3 } else { 0.0 };
+        best.accuracy.relative_error += 2.0 * tolerance;
         Ok(Vec::from_iter((search == Search::Exhaustive).then_some(best)))
     };
     let few = |model: &mut Model| {
