@@ -8,6 +8,9 @@ use std::process::ExitCode;
 use clap::Parser;
 use zealot_paper::{BlessCommand, CheckCommand, ClaimsCommand, FiguresCommand, Places, console};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Reproduce Chen and Yong (doi:10.1063/5.0085222)
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
