@@ -1,40 +1,87 @@
 //! Stopping long work from another thread.
 
 use std::cell::OnceCell;
+use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 thread_local! {
     /// That of the pool to which this thread belongs.
-    static OWN: OnceCell<Interrupter> = const { OnceCell::new() };
+    static MUST_STOP: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
 }
+
+/// The pool of the last run. New threads, and memory for them, cost as much as a small task.
+static IDLE: Mutex<Option<Pool>> = Mutex::new(None);
 
 /// What an interrupted computation unwinds with.
 struct Interrupted;
+
+struct Pool {
+    threads: rayon::ThreadPool,
+    must_stop: Arc<AtomicBool>,
+    process: u32,
+    /// The number of threads that the environment asked for.
+    wanted: Option<OsString>,
+}
+
+impl Pool {
+    fn idle_or_new() -> Option<Self> {
+        let (process, wanted) = (std::process::id(), std::env::var_os("RAYON_NUM_THREADS"));
+        // A fork may have copied the lock while it was held, and it copies no threads.
+        match IDLE.try_lock().ok().and_then(|mut idle| idle.take()) {
+            Some(pool) if pool.process != process => std::mem::forget(pool),
+            Some(pool) if pool.wanted == wanted => return Some(pool),
+            _ => {}
+        }
+        let must_stop = Arc::<AtomicBool>::default();
+        let shared = must_stop.clone();
+        let adopt = move |_| MUST_STOP.with(|cell| drop(cell.set(shared.clone())));
+        let threads = rayon::ThreadPoolBuilder::new().start_handler(adopt).build().ok()?;
+        Some(Self { threads, must_stop, process, wanted })
+    }
+}
 
 /// Runs work that any of its clones can stop.
 ///
 /// The work is stopped by unwinding, with no message, so this needs `panic = "unwind"`. Solvers and
 /// systems stay usable afterwards.
 #[derive(Debug, Clone, Default)]
-pub struct Interrupter(Arc<AtomicBool>);
+pub struct Interrupter(Arc<Mutex<Runs>>);
+
+#[derive(Debug, Default)]
+struct Runs {
+    is_interrupted: bool,
+    /// What stops each pool that is at work.
+    flags: Vec<Arc<AtomicBool>>,
+}
 
 impl Interrupter {
+    fn runs(&self) -> MutexGuard<'_, Runs> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Asks the work to stop, which it does within about one matrix product.
     pub fn interrupt(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        let mut runs = self.runs();
+        runs.is_interrupted = true;
+        runs.flags.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
     }
 
     /// The result of `work`, or `None` if it was interrupted. It has threads of its own, so it may
     /// also be called after a fork.
     pub fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Option<R> {
-        let own = self.clone();
-        let adopt = move |_| OWN.with(|cell| drop(cell.set(own.clone())));
-        let Ok(pool) = rayon::ThreadPoolBuilder::new().start_handler(adopt).build() else {
-            return Some(work());
-        };
-        match catch_unwind(AssertUnwindSafe(|| pool.install(work))) {
+        let Some(pool) = Pool::idle_or_new() else { return Some(work()) };
+        let mut runs = self.runs();
+        pool.must_stop.store(runs.is_interrupted, Ordering::Relaxed);
+        runs.flags.push(pool.must_stop.clone());
+        drop(runs);
+        let outcome = catch_unwind(AssertUnwindSafe(|| pool.threads.install(work)));
+        self.runs().flags.retain(|flag| !Arc::ptr_eq(flag, &pool.must_stop));
+        if let Ok(mut idle) = IDLE.try_lock() {
+            idle.get_or_insert(pool);
+        }
+        match outcome {
             Err(payload) if !payload.is::<Interrupted>() => resume_unwind(payload),
             outcome => outcome.ok(),
         }
@@ -43,7 +90,7 @@ impl Interrupter {
 
 /// A place at which interrupted work stops.
 pub fn checkpoint() {
-    if OWN.with(|cell| cell.get().is_some_and(|own| own.0.load(Ordering::Relaxed))) {
+    if MUST_STOP.with(|cell| cell.get().is_some_and(|flag| flag.load(Ordering::Relaxed))) {
         resume_unwind(Box::new(Interrupted));
     }
 }
