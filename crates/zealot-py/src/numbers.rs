@@ -43,9 +43,10 @@ pub(crate) fn bytes<R: AsRef<[f64]>>(
 ) -> PyResult<Bytes<'_>> {
     let rows = Vec::from_iter(rows);
     PyByteArray::new_with(py, rows.iter().map(|row| size_of_val(row.as_ref())).sum(), |all| {
-        let mut slots = all.as_chunks_mut().0.iter_mut();
-        for row in &rows {
-            row.as_ref().iter().zip(&mut slots).for_each(|(one, slot)| *slot = one.to_ne_bytes());
+        let mut rest = all.as_chunks_mut().0;
+        for row in rows.iter().map(R::as_ref) {
+            let slots = rest.split_off_mut(..row.len()).unwrap_or_default();
+            slots.iter_mut().zip(row).for_each(|(slot, one)| *slot = one.to_ne_bytes());
         }
         Ok(())
     })

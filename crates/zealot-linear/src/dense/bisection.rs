@@ -6,7 +6,7 @@ use std::iter::successors;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{Matrix, Precision, Scalar};
+use zealot_numbers::{Matrix, Precision, Scalar, Size};
 
 use super::ends::Ends;
 use super::flow::Flow;
@@ -193,6 +193,9 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         let leaves = T::of((place as f64).exp2());
         // The series of more rows would not fit in the cache.
         let at_once = if of_inputs.is_some() { 128_usize } else { 32 }.next_multiple_of(count);
+        let least = paths.iter().map(|path| path.signal_norm).fold(paths[0].signal_norm, Size::min);
+        let negligible =
+            least.squared() * self.precision.rounding() / Size::of(height.div_ceil(at_once) as f64);
         for first in (0..height).step_by(at_once) {
             let rows = (height - first).min(at_once);
             let some = ends.with_columns(rows, |_, all, entries| {
@@ -201,7 +204,7 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
             let states = some.states.as_ref().map(|_| all.last_states(0, &some));
             let forces = all.forces.as_ref().and_then(|forces| some.weighted(forces));
             let moments = match of_inputs {
-                Some(moments) => some.costates.times(&moments.matrix),
+                Some(moments) => moments.of_signals(&some.costates, negligible),
                 None => {
                     all.hamiltonian.segment(states, some.costates, forces.as_ref(), false).signals
                 }

@@ -28,7 +28,7 @@ pub(super) struct Segment<T> {
 
 pub(super) struct HamiltonianStep<T> {
     /// Its length h, in continuous time.
-    length: Option<T>,
+    pub(super) length: Option<T>,
     /// A, Aᵀ, B and Bᵀ
     matrix: Sparse<T>,
     adjoint: Sparse<T>,

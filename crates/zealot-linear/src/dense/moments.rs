@@ -17,7 +17,23 @@ pub(super) struct InputMoments<T> {
     /// That of the interval which they span.
     pub(super) place: usize,
     /// A row for each state, and the inputs' columns for each degree in turn.
-    pub(super) matrix: Matrix<T>,
+    matrix: Matrix<T>,
+    /// For each degree, the most energy that it and the later ones take from a unit costate.
+    tails: Vec<Size>,
+}
+
+impl<T: Scalar> InputMoments<T> {
+    /// Those of the signal of each row of `costates`. The degrees are orthogonal, so those that add up to
+    /// a `negligible` energy are left out.
+    pub(super) fn of_signals(&self, costates: &Matrix<T>, negligible: Size) -> Matrix<T> {
+        let square = T::norm(costates.entries()).squared();
+        let left_out = self.tails[1..].iter().filter(|&&tail| tail * square < negligible).count();
+        let columns = self.matrix.columns() / self.tails.len() * (self.tails.len() - left_out);
+        let (mut moments, rows) = (Matrix::zeros(costates.rows(), columns), costates.rows());
+        let kept = &self.matrix.entries()[..columns * self.matrix.rows()];
+        T::multiply_add(moments.entries_mut(), costates.entries(), rows, kept, None);
+        moments
+    }
 }
 
 impl<T: Scalar> FlowTree<T> {
@@ -40,7 +56,14 @@ impl<T: Scalar> FlowTree<T> {
                 }
                 (place, moments) = (place + 1, doubled);
             }
-            Some(InputMoments { place, matrix: moments.reshaped(size) })
+            let length = leaf.length.as_ref()?.size() * Size::two_to(place as f64);
+            let mut tails = vec![Size::ZERO; moments.columns() + 1];
+            for degree in (0..moments.columns()).rev() {
+                let own = T::norm(moments.column(degree)).squared() * (2 * degree + 1) as f64;
+                tails[degree] = tails[degree + 1] + own * length;
+            }
+            tails.pop();
+            Some(InputMoments { place, matrix: moments.reshaped(size), tails })
         };
         pays.then(|| cached(&self.input_moments[usize::from(joins)], find))?.as_ref()
     }

@@ -17,7 +17,7 @@ pub(crate) struct BoundaryValues<'a, T> {
     /// f + z b
     pub(crate) forcing: Vec<T>,
     pub(crate) reference: Option<&'a [f64]>,
-    /// √E, beside which a faded costate may be dropped.
+    /// √E, beside which a faded costate or a faint moment may be dropped.
     pub(crate) signal_norm: Size,
 }
 

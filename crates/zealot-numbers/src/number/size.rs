@@ -19,6 +19,7 @@ impl Size {
     }
 
     /// The size of `value`. An overflowed value has no known size.
+    #[inline]
     pub fn of(value: f64) -> Self {
         Self(if value.is_finite() { value.abs().log2() } else { f64::NAN })
     }
@@ -86,6 +87,7 @@ impl Mul for Size {
 impl Mul<f64> for Size {
     type Output = Self;
 
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         self * Self::of(factor)
     }
