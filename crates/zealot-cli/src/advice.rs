@@ -13,10 +13,6 @@ use crate::output::{Report, rounded, with_notices};
 const TRIAL_WORK: f64 = 3e10;
 /// A search among so many candidates is within the limits on any network that has a factor.
 const FEW_CANDIDATES: usize = 50;
-/// Up to so many steered nodes are answered at any size.
-const FEW_STEERED: usize = 64;
-/// The sparse method takes opinions that grow by up to e to this power.
-const MAX_GROWTH: f64 = 4.0;
 const HOW_NEAR: &str = "`zealot energy --tradeoff` shows how near the drivers can come";
 
 /// The message of an error with its way out, which stands in for the library's own.
@@ -113,15 +109,16 @@ impl Advisor<'_> {
     fn smaller(&self) -> Option<String> {
         let Self { task, asked, .. } = self;
         let (model, nodes) = (&task.model, task.input.network.node_count());
-        let is_exact = task.is_exact() && task.steered_count() > FEW_STEERED;
+        let is_exact = task.is_exact() && task.steered_count() > Settings::FEW_OUTPUTS;
         let is_dense = is_exact && model.drivers.len() < nodes;
         let miss = if model.within.is_none() { "--within" } else { "a miss above 0" };
         let steered = if model.target == Target::Everyone { ", with --steered mean" } else { "" };
         Some(match *asked {
-            _ if matches!(model.dynamics, Dynamics::Continuous { horizon, delta, .. } if -delta * horizon > MAX_GROWTH) =>
+            _ if matches!(model.dynamics, Dynamics::Continuous { horizon, delta, .. } if -delta * horizon > Settings::MAX_GROWTH) =>
             {
                 format!(
-                    "large networks take a growth, minus delta times the horizon, of up to {MAX_GROWTH}"
+                    "large networks take a growth, minus delta times the horizon, of up to {}",
+                    Settings::MAX_GROWTH
                 )
             }
             Asked::Tradeoff => return None,

@@ -18,6 +18,8 @@ use crate::{
 
 /// Tasks whose controls a thread holds at once.
 const BATCH: usize = 960;
+/// The place of the first Krylov method. Those before it are quicker wherever they apply.
+const FIRST_KRYLOV: usize = 2;
 
 /// A system, with what the answers about it share.
 pub struct Engine {
@@ -25,7 +27,7 @@ pub struct Engine {
     pub(crate) system: Arc<System>,
     pub(crate) settings: Settings,
     /// In the order in which they are tried.
-    methods: [Arc<dyn NumericalMethod>; 4],
+    methods: Vec<Arc<dyn NumericalMethod>>,
     /// The last of them, which takes any task. It also measures M, and says why a task fails.
     dense: Arc<Dense>,
 }
@@ -36,12 +38,13 @@ impl Engine {
         let system = Arc::new(system);
         let system = system.balanced().map_or(system, Arc::new);
         let dense = Arc::new(Dense::new(&system, &settings));
-        let methods: [Arc<dyn NumericalMethod>; 4] = [
-            Arc::new(Spectral::by_eigenvectors(&system, &settings)),
-            Arc::new(Spectral::by_lanczos(&system, &settings)),
-            Arc::new(Krylov::new(&system, &settings)),
-            dense.clone(),
+        let spectral = [
+            Spectral::by_eigenvectors(&system, &settings),
+            Spectral::by_lanczos(&system, &settings),
         ];
+        let mut methods = Vec::from(spectral.map(|one| Arc::new(one) as Arc<dyn NumericalMethod>));
+        methods.extend(Krylov::all(&system, &settings).map(|one| Arc::new(one) as _));
+        methods.push(dense.clone());
         Self { system, settings, methods, dense }
     }
 
@@ -142,35 +145,45 @@ impl Engine {
     }
 
     /// The methods that are worth trying, in order, each with its place and its budget for a task.
+    /// That is what the cheapest later method would cost, and one that usually costs more is left out.
     pub(crate) fn methods(
         &self,
         tasks: &[Task<'_>],
         question: &Question,
     ) -> impl Iterator<Item = (&dyn NumericalMethod, usize, f64)> {
-        let (max_work, states) = (self.settings.max_work, self.system.states());
-        let work = move |method: &dyn NumericalMethod| {
-            Some(method.work(tasks, question)?.each_of(tasks.len()))
+        let (max_work, states, last) =
+            (self.settings.max_work, self.system.states(), self.methods.len() - 1);
+        let work = move |place: usize| {
+            let method = &self.methods[place];
+            let is_allowed = match (self.settings.method, method.kind()) {
+                (Method::Sparse, kind) => kind == Method::Sparse,
+                (Method::Dense, _) => false,
+                (_, Method::Sparse) => states > Settings::SMALL_SYSTEM,
+                _ => states <= Settings::MAX_DENSE_NODES,
+            };
+            Some(is_allowed.then(|| method.work(tasks, question))??.each_of(tasks.len()))
         };
-        let budget = move |method: &dyn NumericalMethod| match (self.settings.method, method.kind())
-        {
-            _ if std::ptr::addr_eq(method, &*self.dense) => Some(max_work),
-            (Method::Sparse, Method::Sparse) => work(method).map(|_| max_work),
-            (Method::Sparse | Method::Dense, _) => None,
-            (_, Method::Sparse) if states <= Settings::SMALL_SYSTEM => None,
-            _ if states > Settings::MAX_DENSE_NODES => work(method).map(|_| max_work),
-            _ => work(method).and_then(|own| work(&*self.dense).filter(|&dense| own <= dense)),
+        let budget = move |place: usize| {
+            let (own, first_later) =
+                (work(place)?, if place < FIRST_KRYLOV { last } else { place + 1 });
+            let later = (first_later..=last).filter_map(work).fold(f64::INFINITY, f64::min);
+            (own <= later).then_some(later.min(max_work))
         };
-        let all = self.methods.iter().enumerate();
-        all.filter_map(move |(place, method)| {
-            Some((&**method, place, budget(&**method)?.min(max_work)))
-        })
+        let chosen = (0..last).filter_map(move |place| Some((place, budget(place)?)));
+        chosen
+            .chain([(last, max_work)])
+            .map(|(place, budget)| (&*self.methods[place], place, budget))
     }
 
-    /// That of the first method that would be tried.
-    pub(crate) fn least_work(&self, tasks: &[Task<'_>], question: &Question) -> Work {
-        let first =
-            self.methods(tasks, question).find_map(|(method, ..)| method.work(tasks, question));
-        first.unwrap_or(Work { shared: 0.0, per_task: 0.0 })
+    /// The one that would be tried first, and what it usually costs in `f64`.
+    pub(crate) fn first_method(
+        &self,
+        tasks: &[Task<'_>],
+        question: &Question,
+    ) -> (&dyn NumericalMethod, Work) {
+        let mut methods = self.methods(tasks, question);
+        let first = methods.find_map(|(method, ..)| Some((method, method.work(tasks, question)?)));
+        first.expect("the dense method takes any task")
     }
 
     /// Whether the task's disturbance has this very system.
@@ -240,10 +253,10 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
         let open = all.iter().zip(&mut outcomes).filter(|pair| !matches!(pair.1, Some(Ok(_))));
         let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
         let max_bits = settings.max_bits.min(method.highest_precision().0);
-        // Where a factor ran out of digits, M itself needs more than double-double.
-        let lacks_bits = slots.iter().all(|slot| {
-            matches!(slot, Some(Err(Failure::Limit(Limit::SparseMiss { steps: 0, .. }))))
-        });
+        let lacks_bits = method.kind() == Method::Dense
+            && slots.iter().all(|slot| {
+                matches!(slot, Some(Err(Failure::Limit(limit))) if limit.outruns_double_double())
+            });
         let found = each_at_rising_precision(max_bits, &open, |open, precision| {
             if lacks_bits && precision <= Precision::DOUBLE_DOUBLE {
                 return vec![Err(Failure::Imprecise); open.len()];
@@ -266,12 +279,14 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
     outcomes.into_iter().flatten().collect()
 }
 
-/// Where two methods fail at a limit, that of the earlier and more special one says more.
+/// Where two methods fail at a limit, that of the earlier and more special one says more, unless the
+/// last has come nearer the target.
 fn more_telling(earlier: Option<Failure>, last: Failure, settings: &Settings) -> Failure {
     match (earlier, last) {
         (Some(Failure::Imprecise), Failure::Limit(Limit::DenseNodes { .. })) => {
             Limit::SparseTolerance { tolerance: settings.tolerance }.into()
         }
+        (_, nearer @ Failure::Limit(Limit::SparseMiss { .. })) => nearer,
         (Some(limit @ Failure::Limit(_)), Failure::Limit(_) | Failure::Imprecise) => limit,
         (_, last) => last,
     }

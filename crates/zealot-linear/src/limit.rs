@@ -105,6 +105,11 @@ fn grouped(count: impl ToString) -> String {
 }
 
 impl Limit {
+    /// Whether a factor of M ran out of digits, so that M itself needs more than double-double.
+    pub(crate) fn outruns_double_double(&self) -> bool {
+        matches!(self, Self::SparseMiss { steps: 0, .. })
+    }
+
     pub(crate) fn check_memory(what: &'static str, bytes: u64, max: u64) -> Result<(), Self> {
         if bytes > max { Err(Self::Memory { what, bytes, max }) } else { Ok(()) }
     }

@@ -112,11 +112,11 @@ impl<'a> Ranking<'a> {
                 let states = (0..states).collect_vec();
                 let tasks =
                     states.chunks(1).map(|disturbed| Task { disturbed, ..self.task }).collect_vec();
-                let first = self.engine.methods(&tasks, &self.question).next().map(|first| first.0);
-                let sparse = first.filter(|method| method.kind() == Method::Sparse);
-                let Work { shared, per_task } = sparse
-                    .and_then(|method| method.work(&tasks, &self.question))
-                    .unwrap_or_else(|| dense::work(system, &self.task, Precision(bits)));
+                let Work { shared, per_task } =
+                    match self.engine.first_method(&tasks, &self.question) {
+                        (first, work) if first.kind() == Method::Sparse => work,
+                        _ => dense::work(system, &self.task, Precision(bits)),
+                    };
                 // Each disturbance gives an averaging system another Gramian.
                 sets * (10.0 * SET_WORK + per_task + f64::from(system.is_averaging()) * shared)
             }
@@ -138,13 +138,12 @@ impl<'a> Ranking<'a> {
         let (tasks, slots): (Vec<_>, Vec<_>) =
             open.map(|(disturbed, slot)| (Task { disturbed, ..self.task }, slot)).unzip();
         // One set that has no answer ends the ranking, so one is tried before many are.
-        if let (Some(_), [first, _, ..]) = (&self.extensions, &tasks[..]) {
-            match self.engine.attempts(&[*first], &self.question).remove(0) {
-                Ok(_) | Err(Failure::OutOfReach(_)) => {}
-                Err(failure) => return Err(failure),
-            }
+        let (first, rest) = tasks.split_at(tasks.len().min(self.extensions.iter().len()));
+        let mut solved = self.engine.attempts(first, &self.question);
+        if let Some(Err(failure @ (Failure::Imprecise | Failure::Limit(_)))) = solved.first() {
+            return Err(failure.clone());
         }
-        let solved = self.engine.attempts(&tasks, &self.question);
+        solved.extend(self.engine.attempts(rest, &self.question));
         slots.into_iter().zip(solved).for_each(|(slot, outcome)| *slot = outcome);
         let within_reach = sets
             .into_iter()

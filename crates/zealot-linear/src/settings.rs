@@ -66,6 +66,12 @@ impl Default for Settings {
 impl Settings {
     /// The most states for a dense method, which holds about ten N × N matrices.
     pub const MAX_DENSE_NODES: usize = 6000;
+    /// Up to this many outputs, the sparse method meets a target exactly at any size.
+    #[doc(hidden)]
+    pub const FEW_OUTPUTS: usize = 64;
+    /// It takes states that grow by up to e to this power. Past that its panels would be too long.
+    #[doc(hidden)]
+    pub const MAX_GROWTH: f64 = 4.0;
     /// Up to this many states, the dense method is quick enough for anything.
     pub(crate) const SMALL_SYSTEM: usize = 500;
     /// A search is exhaustive up to this work, which is a few seconds.

@@ -22,7 +22,7 @@ type Curve = Vec<(f64, Answer)>;
 /// One for each amplitude. The task's own allowance is ignored.
 pub fn tradeoffs(engine: &Engine, task: Task<'_>, amplitudes: &[Amplitude]) -> Attempt<Vec<Curve>> {
     let tasks = [Task { allowance: Some(Allowance::Miss(1.0)), ..task }; STEPS as usize];
-    let usual = engine.least_work(&tasks, &Question::default()).each_of(tasks.len()) * STEPS;
+    let usual = engine.first_method(&tasks, &Question::default()).1.each_of(tasks.len()) * STEPS;
     let Settings { max_work, .. } = engine.settings;
     let max_work = (max_work * WORK_SHARE).max(USUAL_MARGIN * usual).min(max_work);
     let system = engine.on_own_engine(task, |engine| engine.system().clone());

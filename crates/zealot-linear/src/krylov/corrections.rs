@@ -5,10 +5,11 @@
 
 use zealot_numbers::{DoubleDouble, Real, Size};
 
-use super::factor::SingularBasis;
-use super::method::SeriesSystem;
+use super::factor::Depth;
 use super::projection::{Ends, Verdict};
-use super::solve::{Outcomes, Vectors};
+use super::series_system::SeriesSystem;
+use super::singular_basis::SingularBasis;
+use super::solve::{Outcomes, Vectors, each_gap};
 use super::subspace::Subspace;
 use crate::energy::{Optima, OutputVector};
 use crate::method::{Batch, Solved};
@@ -26,21 +27,32 @@ struct Corrections<'a> {
 }
 
 impl SeriesSystem {
-    /// The tasks share one subspace.
     pub(super) fn by_corrections<'a>(
         &'a self,
         batch: Batch<'a>,
-        vectors: Vectors<DoubleDouble>,
+        depth: Depth,
     ) -> Attempt<Outcomes<'a>> {
+        each_gap(batch, &self.gap_series()?, &|| self.basis(depth).map(drop), &|batch, vectors| {
+            Ok(self.corrected(batch, self.basis(depth)?, vectors))
+        })
+    }
+
+    /// The tasks share one subspace.
+    fn corrected<'a>(
+        &'a self,
+        batch: Batch<'a>,
+        basis: &'a SingularBasis,
+        vectors: Vectors<DoubleDouble>,
+    ) -> Outcomes<'a> {
         let Batch { tasks, question, precision, .. } = batch;
         let round = |one: &OutputVector<_>| {
             OutputVector::new(rounded(&one.values), one.absolute, one.scale)
         };
-        let (basis, rough_vectors) = (self.basis()?, vectors.each_ref().map(round));
+        let rough_vectors = vectors.each_ref().map(round);
         let (directions, coordinates) = Self::spanned(&vectors, precision);
         let ends = Ends { vectors, coordinates };
         let mut corrections = Corrections { of: self, basis, ends, directions, images: Vec::new() };
-        self.in_singular_basis(&rough_vectors, |rough, lift| {
+        self.in_singular_basis(basis, &rough_vectors, |rough, lift| {
             let solve = |&task: &Task<'a>| {
                 let found =
                     rough.solve(task.allowance, question, &self.settings).map(|found| found.0);

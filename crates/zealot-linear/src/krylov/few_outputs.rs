@@ -1,6 +1,5 @@
 //! The whole Gramian of a few outputs, from one pass backwards for each.
 
-use itertools::Itertools;
 use zealot_numbers::{Matrix, Scalar, parallel};
 
 use super::expansion::Table;
@@ -32,7 +31,11 @@ pub(super) fn whole_gramian<T: Scalar + Copy>(
             (columns[i][j] + columns[j][i]) * T::of(0.5)
         });
     }
-    let signals = output_signals(operator, outputs, &operator.tables);
-    let signals = signals.iter().map(Matrix::entries).collect_vec();
-    Matrix::from_fn(outputs, outputs, |i, j| T::dot(signals[i], signals[j]))
+    products(&output_signals(operator, outputs, &operator.tables))
+}
+
+/// M, from the signals of the outputs.
+pub(super) fn products<T: Scalar>(signals: &[Matrix<T>]) -> Matrix<T> {
+    let product = |i: usize, j: usize| T::dot(signals[i].entries(), signals[j].entries());
+    Matrix::from_fn(signals.len(), signals.len(), product)
 }

@@ -6,9 +6,10 @@ use itertools::Itertools;
 use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Matrix, Scalar, Size};
 
-use super::factor::{Factor, factor_work, spanning_tables};
-use super::few_outputs::output_signals;
-use super::method::{Reduction, SeriesSystem};
+use super::factor::{Depth, Factor, factor_work, spanning_tables};
+use super::few_outputs::{output_signals, products};
+use super::method::Reduction;
+use super::series_system::SeriesSystem;
 use crate::energy::OutputVector;
 use crate::input_choice::{GramianSums, InputGramians, InputSets};
 use crate::polynomial::ROUNDING;
@@ -34,8 +35,8 @@ impl SeriesSystem {
             };
             return Some(gramians.map(|gramians| Box::new(sums(gramians)) as _));
         }
-        self.work_of(Reduction::Factor, &task)?;
-        let [work, _] = factor_work(&self.system, self.plan::<f64>()?)?;
+        self.work_of(Reduction::Factor(Depth::Shallow), &task)?;
+        let [work, _] = factor_work(&self.system, self.plan::<f64>()?, Depth::Shallow)?;
         let sets = || {
             self.settings.afford(53, work)?;
             Ok(Box::new(FactorSets::new(self, task, question.energies[0])?) as _)
@@ -52,11 +53,11 @@ impl SeriesSystem {
         let samples = tables.first().map_or(operator.terms(), |table| table.weights.columns());
         self.check_memory::<f64>(((samples + outputs) * inputs * outputs) as f64)?;
         let signals = output_signals(operator, outputs, &tables);
-        let whole = Matrix::from_fn(outputs, outputs, |i, j| {
-            f64::dot(signals[i].entries(), signals[j].entries())
-        });
-        let mut all =
-            self.formed(operator.plan, (whole, true), self.gap_series()?.gap_and_response(task));
+        let mut all = self.formed(
+            operator.plan,
+            (products(&signals), true),
+            self.gap_series()?.gap_and_response(task),
+        );
         // The roundings of the sums are relative to each set's own Gramian, so they count in φ.
         all.error.transitions = all.error.transitions + Size::of(ROUNDING * (16 + samples) as f64);
         all.error.entries =
@@ -74,8 +75,8 @@ impl SeriesSystem {
 
 /// Bounds from the columns Z of a set's factor. By Woodbury's identity,
 /// dᵀ(Z Zᵀ + μI)⁻¹d = (‖d‖² − dᵀZ (ZᵀZ + μI)⁻¹Zᵀd) / μ, and ZᵀZ is small.
-struct FactorSets<'a> {
-    factor: &'a Factor,
+struct FactorSets {
+    factor: Factor,
     /// For each input: its block transposed, and that times the gap, the response and itself.
     own: Vec<[Matrix<f64>; 3]>,
     /// For an input that others have been tried with, their transposed blocks times its block.
@@ -88,9 +89,10 @@ struct FactorSets<'a> {
     offset: Option<f64>,
 }
 
-impl<'a> FactorSets<'a> {
-    fn new(of: &'a SeriesSystem, task: Task<'_>, amplitude: Amplitude) -> Attempt<Self> {
-        let (factor, vectors) = (of.factor()?, of.gap_series::<f64>()?.gap_and_response(&task));
+impl FactorSets {
+    fn new(of: &SeriesSystem, task: Task<'_>, amplitude: Amplitude) -> Attempt<Self> {
+        let (factor, vectors) =
+            (of.factor(Depth::Shallow)?, of.gap_series::<f64>()?.gap_and_response(&task));
         let outputs = of.system.outputs.count();
         let ends = Matrix::from_fn(outputs, 2, |output, end| vectors[end].values[output]);
         let own = parallel::map(&factor.blocks, |block| {
@@ -163,14 +165,16 @@ impl<'a> FactorSets<'a> {
         let gross = self.forms[(0, 0)].sqrt() + offset.abs() * self.forms[(1, 1)].sqrt();
         let of_products = self.rounding() * (gross + (trace * whole.abs()).sqrt()).powi(2) / shift;
         let of_gap = (self.vectors[0].error() + self.vectors[1].error() * offset).to_f64();
-        let error = self.factor.error(trace.sqrt(), columns.len(), 0.0);
+        let error = self.factor.error(trace.sqrt(), columns.len(), [0.0; 2]);
         let of_factor = (error.transitions * error.floor.sqrt()).to_f64() * whole.abs().sqrt();
-        let error = of_products + 2.0 * (of_gap + of_factor) * (whole.abs() / shift).sqrt();
+        let of_dropped = (error.entries * error.floor).to_f64() * whole.abs() / shift;
+        let error =
+            of_products + of_dropped + 2.0 * (of_gap + of_factor) * (whole.abs() / shift).sqrt();
         Some(whole - self.radius_squared / shift - error)
     }
 }
 
-impl InputSets for FactorSets<'_> {
+impl InputSets for FactorSets {
     fn least_shift(&self) -> f64 {
         let largest = self.own.iter().map(|own| own[2].norm()).fold(Size::ZERO, Size::max);
         1e3 * self.rounding() * largest.to_f64()

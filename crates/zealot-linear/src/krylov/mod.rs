@@ -5,8 +5,8 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | Series for Φ, G and W | `plan`, `expansion`, `operator`, `readings`, `gaps` |
-//! | A small Gramian | `few_outputs`, `factor`, `projection` with its `subspace`, `corrections` |
-//! | The trait's parts | `method`, `solve`, `propagator`, `responses`, `input_sets` |
+//! | A small Gramian | `few_outputs`, `factor` and its `singular_basis`, `projection` with its `subspace`, `corrections` |
+//! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses`, `input_sets` |
 
 mod corrections;
 mod expansion;
@@ -21,6 +21,8 @@ mod projection;
 mod propagator;
 mod readings;
 mod responses;
+mod series_system;
+mod singular_basis;
 mod solve;
 mod subspace;
 

@@ -7,12 +7,10 @@ use super::expansion::Expansion;
 use crate::energy::GramianError;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
 use crate::spectral::saturation;
-use crate::{Form, System};
+use crate::{Form, Settings, System};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
 const LINK_COST: f64 = 15.0;
-/// Past a growth by e to this power, the panels would be too long.
-const MAX_GROWTH: f64 = 4.0;
 
 /// What the method needs, known before any costly work.
 #[derive(Clone, Copy)]
@@ -51,7 +49,7 @@ impl SeriesPlan {
                 }
                 _ => (matrix.laplacian_decay()?, rows.map(|row| matrix.strength(row)).collect()),
             };
-            (-delta * duration <= MAX_GROWTH).then_some(())?;
+            (-delta * duration <= Settings::MAX_GROWTH).then_some(())?;
             let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
             let (basis, rate) = match matrix.is_symmetric {
                 true => (

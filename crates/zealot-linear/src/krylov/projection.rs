@@ -2,8 +2,9 @@
 
 use zealot_numbers::{Precision, Size};
 
-use super::method::{MAX_VALUES, SeriesNumber, SeriesSystem};
-use super::solve::{Outcomes, Vectors};
+use super::operator::GramianOperator;
+use super::series_system::{MAX_VALUES, SeriesNumber, SeriesSystem};
+use super::solve::{Outcomes, Vectors, each_gap};
 use super::subspace::Subspace;
 use crate::energy::{Optima, OutputVector, ReducedTask, SubspaceResidual};
 use crate::method::{Batch, Solved};
@@ -89,72 +90,27 @@ impl SeriesSystem {
         }
     }
 
-    /// The tasks share one subspace. If it `is_trial`, the budget is earned by the digits gained.
     pub(super) fn by_lanczos<'a, T: SeriesNumber>(
         &'a self,
         batch: Batch<'a>,
-        vectors: Vectors<T>,
-        is_trial: bool,
     ) -> Attempt<Outcomes<'a>> {
-        let (Batch { tasks, question, precision, budget }, operator) =
-            (batch, self.operator::<T>()?);
+        let operator = self.operator::<T>()?;
         if !operator.plan.is_function {
             self.check_memory::<T>((4 * operator.terms() * self.system.inputs.count()) as f64)?;
         }
-        let (mut subspace, coordinates) = Self::spanned(&vectors, precision);
-        let (ends, least, mut steps) = (Ends { vectors, coordinates }, self.least_eigenvalue(), 0);
-        let most =
-            MAX_VECTORS.min(8 * MAX_VALUES as usize / size_of::<T>() / self.system.outputs.count());
-        let most_steps = budget / (2.0 * operator.plan.pass_work * precision.product_cost());
-        let is_spent =
-            |subspace: &Subspace<T>, steps| subspace.known() >= most || steps as f64 > most_steps;
-        let loose = Settings { tolerance: 0.01, ..Settings::default() };
-        let mut earlier = None;
-        let mut solve = |task: Task<'a>| loop {
-            if steps > 0 {
-                let projected = self.projected(&subspace, &ends, least)?;
-                let error = match self.verdict((&subspace, &projected), task, question)? {
-                    Verdict::Solved(solved) => return Ok(*solved),
-                    Verdict::Open(error) => error,
-                };
-                self.settings.report_digits(Some(error));
-                // More steps only lower the shift, so they do not cure what rounding alone spoils.
-                let unspoilt = (steps >= 8).then(|| {
-                    projected.without_residual().answer(task.allowance, question, &self.settings)
-                });
-                let is_spoilt = matches!(unspoilt, Some(Err(_)));
-                // The energy settles well before its estimate shows that.
-                let energy = unspoilt.and_then(|answer| answer.ok()?.energies.first().copied());
-                let change = energy
-                    .zip(std::mem::replace(&mut earlier, energy))
-                    .map(|(now, then)| (then / now - 1.0).abs());
-                let gained = change.unwrap_or(1.0).min(error).ln() / self.settings.tolerance.ln();
-                if is_trial && steps as f64 > most_steps * (0.25 + gained).min(1.0) {
-                    return Err(Failure::Imprecise);
-                }
-                if is_spoilt || is_spent(&subspace, steps) || subspace.frontier().is_empty() {
-                    let may_sharpen = precision == Precision::DOUBLE
-                        && !is_spent(&subspace, steps)
-                        && (task.allowance.is_none()
-                            || projected.answer(task.allowance, question, &loose).is_ok());
-                    return Err(if may_sharpen {
-                        Failure::Imprecise
-                    } else {
-                        self.at_limit(&projected, &task, question, steps)
-                    });
-                }
-            }
-            // A look costs the cube of the subspace's size.
-            for _ in 0..=steps / 16 {
-                if (steps == 0 || !is_spent(&subspace, steps)) && !subspace.frontier().is_empty() {
-                    subspace.grow(operator.times(subspace.frontier()));
-                    steps += 1;
-                }
-            }
-        };
-        let solved = tasks.iter().map(|&task| solve(task)).collect();
-        self.settings.report_digits(None);
-        Ok(solved)
+        let step_work = 2.0 * operator.plan.pass_work * batch.precision.product_cost();
+        each_gap(batch, &self.gap_series()?, &|| Ok(()), &|Batch { tasks, .. }, vectors| {
+            let (subspace, coordinates) = Self::spanned(&vectors, batch.precision);
+            let (ends, least) = (Ends { vectors, coordinates }, self.least_eigenvalue());
+            let budget = (batch.budget * tasks.len() as f64).min(self.settings.max_work);
+            let most_steps = (budget / step_work) as usize;
+            let mut lanczos =
+                Lanczos { of: self, operator, subspace, ends, least, steps: 0, most_steps };
+            lanczos.step();
+            let solved = tasks.iter().map(|&task| lanczos.solve(task, batch.question)).collect();
+            self.settings.report_digits(None);
+            Ok(solved)
+        })
     }
 
     /// A lower bound on M's eigenvalues. With an input at every state, the last step alone gives I,
@@ -171,6 +127,71 @@ impl SeriesSystem {
                 };
                 Size::of(Mode { rate, horizon: *horizon }.gramian(*horizon))
             }
+        }
+    }
+}
+
+/// The subspace that the tasks of one gap share.
+struct Lanczos<'a, T> {
+    of: &'a SeriesSystem,
+    operator: &'a GramianOperator<T>,
+    subspace: Subspace<T>,
+    ends: Ends<T>,
+    /// A lower bound on the eigenvalues of M.
+    least: Size,
+    steps: usize,
+    most_steps: usize,
+}
+
+impl<'a, T: SeriesNumber> Lanczos<'a, T> {
+    fn step(&mut self) {
+        self.subspace.grow(self.operator.times(self.subspace.frontier()));
+        self.steps += 1;
+    }
+
+    fn is_spent(&self) -> bool {
+        let room = 8 * MAX_VALUES as usize / size_of::<T>() / self.of.system.outputs.count();
+        self.subspace.known() >= MAX_VECTORS.min(room) || self.steps > self.most_steps
+    }
+
+    fn can_grow(&self) -> bool {
+        !self.is_spent() && !self.subspace.frontier().is_empty()
+    }
+
+    fn solve(&mut self, task: Task<'a>, question: &Question) -> Attempt<Solved<'a>> {
+        let (of, settings) = (self.of, &self.of.settings);
+        loop {
+            let projected = of.projected(&self.subspace, &self.ends, self.least)?;
+            match of.verdict((&self.subspace, &projected), task, question)? {
+                Verdict::Solved(solved) => return Ok(*solved),
+                Verdict::Open(error) => settings.report_digits(Some(error)),
+            }
+            // More steps only lower the shift, so they do not cure what rounding alone spoils.
+            let is_spoilt = self.steps >= 8
+                && projected.without_residual().answer(task.allowance, question, settings).is_err();
+            if is_spoilt || !self.can_grow() {
+                return Err(self.why_not(&projected, &task, question));
+            }
+            // A look costs the cube of the subspace's size.
+            for _ in 0..=self.steps / 16 {
+                if self.can_grow() {
+                    self.step();
+                }
+            }
+        }
+    }
+
+    /// More digits may help only where work is left, and an allowance has at least a rough answer.
+    fn why_not(&self, projected: &ReducedTask<T>, task: &Task<'_>, question: &Question) -> Failure {
+        let loose = Settings { tolerance: 0.01, ..Settings::default() };
+        let may_sharpen = projected.error.precision == Precision::DOUBLE
+            && !self.is_spent()
+            && (task.allowance.is_none()
+                || projected.answer(task.allowance, question, &loose).is_ok());
+        if may_sharpen {
+            Failure::Imprecise
+        } else {
+            self.of.at_limit(projected, task, question, self.steps)
         }
     }
 }

@@ -10,8 +10,8 @@ use itertools::Itertools;
 use zealot_numbers::{AnyPrecision, Matrix, Scalar, Size, parallel};
 
 use super::expansion::{Expansion, Table};
-use super::method::{SeriesNumber, SeriesSystem};
 use super::operator::{GramianOperator, integral, scatter};
+use super::series_system::{SeriesNumber, SeriesSystem};
 use crate::energy::Optima;
 use crate::paths::{BoundaryValues, PathScales, Propagator, Visitor, state_level};
 use crate::{Attempt, Question, Task};

@@ -6,8 +6,8 @@ use super::expansion::Table;
 use super::operator::GramianOperator;
 
 /// The most terms, and the most numbers, that wait to be weighted together.
-const WAITING: (usize, usize) = (32, 1 << 23);
-/// One thread weights them for at least so many columns, and so many multiply-adds.
+const WAITING: (usize, usize) = (64, 1 << 23);
+/// One thread weights them for up to so many columns, or else so many multiply-adds.
 const SHARED_COLUMNS: usize = 24;
 const SHARED_WORK: usize = 1 << 22;
 
@@ -60,7 +60,7 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         take: &mut dyn FnMut(Matrix<T>),
     ) -> f64 {
         let (mut waiting, mut done, mut squares) = (Vec::new(), 0, 0.0);
-        let mut sums: Option<Matrix<T>> = None;
+        let mut sums = Matrix::zeros(1, 0);
         self.each_reading(direction, start, &mut |reading| {
             if waiting.is_empty() {
                 waiting.reserve((WAITING.0 * reading.len()).min(WAITING.1 + reading.len()));
@@ -75,8 +75,13 @@ impl<T: Scalar + Copy> GramianOperator<T> {
             if tables.is_empty() {
                 return take(Matrix::from_entries(rows, std::mem::take(&mut waiting)));
             }
-            let columns = || tables.iter().map(|table| table.weights.columns()).sum();
-            let mut rest = sums.get_or_insert_with(|| Matrix::zeros(rows, columns())).entries_mut();
+            if done == count {
+                sums =
+                    Matrix::zeros(rows, tables.iter().map(|table| table.weights.columns()).sum());
+                // A fresh page that is read before it is written faults twice.
+                sums.entries_mut().fill(T::zero());
+            }
+            let mut rest = sums.entries_mut();
             for Table { first, weights } in tables {
                 let own = rest.split_off_mut(..rows * weights.columns()).unwrap_or_default();
                 let terms = (done - count).max(*first)..done.min(first + weights.rows());
@@ -84,7 +89,8 @@ impl<T: Scalar + Copy> GramianOperator<T> {
                     let part = weights.rows_at(&Vec::from_iter(terms.clone().map(|k| k - first)));
                     let left =
                         &waiting[(terms.start + count - done) * rows..][..terms.len() * rows];
-                    let width = SHARED_COLUMNS.max(SHARED_WORK / left.len());
+                    let most = SHARED_COLUMNS.max(SHARED_WORK / left.len());
+                    let width = part.columns().div_ceil(part.columns().div_ceil(most));
                     let shares = own
                         .chunks_mut(width * rows)
                         .zip(part.entries().chunks(width * terms.len()));
@@ -95,7 +101,9 @@ impl<T: Scalar + Copy> GramianOperator<T> {
             }
             waiting.clear();
         });
-        sums.map(take);
+        if !tables.is_empty() {
+            take(sums);
+        }
         squares.sqrt()
     }
 

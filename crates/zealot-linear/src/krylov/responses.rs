@@ -7,16 +7,20 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::{self, cached};
-use zealot_numbers::{DoubleDouble, Scalar, Size};
+use zealot_numbers::{DoubleDouble, Precision, Scalar, Size};
 
+use super::factor::Depth;
 use super::few_outputs::units;
 use super::gaps::GapSeries;
-use super::method::{Reduction, SeriesNumber, SeriesSystem};
+use super::method::Reduction;
+use super::series_system::{SeriesNumber, SeriesSystem};
+use super::singular_basis::SingularBasis;
+use crate::certify::each_at_rising_precision;
 use crate::energy::ReducedTask;
 use crate::method::Extensions;
 use crate::polynomial::{Filter, ROUNDING};
 use crate::spectral::Mode;
-use crate::{Answer, Attempt, Failure, Question, Task};
+use crate::{Answer, Attempt, Question, Task};
 
 /// That of the search for a shift, for each vector of the basis.
 const SEARCH_WORK: f64 = 1e4;
@@ -44,21 +48,31 @@ struct SingleResponses<'a> {
 impl SeriesSystem {
     pub(super) fn extensions<'a>(
         &'a self,
+        reduction: Reduction,
         task: Task<'a>,
     ) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         let system = &*self.system;
-        let (rough, squares) = match self.cheapest(&task, system.states())? {
-            // Each disturbance gives an averaging system another Gramian.
-            _ if system.is_discrete() => return None,
-            (_, work) if 2.0 * work.shared > self.settings.max_work => return None,
-            (Reduction::Whitening | Reduction::Projection, _) => return None,
-            (Reduction::FewOutputs, _) => (self.to_few_outputs(&task), None),
-            (Reduction::Factor, _) => {
+        // Each disturbance gives an averaging system another Gramian.
+        if system.is_discrete()
+            || 2.0 * self.work_of(reduction, &task)?.shared > self.settings.max_work
+        {
+            return None;
+        }
+        let (rough, squares) = match reduction {
+            Reduction::Whitening | Reduction::Projection | Reduction::Factor(Depth::Deep) => {
+                return None;
+            }
+            Reduction::Factor(_) if self.work_of(Reduction::Whitening, &task).is_some() => {
+                return None;
+            }
+            Reduction::FewOutputs => (self.to_few_outputs(&task), None),
+            Reduction::Factor(depth) => {
+                let basis = self.basis(depth).ok()?;
                 let has_norms = system.matrix.is_symmetric && system.outputs.is_permutation();
-                let is_complete = !has_norms && self.basis().ok()?.is_complete();
+                let is_complete = !has_norms && basis.is_complete();
                 let squares =
                     if is_complete { None } else { Some(has_norms.then(|| self.squares())??) };
-                (self.along_singular_vectors(&task), squares)
+                (self.along_singular_vectors(basis, &task), squares)
             }
         };
         let sources = system.outputs.rows().rows().flatten().map(|entry| entry.0).collect_vec();
@@ -79,15 +93,18 @@ impl SeriesSystem {
     }
 
     /// And along what is left of the gap outside them. A last coordinate is for all the rest.
-    fn along_singular_vectors(&self, task: &Task<'_>) -> Attempt<Responses<'_, f64>> {
-        let (series, basis) = (self.gap_series()?, self.basis()?);
+    fn along_singular_vectors(
+        &self,
+        basis: &SingularBasis,
+        task: &Task<'_>,
+    ) -> Attempt<Responses<'_, f64>> {
+        let (series, singular) = (self.gap_series()?, basis.vectors.vectors());
         let (vectors, outside) = basis.reduced(&series.gap_and_response(task));
-        let inside = basis.vectors.entries().chunks(basis.vectors.rows()).map(<[_]>::to_vec);
+        let inside = singular.entries().chunks(singular.rows()).map(<[_]>::to_vec);
         let all = inside.chain(outside.frontier().iter().cloned()).collect_vec();
         let size = all.len() + usize::from(!basis.is_complete());
         let vectors = vectors.map(|vector| vector.in_basis(&vector.values, size, 0.0));
-        let reduced =
-            self.reduced(basis.gramian(size - basis.vectors.columns()), basis.error, vectors);
+        let reduced = self.reduced(basis.gramian(size - singular.columns()), basis.error, vectors);
         Ok(Responses { series, reduced, parts: self.operator()?.adjoint_responses(&all) })
     }
 
@@ -178,20 +195,17 @@ impl Extensions for SingleResponses<'_> {
             };
             return self.answers_from(rough, (base, others), question, Some(&outside));
         }
-        let mut answers = self.answers_from(rough, (base, others), question, None);
-        let open = others
-            .iter()
-            .zip(&mut answers)
-            .filter(|pair| matches!(pair.1, Err(Failure::Imprecise)));
-        let (open, slots): (Vec<usize>, Vec<_>) = open.unzip();
-        let may_sharpen = !open.is_empty()
-            && of.settings.max_bits >= 106
-            && of.work_of(Reduction::FewOutputs, task).is_some();
-        if let Some(Ok(fine)) = may_sharpen.then(|| cached(&self.fine, || of.to_few_outputs(task)))
-        {
-            let found = self.answers_from(fine, (base, &open), question, None);
-            slots.into_iter().zip(found).for_each(|(slot, answer)| *slot = answer);
-        }
-        answers
+        let has_few = of.work_of(Reduction::FewOutputs, task).is_some();
+        let highest = if has_few { Precision::DOUBLE_DOUBLE } else { Precision::DOUBLE };
+        each_at_rising_precision(of.settings.max_bits.min(highest.0), others, |open, precision| {
+            let open = open.iter().map(|&&other| other).collect_vec();
+            if precision == Precision::DOUBLE {
+                return self.answers_from(rough, (base, &open), question, None);
+            }
+            match cached(&self.fine, || of.to_few_outputs(task)) {
+                Ok(fine) => self.answers_from(fine, (base, &open), question, None),
+                Err(failure) => vec![Err(failure.clone()); open.len()],
+            }
+        })
     }
 }

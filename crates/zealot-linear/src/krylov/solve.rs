@@ -1,11 +1,13 @@
 //! From a small Gramian to a task's energies, and to the controls whose paths are asked for.
 
 use itertools::Itertools;
-use zealot_numbers::{DoubleDouble, Matrix, Precision, Scalar, Size, parallel};
+use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel};
 
+use super::factor::Depth;
 use super::gaps::GapSeries;
-use super::method::{LANCZOS_SHARE, Reduction, SeriesNumber, SeriesSystem};
 use super::plan::SeriesPlan;
+use super::series_system::{SeriesNumber, SeriesSystem};
+use super::singular_basis::SingularBasis;
 use crate::energy::{GramianError, Multiplier, Optima, OutputVector, ReducedTask, SquareMatrix};
 use crate::method::{Batch, Solved};
 use crate::paths::{Control, Controls};
@@ -21,7 +23,7 @@ pub(super) type Vectors<T> = [OutputVector<T>; 2];
 
 /// Hands `solve` each run of tasks that differ only in their allowance. What all share is prepared
 /// beside their vectors.
-fn each_gap<'a, T: SeriesNumber>(
+pub(super) fn each_gap<'a, T: SeriesNumber>(
     batch: Batch<'a>,
     series: &GapSeries<'_, T>,
     prepare: &(dyn Fn() -> Attempt<()> + Sync),
@@ -42,71 +44,6 @@ fn each_gap<'a, T: SeriesNumber>(
 }
 
 impl SeriesSystem {
-    /// Tasks with the same ends.
-    pub(super) fn solve<'a>(
-        &'a self,
-        batch: Batch<'a>,
-        reduction: Reduction,
-    ) -> Attempt<Outcomes<'a>> {
-        let (rough, fine) = (|| self.gap_series::<f64>(), || self.gap_series::<DoubleDouble>());
-        let (nothing, basis) = (&|| Ok(()), &|| self.basis().map(drop));
-        let of_factor =
-            self.work_of(Reduction::Factor, &batch.tasks[0]).map(|work| work.each_of(1));
-        let of_factor =
-            of_factor.filter(|&work| work <= batch.budget || reduction == Reduction::Factor);
-        match (reduction, batch.precision == Precision::DOUBLE) {
-            (Reduction::FewOutputs, true) => {
-                each_gap(batch, &rough()?, &|| self.whole::<f64>().map(drop), &|batch, vectors| {
-                    self.by_whole(batch, vectors)
-                })
-            }
-            (Reduction::FewOutputs, false) => each_gap(
-                batch,
-                &fine()?,
-                &|| self.whole::<DoubleDouble>().map(drop),
-                &|batch, vectors| self.by_whole(batch, vectors),
-            ),
-            (Reduction::Whitening, true) => {
-                // A state has the error of a signal times the root of the energy, so it needs every digit.
-                let cut = if batch.question.follows_paths() {
-                    0.0
-                } else {
-                    self.settings.tolerance * 1e-4
-                };
-                let series = &rough()?.whitened(cut)?;
-                each_gap(batch, series, nothing, &|batch, vectors| {
-                    self.by_whitening(batch, series, vectors)
-                })
-            }
-            (Reduction::Factor, true) => {
-                each_gap(batch, &rough()?, basis, &|batch, vectors| self.by_factor(batch, vectors))
-            }
-            (Reduction::Projection, true) => {
-                each_gap(batch, &rough()?, nothing, &|batch, vectors| {
-                    let budget = of_factor.map_or(batch.budget, |work| LANCZOS_SHARE * work);
-                    let solved = self.by_lanczos(
-                        Batch { budget, ..batch },
-                        vectors.clone(),
-                        of_factor.is_some(),
-                    )?;
-                    if of_factor.is_some() && solved.iter().any(Result::is_err) {
-                        self.by_factor(batch, vectors)
-                    } else {
-                        Ok(solved)
-                    }
-                })
-            }
-            (_, false) if of_factor.is_some() => {
-                each_gap(batch, &fine()?, basis, &|batch, vectors| {
-                    self.by_corrections(batch, vectors)
-                })
-            }
-            (_, false) => each_gap(batch, &fine()?, nothing, &|batch, vectors| {
-                self.by_lanczos(batch, vectors, false)
-            }),
-        }
-    }
-
     pub(super) fn reduced<T>(
         &self,
         gramian: SquareMatrix<T>,
@@ -142,70 +79,72 @@ impl SeriesSystem {
         Ok(self.formed(plan, (whole, !plan.is_function), vectors))
     }
 
-    fn by_whole<'a, T: SeriesNumber>(
+    pub(super) fn by_whole<'a, T: SeriesNumber>(
         &'a self,
         batch: Batch<'a>,
-        vectors: Vectors<T>,
     ) -> Attempt<Outcomes<'a>> {
-        Ok(self.each_solved(batch, &self.of_few_outputs(vectors)?, &<[T]>::to_vec))
-    }
-
-    /// With M = I, in the plane of the gap and the response.
-    fn by_whitening<'a>(
-        &'a self,
-        batch: Batch<'a>,
-        series: &GapSeries<'_, f64>,
-        vectors: Vectors<f64>,
-    ) -> Attempt<Outcomes<'a>> {
-        let (operator, (plane, coordinates)) =
-            (self.operator()?, Self::spanned(&vectors, Precision::DOUBLE));
-        let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
-        let mut error = GramianError::of_factoring(operator.states(), Precision::DOUBLE);
-        if batch.question.follows_paths() {
-            error.transitions = error.transitions + Size::of(series.errors[0] + series.errors[1]);
-        }
-        let lift = |coordinates: &[f64]| {
-            let whitened = plane.combination(coordinates, vec![0.0; operator.states()]);
-            operator.outputs_of(&[(series.whitening.as_deref().unwrap_or_default(), &whitened)])
-        };
-        Ok(self.each_solved(batch, &self.reduced(SquareMatrix::identity(2), error, vectors), &lift))
-    }
-
-    /// Passes on the task in the singular vectors of the factor.
-    pub(super) fn in_singular_basis<R>(
-        &self,
-        vectors: &Vectors<f64>,
-        then: impl FnOnce(&ReducedTask<f64>, Lift<'_, f64>) -> R,
-    ) -> Attempt<R> {
-        let basis = self.basis()?;
-        let (vectors, outside) = basis.reduced(vectors);
-        let reduced = self.reduced(basis.gramian(outside.frontier().len()), basis.error, vectors);
-        Ok(then(&reduced, &|coordinates| basis.lifted(coordinates, &outside)))
-    }
-
-    fn by_factor<'a>(&'a self, batch: Batch<'a>, vectors: Vectors<f64>) -> Attempt<Outcomes<'a>> {
-        self.in_singular_basis(&vectors, |reduced, lift| {
-            let mut solved = self.each_solved(batch, reduced, lift);
-            for (task, outcome) in batch.tasks.iter().zip(&mut solved) {
-                // Double-double can only correct an optimum that `f64` has found.
-                if outcome.is_err()
-                    && reduced.solve(task.allowance, batch.question, &self.settings).is_err()
-                {
-                    *outcome = Err(self.at_limit(reduced, task, batch.question, 0));
-                }
-            }
-            solved
+        each_gap(batch, &self.gap_series()?, &|| self.whole::<T>().map(drop), &|batch, vectors| {
+            let reduced = self.of_few_outputs(vectors)?;
+            Ok(self.each_solved(batch, &reduced, &<[T]>::to_vec, &|_| Failure::Imprecise))
         })
     }
 
+    /// With M = I, in the plane of the gap and the response.
+    pub(super) fn by_whitening<'a>(&'a self, batch: Batch<'a>) -> Attempt<Outcomes<'a>> {
+        let (operator, has_paths) = (self.operator()?, batch.question.follows_paths());
+        // A state has the error of a signal times the root of the energy, so it needs every digit.
+        let cut = if has_paths { 0.0 } else { self.settings.tolerance * 1e-4 };
+        let series = self.gap_series::<f64>()?.whitened(cut)?;
+        let mut error = GramianError::of_factoring(operator.states(), Precision::DOUBLE);
+        if has_paths {
+            error.transitions = error.transitions + Size::of(series.errors[0] + series.errors[1]);
+        }
+        each_gap(batch, &series, &|| Ok(()), &|batch, vectors| {
+            let (plane, coordinates) = Self::spanned(&vectors, Precision::DOUBLE);
+            let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
+            let lift = |coordinates: &[f64]| {
+                let whitened = plane.combination(coordinates, vec![0.0; operator.states()]);
+                operator.outputs_of(&[(series.whitening.as_deref().unwrap_or_default(), &whitened)])
+            };
+            let reduced = self.reduced(SquareMatrix::identity(2), error, vectors);
+            Ok(self.each_solved(batch, &reduced, &lift, &|_| Failure::Imprecise))
+        })
+    }
+
+    /// Passes on the task in the singular vectors of a factor.
+    pub(super) fn in_singular_basis<R>(
+        &self,
+        basis: &SingularBasis,
+        vectors: &Vectors<f64>,
+        then: impl FnOnce(&ReducedTask<f64>, Lift<'_, f64>) -> R,
+    ) -> R {
+        let (vectors, outside) = basis.reduced(vectors);
+        let reduced = self.reduced(basis.gramian(outside.frontier().len()), basis.error, vectors);
+        then(&reduced, &|coordinates| basis.lifted(coordinates, &outside))
+    }
+
+    pub(super) fn by_factor<'a>(&'a self, batch: Batch<'a>) -> Attempt<Outcomes<'a>> {
+        let basis = || self.basis(Depth::Shallow);
+        each_gap(batch, &self.gap_series()?, &|| basis().map(drop), &|batch, vectors| {
+            Ok(self.in_singular_basis(basis()?, &vectors, |reduced, lift| {
+                // Double-double can only correct an optimum that `f64` has found.
+                let at_limit = |task: &Task<'_>| self.at_limit(reduced, task, batch.question, 0);
+                self.each_solved(batch, reduced, lift, &at_limit)
+            }))
+        })
+    }
+
+    /// `unsolved` says why a task has no optimum at all.
     fn each_solved<'a, T: SeriesNumber>(
         &'a self,
         Batch { tasks, question, .. }: Batch<'a>,
         reduced: &ReducedTask<T>,
         lift: Lift<'_, T>,
+        unsolved: &(dyn Fn(&Task<'_>) -> Failure + Sync),
     ) -> Outcomes<'a> {
         parallel::map(tasks, |&task| {
-            let (optima, answer) = reduced.solve(task.allowance, question, &self.settings)?;
+            let found = reduced.solve(task.allowance, question, &self.settings);
+            let (optima, answer) = found.map_err(|_| unsolved(&task))?;
             self.solved(task, question, (&optima, answer?), lift)
         })
     }

@@ -120,7 +120,7 @@ impl<T: Scalar + Copy> Recurrence<T> {
 
     /// The lanes that so many vectors take.
     pub(crate) fn lanes_for(vectors: usize) -> usize {
-        if vectors > 2 { Self::MAX_LANES } else { vectors }
+        vectors.next_power_of_two().min(Self::MAX_LANES)
     }
 
     pub(crate) fn new(links: &Sparse<f64>, basis: Basis, diagonal: &[T], scales: &[T]) -> Self {
@@ -166,6 +166,7 @@ impl<T: Scalar + Copy> Recurrence<T> {
                 #[inline(always)]
                 || match lanes {
                     1 => block.step::<1>(out, factors, latest),
+                    4 if const { T::LANES == 8 } => block.step::<4>(out, factors, latest),
                     8 if const { T::LANES == 8 } => block.step::<8>(out, factors, latest),
                     _ => block.step::<2>(out, factors, latest),
                 },

@@ -8,6 +8,7 @@ mod eigen;
 mod inverse;
 mod lanes;
 mod matrix;
+mod qr;
 mod residues;
 mod scalar;
 mod singular;

@@ -1,0 +1,117 @@
+//! One system under the Krylov methods, with what its questions share.
+
+use std::sync::{Arc, OnceLock};
+
+use zealot_numbers::parallel::cached;
+use zealot_numbers::{DoubleDouble, Matrix, Precision, Scalar};
+
+use super::factor::{Depth, Factor};
+use super::few_outputs::whole_gramian;
+use super::gaps::GapSeries;
+use super::operator::GramianOperator;
+use super::plan::SeriesPlan;
+use super::singular_basis::SingularBasis;
+use crate::{Attempt, Failure, Limit, Settings, System};
+
+/// The most numbers in a basis, and in the inputs' view of a series.
+pub(super) const MAX_VALUES: f64 = 5e8;
+
+/// What is built at one precision, when it is first needed.
+pub(super) struct Series<T> {
+    precision: Precision,
+    plan: OnceLock<Option<SeriesPlan>>,
+    operator: OnceLock<GramianOperator<T>>,
+    whole: OnceLock<Matrix<T>>,
+}
+
+/// A number type that the method runs in.
+pub(super) trait SeriesNumber: Scalar + Copy {
+    fn series(of: &SeriesSystem) -> &Series<Self>;
+}
+
+impl SeriesNumber for f64 {
+    fn series(of: &SeriesSystem) -> &Series<Self> {
+        &of.double
+    }
+}
+
+impl SeriesNumber for DoubleDouble {
+    fn series(of: &SeriesSystem) -> &Series<Self> {
+        &of.double_double
+    }
+}
+
+pub(super) struct SeriesSystem {
+    pub(super) system: Arc<System>,
+    pub(super) settings: Settings,
+    double: Series<f64>,
+    double_double: Series<DoubleDouble>,
+    /// One for each [`Depth`].
+    bases: [OnceLock<Attempt<SingularBasis>>; 2],
+}
+
+impl<T> Series<T> {
+    fn new(precision: Precision) -> Self {
+        Self { precision, plan: OnceLock::new(), operator: OnceLock::new(), whole: OnceLock::new() }
+    }
+}
+
+impl SeriesSystem {
+    pub(super) fn new(system: Arc<System>, settings: Settings) -> Self {
+        let (double, double_double) =
+            (Series::new(Precision::DOUBLE), Series::new(Precision::DOUBLE_DOUBLE));
+        Self { system, settings, double, double_double, bases: Default::default() }
+    }
+
+    /// `None` if the system is of another kind.
+    pub(super) fn plan<T: SeriesNumber>(&self) -> Option<SeriesPlan> {
+        let own = T::series(self);
+        *cached(&own.plan, || SeriesPlan::new(&self.system, own.precision))
+    }
+
+    pub(super) fn operator<T: SeriesNumber>(&self) -> Attempt<&GramianOperator<T>> {
+        let plan = self.plan::<T>().ok_or(Failure::Imprecise)?;
+        self.check_memory::<T>(plan.terms * 500.0)?;
+        let make = || GramianOperator::new(&self.system, plan, &self.settings);
+        Ok(cached(&T::series(self).operator, make))
+    }
+
+    pub(super) fn gap_series<T: SeriesNumber>(&self) -> Attempt<GapSeries<'_, T>> {
+        Ok(GapSeries::new(&self.system, self.operator()?))
+    }
+
+    /// For so many numbers in the series of the signals.
+    pub(super) fn check_memory<T>(&self, values: f64) -> Result<(), Limit> {
+        let bytes = (values * size_of::<T>() as f64) as u64;
+        Limit::check_memory("the series of the signals", bytes, 8 * MAX_VALUES as u64)
+    }
+
+    /// The Gramian of a few outputs.
+    pub(super) fn whole<T: SeriesNumber>(&self) -> Attempt<&Matrix<T>> {
+        let (operator, System { inputs, outputs, .. }) = (self.operator::<T>()?, &*self.system);
+        if !operator.plan.is_function {
+            self.check_memory::<T>((operator.samples() * inputs.count() * outputs.count()) as f64)?;
+        }
+        Ok(cached(&T::series(self).whole, || whole_gramian(operator, outputs.count())))
+    }
+
+    pub(super) fn factor(&self, depth: Depth) -> Attempt<Factor> {
+        Factor::new(&self.system, self.operator()?, depth).ok_or(Failure::Imprecise)
+    }
+
+    pub(super) fn basis(&self, depth: Depth) -> Attempt<&SingularBasis> {
+        let find = || {
+            let factor = self.factor(depth)?;
+            self.settings.report("singular vectors", 53, 0, 1);
+            let found = SingularBasis::new(&factor);
+            self.settings.report("singular vectors", 53, 1, 1);
+            found.ok_or(Failure::Imprecise)
+        };
+        cached(&self.bases[depth as usize], find).as_ref().map_err(Failure::clone)
+    }
+
+    /// Whether there is an input at every state, and the outputs are states.
+    pub(super) fn steers_each_output(&self) -> bool {
+        self.system.inputs.is_permutation() && self.system.outputs.is_selection()
+    }
+}
