@@ -42,7 +42,8 @@ pub(crate) fn pose(network: &Network, model: &Model) -> (System, Endpoints) {
         Target::Opinions(opinions) => opinions.iter().map(|pair| pair.1).collect(),
         _ => vec![model.consensus; outputs.count()],
     };
-    let links = Sparse::new(nodes, (0..nodes).map(|node| network.row(node)));
+    let entries = network.link_count() * if network.is_directed() { 1 } else { 2 };
+    let links = Sparse::with_capacity(nodes, entries, (0..nodes).map(|node| network.row(node)));
     let matrix = |form, own| StateMatrix::new(links, !network.is_directed(), form, own);
     let inputs = Ports::picking(&model.drivers, nodes);
     let system = match model.dynamics {

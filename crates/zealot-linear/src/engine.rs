@@ -16,8 +16,8 @@ use crate::{
     System, Task,
 };
 
-/// Tasks whose controls a thread holds at once.
-const BATCH: usize = 960;
+/// A thread holds the controls of two tasks for each state, within these bounds. So few stay in its cache.
+const BATCH: [usize; 2] = [192, 960];
 /// The place of the first Krylov method. Those before it are quicker wherever they apply.
 const FIRST_KRYLOV: usize = 2;
 
@@ -232,6 +232,7 @@ impl Engine {
 fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<Attempt<Answer>> {
     let Some(&(first @ Engine { settings, .. }, _)) = all.first() else { return Vec::new() };
     let own_tasks = all.iter().take_while(|one| std::ptr::eq(one.0, first)).map(|one| one.1);
+    let batch = (2 * first.system.states()).clamp(BATCH[0], BATCH[1]);
     let mut outcomes: Vec<Option<Attempt<Answer>>> = vec![None; all.len()];
     for (method, place, budget) in first.methods(&own_tasks.collect_vec(), question) {
         let attempt = |open: &[&&(&Engine, Task<'_>)], precision| {
@@ -262,9 +263,9 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
                 return vec![Err(Failure::Imprecise); open.len()];
             }
             // The first batch builds what all share, and has every thread for it.
-            let (first, rest) = open.split_at(open.len().min(BATCH));
+            let (first, rest) = open.split_at(open.len().min(batch));
             let mut found = attempt(first, precision);
-            found.extend(parallel::blocks(rest, BATCH, |some| attempt(some, precision)));
+            found.extend(parallel::blocks(rest, batch, |some| attempt(some, precision)));
             found
         });
         for (slot, outcome) in slots.into_iter().zip(found) {

@@ -71,7 +71,7 @@ impl Work {
 pub(crate) struct Solved<'a> {
     pub(crate) answer: Answer,
     /// What is left to follow, for the lengths and signals that the answer still lacks.
-    pub(crate) controls: Option<Controls<'a>>,
+    pub(crate) controls: Option<Box<Controls<'a>>>,
 }
 
 impl From<Answer> for Solved<'_> {

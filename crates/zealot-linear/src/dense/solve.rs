@@ -170,7 +170,7 @@ impl<T: Scalar> EndpointMap<T> {
         let scales = self.path_scales(&task, response_norm, question.samples());
         Ok(Solved {
             answer,
-            controls: Some(Controls { system, task, scales, each, superposition }),
+            controls: Some(Controls { system, task, scales, each, superposition }.into()),
         })
     }
 }

@@ -165,7 +165,7 @@ impl SeriesSystem {
         let (each, scales) =
             (Control::each(question, optima, &on_states), self.path_scales(&task, question)?);
         let controls = Controls { system: &self.system, task, scales, each, superposition: None };
-        Ok(Solved { answer, controls: Some(controls) })
+        Ok(Solved { answer, controls: Some(controls.into()) })
     }
 
     /// Why a task is given up after so many Lanczos `steps`, with a miss that is answered if it has one.

@@ -21,7 +21,16 @@ impl<T: Clone> Sparse<T> {
         columns: usize,
         rows: impl IntoIterator<Item = R>,
     ) -> Self {
-        let (mut starts, mut entries) = (vec![0], Vec::new());
+        Self::with_capacity(columns, 0, rows)
+    }
+
+    /// The same with room for so many entries, which spares a large matrix its copies.
+    pub fn with_capacity<R: IntoIterator<Item = (usize, T)>>(
+        columns: usize,
+        entries: usize,
+        rows: impl IntoIterator<Item = R>,
+    ) -> Self {
+        let (mut starts, mut entries) = (vec![0], Vec::with_capacity(entries));
         for row in rows {
             entries.extend(row);
             starts.push(entries.len());
