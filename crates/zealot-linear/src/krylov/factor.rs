@@ -79,7 +79,7 @@ impl Factor {
         let (tables, lacking) =
             spanning_tables(plan, system.horizon, depth.cut() / plan.terms.sqrt())?;
         let all = (0..inputs).collect_vec();
-        let groups = all.chunks(inputs.div_ceil(inputs.div_ceil(GROUP)));
+        let groups = all.chunks(GROUP);
         let lasting = operator.matrix_error / ROUNDING * plan.memory(system.horizon);
         let (blocks, cut) = (Vec::new(), depth.cut() * bound);
         let mut factor = Self { blocks, noise: 0.0, dropped: 0.0, bound, cut, lasting };
