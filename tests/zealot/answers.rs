@@ -165,6 +165,6 @@ fn listed_links_read_back_from_standard_input_as_the_same_network() {
     let mut command = sandbox.command("energy - --influenced 1,7");
     let read = Run::of(command.stdin(std::fs::File::open(sandbox.path("links")).unwrap()));
     let generated = sandbox.succeed("energy sf:40 --seed 3 --degree 4 --influenced 1,7").out;
-    // The first line tells a file from a generator.
-    assert_eq!(read.out.split_once('\n').unwrap().1, generated.split_once('\n').unwrap().1);
+    // The lines above the model tell a file from a generator.
+    assert_eq!(read.out.split_once("Model").unwrap().1, generated.split_once("Model").unwrap().1);
 }

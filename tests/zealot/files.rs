@@ -29,15 +29,17 @@ fn each_sample_is_read_rightly_or_refused_with_the_way_out() {
         if outcome != "read" {
             let run = inspect(&[]);
             assert!(run.status == 2 && run.err.contains(message), "{file}: {}", run.err);
-            assert_eq!(
-                inspect(&["--unweighted"]).status == 0,
-                run.err.contains("--unweighted"),
-                "{file}"
-            );
+            // A weight that has become a date is to be mended, and not dropped with all the others.
+            let is_way_out =
+                inspect(&["--unweighted"]).status == 0 && !run.err.contains("is a date");
+            assert_eq!(is_way_out, run.err.contains("--unweighted"), "{file}");
             if outcome == "refuse" {
                 continue;
             }
-            settled = message.splitn(2, ' ').map(|word| word.trim_matches('\'')).collect();
+            settled = match message.split_once(" '") {
+                Some((option, value)) => vec![option, value.trim_end_matches('\'')],
+                None => message.split(' ').collect(),
+            };
         }
         let table =
             |more: &[&str]| rows(&inspect(&[&settled[..], &["--format", "csv"], more].concat()));
@@ -97,4 +99,49 @@ fn inspect_tells_what_was_taken() {
     let out = sandbox.succeed("inspect ties").out;
     let layout = r#"links between "gene1" and "gene2", weights from "score"; header on line 2"#;
     assert!(out.contains(layout) && out.contains("a -- b (2), b -- c (3)"), "{out}");
+}
+
+#[test]
+fn every_command_tells_what_was_chosen() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("both.npz", std::fs::read(workspace().join("data/files/two-arrays.npz")).unwrap());
+    for command in
+        ["energy", "energy --tradeoff", "trajectory", "rank", "drivers", "drivers --size 4"]
+    {
+        let command = format!("{command} both.npz --variable ring");
+        assert!(sandbox.succeed(&command).out.contains(r#"variable "ring""#), "{command}");
+        assert!(
+            sandbox
+                .succeed(&format!("{command} --format json"))
+                .out
+                .contains(r#"variable \"ring\""#)
+        );
+    }
+}
+
+#[test]
+fn a_table_of_opinions_gives_each_option_its_own_column() {
+    let sandbox = Sandbox::new();
+    sandbox.write("both", "node,target,start\n1,9,1\n2,8,-2\n");
+    sandbox.write("drawn", "Id,x,y,attitude\n1,100,7,3\n2,200,7,4\n");
+    let model = |options: &str| {
+        let out = sandbox.succeed(&format!("energy chain:2 {options} --format json")).out;
+        serde_json::from_str::<serde_json::Value>(&out).unwrap()["model"].take()
+    };
+    let both = model("--start @both --target @both");
+    assert_eq!(
+        (&both["start"], &both["target"]),
+        (&json!({"1": 1.0, "2": -2.0}), &json!({"1": 9.0, "2": 8.0}))
+    );
+    assert_eq!(both["target_layout"], r#"column "target""#);
+    sandbox.refuse("energy chain:2 --target @drawn", 2, "--target-column attitude");
+    for column in ["attitude", "4"] {
+        assert_eq!(
+            model(&format!("--start @drawn --start-column {column}"))["start"],
+            json!({"1": 3.0, "2": 4.0})
+        );
+    }
+    sandbox.refuse("energy chain:2 --start @drawn --start-column Id", 2, "has the nodes");
+    sandbox.refuse("energy chain:2 --start 1 --start-column 2", 2, "only a file has columns");
 }

@@ -18,8 +18,18 @@ const ARCS: [&str; 9] = [
     "arcs-sparse-plain.mat",
     "arcs-matrix.xlsx",
 ];
-const OTHERS: [&str; 4] =
-    ["two-arrays.npz", "three-sheets.xlsx", "opinions.xlsx", "with-read-me.zip"];
+const OTHERS: [&str; 10] = [
+    "merged.xls",
+    "merged.ods",
+    "names-in-cells.mat",
+    "edge-index-and-attribute.npz",
+    "npz-csr-parts.npz",
+    "zip-netzschleuder.zip",
+    "two-arrays.npz",
+    "three-sheets.xlsx",
+    "opinions.xlsx",
+    "with-read-me.zip",
+];
 
 fn sample(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/../../data/files/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -129,8 +139,7 @@ fn declared_sizes_and_nesting_have_their_limits() {
     for file in [
         zipped(&sparse),
         vast,
-        sheet_with("<row r='4000000000'><c><v>1</v></c></row>".into()),
-        sheet_with("<a>".repeat(200)),
+        sheet_with("<worksheet><sheetData><row r='4000000000'><c><v>1</v></c></row></sheetData></worksheet>".into()),
         "[".repeat(200).into_bytes(),
         format!("<gexf>{}", "<nodes>".repeat(200)).into_bytes(),
         b"dl n=99999999999\ndata:\n".to_vec(),

@@ -124,6 +124,9 @@ fn read(path: &str, flags: Vec<String>, hash: Option<String>) -> Result<OwnNetwo
         "the file has changed since these parameters were saved; name it with --network to use it as it is now"
     );
     let loaded = options.reading.read(&content[..], Path::new(path), options.unweighted)?;
+    if !loaded.layout.is_empty() {
+        tell(format_args!("note: read as {}", printable(&loaded.layout)));
+    }
     loaded.notices.iter().for_each(|notice| tell(format_args!("note: {}", printable(notice))));
     let network =
         if options.largest_component { largest_component(loaded.network)? } else { loaded.network };

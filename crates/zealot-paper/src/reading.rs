@@ -3,11 +3,12 @@
 //! It serves this workspace's two commands, and is no interface for other programs.
 
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use zealot_networks::read::{Format, Loaded, Merge, Options, ReadError, Remark, Setting, read};
+use zealot_networks::read::{Format, Loaded, Merge, Options, ReadError, Setting, read};
 
 /// A parser for one of a few words, each with its meaning.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -21,6 +22,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+const ANSWERS: [(&str, bool); 2] = [("yes", true), ("no", false)];
 const MERGES: [(&str, Merge); 6] = [
     ("sum", Merge::Sum),
     ("mean", Merge::Mean),
@@ -47,12 +49,12 @@ pub struct Reading {
     #[arg(long, value_name = "MARK", value_parser = one_of([("point", '.'), ("comma", ',')]))]
     decimal: Option<char>,
     /// Whether a table's first row is a header
-    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", true), ("no", false)]))]
+    #[arg(long, value_name = "ANSWER", value_parser = one_of(ANSWERS))]
     header: Option<bool>,
     /// The columns of a link's two ends, by name or by number from 1
     #[arg(long, value_name = "FROM,TO", value_parser = columns)]
     columns: Option<[String; 2]>,
-    /// The column or attribute that holds the weights
+    /// The column, attribute or variable that holds the weights
     #[arg(long, value_name = "NAME")]
     weight: Option<String>,
     /// How the weights of a pair that is listed more than once become one
@@ -79,6 +81,26 @@ pub struct Reading {
     /// One of the arrays in a NumPy or MATLAB file, by name or number
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
+    /// The vector beside that array which has the nodes' names
+    #[arg(long, value_name = "VARIABLE")]
+    names: Option<String>,
+    /// One of the files in a zip archive, by name or number
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
+    /// Read only these lines of a table
+    #[arg(long, value_name = "FIRST-LAST", value_parser = lines)]
+    lines: Option<RangeInclusive<usize>>,
+    /// Whether a matrix's last row and column are totals, to be left out
+    #[arg(long, value_name = "ANSWER", value_parser = one_of(ANSWERS))]
+    totals: Option<bool>,
+    /// Whether a cell may list several nodes, as in "Elm, Oak"
+    #[arg(long, value_name = "ANSWER", value_parser = one_of(ANSWERS))]
+    split: Option<bool>,
+}
+
+fn lines(text: &str) -> Result<RangeInclusive<usize>> {
+    let range = |(first, last): (&str, &str)| Some(first.parse().ok()?..=last.parse().ok()?);
+    text.split_once('-').and_then(range).context("expected a first and a last line, as in 1-20")
 }
 
 fn delimiter(text: &str) -> Result<char> {
@@ -121,11 +143,7 @@ impl Reading {
         options.unweighted = unweighted;
         options.file_name = path.file_name().map(|name| name.to_string_lossy().into());
         let mut loaded = read(input, &options).map_err(|error| error.spelt(spell))?;
-        let notice = |remark: &Remark| match &remark.advice {
-            Some(advice) => format!("{}; {}", remark.text, advice.spelt(spell)),
-            None => remark.text.clone(),
-        };
-        loaded.notices = loaded.remarks.iter().map(notice).collect();
+        loaded.notices = loaded.remarks.iter().map(|remark| remark.spelt(spell)).collect();
         if self.reversed {
             loaded.network = loaded.network.reversed();
         }
@@ -148,12 +166,17 @@ impl Reading {
         options.relation = self.relation.clone();
         options.sheet = self.sheet.clone();
         options.variable = self.variable.clone();
+        options.names = self.names.clone();
+        options.member = self.member.clone();
+        options.lines = self.lines.clone();
+        options.totals = self.totals;
+        options.split = self.split;
         options
     }
 }
 
 /// A setting as it is typed in a shell.
-fn flag(setting: &Setting) -> String {
+pub fn flag(setting: &Setting) -> String {
     let (field, value) = setting.parts();
     let name = if field == "format" { "input-format".into() } else { field.replace('_', "-") };
     let Some(value) = value else { return format!("--{name}") };

@@ -4,12 +4,22 @@ use anyhow::{Context, Result, bail, ensure};
 use foldhash::HashMap;
 use itertools::Itertools;
 use zealot_core::{Model, Rival, Target};
-use zealot_networks::read::read_values;
+use zealot_networks::read::{Purpose, Setting, ValueOptions, read_values_with};
+use zealot_paper::reading::flag;
 
 use super::nodes::Directory;
 use super::numbers::number;
 use super::source::{Input, open};
 use crate::output::notice;
+
+const NO_COLUMNS: &str = "only a file has columns to choose from";
+
+/// What was chosen in the tables of opinions, if there was a choice.
+#[derive(Clone, Default)]
+pub(crate) struct TableLayouts {
+    pub(super) start: String,
+    pub(super) target: String,
+}
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "The campaign")]
@@ -17,9 +27,15 @@ pub(super) struct Campaign {
     /// The first opinions: one number, or a table of node and opinion [default: 0]
     #[arg(long, value_name = "X|@FILE", allow_hyphen_values = true)]
     start: Option<String>,
+    /// The column of that table, by name or number
+    #[arg(long, value_name = "NAME", requires = "start")]
+    start_column: Option<String>,
     /// A table of node and opinion, in place of the consensus; other nodes are free
     #[arg(long, value_name = "@FILE", allow_hyphen_values = true, conflicts_with_all = ["consensus", "steered"])]
     target: Option<String>,
+    /// The column of that table, by name or number
+    #[arg(long, value_name = "NAME", requires = "target")]
+    target_column: Option<String>,
     /// Only these nodes must reach the consensus, or with the word mean, only the mean opinion
     #[arg(long, value_name = "NODES|mean", allow_hyphen_values = true)]
     steered: Vec<String>,
@@ -43,13 +59,14 @@ impl Campaign {
         model: &mut Model,
         input: &Input,
         directory: &Directory<'_>,
-    ) -> Result<()> {
+    ) -> Result<TableLayouts> {
+        let mut layouts = TableLayouts::default();
         model.within = self.within;
-        model.start = self
-            .start
-            .as_deref()
-            .map(|text| start(text, input, directory).context("--start"))
-            .transpose()?;
+        if let Some(text) = &self.start {
+            let column = self.start_column.as_deref();
+            model.start =
+                Some(start(text, column, input, directory, &mut layouts.start).context("--start")?);
+        }
         model.target = match (&self.target, &self.steered[..]) {
             (Some(text), _) => {
                 let advice = || {
@@ -58,9 +75,9 @@ impl Campaign {
                     )
                 };
                 let path = text.strip_prefix('@').with_context(advice)?;
-                Target::Opinions(
-                    table(path, directory, false).with_context(|| format!("--target: {path}"))?,
-                )
+                let column = (Purpose::Target, self.target_column.as_deref());
+                let opinions = table(path, column, directory, false, &mut layouts.target);
+                Target::Opinions(opinions.with_context(|| format!("--target: {path}"))?)
             }
             (None, []) => Target::Everyone,
             (None, [word]) if word.trim() == "mean" => {
@@ -82,19 +99,27 @@ impl Campaign {
                 .rivals
                 .push(Rival::new(directory.select(&option, std::slice::from_ref(nodes))?, *belief));
         }
-        Ok(())
+        Ok(layouts)
     }
 }
 
-fn start(text: &str, input: &Input, directory: &Directory<'_>) -> Result<Vec<f64>> {
+fn start(
+    text: &str,
+    column: Option<&str>,
+    input: &Input,
+    directory: &Directory<'_>,
+    layout: &mut String,
+) -> Result<Vec<f64>> {
     let nodes = input.network.node_count();
     let Some(path) = text.strip_prefix('@') else {
+        ensure!(column.is_none(), NO_COLUMNS);
         let opinion = number(text)
             .map_err(|error| anyhow::anyhow!("{error}, or @ and a file; got {text:?}"))?;
         return Ok(vec![opinion; nodes]);
     };
     let mut start = vec![None; nodes];
-    for (node, opinion) in table(path, directory, input.is_part).with_context(|| path.to_owned())? {
+    let rows = table(path, (Purpose::Start, column), directory, input.is_part, layout);
+    for (node, opinion) in rows.with_context(|| path.to_owned())? {
         start[node] = Some(opinion);
     }
     let missing = start.iter().positions(Option::is_none).collect_vec();
@@ -109,13 +134,29 @@ fn start(text: &str, input: &Input, directory: &Directory<'_>) -> Result<Vec<f64
 }
 
 /// Each node with its opinion, in rising order. With `may_stray`, a row may be about a node that
-/// was left out of the network.
-fn table(path: &str, directory: &Directory<'_>, may_stray: bool) -> Result<Vec<(usize, f64)>> {
+/// was left out of the network. `layout` is told what was chosen.
+fn table(
+    path: &str,
+    (purpose, column): (Purpose, Option<&str>),
+    directory: &Directory<'_>,
+    may_stray: bool,
+    layout: &mut String,
+) -> Result<Vec<(usize, f64)>> {
     if let Some(table) = directory.given(&format!("@{path}")) {
+        ensure!(column.is_none(), NO_COLUMNS);
         return Ok(table.to_vec());
     }
-    let values = read_values(open(path.as_ref())?)?;
-    values.notices.iter().for_each(|text| notice(format_args!("{path}: {text}")));
+    let mut options = ValueOptions::default();
+    (options.purpose, options.column) = (Some(purpose), column.map(String::from));
+    let option = if purpose == Purpose::Start { "--start-" } else { "--target-" };
+    let spell = |setting: &Setting| flag(setting).replacen("--", option, 1);
+    let values =
+        read_values_with(open(path.as_ref())?, &options).map_err(|error| error.spelt(spell))?;
+    values
+        .remarks
+        .iter()
+        .for_each(|remark| notice(format_args!("{path}: {}", remark.spelt(spell))));
+    layout.clone_from(&values.layout);
     let (mut rows, mut strays) = (HashMap::default(), Vec::new());
     for row in &values.rows {
         let node = match directory.find(&row.node) {

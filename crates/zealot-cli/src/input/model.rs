@@ -91,7 +91,7 @@ impl ModelOptions {
         let directory = Directory::new(&input, Some(source));
         let influenced = directory.select("--influenced", &influence.influenced)?;
         let mut model = Model::new(dynamics, self.consensus, Vec::new());
-        self.campaign.apply(&mut model, &input, &directory)?;
+        let tables = self.campaign.apply(&mut model, &input, &directory)?;
         model.drivers = if self.drivers == ["auto"] {
             directory.mention_namesake("auto");
             model.find_drivers(&input.network, &influenced)?.drivers
@@ -102,6 +102,6 @@ impl ModelOptions {
         let mut settings = Settings::default();
         (settings.tolerance, settings.max_work) = (self.tolerance, self.max_work);
         settings.progress = source.given.is_none().then(crate::progress::observer);
-        Ok(Task { input, model, influenced, settings })
+        Ok(Task { input, model, influenced, settings, tables })
     }
 }

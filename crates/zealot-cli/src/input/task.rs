@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 use zealot_core::{Dynamics, Model, Rival, Settings, Solver, Target};
 
+use super::campaign::TableLayouts;
 use super::source::Input;
 use crate::output::{list, rounded};
 
@@ -19,6 +20,7 @@ pub(crate) struct Task {
     pub(crate) model: Model,
     pub(crate) influenced: Vec<usize>,
     pub(crate) settings: Settings,
+    pub(super) tables: TableLayouts,
 }
 
 impl Task {
@@ -110,6 +112,7 @@ impl Task {
         };
         let rival = |rival: &Rival| json!({ "nodes": names(&rival.nodes), "belief": rival.belief });
         json!({ "model": {
+            "layout": self.input.layout,
             "nodes": network.node_count(),
             "edges": network.link_count(),
             "directed": network.is_directed(),
@@ -122,8 +125,10 @@ impl Task {
             "influenced": names(&self.influenced),
             "rivals": self.model.rivals.iter().map(rival).collect::<Value>(),
             "start": start,
+            "start_layout": self.tables.start,
             "steered": steered,
             "target": target,
+            "target_layout": self.tables.target,
             "within": self.model.within,
             "budget": self.model.budget,
             "tolerance": self.settings.tolerance,
@@ -173,10 +178,19 @@ impl Task {
         let within = model.within.map(|miss| format!(" within {}", rounded(miss)));
         let budget = model.budget.map(|energy| format!(", budget {}", rounded(energy)));
         let within = within.or(budget).unwrap_or_default();
-        let mut facts = vec![
-            ("Network", self.input.summary()),
-            ("Model", format!("{dynamics}, {time}, {aim}{within}")),
+        let layouts = [
+            ("Layout", &self.input.layout),
+            ("Start from", &self.tables.start),
+            ("Target from", &self.tables.target),
         ];
+        let mut facts = vec![("Network", self.input.summary())];
+        facts.extend(
+            layouts
+                .into_iter()
+                .filter(|fact| !fact.1.is_empty())
+                .map(|(label, layout)| (label, layout.clone())),
+        );
+        facts.push(("Model", format!("{dynamics}, {time}, {aim}{within}")));
         facts.extend(model.start.as_ref().map(|_| ("First opinions", span(self.start_range()))));
         facts.extend(steered.map(|steered| ("Steered", steered)));
         facts.push(("Drivers", self.named(&model.drivers)));

@@ -1,10 +1,12 @@
 //! From the links that a file lists to a network with no self-links and no repeated links.
 
-use super::choice::{Part, choose, position_of};
 use super::format::Format;
 use super::listing::{Direction, Entry, Listing};
 use super::message::{ReadError, Remark, Result, counted, listed, quoted};
+use super::numbers::IS_DATE;
 use super::options::{Merge, Options, Setting};
+use super::parts::{Part, PartKind, Role, choose, position_of};
+use super::strays;
 use crate::{Kind, Link, Network};
 
 /// A network, and what reading it involved.
@@ -45,6 +47,8 @@ pub(super) fn assemble(mut listing: Listing, options: &Options) -> Result<Loaded
         }
     }
     keep_one_relation(&mut listing, options)?;
+    strays::totals::settle(&mut listing, options.totals)?;
+    strays::cells::settle(&mut listing, options.split)?;
     check_weights(&mut listing, options)?;
     let links = simplified(&mut listing, options)?;
 
@@ -82,17 +86,16 @@ fn keep_one_relation(listing: &mut Listing, options: &Options) -> Result<()> {
     }
     let mut counts = vec![0; names.len() + 1];
     listing.entries.iter().for_each(|entry| counts[usize::from(entry.relation)] += 1);
-    let part = |((name, number), count): (&(String, usize), usize)| Part {
-        name: name.clone(),
-        number: *number,
-        content: format!("its {}", counted(count, "listed link")),
+    let part = |((name, number), count): (&(String, usize), usize)| {
+        let content = format!("its {}", counted(count, "listed link"));
+        Part::new(PartKind::Relation, name, *number, Role::Data).holding(content)
     };
     let parts: Vec<Part> = relations.all.iter().zip(counts).map(part).collect();
-    let chosen = choose(&parts, wanted, "relation", Setting::Relation)
+    let chosen = choose(&parts, Role::Data, wanted)
         .map_err(|error| error.advise(Setting::Relation("all".into()), "merges them"))?;
     listing.entries.retain(|entry| usize::from(entry.relation) == chosen);
     listing.bad_weights.retain(|&relation, _| usize::from(relation) == chosen);
-    listing.layout.push(format!("relation {}", quoted(&names[chosen])));
+    listing.layout.push(parts[chosen].title());
     Ok(())
 }
 
@@ -113,6 +116,13 @@ fn check_weights(listing: &mut Listing, options: &Options) -> Result<()> {
         )
     };
     match listing.bad_weights.values().next().cloned().or_else(negative) {
+        // Among numbers a date is a weight that was lost, and not a sign that there are none.
+        Some(error)
+            if error.cause.ends_with(IS_DATE)
+                && listing.entries.iter().any(|entry| entry.weight != 1.0) =>
+        {
+            Err(error)
+        }
         Some(error) => Err(error.advise(Setting::Unweighted, "ignores the weights")),
         None => Ok(()),
     }

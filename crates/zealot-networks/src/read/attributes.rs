@@ -1,9 +1,9 @@
 //! Which of the links' named attributes holds the weights.
 
-use super::choice::position_of;
 use super::message::{ReadError, Remark, Result, listed, quoted};
 use super::numbers::is_number;
-use super::options::{Options, Setting};
+use super::options::Options;
+use super::parts::{Part, PartKind, Role, position_of, unread};
 use super::vocabulary::{plain_name, weight_among};
 
 /// The name of the attribute with the weights, among the names and values of every link's.
@@ -28,14 +28,15 @@ pub(super) fn weight_attribute<'a>(
         return Ok(None);
     }
     names.retain(|name| !["id", "key", "label"].contains(&plain_name(name).as_str()));
-    let Some(chosen) = weight_among(&names).map(|position| &names[position]) else {
-        remarks.extend(names.iter().find(|name| is_numeric[name.as_str()]).map(|unused| {
-            Remark::new(format!("the edge attribute {} is ignored", quoted(unused)))
-                .advise(Setting::Weight(unused.clone()), "reads it as the weights")
-        }));
-        return Ok(None);
-    };
-    Ok(Some(chosen.clone()))
+    let chosen = weight_among(&names);
+    if chosen.is_none_or(|chosen| plain_name(&names[chosen]) != "weight") {
+        let part = |(number, name): (usize, &String)| {
+            Part::new(PartKind::Attribute, name, number, Role::Weights)
+        };
+        let parts: Vec<Part> = (1..).zip(&names).map(part).collect();
+        remarks.extend(unread(&parts, |at| Some(at) != chosen && is_numeric[names[at].as_str()]));
+    }
+    Ok(chosen.map(|chosen| names.swap_remove(chosen)))
 }
 
 /// The names and values in a Python dictionary, such as {'weight': 2.5, 'at': (1, 2)}.

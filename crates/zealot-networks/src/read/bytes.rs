@@ -53,8 +53,7 @@ pub(super) fn without_gzip(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     }
     const UNPACK: &str = "unpack it first";
     const AS_CSV: &str = "save the table as CSV";
-    let unread: [(usize, &[u8], &str, &str); 15] = [
-        (0, b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook", "save it as .xlsx or CSV"),
+    let unread: [(usize, &[u8], &str, &str); 14] = [
         (4, b"1AY&SY", "a bzip2 file", UNPACK),
         (0, b"\xfd7zXZ", "an xz file", UNPACK),
         (0, b"\x28\xb5\x2f\xfd", "a zstd file", UNPACK),

@@ -34,6 +34,10 @@ pub enum Format {
     NumPy,
     /// MATLAB's `.mat`, versions 5 to 7.
     Matlab,
+    /// An Excel workbook of before 2007, `.xls`.
+    Xls,
+    /// An OpenDocument workbook, `.ods`.
+    Ods,
 }
 
 impl Format {
@@ -54,6 +58,8 @@ impl Format {
         Self::Workbook,
         Self::NumPy,
         Self::Matlab,
+        Self::Xls,
+        Self::Ods,
     ];
 
     /// A short name in lower case.
@@ -74,6 +80,16 @@ impl Format {
             Self::Workbook => "xlsx",
             Self::NumPy => "numpy",
             Self::Matlab => "mat",
+            Self::Xls => "xls",
+            Self::Ods => "ods",
         }
+    }
+
+    pub(super) fn has_sheets(self) -> bool {
+        matches!(self, Self::Workbook | Self::Xls | Self::Ods)
+    }
+
+    pub(super) fn has_variables(self) -> bool {
+        matches!(self, Self::NumPy | Self::Matlab)
     }
 }

@@ -98,6 +98,11 @@ pub(super) struct Listing {
     /// Whether the format has several columns or attributes that could hold weights.
     pub(super) has_choice_of_weights: bool,
     pub(super) is_two_mode: bool,
+    /// The rows and columns of the matrix that it was read from, if any.
+    pub(super) matrix: Option<[usize; 2]>,
+    /// Whether it was read from a table, and from a file in an archive.
+    pub(super) is_table: bool,
+    pub(super) is_member: bool,
 }
 
 impl Listing {
@@ -116,6 +121,9 @@ impl Listing {
             bad_weights: BTreeMap::new(),
             has_choice_of_weights: false,
             is_two_mode: false,
+            matrix: None,
+            is_table: false,
+            is_member: false,
         }
     }
 
@@ -143,19 +151,58 @@ impl Listing {
         self.name_nodes(names);
     }
 
-    /// Names two sets of nodes, of which the second follows the first. If a name is in both, each
-    /// gets its side's letter.
-    pub(super) fn name_two_modes(&mut self, mut sides: [Vec<String>; 2]) {
-        let left: HashSet<&String> = sides[0].iter().collect();
-        if sides[1].iter().any(|name| left.contains(name)) {
-            drop(left);
-            for (side, letter) in sides.iter_mut().zip(['L', 'R']) {
-                side.iter_mut().for_each(|name| name.insert(0, letter));
-            }
-            self.remark(SIDES_REMARK);
-        }
+    pub(super) fn name(&self, node: usize) -> String {
+        self.names.get(node).cloned().unwrap_or_else(|| (node + 1).to_string())
+    }
+
+    /// Gives a label to each node whose name is its number, from `first` on. Some may have no link yet.
+    pub(super) fn label_numbered(&mut self, labels: Vec<String>, first: usize) -> Result<()> {
+        let ids = first..first + labels.len();
+        let place = |node| {
+            let name = self.name(node);
+            let id = name.parse().ok().filter(|id| ids.contains(id));
+            let cause = || {
+                format!(
+                    "the node {} is not among the {} that are named",
+                    quoted(&name),
+                    labels.len()
+                )
+            };
+            id.map(|id: usize| (id - first) as u32).ok_or_else(|| ReadError::new(cause()))
+        };
+        let places = (0..self.node_count).map(place).collect::<Result<Vec<_>>>()?;
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.ends = entry.ends.map(|end| places[end as usize]));
+        self.label_nodes(ids.map(|id| id.to_string()).collect(), labels);
+        Ok(())
+    }
+
+    /// Names two sets of nodes, of which the second follows the first.
+    pub(super) fn name_two_modes(&mut self, sides: [Vec<String>; 2]) {
+        let lettered = |(side, letter): (Vec<String>, char)| {
+            side.into_iter().map(move |name| format!("{letter}{name}"))
+        };
+        self.name_nodes(sides.into_iter().zip(['L', 'R']).flat_map(lettered).collect());
+        self.keep_sides_apart(false);
+    }
+
+    /// Each name starts with its side's letter. Those stay if they `are_usual`, or a name is on both sides.
+    pub(super) fn keep_sides_apart(&mut self, are_usual: bool) {
         self.is_two_mode = true;
-        self.name_nodes(sides.concat());
+        let side = |letter| {
+            HashSet::from_iter(self.names.iter().filter_map(move |name| name.strip_prefix(letter)))
+        };
+        if are_usual || !side('L').is_disjoint(&side('R')) {
+            self.remark(SIDES_REMARK);
+        } else {
+            self.names.iter_mut().for_each(|name| drop(name.drain(..1)));
+        }
+    }
+
+    /// Whether the names have those letters.
+    pub(super) fn has_letters(&self) -> bool {
+        self.remarks.iter().any(|remark| remark.text == SIDES_REMARK)
     }
 
     /// Numbers the nodes of a matrix that has no names, and gives the index of its first column.
@@ -165,7 +212,7 @@ impl Listing {
         two_mode: bool,
         line: usize,
     ) -> Result<usize> {
-        let [rows, columns] = shape;
+        let [rows, columns] = *self.matrix.insert(shape);
         let nodes = if two_mode { rows.saturating_add(columns) } else { rows.max(columns) };
         self.node_count = declared_size(&nodes.to_string(), line)?;
         if two_mode {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::options::Setting;
+use super::parts::Part;
 
 pub(super) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
@@ -36,15 +37,23 @@ pub struct Remark {
     pub text: String,
     /// How to have it otherwise.
     pub advice: Option<Advice>,
+    /// The parts of the file that it is about, if they were left unread.
+    pub unread: Vec<Part>,
 }
 
 impl Remark {
     pub(super) fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), advice: None }
+        Self { text: text.into(), advice: None, unread: Vec::new() }
     }
 
     pub(super) fn advise(self, setting: Setting, effect: &str) -> Self {
         Self { advice: Some(Advice::new(setting, effect)), ..self }
+    }
+
+    /// The text and the advice, with each setting as `spell` has it.
+    pub fn spelt(&self, spell: impl Fn(&Setting) -> String) -> String {
+        let advice = self.advice.as_ref().map(|advice| format!("; {}", advice.spelt(spell)));
+        self.text.clone() + &advice.unwrap_or_default()
     }
 }
 

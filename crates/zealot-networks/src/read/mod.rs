@@ -24,7 +24,6 @@ mod assemble;
 mod attributes;
 mod binary;
 mod bytes;
-mod choice;
 mod fields;
 mod format;
 mod formats;
@@ -33,7 +32,9 @@ mod listing;
 mod message;
 mod numbers;
 mod options;
+mod parts;
 mod signature;
+mod strays;
 mod table;
 mod text;
 mod vocabulary;
@@ -43,15 +44,18 @@ use std::io::Read;
 
 pub use self::assemble::Loaded;
 use self::binary::archive::Archive;
-use self::binary::{matlab, numpy, workbook};
+use self::binary::members::{self, Member};
+use self::binary::workbook::Workbook;
+use self::binary::{matlab, numpy};
 pub use self::format::Format;
 use self::formats::{dl, gexf, gml, graphml, json, market, pajek};
 pub use self::limits::MAX_BYTES;
 use self::listing::Listing;
+use self::message::Result;
 pub use self::message::{Advice, ReadError, Remark};
-use self::message::{Result, quoted};
 pub use self::options::{Merge, Options, Setting};
-pub use self::table::values::{Value, Values};
+pub use self::parts::{Part, PartKind, Role};
+pub use self::table::values::{Purpose, Value, ValueOptions, Values};
 pub use self::text::{Text, decode, normalise};
 
 /// Reads a network from the bytes of a file, which may be gzipped or in a zip archive.
@@ -67,63 +71,91 @@ pub fn read(input: impl Read, options: &Options) -> Result<Loaded> {
 /// # Ok::<(), zealot_networks::read::ReadError>(())
 /// ```
 pub fn read_values(input: impl Read) -> Result<Values> {
-    // No option applies here, so none is advised.
-    values_from_bytes(bytes::unpacked(input)?)
-        .map_err(|error| ReadError { advice: Vec::new(), ..error })
+    let without_advice = |error| ReadError { advice: Vec::new(), ..error };
+    read_values_with(input, &ValueOptions::default()).map_err(without_advice)
 }
 
-fn values_from_bytes(mut bytes: Vec<u8>) -> Result<Values> {
-    if bytes.starts_with(bytes::ZIP) {
-        let archive = Archive::open(&bytes)?;
-        if workbook::is_one(&archive) {
-            let one_of_many = |error: ReadError| match error.advice.is_empty() {
-                true => error,
-                false => ReadError::new(error.cause + "; save the one to read by itself"),
-            };
-            return table::values::from_grid(
-                &workbook::sheet(&archive, None).map_err(one_of_many)?.1,
-            );
+/// The same for a table that may have several columns of numbers.
+pub fn read_values_with(input: impl Read, options: &ValueOptions) -> Result<Values> {
+    values_from_bytes(bytes::unpacked(input)?, options, true).map_err(|mut error| {
+        // Only the column can be chosen.
+        let is_choice =
+            |advice: &Advice| matches!(advice.settings[0], Setting::Sheet(_) | Setting::Member(_));
+        if error.advice.iter().any(is_choice) {
+            error.cause += "; save the one to read by itself";
         }
-        bytes = archive.only_file()?.1;
-    }
-    let Text { text, notice } = text::from_bytes(bytes, None)?;
-    let mut values = table::values::from_text(&text)?;
-    values.notices.extend(notice);
-    Ok(values)
+        error.advice.retain(|advice| matches!(advice.settings[0], Setting::Column(_)));
+        error
+    })
+}
+
+fn archive_of(bytes: &[u8]) -> Result<Option<Archive<'_>>> {
+    bytes.starts_with(bytes::ZIP).then(|| Archive::open(bytes)).transpose()
+}
+
+fn nested() -> ReadError {
+    ReadError::unread("an archive within an archive", "unpack it first")
+}
+
+fn values_from_bytes(bytes: Vec<u8>, options: &ValueOptions, is_outer: bool) -> Result<Values> {
+    let archive = archive_of(&bytes)?;
+    let (values, part, remarks) = if let Some(workbook) = Workbook::new(&bytes, archive.as_ref()) {
+        let (part, grid, remarks) = workbook.sheet(None)?;
+        (table::values::from_grid(&grid, options)?, Some(part), remarks)
+    } else if let Some(archive) = &archive {
+        is_outer.then_some(()).ok_or_else(nested)?;
+        let Member { part, bytes, remarks, .. } = members::chosen(archive, None)?;
+        (values_from_bytes(bytes, options, false)?, Some(part), remarks)
+    } else {
+        drop(archive);
+        let Text { text, notice } = text::from_bytes(bytes, None)?;
+        (table::values::from_text(&text, options)?, None, Vec::from_iter(notice.map(Remark::new)))
+    };
+    Ok(values.within(part, remarks))
 }
 
 fn from_bytes(bytes: Vec<u8>, options: &Options) -> Result<Loaded> {
-    let archive = bytes.starts_with(bytes::ZIP).then(|| Archive::open(&bytes)).transpose()?;
-    let listing =
-        match archive.filter(|archive| !workbook::is_one(archive) && !numpy::is_bundle(archive)) {
-            Some(archive) => {
-                let (name, bytes) = archive.only_file()?;
-                let options = Options { file_name: Some(name.clone()), ..options.clone() };
-                let mut listing = list(bytes, &options)?;
-                listing.layout.insert(0, format!("{} in the archive", quoted(&name)));
-                listing
-            }
-            None => list(bytes, options)?,
-        };
-    if options.sheet.is_some() && listing.format != Format::Workbook {
-        return Err(ReadError::new("this file is no workbook, so it has no sheets to choose from"));
-    } else if options.variable.is_some()
-        && !matches!(listing.format, Format::NumPy | Format::Matlab)
-    {
-        return Err(ReadError::new(
-            "this is no NumPy or MATLAB file, so it has no variables to choose from",
-        ));
+    let listing = list(bytes, options, true)?;
+    let Listing { format, is_member, is_table, matrix, .. } = listing;
+    let misplaced = [
+        (options.sheet.is_some() && !format.has_sheets(), "workbook, so it has no sheets"),
+        (
+            (options.variable.is_some() || options.names.is_some()) && !format.has_variables(),
+            "NumPy or MATLAB file, so it has no variables",
+        ),
+        (options.member.is_some() && !is_member, "archive of files, so it has no members"),
+        (options.lines.is_some() && !is_table, "table, so it has no lines"),
+        (options.split == Some(true) && !is_table, "table, so it has no cells"),
+        (options.totals == Some(true) && matrix.is_none(), "matrix, so it has no totals"),
+    ];
+    if let Some((_, lack)) = misplaced.into_iter().find(|option| option.0) {
+        return Err(ReadError::new(format!("this file is no {lack} to choose from")));
     }
     assemble::assemble(listing, options)
 }
 
-/// The links of a file that is no mere container.
-fn list(bytes: Vec<u8>, options: &Options) -> Result<Listing> {
-    if bytes.starts_with(bytes::ZIP) {
-        return match Archive::open(&bytes)? {
-            archive if workbook::is_one(&archive) => workbook::read(&archive, options),
-            archive if numpy::is_bundle(&archive) => numpy::read_bundle(&archive, options),
-            _ => Err(ReadError::unread("an archive within an archive", "unpack it first")),
+/// The links of the network in an archive.
+fn list_member(archive: &Archive<'_>, options: &Options) -> Result<Listing> {
+    let Member { part, bytes, remarks, nodes } =
+        members::chosen(archive, options.member.as_deref())?;
+    let options = Options { file_name: Some(part.name.clone()), ..options.clone() };
+    let mut listing = Listing { is_member: true, ..list(bytes, &options, false)? };
+    listing.layout.insert(0, format!("{} in the archive", part.title()));
+    listing.remarks.extend(remarks);
+    nodes.map_or(Ok(()), |table| members::add_nodes(&mut listing, table))?;
+    Ok(listing)
+}
+
+/// The links of a file, which may be an archive of files if it `is_outer`.
+fn list(bytes: Vec<u8>, options: &Options, is_outer: bool) -> Result<Listing> {
+    let archive = archive_of(&bytes)?;
+    if let Some(workbook) = Workbook::new(&bytes, archive.as_ref()) {
+        return workbook.read(options);
+    } else if let Some(archive) = archive {
+        return match numpy::is_bundle(&archive) {
+            true => numpy::read_bundle(&archive, options),
+            false if is_outer => list_member(&archive, options),
+            false => Err(nested()),
         };
     } else if bytes.starts_with(numpy::MAGIC) {
         return numpy::read(&bytes, options);
@@ -143,7 +175,7 @@ fn list(bytes: Vec<u8>, options: &Options) -> Result<Listing> {
         Some(Format::Json) => json::read(&text, options),
         Some(Format::Pajek) => pajek::read(&text),
         Some(Format::Dl) => dl::read(&text),
-        Some(binary @ (Format::Workbook | Format::NumPy | Format::Matlab)) => Err(ReadError::new(
+        Some(binary) if binary.has_sheets() || binary.has_variables() => Err(ReadError::new(
             format!("this file is text, so its format is not {}", binary.name()),
         )),
         _ => table::from_text(&text, options),

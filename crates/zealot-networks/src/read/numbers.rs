@@ -3,6 +3,10 @@
 use super::message::{ReadError, Result, quoted};
 use super::options::Setting;
 
+/// How the error ends for a number that a spreadsheet has changed.
+pub(super) const IS_DATE: &str =
+    ", which is a date; a spreadsheet makes one of 1.5, so type it again";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Spelling {
     /// With its decimal mark, if it shows which that is.
@@ -82,6 +86,12 @@ pub(super) fn is_missing(field: &str) -> bool {
     marks.iter().any(|mark| field.eq_ignore_ascii_case(mark))
 }
 
+/// Whether it starts as 2024-05-01 does.
+fn is_date(field: &str) -> bool {
+    let shape = field.bytes().map(|byte| if byte.is_ascii_digit() { b'0' } else { byte });
+    shape.take(10).eq(*b"0000-00-00")
+}
+
 /// A number such as 1,250, which waits for the rest of the file to show its decimal mark.
 #[derive(Debug)]
 struct Unclear {
@@ -115,6 +125,7 @@ impl Numbers {
     ) -> Result<f64> {
         let refuse = |expected: String| {
             let got = if field.is_empty() { "nothing".into() } else { quoted(field) };
+            let got = if is_date(field) { got + IS_DATE } else { got };
             Err(ReadError::at(line, format!("expected {expected}, got {got}")))
         };
         let underflows =

@@ -1,5 +1,7 @@
 //! What a caller can tell the readers.
 
+use std::ops::RangeInclusive;
+
 use super::format::Format;
 
 /// How the weights of a pair that is listed more than once become one.
@@ -36,7 +38,7 @@ pub struct Options {
     pub header: Option<bool>,
     /// The columns of a link's two ends, by name or by number from 1.
     pub columns: Option<[String; 2]>,
-    /// The column or attribute that holds the weights.
+    /// The column, attribute or variable that holds the weights.
     pub weight: Option<String>,
     /// With `None`, a pair with different weights is an error.
     pub merge: Option<Merge>,
@@ -55,6 +57,16 @@ pub struct Options {
     pub sheet: Option<String>,
     /// One of the arrays of a NumPy or MATLAB file, by name or by number from 1.
     pub variable: Option<String>,
+    /// The vector beside that array which has its nodes' names.
+    pub names: Option<String>,
+    /// One of the files in a zip archive, by name or by number from 1.
+    pub member: Option<String>,
+    /// The only lines of a table that are read, counted from 1.
+    pub lines: Option<RangeInclusive<usize>>,
+    /// Whether a matrix's last row and column are totals, and are left out.
+    pub totals: Option<bool>,
+    /// Whether a cell of a table may list several nodes, as in "Elm, Oak".
+    pub split: Option<bool>,
     /// The file's name, whose extension is evidence of a table's layout.
     pub file_name: Option<String>,
 }
@@ -75,7 +87,12 @@ impl Options {
             Setting::Relation(relation) => self.relation = Some(relation),
             Setting::Sheet(sheet) => self.sheet = Some(sheet),
             Setting::Variable(variable) => self.variable = Some(variable),
-            Setting::Open(_) => {}
+            Setting::Names(names) => self.names = Some(names),
+            Setting::Member(member) => self.member = Some(member),
+            Setting::Lines(lines) => self.lines = Some(lines),
+            Setting::Totals(totals) => self.totals = Some(totals),
+            Setting::Split(split) => self.split = Some(split),
+            Setting::Column(_) | Setting::Open(_) => {}
         }
     }
 
@@ -104,6 +121,13 @@ pub enum Setting {
     Relation(String),
     Sheet(String),
     Variable(String),
+    Names(String),
+    Member(String),
+    Lines(RangeInclusive<usize>),
+    Totals(bool),
+    Split(bool),
+    /// That of [`ValueOptions`](super::ValueOptions).
+    Column(String),
     /// The field of this name, with a value that only the caller can know.
     Open(&'static str),
 }
@@ -112,10 +136,11 @@ impl Setting {
     /// The name of the field, and the value in words if it is more than a switch.
     pub fn parts(&self) -> (&'static str, Option<String>) {
         let with = |field, value: &str| (field, Some(value.to_owned()));
+        let answer = |field, is_so: &bool| with(field, if *is_so { "yes" } else { "no" });
         match self {
             Self::Format(format) => with("format", format.name()),
             Self::Decimal(mark) => with("decimal", if *mark == ',' { "comma" } else { "point" }),
-            Self::Header(header) => with("header", if *header { "yes" } else { "no" }),
+            Self::Header(header) => answer("header", header),
             Self::Columns(columns) => with("columns", &columns.join(",")),
             Self::Weight(weight) => with("weight", weight),
             Self::Unweighted => ("unweighted", None),
@@ -125,6 +150,12 @@ impl Setting {
             Self::Relation(relation) => with("relation", relation),
             Self::Sheet(sheet) => with("sheet", sheet),
             Self::Variable(variable) => with("variable", variable),
+            Self::Names(names) => with("names", names),
+            Self::Member(member) => with("member", member),
+            Self::Lines(lines) => with("lines", &format!("{}-{}", lines.start(), lines.end())),
+            Self::Totals(totals) => answer("totals", totals),
+            Self::Split(split) => answer("split", split),
+            Self::Column(column) => with("column", column),
             Self::Open(field) => (field, None),
         }
     }

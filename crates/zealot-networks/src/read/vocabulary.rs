@@ -1,10 +1,12 @@
 //! What the names of columns and attributes say of their contents.
 
 /// The names of weights, the likeliest first.
-const WEIGHTS: &str = "weight weights edgeweight value w wt strength count gewicht poids peso";
+const WEIGHTS: &str = "weight weights edgeweight edgeweights combinedscore value w wt strength count \
+    gewicht poids peso";
 const TIMES: &str = "time timestamp date datetime t ts year day hour step onset";
 const RELATIONS: &str = "relation relationship layer interaction predicate";
 const NODES: &str = "node nodes name names nodename label id nodeid vertex agent actor person user";
+const TOTALS: &str = "total totals all sum grandtotal rowtotal rowsum summe gesamt";
 /// What a table of nodes tells of each.
 const TRAITS: &str = "label name opinion degree community cluster group class type category age \
     sex gender size x lat latitude lon longitude color colour";
@@ -33,8 +35,9 @@ pub(super) fn first_of(words: &str, names: &[String]) -> Option<usize> {
 
 /// The position of the name that is most likely that of the weights.
 pub(super) fn weight_among(names: &[String]) -> Option<usize> {
-    let longer = || names.iter().position(|name| plain_name(name).starts_with("weight"));
-    first_of(WEIGHTS, names).or_else(longer)
+    let is_longer =
+        |name: &String| plain_name(name).starts_with("weight") || name.ends_with(".weight");
+    first_of(WEIGHTS, names).or_else(|| names.iter().position(is_longer))
 }
 
 pub(super) fn relation_among(names: &[String]) -> Option<usize> {
@@ -48,6 +51,15 @@ pub(super) fn node_among(names: &[String]) -> Option<usize> {
 /// Whether a header starts as that of a table of nodes does, as in "Id,Label".
 pub(super) fn describes_nodes(names: &[String]) -> bool {
     names.len() > 1 && node_among(&names[..1]).is_some() && first_of(TRAITS, &names[1..2]).is_some()
+}
+
+pub(super) fn is_total(name: &str) -> bool {
+    first_of(TOTALS, &[name.into()]).is_some()
+}
+
+/// Whether it is what a table of nodes tells of each.
+pub(super) fn is_trait(name: &str) -> bool {
+    first_of(TRAITS, &[name.strip_suffix('s').unwrap_or(name).into()]).is_some()
 }
 
 pub(super) fn is_time(name: &str) -> bool {
@@ -87,6 +99,19 @@ pub(super) fn ends_among(names: &[String]) -> Option<[usize; 2]> {
 /// The positions of names such as "u" and "v", which nodes may have too.
 pub(super) fn likely_ends_among(names: &[String]) -> Option<[usize; 2]> {
     pair_among(LIKELY_ENDS, names)
+}
+
+/// The first run of names that count from 1, such as "friend1" and "friend2".
+pub(super) fn series_among(names: &[String]) -> Option<std::ops::Range<usize>> {
+    let names: Vec<String> = names.iter().map(|name| plain_name(name)).collect();
+    (0..names.len()).find_map(|first| {
+        let stem =
+            names[first].strip_suffix('1').filter(|stem| stem.ends_with(char::is_alphabetic))?;
+        let run = (1..)
+            .zip(&names[first..])
+            .take_while(|(number, name)| **name == format!("{stem}{number}"));
+        Some(first..first + run.count()).filter(|run| run.len() > 1)
+    })
 }
 
 /// The position of the first of two names that go together: roles such as "parent" and "child", or

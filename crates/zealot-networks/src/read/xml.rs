@@ -15,6 +15,8 @@ pub(super) struct Element {
     pub(super) line: usize,
     pub(super) attributes: Vec<(String, String)>,
     pub(super) text: String,
+    /// How many of the attributes stand in its tag. A reader may add those of its children.
+    in_tag: usize,
 }
 
 impl Element {
@@ -27,11 +29,16 @@ impl Element {
                 normalise(&attribute.normalized_value(XmlVersion::Implicit1_0)?).into_owned();
             element.attributes.push((attribute.key.local_name().as_ref().to_owned(), value));
         }
-        Ok(element)
+        Ok(Self { in_tag: element.attributes.len(), ..element })
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// The same, but never a user's attribute that has a name of the format's.
+    pub(super) fn in_tag(&self, name: &str) -> Option<&str> {
+        self.get(name).filter(|_| self.attributes[..self.in_tag].iter().any(|own| own.0 == name))
     }
 
     pub(super) fn error(&self, cause: impl Into<String>) -> ReadError {

@@ -43,6 +43,11 @@ class ReadOptions(TypedDict, total=False):
     relation: str | int | None
     sheet: str | int | None
     variable: str | int | None
+    names: str | int | None
+    member: str | int | None
+    lines: tuple[int, int] | str | None
+    totals: bool | Literal["yes", "no"] | None
+    split: bool | Literal["yes", "no"] | None
 
 
 class Options(ReadOptions, total=False):
@@ -54,7 +59,9 @@ class Options(ReadOptions, total=False):
     delta: float | None
     drivers: Nodes | None
     start: Opinions | None
+    start_column: str | int | None
     target: Opinions | None
+    target_column: str | int | None
     steered: Nodes | None
     within: float | None
     rival: Mapping[Any, float] | Iterable[tuple[Nodes, float]] | None
@@ -104,8 +111,10 @@ def spelt(command: str, name: str, value: object) -> list[str]:
         return [flag] if switch(name, value) else []
     if name == "plot" and not isinstance(value, str | os.PathLike):
         raise ArgumentError(f"plot: expected the name of an SVG file, got {value!r:.60}")
-    if name == "header" and isinstance(value, bool):
+    if name in ("header", "totals", "split") and isinstance(value, bool):
         value = "yes" if value else "no"
+    if name == "lines" and isinstance(value, tuple | list):
+        value = "-".join(word(name, line) for line in value)
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if name in ("belief", "columns") and isinstance(value, Iterable) and not isinstance(value, str):

@@ -4,24 +4,33 @@ use std::borrow::Cow;
 
 use flate2::bufread::ZlibDecoder;
 
-use super::array::{Array, Elements, Storage, Type, damaged, expanded, matrix_shape, read_one};
+use super::array::{Array, Storage};
+use super::elements::{Elements, Type, damaged, expanded};
+use super::variables::{self, Content, Variable, long, role_of_shape};
 use crate::read::bytes::inflated;
 use crate::read::format::Format;
 use crate::read::limits::{check_bytes, check_depth};
 use crate::read::listing::Listing;
 use crate::read::message::{ReadError, Result};
 use crate::read::options::Options;
+use crate::read::parts::Role;
 
 const HEADER_BYTES: usize = 128;
 // The types of elements.
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
+const UTF8: u32 = 16;
 // The classes of matrices, and their flags.
+const CELL: usize = 1;
 const STRUCTURE: usize = 2;
+const CHARACTERS: usize = 4;
 const SPARSE: usize = 5;
 const NUMERIC: std::ops::RangeInclusive<usize> = 6..=15;
+const OPAQUE: usize = 17;
 const LOGICAL: usize = 0x200;
 const COMPLEX: usize = 0x800;
+/// The most variables that are listed, counting fields and cells.
+const MAX_VARIABLES: usize = 100_000;
 
 /// The version, and whether the file is big-endian.
 fn header(bytes: &[u8]) -> Option<(u8, bool)> {
@@ -79,6 +88,8 @@ impl<'a> Stream<'a> {
             2 | 4 | 6 => (Type::Unsigned, 1 << (tag / 2 - 1)),
             7 => (Type::Float, 4),
             9 => (Type::Float, 8),
+            17 => (Type::Unsigned, 2),
+            18 => (Type::Unsigned, 4),
             12 => (Type::Signed, 8),
             13 => (Type::Unsigned, 8),
             _ => return Err(damaged()),
@@ -86,51 +97,138 @@ impl<'a> Stream<'a> {
         Ok(Elements { bytes, kind, size, is_big_endian: self.is_big_endian })
     }
 
-    /// Adds the next variable's real matrices, those in a structure too. A field has its `path`.
+    fn name(&mut self) -> Result<String> {
+        Ok(String::from_utf8_lossy(self.element()?.1).chars().take(64).collect())
+    }
+
+    /// Adds the next variable, or the fields and cells that it is made of. Those have their `path`.
     fn variable(
         &mut self,
         path: Option<String>,
         depth: usize,
-        arrays: &mut Vec<Array<'a>>,
+        all: &mut Vec<Variable<'a>>,
     ) -> Result<()> {
         check_depth(depth, 0)?;
         let (MATRIX, rest @ [_, ..]) = self.element()? else { return Ok(()) };
         let mut parts = Self { rest, ..*self };
         let flags = *parts.numbers()?.indices()?.first().ok_or_else(damaged)?;
         let class = flags & 0xff;
-        if flags & COMPLEX != 0
-            || !(class == STRUCTURE || class == SPARSE || NUMERIC.contains(&class))
-        {
+        let dimensions = if class == OPAQUE { Vec::new() } else { parts.numbers()?.indices()? };
+        let own_name = parts.name()?;
+        let name = path.unwrap_or(own_name);
+        let unreadable =
+            |role, what, instead| Content::Unreadable(role, ReadError::unread(what, instead));
+        let content = match class {
+            // What has no name is MATLAB's own store for its objects.
+            _ if name.is_empty() => return Ok(()),
+            CELL | STRUCTURE => return parts.container(class, &name, &dimensions, depth, all),
+            _ if flags & COMPLEX != 0 => {
+                unreadable(role_of_shape(&dimensions), "a complex array", "save its real part")
+            }
+            CHARACTERS => Content::Texts(parts.texts(&dimensions)?),
+            SPARSE => parts.sparse(&dimensions, flags & LOGICAL != 0)?,
+            _ if NUMERIC.contains(&class) => Content::dense(&dimensions, parts.numbers()?, true)?,
+            OPAQUE => match parts.name().and_then(|_| parts.name())?.as_str() {
+                "string" | "categorical" => {
+                    unreadable(Role::Names, "an object", "save cellstr of it")
+                }
+                "graph" | "digraph" => {
+                    unreadable(Role::Data, "a graph object", "save adjacency(G, 'weighted')")
+                }
+                "table" => unreadable(Role::Data, "a table object", "save it with writetable"),
+                _ => unreadable(Role::Other, "an object", "save a plain array"),
+            },
+            _ => unreadable(Role::Other, "an object", "save a plain array"),
+        };
+        all.push(Variable { name, content });
+        Ok(())
+    }
+
+    /// Cells that hold one text each are a single vector.
+    fn container(
+        mut self,
+        class: usize,
+        name: &str,
+        dimensions: &[usize],
+        depth: usize,
+        all: &mut Vec<Variable<'a>>,
+    ) -> Result<()> {
+        let (count, first) = (
+            dimensions.iter().fold(1, |count: usize, &length| count.saturating_mul(length)),
+            all.len(),
+        );
+        let mut fields = vec![String::new()];
+        if class == STRUCTURE {
+            let length = self.numbers()?.indices()?.first().copied().unwrap_or(0).max(1);
+            let field = |bytes: &[u8]| {
+                format!(
+                    ".{}",
+                    String::from_utf8_lossy(&bytes[..bytes.len().min(64)]).trim_end_matches('\0')
+                )
+            };
+            fields = self.element()?.1.chunks(length).map(field).collect();
+        }
+        if all.len().saturating_add(count.saturating_mul(fields.len().max(1))) > MAX_VARIABLES {
+            let fault =
+                ReadError::unread("a vast array of cells or structures", "save a plain array");
+            all.push(Variable {
+                name: name.into(),
+                content: Content::Unreadable(Role::Other, fault),
+            });
             return Ok(());
         }
-        let dimensions = parts.numbers()?.indices()?;
-        let own_name = String::from_utf8_lossy(parts.element()?.1);
-        let name = path.unwrap_or_else(|| own_name.chars().take(64).collect());
-        if class == STRUCTURE && dimensions == [1, 1] {
-            let length = parts.numbers()?.indices()?.first().copied().unwrap_or(0).max(1);
-            for field in parts.element()?.1.chunks(length) {
-                let field = String::from_utf8_lossy(&field[..field.len().min(64)]);
-                parts.variable(
-                    Some(format!("{name}.{}", field.trim_end_matches('\0'))),
-                    depth + 1,
-                    arrays,
-                )?;
-            }
-        } else if let Some(shape) = matrix_shape(&dimensions).ok().filter(|_| class != STRUCTURE) {
-            let storage = if class == SPARSE {
-                let rows = parts.numbers()?.indices()?;
-                let columns = expanded(&parts.numbers()?.indices()?, rows.len())?;
-                // MATLAB gives the values of a logical matrix a type that they do not have.
-                Storage::Sparse(
-                    [rows, columns],
-                    (flags & LOGICAL == 0).then(|| parts.numbers()).transpose()?,
-                )
-            } else {
-                Storage::Dense { elements: parts.numbers()?, is_by_columns: true }
+        for (index, field) in
+            (1..=count).flat_map(|index| fields.iter().map(move |field| (index, field)))
+        {
+            let path = match class {
+                CELL => format!("{name}{{{index}}}"),
+                _ if count == 1 => format!("{name}{field}"),
+                _ => format!("{name}({index}){field}"),
             };
-            arrays.push(Array { name, shape, storage });
+            self.variable(Some(path), depth + 1, all)?;
+        }
+        let text = |cell: &Variable<'_>| match &cell.content {
+            Content::Texts(texts) if texts.len() < 2 => Some(texts.concat()),
+            _ => None,
+        };
+        let is_vector = class == CELL && long(dimensions).len() == 1 && all.len() - first == count;
+        if let Some(texts) =
+            all[first..].iter().map(text).collect::<Option<_>>().filter(|_| is_vector)
+        {
+            all.truncate(first);
+            all.push(Variable { name: name.into(), content: Content::Texts(texts) });
         }
         Ok(())
+    }
+
+    /// The rows of a matrix of characters.
+    fn texts(mut self, dimensions: &[usize]) -> Result<Vec<String>> {
+        let units: Vec<u16> = match self.clone().element()? {
+            (UTF8, bytes) => String::from_utf8_lossy(bytes).encode_utf16().collect(),
+            _ => self.numbers()?.indices()?.into_iter().map(|unit| unit as u16).collect(),
+        };
+        let rows = dimensions.first().map_or(0, |&rows| rows.min(units.len()));
+        let row = |row: usize| Vec::from_iter(units[row..].iter().step_by(rows).copied());
+        Ok((0..rows).map(|at| String::from_utf16_lossy(&row(at))).collect())
+    }
+
+    fn sparse(mut self, dimensions: &[usize], is_logical: bool) -> Result<Content<'a>> {
+        let Some(shape) =
+            <[usize; 2]>::try_from(long(dimensions)).ok().filter(|shape| !shape.contains(&0))
+        else {
+            return Ok(Content::Scalar);
+        };
+        let rows = self.numbers()?.indices()?;
+        let columns = expanded(&self.numbers()?.indices()?, rows.len())?;
+        let mut values =
+            (!is_logical || !self.rest.is_empty()).then(|| self.numbers()).transpose()?;
+        // MATLAB calls the bytes of a logical matrix doubles.
+        if let Some(values) =
+            values.as_mut().filter(|values| is_logical && values.len() < columns.len())
+        {
+            (values.kind, values.size) = (Type::Unsigned, 1);
+        }
+        Ok(Content::Array(Array::new(shape, Storage::Sparse([rows, columns], values))?))
     }
 }
 
@@ -147,7 +245,7 @@ pub(in crate::read) fn read(bytes: &[u8], options: &Options) -> Result<Listing> 
         }
     };
     let mut file = Stream { rest: &bytes[HEADER_BYTES..], is_big_endian };
-    let (mut variables, mut size) = (Vec::<Cow<'_, [u8]>>::new(), 0);
+    let (mut elements, mut size) = (Vec::<Cow<'_, [u8]>>::new(), 0);
     while !file.rest.is_empty() {
         let start = file.rest;
         let variable: Cow<'_, [u8]> = match file.element()? {
@@ -155,16 +253,11 @@ pub(in crate::read) fn read(bytes: &[u8], options: &Options) -> Result<Listing> 
             _ => start[..start.len() - file.rest.len()].into(),
         };
         size = check_bytes((size + variable.len()) as u64)?;
-        variables.push(variable);
+        elements.push(variable);
     }
-    let mut arrays = Vec::new();
-    for rest in &variables {
-        Stream { rest, is_big_endian }.variable(None, 1, &mut arrays)?;
+    let mut all = Vec::new();
+    for rest in &elements {
+        Stream { rest, is_big_endian }.variable(None, 1, &mut all)?;
     }
-    if arrays.is_empty() {
-        return Err(ReadError::new(
-            "the file has no real matrix; save one by itself, such as adjacency(G) of a graph",
-        ));
-    }
-    read_one(&arrays, Format::Matlab, options)
+    variables::read(all, Format::Matlab, options)
 }

@@ -1,10 +1,13 @@
 //! The formats that are not text.
 //!
-//! The crates for workbooks, NumPy and MATLAB would bring some forty others to build, and that for
-//! MATLAB reads no sparse matrix. Zip, deflate and XML are left to libraries.
+//! Zip and workbooks are left to libraries. The crate for MATLAB reads no sparse matrix, and that for
+//! NumPy no text, so those two share a reader of our own.
 
 pub(super) mod archive;
 mod array;
+mod elements;
 pub(super) mod matlab;
+pub(super) mod members;
 pub(super) mod numpy;
+mod variables;
 pub(super) mod workbook;

@@ -1,14 +1,20 @@
 //! NumPy's `.npy`, and the `.npz` bundles of NumPy and of SciPy's sparse matrices.
 
 use super::archive::Archive;
-use super::array::{Array, Elements, Storage, Type, damaged, expanded, matrix_shape, read_one};
+use super::array::{Array, Storage};
+use super::elements::{Elements, Type, damaged, expanded};
+use super::variables::{self, Content, Variable, long, role_of_shape};
 use crate::read::attributes::from_dictionary;
 use crate::read::format::Format;
 use crate::read::listing::Listing;
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::options::Options;
+use crate::read::parts::Role;
 
 pub(in crate::read) const MAGIC: &[u8] = b"\x93NUMPY";
+/// What the pickle of a matrix or a graph names, and the most that one of a few settings takes.
+const LIBRARIES: [&[u8]; 5] = [b"scipy", b"networkx", b"pandas", b"igraph", b"torch"];
+const SETTINGS_BYTES: usize = 1024;
 
 /// A `.npy` file: a Python dictionary that describes the data, and the data.
 struct Npy<'a> {
@@ -54,78 +60,161 @@ impl<'a> Npy<'a> {
         Ok(Elements { bytes: self.data, kind, size, is_big_endian: code.starts_with('>') })
     }
 
-    fn array(&self, name: &str) -> Result<Array<'a>> {
-        let elements = self.elements()?;
+    fn dimensions(&self) -> Result<Vec<usize>> {
         let lengths =
             self.get("shape")?.split(['(', ')', ',', ' ', 'L']).filter(|length| !length.is_empty());
-        let dimensions: Vec<usize> =
-            lengths.map(|length| length.parse().map_err(|_| damaged())).collect::<Result<_>>()?;
-        let storage =
-            Storage::Dense { elements, is_by_columns: self.get("fortran_order")? == "True" };
-        Ok(Array { name: name.into(), shape: matrix_shape(&dimensions)?, storage })
+        lengths.map(|length| length.parse().map_err(|_| damaged())).collect()
+    }
+
+    /// `sizes` are the lengths of the matrices beside it.
+    fn content(&self, sizes: &[usize]) -> Content<'a> {
+        let read = || {
+            let (dimensions, is_by_columns) =
+                (self.dimensions()?, self.get("fortran_order")? == "True");
+            match self.elements() {
+                Ok(elements) => Content::dense(&dimensions, elements, is_by_columns),
+                Err(fault) => Ok(Content::Unreadable(self.role_unread(&dimensions, sizes)?, fault)),
+            }
+        };
+        read().unwrap_or_else(|fault| Content::Unreadable(Role::Data, fault))
+    }
+
+    fn role_unread(&self, dimensions: &[usize], sizes: &[usize]) -> Result<Role> {
+        let names = |library: &&[u8]| self.data.windows(library.len()).any(|word| word == *library);
+        let code = self.get("descr")?;
+        let is_pickle = code.get(1..2) == Some("O");
+        Ok(match long(dimensions)[..] {
+            _ if is_pickle && LIBRARIES.iter().any(names) => Role::Data,
+            [length] if sizes.contains(&length) => Role::Names,
+            [] | [_] if is_pickle && self.data.len() > SETTINGS_BYTES => Role::Data,
+            // Records, or pairs of names, may be links.
+            [_] if code.starts_with('[') => Role::Data,
+            [rows, 2 | 3] if !sizes.contains(&rows) => Role::Data,
+            _ => role_of_shape(dimensions),
+        })
     }
 }
 
 pub(in crate::read) fn read(bytes: &[u8], options: &Options) -> Result<Listing> {
-    read_one(&[Npy::new(bytes)?.array("")?], Format::NumPy, options)
+    let variable = Variable { name: String::new(), content: Npy::new(bytes)?.content(&[]) };
+    variables::read(vec![variable], Format::NumPy, options)
 }
 
 pub(in crate::read) fn is_bundle(archive: &Archive<'_>) -> bool {
     archive.names().next().is_some() && archive.names().all(|name| name.ends_with(".npy"))
 }
 
+type Members<'a> = Vec<(&'a str, Npy<'a>)>;
+
 pub(in crate::read) fn read_bundle(archive: &Archive<'_>, options: &Options) -> Result<Listing> {
-    let files: Vec<(&str, Vec<u8>)> = archive.files().collect::<Result<_>>()?;
-    let mut members = Vec::new();
-    for (name, bytes) in &files {
+    let files =
+        (0..archive.names().count()).map(|at| archive.file(at)).collect::<Result<Vec<_>>>()?;
+    let mut members = Members::new();
+    for (name, bytes) in archive.names().zip(&files) {
         members.push((name.trim_end_matches(".npy"), Npy::new(bytes)?));
     }
-    if ["format.npy", "shape.npy", "data.npy"].iter().all(|name| archive.has(name)) {
-        return read_one(&[sparse(&members)?], Format::NumPy, options);
+    // Several sparse matrices differ in how their parts' names start, as in `adj_indptr`.
+    let start_of = |name: &'_ str| {
+        ["indptr", "row", "rows", "format"]
+            .iter()
+            .find_map(|end| name.strip_suffix(end))
+            .map(String::from)
+    };
+    let mut variables = Vec::new();
+    for start in Vec::from_iter(members.iter().filter_map(|member| start_of(member.0))) {
+        let Some(own) = SparseParts::take(&mut members, &start) else { continue };
+        let content =
+            own.array().map_or_else(|fault| Content::Unreadable(Role::Data, fault), Content::Array);
+        variables.push(Variable { name: start.trim_end_matches(['_', '.', '/']).into(), content });
     }
-    let (mut arrays, mut first_failure) = (Vec::new(), None);
-    for (name, member) in &members {
-        match member.array(name) {
-            Ok(array) => arrays.push(array),
-            Err(error) => first_failure = first_failure.or(Some(error)),
-        }
-    }
-    match first_failure.filter(|_| arrays.is_empty()) {
-        Some(error) => Err(error),
-        None => read_one(&arrays, Format::NumPy, options),
-    }
+    let of_sparse = variables.iter().filter_map(|one| {
+        if let Content::Array(array) = &one.content { Some(array.shape[0]) } else { None }
+    });
+    let shapes = members.iter().filter_map(|member| member.1.dimensions().ok());
+    let sizes: Vec<usize> = shapes
+        .filter(|shape| role_of_shape(shape) == Role::Data)
+        .flatten()
+        .chain(of_sparse)
+        .collect();
+    variables.extend(
+        members.iter().map(|(name, member)| Variable {
+            name: (*name).into(),
+            content: member.content(&sizes),
+        }),
+    );
+    variables::read(variables, Format::NumPy, options)
 }
 
-/// The matrix that `scipy.sparse.save_npz` has taken apart.
-fn sparse<'a>(members: &[(&str, Npy<'a>)]) -> Result<Array<'a>> {
-    let member = |name| {
-        members.iter().find(|member| member.0 == name).map(|member| &member.1).ok_or_else(damaged)
-    };
-    let indices = |name| member(name)?.elements()?.indices();
-    let values = member("data")?.elements()?;
-    let format: String = member("format")?
-        .data
-        .iter()
-        .filter(|&&byte| byte != 0)
-        .map(|&byte| char::from(byte))
-        .collect();
-    let places = match format.as_str() {
-        "csr" | "csc" => {
-            let inner = indices("indices")?;
-            let outer = expanded(&indices("indptr")?, inner.len())?;
-            if format == "csr" { [outer, inner] } else { [inner, outer] }
-        }
-        "coo" => {
-            let places = [indices("row")?, indices("col")?];
-            Some(places)
-                .filter(|places| places.iter().all(|side| side.len() == values.len()))
-                .ok_or_else(damaged)?
-        }
-        _ => {
-            let what = format!("a sparse matrix in the format {}", quoted(&format));
-            return Err(ReadError::unread(&what, "save it after .tocsr()"));
-        }
-    };
-    let shape = matrix_shape(&indices("shape")?)?;
-    Ok(Array { name: String::new(), shape, storage: Storage::Sparse(places, Some(values)) })
+/// A sparse matrix that `scipy.sparse.save_npz` or a person has taken apart, by the ends of their names.
+struct SparseParts<'a>(Members<'a>);
+
+impl<'a> SparseParts<'a> {
+    /// `None` unless the members whose names `start` so make one.
+    fn take(members: &mut Members<'a>, start: &str) -> Option<Self> {
+        const ENDS: &str = "format shape data values weights weight indptr indices row col rows cols offsets _is_array";
+        let has =
+            |end: &str| members.iter().any(|member| member.0.strip_prefix(start) == Some(end));
+        let pairs = [["indptr", "indices"], ["row", "col"], ["rows", "cols"], ["format", "data"]];
+        pairs.iter().any(|pair| pair.iter().all(|end| has(end))).then_some(())?;
+        let is_own = |member: &mut (&str, _)| {
+            ENDS.split(' ').any(|end| member.0.strip_prefix(start) == Some(end))
+        };
+        Some(Self(
+            members
+                .extract_if(.., is_own)
+                .map(|(name, member)| (&name[start.len()..], member))
+                .collect(),
+        ))
+    }
+
+    /// The first part that has one of these names.
+    fn get(&self, names: &str) -> Option<&Npy<'a>> {
+        names.split(' ').find_map(|name| Some(&self.0.iter().find(|member| member.0 == name)?.1))
+    }
+
+    fn indices(&self, names: &str) -> Result<Vec<usize>> {
+        self.get(names).ok_or_else(damaged)?.elements()?.indices()
+    }
+
+    fn array(&self) -> Result<Array<'a>> {
+        let values = self.get("data values weights weight").map(Npy::elements).transpose()?;
+        let stated = self.get("format").map(|format| {
+            String::from_iter(
+                format.data.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)),
+            )
+        });
+        let format =
+            stated.as_deref().unwrap_or(if self.get("indptr").is_some() { "csr" } else { "coo" });
+        let (places, least_size) = match format {
+            "csr" | "csc" => {
+                let (inner, starts) = (self.indices("indices")?, self.indices("indptr")?);
+                let outer = expanded(&starts, inner.len())?;
+                (if format == "csr" { [outer, inner] } else { [inner, outer] }, starts.len() - 1)
+            }
+            "coo" => {
+                let places = [self.indices("row rows")?, self.indices("col cols")?];
+                let count = values.map_or(places[0].len(), |values| values.len());
+                places
+                    .iter()
+                    .all(|side| side.len() == count)
+                    .then_some((places, 0))
+                    .ok_or_else(damaged)?
+            }
+            _ => {
+                let what = format!("a sparse matrix in the format {}", quoted(format));
+                return Err(ReadError::unread(&what, "save it after .tocsr()"));
+            }
+        };
+        let shape = match self.get("shape") {
+            Some(_) => self.indices("shape")?.try_into().map_err(|_| damaged())?,
+            None => {
+                [places
+                    .iter()
+                    .flatten()
+                    .map(|last| last.saturating_add(1))
+                    .fold(least_size, usize::max); 2]
+            }
+        };
+        Array::new(shape, Storage::Sparse(places, values))
+    }
 }

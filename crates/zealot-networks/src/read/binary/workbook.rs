@@ -1,218 +1,238 @@
-//! Excel's `.xlsx`: a zip archive of XML, with a part for each sheet.
+//! The sheets of Excel's and LibreOffice's workbooks, which calamine reads.
 
-use foldhash::HashMap;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::Cursor;
+
+use calamine::{Data, DataRef, Dimensions, Ods, Range, Reader, SheetType, Xls, Xlsx};
 
 use super::archive::Archive;
-use crate::read::choice::{Part, choose};
 use crate::read::format::Format;
-use crate::read::limits::check_bytes;
+use crate::read::limits::{check_bytes, check_entries};
 use crate::read::listing::Listing;
-use crate::read::message::{ReadError, Result, counted, quoted};
-use crate::read::options::{Options, Setting};
+use crate::read::message::{ReadError, Remark, Result, counted};
+use crate::read::options::Options;
+use crate::read::parts::{Part, PartKind, Role, choose, unread};
 use crate::read::table::{self, Grid};
 use crate::read::text::{from_bytes, normalise};
-use crate::read::xml::{self, Element};
+use crate::read::xml;
 
-const WORKBOOK: &str = "xl/workbook.xml";
+/// That of Microsoft's compound files, such as `.xls`.
+const COMPOUND: &[u8] = b"\xd0\xcf\x11\xe0";
 
-pub(in crate::read) fn is_one(archive: &Archive<'_>) -> bool {
-    archive.has(WORKBOOK)
+/// The cells that are not empty, by row and column.
+type Cells = BTreeMap<[usize; 2], String>;
+type Sheets = Vec<(String, Result<Grid>)>;
+
+pub(in crate::read) struct Workbook<'a> {
+    bytes: &'a [u8],
+    archive: Option<&'a Archive<'a>>,
+    format: Format,
 }
 
-pub(in crate::read) fn read(archive: &Archive<'_>, options: &Options) -> Result<Listing> {
-    let (name, grid) = sheet(archive, options.sheet.as_deref())?;
-    let mut listing = table::from_grid(&grid, Format::Workbook, options)?;
-    listing.layout.insert(0, format!("sheet {}", quoted(&name)));
-    Ok(listing)
+fn damaged(error: impl Display) -> ReadError {
+    let cause = error.to_string();
+    let is_limit = cause.contains("limit exceeded") || cause.contains("number overflow");
+    ReadError { is_limit, ..ReadError::new(format!("the workbook cannot be read: {cause}")) }
 }
 
-/// The name and the cells of the `wanted` sheet, or of the only one that holds a table.
-pub(in crate::read) fn sheet(
-    archive: &Archive<'_>,
-    wanted: Option<&str>,
-) -> Result<(String, Grid)> {
-    let mut paths = HashMap::default();
-    walk(archive, "xl/_rels/workbook.xml.rels", &mut |element, _| {
-        if let (Some(id), Some(target)) = (element.get("Id"), element.get("Target")) {
-            paths.insert(
-                id.to_owned(),
-                target.strip_prefix('/').map_or(format!("xl/{target}"), str::to_owned),
-            );
-        }
-        Ok(())
-    })?;
-    let mut sheets = Vec::new();
-    walk(archive, WORKBOOK, &mut |element, _| {
-        if element.tag == "sheet" {
-            let path = element.get("id").and_then(|id| paths.remove(id));
-            sheets.extend(element.get("name").map(str::to_owned).zip(path));
-        }
-        Ok(())
-    })?;
-
-    let book = Book { strings: shared_strings(archive)?, is_date: date_styles(archive)? };
-    let (mut parts, mut grids, mut seen) = (Vec::new(), Vec::new(), foldhash::HashSet::default());
-    for (number, (name, path)) in
-        (1..).zip(sheets).filter(|(_, sheet)| seen.insert(sheet.1.clone()))
-    {
-        // A fault in one sheet must not keep another from being read.
-        let grid = book.cells(archive, &path);
-        let rows = match &grid {
-            Err(error) if error.is_limit => return Err(error.clone()),
-            Err(_) => "that sheet".into(),
-            Ok(grid) if !grid.is_table => continue,
-            Ok(grid) => format!("its {}", counted(grid.height(), "row")),
+impl<'a> Workbook<'a> {
+    /// `None` if the file is no workbook.
+    pub(in crate::read) fn new(bytes: &'a [u8], archive: Option<&'a Archive<'a>>) -> Option<Self> {
+        let has = |path: &str| {
+            archive.is_some_and(|all| all.names().any(|name| name.eq_ignore_ascii_case(path)))
         };
-        parts.push(Part { name, number, content: rows });
-        grids.push(grid);
-        check_bytes(grids.iter().flatten().map(Grid::bytes).sum())?;
+        let format = match () {
+            () if bytes.starts_with(COMPOUND) => Format::Xls,
+            () if has("content.xml") && has("mimetype") => Format::Ods,
+            () if has("[Content_Types].xml") || has("xl/workbook.xml") => Format::Workbook,
+            () => return None,
+        };
+        Some(Self { bytes, archive, format })
     }
-    let chosen = choose(&parts, wanted, "sheet", Setting::Sheet)?;
-    Ok((parts.swap_remove(chosen).name, grids.swap_remove(chosen)?))
-}
 
-fn walk(
-    archive: &Archive<'_>,
-    path: &str,
-    visit: &mut dyn FnMut(Element, &mut [Element]) -> Result<()>,
-) -> Result<()> {
-    // A line of the XML would be taken for a row of the sheet.
-    let placed = |error: ReadError| match error.line {
-        Some(_) => ReadError { line: None, cause: format!("{path}: {}", error.cause), ..error },
-        None => error,
-    };
-    xml::walk(&from_bytes(archive.file(path)?, None).map_err(placed)?.text, visit).map_err(placed)
-}
+    pub(in crate::read) fn read(&self, options: &Options) -> Result<Listing> {
+        let (part, grid, remarks) = self.sheet(options.sheet.as_deref())?;
+        let mut listing = table::from_grid(&grid, self.format, options)?;
+        listing.layout.insert(0, part.title());
+        listing.remarks.extend(remarks);
+        Ok(listing)
+    }
 
-/// Whether this is a piece of a cell's text, and not of a guide to its pronunciation.
-fn is_text(element: &Element, outer: &[Element]) -> bool {
-    element.tag == "t" && outer.last().is_some_and(|parent| parent.tag != "rPh")
-}
+    /// The `wanted` sheet or the only one that holds a table, its cells, and remarks on the others.
+    pub(in crate::read) fn sheet(&self, wanted: Option<&str>) -> Result<(Part, Grid, Vec<Remark>)> {
+        let sheets = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.sheets()));
+        let sheets = sheets.unwrap_or_else(|_| Err(damaged("it is damaged")))?;
+        let (mut parts, mut grids) = (Vec::new(), Vec::new());
+        // A fault in one sheet must not keep another from being read.
+        for (number, (name, grid)) in (1..).zip(sheets) {
+            let fault = grid.as_ref().err().cloned();
+            let grid = grid.unwrap_or_default();
+            let role = if grid.is_table || fault.is_some() { Role::Data } else { Role::Other };
+            let content = format!("its {}", counted(grid.height(), "row"));
+            parts.push(Part {
+                fault,
+                ..Part::new(PartKind::Sheet, &name, number, role).holding(content)
+            });
+            grids.push(grid);
+        }
+        let at = choose(&parts, Role::Data, wanted)?;
+        let remarks =
+            unread(&parts, |other| wanted.is_none() && other != at && grids[other].height() > 0);
+        Ok((parts.swap_remove(at), grids.swap_remove(at), remarks))
+    }
 
-fn shared_strings(archive: &Archive<'_>) -> Result<Vec<String>> {
-    let (path, mut strings, mut string) = ("xl/sharedStrings.xml", Vec::new(), String::new());
-    if archive.has(path) {
-        walk(archive, path, &mut |element, outer| {
-            if is_text(&element, outer) {
-                string += &element.text;
-            } else if element.tag == "si" {
-                strings.push(std::mem::take(&mut string));
+    fn sheets(&self) -> Result<Sheets> {
+        let file = Cursor::new(self.bytes);
+        match self.format {
+            Format::Xls => each_sheet(Xls::new(file).map_err(damaged)?, |book, name| {
+                let merged = book.merge_cells_by_sheet_name(name).map_err(damaged)?;
+                Ok((cells_of(&book.worksheet_range(name).map_err(damaged)?), merged))
+            }),
+            Format::Ods => {
+                let (book, mut merged) = (Ods::new(file).map_err(damaged)?, self.merged_in_ods()?);
+                each_sheet(book, |book, name| {
+                    let cells = cells_of(&book.worksheet_range(name).map_err(damaged)?);
+                    Ok((cells, merged.remove(name).unwrap_or_default()))
+                })
             }
-            Ok(())
-        })?;
-    }
-    Ok(strings)
-}
-
-/// For each style, whether it shows a number as a date or a time.
-fn date_styles(archive: &Archive<'_>) -> Result<Vec<bool>> {
-    let (path, mut styles, mut own_formats) = ("xl/styles.xml", Vec::new(), HashMap::default());
-    if archive.has(path) {
-        walk(archive, path, &mut |element, outer| {
-            let id: u32 = element.get("numFmtId").and_then(|id| id.parse().ok()).unwrap_or(0);
-            if let Some(code) = element.get("formatCode") {
-                let mut unquoted = code.split(['"', '[', ']']).step_by(2);
-                own_formats.insert(
-                    id,
-                    !code.contains(['0', '#'])
-                        && unquoted.any(|piece| piece.contains(['y', 'Y', 'd', 'D', 'h', 'H'])),
-                );
-            } else if outer.last().is_some_and(|parent| parent.tag == "cellXfs") {
-                styles
-                    .push(own_formats.get(&id).copied().unwrap_or(matches!(id, 14..=22 | 45..=47)));
+            _ if self
+                .archive
+                .is_some_and(|all| all.names().any(|name| name == "xl/workbook.bin")) =>
+            {
+                Err(ReadError::unread("a binary workbook", "save it as .xlsx or CSV"))
             }
-            Ok(())
-        })?;
+            _ => each_sheet(Xlsx::new(file).map_err(damaged)?, |book, name| {
+                Ok((streamed(book, name)?, book.merge_cells_by_sheet_name(name).map_err(damaged)?))
+            }),
+        }
     }
-    Ok(styles)
-}
 
-struct Book {
-    strings: Vec<String>,
-    is_date: Vec<bool>,
-}
-
-impl Book {
-    fn cells(&self, archive: &Archive<'_>, path: &str) -> Result<Grid> {
-        let (mut grid, mut next) = (Grid::default(), [0, 0]);
-        let (mut value, mut has_formula) = (String::new(), false);
-        walk(archive, path, &mut |element, outer| {
-            let own_row = |row: &Element| {
-                row.get("r")?.parse::<u32>().ok()?.checked_sub(1).map(|row| row as usize)
-            };
-            match (element.tag.as_str(), outer.iter().any(|open| open.tag == "c")) {
-                ("row", _) => next = [own_row(&element).unwrap_or(next[0]) + 1, 0],
-                ("f", true) => has_formula = true,
-                (tag, true) if tag == "v" || is_text(&element, outer) => value += &element.text,
-                ("c", _) => {
-                    let row = outer.last().and_then(own_row).unwrap_or(next[0]);
-                    let column = element.get("r").and_then(column_of).unwrap_or(next[1]);
-                    next = [row, column + 1];
-                    if std::mem::take(&mut has_formula)
-                        && value.is_empty()
-                        && element.get("t") != Some("str")
-                    {
-                        return Err(ReadError::new(format!(
-                            "a formula in row {} has no stored result; save it from a spreadsheet",
-                            row + 1
-                        )));
+    /// The merged cells of each sheet, which calamine does not give for this format.
+    fn merged_in_ods(&self) -> Result<BTreeMap<String, Vec<Dimensions>>> {
+        let (mut merged, mut next) = (BTreeMap::<String, Vec<_>>::new(), (0_u32, 0_u32));
+        let content = self
+            .archive
+            .and_then(|all| Some(all.file(all.names().position(|name| name == "content.xml")?)));
+        let text = from_bytes(content.transpose()?.unwrap_or_default(), None)?.text;
+        xml::walk(&text, &mut |element, outer| {
+            let count =
+                |name| element.get(name).and_then(|count| count.parse().ok()).unwrap_or(1_u32);
+            match element.tag.as_str() {
+                "table" => next = (0, 0),
+                "table-row" => next = (next.0.saturating_add(count("number-rows-repeated")), 0),
+                "table-cell" | "covered-table-cell" => {
+                    let last = |first: u32, span| first.saturating_add(count(span).max(1) - 1);
+                    let end = (
+                        last(next.0, "number-rows-spanned"),
+                        last(next.1, "number-columns-spanned"),
+                    );
+                    let sheet = outer
+                        .iter()
+                        .find(|open| open.tag == "table")
+                        .and_then(|table| table.get("name"));
+                    if let Some(sheet) = sheet.filter(|_| end != next) {
+                        merged
+                            .entry(sheet.into())
+                            .or_default()
+                            .push(Dimensions { start: next, end });
                     }
-                    grid.put(
-                        [row, column],
-                        &normalise(&self.shown(&element, std::mem::take(&mut value))?),
-                    )?;
+                    next.1 = next.1.saturating_add(count("number-columns-repeated"));
                 }
                 _ => {}
             }
             Ok(())
         })?;
-        Ok(grid)
+        Ok(merged)
     }
+}
 
-    /// A cell's text, from the value that is stored.
-    fn shown(&self, cell: &Element, value: String) -> Result<String> {
-        let style = cell.get("s").and_then(|style| self.is_date.get(style.parse::<usize>().ok()?));
-        Ok(match (cell.get("t").unwrap_or("n"), value.trim().parse::<f64>()) {
-            _ if value.is_empty() => value,
-            ("s", _) => {
-                let string =
-                    value.trim().parse().ok().and_then(|index: usize| self.strings.get(index));
-                string
-                    .ok_or_else(|| ReadError::new("a cell names a text that the workbook lacks"))?
-                    .clone()
+/// `read` gives a sheet's cells, and those that are merged.
+fn each_sheet<'a, R: Reader<Cursor<&'a [u8]>>>(
+    mut book: R,
+    mut read: impl FnMut(&mut R, &str) -> Result<(Cells, Vec<Dimensions>)>,
+) -> Result<Sheets> {
+    let (mut sheets, mut bytes) = (Sheets::new(), 0);
+    for sheet in book.sheets_metadata().to_vec() {
+        let grid = match sheet.typ {
+            SheetType::WorkSheet => {
+                read(&mut book, &sheet.name).and_then(|(cells, merged)| grid(cells, &merged))
             }
-            ("b", Ok(number)) => (number != 0.0).to_string().to_uppercase(),
-            // Excel makes a date of what is typed as 1.5, and that must not pass for a weight.
-            ("n", Ok(days)) if style == Some(&true) => date(days),
-            _ => value,
-        })
+            _ => Ok(Grid::default()),
+        };
+        match &grid {
+            Err(error) if error.is_limit => return Err(error.clone()),
+            _ => bytes = check_bytes(bytes as u64 + grid.as_ref().map_or(0, Grid::bytes))?,
+        }
+        sheets.push((sheet.name, grid));
     }
+    Ok(sheets)
 }
 
-/// The column of a reference such as AB12, from 0.
-fn column_of(reference: &str) -> Option<usize> {
-    let letters = reference.bytes().take_while(u8::is_ascii_uppercase).take(4);
-    letters.fold(0, |column, letter| 26 * column + usize::from(letter - b'A') + 1).checked_sub(1)
-}
-
-/// The day that Excel gives this number, by the 400-year cycle of the calendar from March 1600.
-fn date(days: f64) -> String {
-    let day = days.clamp(0.0, 3e6) as u32 + 109_511;
-    let (cycle, day) = (day / 146_097, day % 146_097);
-    let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
-    let day = day - (365 * year + year / 4 - year / 100);
-    let month = (5 * day + 2) / 153;
-    let year = 1600 + 400 * cycle + year + month / 10;
-    format!("{year}-{:02}-{:02}", (month + 2) % 12 + 1, day - (153 * month + 2) / 5 + 1)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn dates_and_columns_are_those_that_excel_shows() {
-        assert_eq!([61.0, 36585.5, 45292.0].map(date), ["1900-03-01", "2000-02-29", "2024-01-01"]);
-        assert_eq!(["A1", "Z9", "AB12", "7"].map(column_of), [Some(0), Some(25), Some(27), None]);
+/// Cell by cell, so that a far corner takes no memory and a formula is seen.
+fn streamed(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Cells> {
+    let (mut reader, mut cells) =
+        (book.worksheet_cells_reader(name).map_err(damaged)?, Cells::new());
+    let mut bytes = 0;
+    while let Some(cell) = reader.next_cell_with_formula().map_err(damaged)? {
+        let place = [cell.pos.0 as usize, cell.pos.1 as usize];
+        if cell.value == DataRef::Empty && cell.formula.is_some() {
+            return Err(ReadError::new(format!(
+                "a formula in row {} has no stored result; save it from a spreadsheet",
+                place[0] + 1
+            )));
+        } else if let Some(text) = shown(&cell.value.into()) {
+            bytes = check_bytes((bytes + text.len()) as u64)?;
+            cells.insert(place, text);
+        }
     }
+    Ok(cells)
+}
+
+fn cells_of(range: &Range<Data>) -> Cells {
+    let (top, left) = range.start().unwrap_or_default();
+    let cell =
+        |(row, column, value)| Some(([top as usize + row, left as usize + column], shown(value)?));
+    range.used_cells().filter_map(cell).collect()
+}
+
+/// A cell's text, unless it is blank.
+fn shown(value: &Data) -> Option<String> {
+    let text = match value {
+        Data::Bool(truth) => truth.to_string().to_uppercase(),
+        // Excel makes a date of what is typed as 1.5, and that must not pass for a weight.
+        Data::DateTime(moment) => match moment.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+            }
+        },
+        _ => normalise(&value.to_string()).into_owned(),
+    };
+    Some(text).filter(|text| !text.trim().is_empty())
+}
+
+/// Merged cells repeat their value, unless that is a title with a row to itself.
+fn grid(mut cells: Cells, merged: &[Dimensions]) -> Result<Grid> {
+    let [height, width] =
+        [0, 1].map(|side| cells.keys().map(|place| place[side] + 1).max().unwrap_or(0));
+    let (mut count, mut bytes) = (0_usize, 0_usize);
+    for Dimensions { start, end } in merged {
+        let [top, left, bottom, right] = [start.0, start.1, end.0, end.1].map(|at| at as usize);
+        let Some(text) = cells.get(&[top, left]).cloned() else { continue };
+        if cells.range([top, 0]..[top + 1, 0]).nth(1).is_none() {
+            continue;
+        }
+        let (rows, columns) = (top..height.min(bottom + 1), left..width.min(right + 1));
+        let size = rows.len().saturating_mul(columns.len());
+        count = count.saturating_add(size);
+        check_entries(count)?;
+        bytes = check_bytes(
+            bytes.saturating_add(size.saturating_mul(text.len() + size_of::<String>())) as u64,
+        )?;
+        for row in rows {
+            cells.extend(columns.clone().map(|column| ([row, column], text.clone())));
+        }
+    }
+    Grid::new(cells)
 }

@@ -13,6 +13,8 @@ use crate::read::message::{ReadError, Result, quoted};
 struct Word<'a> {
     text: &'a str,
     line: usize,
+    /// Whether an equals sign follows.
+    has_value: bool,
 }
 
 impl Word<'_> {
@@ -38,7 +40,7 @@ fn words(text: &str) -> impl Iterator<Item = Word<'_>> + Clone {
                     rest.split_at(keyword.unwrap_or(word).len())
                 }
             };
-            Some(Word { text, line })
+            Some(Word { text, line, has_value: rest.trim_start().starts_with('=') })
         })
     })
 }
@@ -307,9 +309,12 @@ fn owner_of(word: &str) -> Option<usize> {
 
 /// Whether a list of labels ends here. A label may be any word, so a keyword must start a clause.
 fn starts_a_clause<'a>(mut words: impl Iterator<Item = Word<'a>>) -> bool {
-    let mut next = || words.next().map(|word| word.text.to_lowercase());
-    let (Some(first), second) = (next(), next().unwrap_or_default()) else { return true };
+    let Some(word) = words.next() else { return true };
+    let first = word.text.to_lowercase();
+    let second = words.next().map(|word| word.text.to_lowercase()).unwrap_or_default();
     is_keyword(&first)
+        || word.has_value
+        || first == "diagonal" && ["absent", "present"].contains(&&*second)
         || owner_of(&first).is_some() && second.starts_with("labels")
         || first == "labels" && second.starts_with("embedded")
         || first == "data" && second == ":"

@@ -65,10 +65,10 @@ impl Document {
             }
             ("edge", [.., list]) if list.tag == "edges" => {
                 let kind = element
-                    .get("type")
+                    .in_tag("type")
                     .filter(|kind| ["directed", "undirected", "mutual"].contains(kind));
                 let direction = direction(kind);
-                if element.get("kind").is_some() {
+                if element.in_tag("kind").is_some() {
                     self.graph.relation = Some("kind");
                 }
                 element.attributes.retain(|(name, _)| name != "networkx_key");

@@ -59,7 +59,7 @@ impl Document {
             ("edge", "graph") => {
                 let by_default = || outer.iter().rev().find_map(|graph| graph.get("edgedefault"));
                 let is_arc = matches!(
-                    element.get("directed").or_else(by_default),
+                    element.in_tag("directed").or_else(by_default),
                     Some("true" | "1" | "directed")
                 );
                 let direction = Some(Direction::stated(is_arc));

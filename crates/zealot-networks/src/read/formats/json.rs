@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::declared::{Declared, Item};
 use crate::read::format::Format;
@@ -11,6 +11,7 @@ use crate::read::limits::check_depth;
 use crate::read::listing::{Direction, Listing};
 use crate::read::message::{ReadError, Result};
 use crate::read::options::Options;
+use crate::read::parts::{Part, PartKind, Role, unread};
 use crate::read::table::{self, Grid};
 use crate::read::text::normalise;
 use crate::read::vocabulary::ends_among;
@@ -23,14 +24,43 @@ pub(in crate::read) fn read(text: &str, options: &Options) -> Result<Listing> {
         let cause = message.split(" at line ").next().unwrap_or_default();
         ReadError::at(error.line(), format!("the JSON is malformed: {cause}"))
     })?;
+    let document = elements_apart(&document).unwrap_or(document);
     let inner = ["graph", "elements"].into_iter().filter_map(|key| member(&document, &[key]));
     let graph = [&document].into_iter().chain(inner).find_map(|graph| {
         Some((graph, member(graph, &["links", "edges", "adjacency"])?.as_array()?))
     });
     match graph {
-        Some((graph, links)) => declared(graph, links)?.into_listing(Format::Json, options),
+        Some((graph, links)) => {
+            let mut listing = declared(graph, links)?.into_listing(Format::Json, options)?;
+            listing.remarks.extend(unread(&other_links(graph, links), |_| true));
+            Ok(listing)
+        }
         None => table::from_grid(&grid(&document)?, Format::Json, options),
     }
+}
+
+fn is_link(value: &Value) -> bool {
+    let names = |link| Vec::from_iter(attributes(link).into_iter().map(|attribute| attribute.0));
+    value.as_object().is_some_and(|link| ends_among(&names(link)).is_some())
+}
+
+/// Cytoscape.js may have nodes and links in one list, each with its `data`.
+fn elements_apart(document: &Value) -> Option<Value> {
+    let elements = member(document, &["elements"]).unwrap_or(document).as_array()?;
+    let has_data = |element: &Value| element.get("data").is_some_and(Value::is_object);
+    elements.iter().all(has_data).then_some(())?;
+    let (edges, nodes): (Vec<&Value>, Vec<_>) =
+        elements.iter().partition(|element| is_link(element));
+    Some(json!({ "nodes": nodes, "edges": edges }))
+}
+
+/// The lists of links beside those that are read.
+fn other_links(graph: &Value, read: &[Value]) -> Vec<Part> {
+    let part = |(number, (key, value)): (usize, (&String, &Value))| {
+        let list = value.as_array().filter(|list| !std::ptr::eq(&list[..], read))?;
+        is_link(list.first()?).then(|| Part::new(PartKind::Key, key, number, Role::Data))
+    };
+    (1..).zip(graph.as_object().into_iter().flatten()).filter_map(part).collect()
 }
 
 /// The text if it is not too deep, with quotes round the NaN and Infinity that Python writes.
@@ -86,8 +116,13 @@ fn attributes(object: &Object) -> Vec<(String, String)> {
     let mut all = Vec::new();
     for (name, value) in object {
         match (name.as_str(), value) {
-            ("data" | "attributes" | "metadata", Value::Object(inner)) => {
+            ("data" | "attributes" | "metadata" | "properties", Value::Object(inner)) => {
                 all.extend(attributes(inner))
+            }
+            (_, Value::Object(inner)) if !inner.contains_key("id") => {
+                let within = |(key, value)| (format!("{name}.{key}"), value);
+                all.push((name.trim().to_owned(), text_of(value)));
+                all.extend(attributes(inner).into_iter().map(within));
             }
             (_, Value::Null) => {}
             _ => all.push((name.trim().to_owned(), text_of(value))),
@@ -118,7 +153,9 @@ fn link(value: &Value) -> Result<Item> {
     if let Some([source, target]) = ends_among(&names) {
         (attributes[source].0, attributes[target].0) = ("source".into(), "target".into());
     }
-    Ok(Item::new(0, attributes))
+    // So graphology marks a link of a mixed graph.
+    let is_undirected = value.get("undirected").and_then(Value::as_bool) == Some(true);
+    Ok(Item { direction: is_undirected.then_some(Direction::BothWays), ..Item::new(0, attributes) })
 }
 
 fn declared(graph: &Value, links: &[Value]) -> Result<Declared> {
@@ -139,7 +176,8 @@ fn declared(graph: &Value, links: &[Value]) -> Result<Declared> {
     };
     let is_directed = member(graph, &["directed"])
         .map(|value| ["true", "1"].contains(&&*text_of(value).to_lowercase()));
-    let mut direction = is_directed.map(Direction::stated);
+    let of_graphology = graph.pointer("/options/type").map(|kind| kind != "undirected");
+    let mut direction = is_directed.or(of_graphology).map(Direction::stated);
     let mut edges = Vec::new();
     if member(graph, &["links", "edges"]).is_some() {
         edges = links.iter().map(link).collect::<Result<_>>()?;
@@ -260,9 +298,8 @@ fn grid(document: &Value) -> Result<Grid> {
         }
         _ => return Err(unknown()),
     }
-    let mut grid = Grid::default();
-    for (row, cells) in rows.iter().enumerate() {
-        cells.iter().enumerate().try_for_each(|(column, cell)| grid.put([row, column], cell))?;
-    }
-    Ok(grid)
+    let cells = |(row, cells): (usize, Vec<String>)| {
+        cells.into_iter().enumerate().map(move |(column, cell)| ([row, column], cell))
+    };
+    Grid::new(rows.into_iter().enumerate().flat_map(cells))
 }

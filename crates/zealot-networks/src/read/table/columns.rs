@@ -5,11 +5,12 @@ use super::header::Header;
 use super::reading::Fit;
 use super::rows::Table;
 use super::survey::{Column, survey};
-use crate::read::choice::position_of;
+use super::thresholds::{LINK_HEADER_NAMES, MANY_IDS};
 use crate::read::fields::BLANKS;
 use crate::read::message::{ReadError, Result, listed, quoted};
 use crate::read::numbers::is_missing;
 use crate::read::options::Setting;
+use crate::read::parts::position_of;
 use crate::read::vocabulary::{couple_among, is_row_index, is_time, weight_among};
 
 /// The rows of a long file that are surveyed, unless they leave a doubt.
@@ -78,11 +79,10 @@ pub(super) fn choices(table: &Table<'_>, header: &Header) -> Result<Vec<Choice>>
 /// no node in both.
 fn may_hide_ends(surveyed: &[Column]) -> bool {
     let [_, b, c, ..] = surveyed else { return false };
-    let has_many_ids = |column: &Column| column.is_whole() && column.distinct() > SURVEYED / 10;
-    has_many_ids(b)
-        && has_many_ids(c)
-        && b.greatest() / 2 < c.greatest()
-        && c.greatest() / 2 < b.greatest()
+    let has_many_ids =
+        |column: &Column| column.is_whole() && MANY_IDS.is_passed(column.distinct(), SURVEYED);
+    let is_in_range = |own: &Column, other: &Column| own.greatest() / 2 < other.greatest();
+    has_many_ids(b) && has_many_ids(c) && is_in_range(b, c) && is_in_range(c, b)
 }
 
 struct Judge<'a> {
@@ -202,11 +202,10 @@ impl<'a> Judge<'a> {
                 self.table.sample[0].error("expected two columns of nodes beside the weights");
             return Choice { doubt: Some(doubt), ..Choice::new(ends, None, Fit::Unlikely) };
         }
-        // A wide header with "I" and "J" in it is more likely a matrix's.
         Choice::new(
             ends,
             self.weight,
-            if self.header.names.len() > 8 { Fit::Possible } else { Fit::Plain },
+            if self.header.names.len() > LINK_HEADER_NAMES { Fit::Possible } else { Fit::Plain },
         )
     }
 

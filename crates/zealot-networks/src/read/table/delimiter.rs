@@ -1,5 +1,6 @@
 //! Which character parts the fields.
 
+use super::thresholds::{HALF, WEIGHTED_COLUMNS};
 use crate::read::fields::{BLANKS, Row, Rows, is_comment, is_hashtag};
 use crate::read::numbers::is_number;
 use crate::read::vocabulary::ends_among;
@@ -16,8 +17,8 @@ pub(super) fn detect(text: &str, count: usize) -> char {
     for delimiter in ['\t', ';', '|', ','] {
         let rows = sample(delimiter);
         let split = rows.iter().filter(|row| row.width() > 1).count();
-        let is_mostly_split =
-            split > 0 && (2 * split >= lines || rows.last().is_some_and(|row| row.width() > 2));
+        let is_mostly_split = split > 0
+            && (HALF.is_met(split, lines) || rows.last().is_some_and(|row| row.width() > 2));
         let has_header = rows.first().is_some_and(|top| ends_among(&top.names()).is_some());
         // Where every name is a hashtag, every row looks like a comment.
         let has_only_tags = lines == 0
@@ -29,7 +30,9 @@ pub(super) fn detect(text: &str, count: usize) -> char {
             return delimiter;
         }
         // An earlier delimiter stands unless it is only a stray, since a later one may be in names.
-        if is_mostly_split && split > 2 * best.1 && !is_part_of_a_list(delimiter, &rows, &by_blanks)
+        if is_mostly_split
+            && !HALF.is_met(best.1, split)
+            && !is_part_of_a_list(delimiter, &rows, &by_blanks)
         {
             best = (delimiter, split);
         }
@@ -44,7 +47,7 @@ fn is_part_of_a_list(delimiter: char, rows: &[Row<'_>], by_blanks: &[Row<'_>]) -
     let is_whole = |field: &str| !field.contains(delimiter) || field.contains(' ');
     let is_link = |row: &Row<'_>| {
         let has_whole_ends = row.starts_quoted || is_whole(row.get(0)) && is_whole(row.get(1));
-        let is_weight = row.width() == 3 && is_number(row.get(2));
+        let is_weight = row.width() == WEIGHTED_COLUMNS && is_number(row.get(2));
         let has_enclosed_rest = row.fields.iter().skip(2).all(|field| is_whole(field))
             && row.fields.iter().any(|field| field.contains(delimiter));
         let is_numeric = row.width() > 2 && row.fields.iter().all(|field| is_number(field));

@@ -9,9 +9,11 @@ use super::names::Names;
 use super::plan::Plan;
 use super::reading::{Fit, Reading};
 use super::rows::Table;
+use super::survey::survey;
+use super::thresholds::LINK_COLUMNS;
 use crate::read::attributes::from_dictionary;
 use crate::read::fields::{BLANKS, Row, Rows};
-use crate::read::listing::{Direction, Listing, SIDES_REMARK};
+use crate::read::listing::{Direction, Listing};
 use crate::read::message::{ReadError, Remark, Result, counted};
 use crate::read::numbers::is_number;
 use crate::read::options::Setting;
@@ -35,6 +37,16 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Result<Vec<Reading<'a>>> {
         );
     }
     Ok(readings)
+}
+
+/// SIF's rows with a last column of numbers that are no nodes.
+pub(super) fn with_scores<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
+    let [from, _, to, scores] = &survey(table, 0, table.sample.len())[..] else { return None };
+    let are_scores =
+        scores.is_numeric() && (scores.has_fractions() || from.is_text() && to.is_text());
+    let doubt = table.sample[0].error("the fourth column may be weights, which SIF does not have");
+    let choice = Choice { doubt: Some(doubt), ..Choice::new([0, 2], Some(3), Fit::Likely) };
+    are_scores.then(|| reading(table, &Header::default(), None, choice))
 }
 
 /// `doubt` is that about the header.
@@ -108,7 +120,7 @@ fn read(mut plan: Plan<'_>) -> Result<Listing> {
     conventions.complete(&mut names, &mut listing)?;
     names.finish(&mut listing);
     if has_sides {
-        name_sides(&mut listing, conventions.is_bipartite);
+        listing.keep_sides_apart(conventions.is_bipartite);
     }
     if !table.options.unweighted {
         remark_on_weights(&mut listing, weightless);
@@ -131,7 +143,7 @@ fn check_extra_fields(plan: &Plan<'_>, row: &Row<'_>, width: usize) -> Result<()
     let (table, has_header) = (plan.table, !plan.header.names.is_empty());
     let (options, extra) = (table.options, row.get(width));
     let has_weight = plan.weight.is_some_and(|weight| weight < width && is_number(row.get(weight)));
-    let is_time = !has_header && row.width() <= 4;
+    let is_time = !has_header && row.width() <= LINK_COLUMNS;
     let is_note = table.delimiter != ',' && has_weight && (is_time || !is_number(extra));
     // The rows without a weight are at fault, if any are.
     let is_weight = width == 2 && row.width() == 3 && (is_number(extra) || extra.starts_with('{'));
@@ -164,17 +176,6 @@ fn name<'r>(plan: &Plan<'_>, row: &'r Row<'_>, side: usize) -> Result<&'r str> {
     }
 }
 
-/// Takes the letters of the two sides off the names, unless they are needed or `are_usual`.
-fn name_sides(listing: &mut Listing, are_usual: bool) {
-    listing.is_two_mode = true;
-    let bare: HashSet<&str> = listing.names.iter().map(|name| &name[1..]).collect();
-    if are_usual || bare.len() < listing.names.len() {
-        listing.remark(SIDES_REMARK);
-    } else {
-        listing.names.iter_mut().for_each(|name| drop(name.drain(..1)));
-    }
-}
-
 fn remark_on_weights(listing: &mut Listing, weightless: usize) {
     let entries = &listing.entries;
     let is_timestamp = |weight: f64| weight.fract() == 0.0 && (5e8..3e9).contains(&weight);
@@ -196,7 +197,7 @@ fn remark_on_comments(plan: &Plan<'_>, width: usize, listing: &mut Listing) {
         .filter_map(|(at, _)| {
             (at == 0 || text[..at].ends_with('\n')).then(|| text[at + 1..].lines().next())?
         })
-        .filter(|comment| comment.starts_with(char::is_alphanumeric))
+        .filter(|comment| delimiter != BLANKS || comment.starts_with(char::is_alphanumeric))
         .filter_map(|comment| Rows::new(comment, delimiter).next()?.ok())
         .filter(|row| row.width() == width && row.fields != plan.header.names)
         .collect();
@@ -205,7 +206,9 @@ fn remark_on_comments(plan: &Plan<'_>, width: usize, listing: &mut Listing) {
     }
     // Between blanks, any comment of the right length would pass for a link.
     let names: HashSet<&str> = listing.names.iter().map(String::as_str).collect();
-    let is_link = |row: &&Row<'_>| delimiter != BLANKS || names.contains(row.get(plan.ends[1]));
+    let is_link = |row: &&Row<'_>| {
+        delimiter != BLANKS && !row.get(0).contains(' ') || names.contains(row.get(plan.ends[1]))
+    };
     if let skipped @ 1.. = like_links.iter().filter(is_link).count() {
         let rows = counted(skipped, "row");
         listing.remark(format!(

@@ -3,12 +3,8 @@
 use super::header::Header;
 use super::rows::Table;
 use super::survey::{Cell, Column};
+use super::thresholds::*;
 use crate::read::vocabulary::{couple_among, describes_nodes, node_among};
-
-/// Two ends, a weight and a time. More columns of numbers are no edge list.
-const LINK_COLUMNS: usize = 4;
-/// Unix time since 1985.
-const FIRST_TIMESTAMP: i64 = 500_000_000;
 
 /// Two columns taken for the ends of links.
 pub(super) struct Ends<'a> {
@@ -77,7 +73,7 @@ impl<'a> Ends<'a> {
     /// Whether a header explains the other columns, and nothing speaks against these two.
     fn are_headed_links(&self) -> bool {
         !self.header.names.is_empty()
-            && 10 * self.from.self_links(self.to) <= self.rows()
+            && !HEADED_SELF_LINKS.is_passed(self.from.self_links(self.to), self.rows())
             && !self.from.is_unique()
     }
 
@@ -88,7 +84,7 @@ impl<'a> Ends<'a> {
         is_binary(self.from)
             && is_binary(self.to)
             && self.rows() > 1
-            && self.rows() + self.width() > 4
+            && (self.rows() > 2 || self.width() > 2)
     }
 
     fn is_like_a_sparse_matrix(&self) -> bool {
@@ -103,16 +99,19 @@ impl<'a> Ends<'a> {
         let at_node_0 = from.beside(to).filter(|&(a, b)| is_zero(a) || is_zero(b)).count();
         let is_no_list = || {
             from.repeats_a_pair(to)
-                || from.self_links(to) > 0 && (rows == self.width() || 3 * at_node_0 > 2 * rows)
+                || from.self_links(to) > 0
+                    && (rows == self.width() || AT_NODE_0.is_passed(at_node_0, rows))
         };
         let has_both = from.self_links(to) > 0 && !weights.all(|weight| !is_zero(weight));
-        odd_rows > 1 && (if has_both { 6 } else { 3 }) * odd_rows >= rows && is_no_list()
+        let share = if has_both { ODD_ROWS_OF_BOTH_KINDS } else { ODD_ROWS };
+        odd_rows > 1 && share.is_met(odd_rows, rows) && is_no_list()
     }
 
     /// Names such as 1.1 and 1.2 would stand in both columns.
     fn are_fractions(&self) -> bool {
         let (from, to) = (self.from, self.to);
-        let are_names = from.shared(to) > 0 && from.self_links(to) == 0 && self.width() <= 3;
+        let are_names =
+            from.shared(to) > 0 && from.self_links(to) == 0 && self.width() <= WEIGHTED_COLUMNS;
         match [from, to].map(Column::has_fractions) {
             [true, true] => !are_names,
             [first, second] => first || second,
@@ -132,7 +131,7 @@ impl<'a> Ends<'a> {
             && (names[0].is_empty() || node_among(&names[..1]).is_some());
         let has_numeric_traits = !names.is_empty()
             && self.width() > 2
-            && self.rows() > 4
+            && self.rows() > FEW_ROWS_FOR_A_LACK
             && to.is_numeric()
             && to.distinct() > 1
             && couple_among(names) != Some(0);
@@ -143,7 +142,7 @@ impl<'a> Ends<'a> {
             is_headed
                 || has_numeric_traits
                 || from.is_text() != to.is_text()
-                || self.width() > 3 && !self.is_numeric()
+                || self.width() > WEIGHTED_COLUMNS && !self.is_numeric()
         } else {
             // Codes such as 1 and 2 for two schools match ids by chance. In a table of parents, all
             // but the root have a row, and only the root may be its own parent.
@@ -159,7 +158,7 @@ impl<'a> Ends<'a> {
 /// Whether three columns may be an index or a time and two nodes, and not two nodes and a weight.
 pub(super) fn is_index_or_time([a, b, c]: [&Column; 3], fourth: Option<&Column>) -> bool {
     let rows = a.cells.len();
-    if !(b.is_whole() && c.is_whole()) || c.distinct() < 2 || rows < 3 {
+    if !(b.is_whole() && c.is_whole()) || c.distinct() < 2 || rows < FEW_ROWS {
         return false;
     }
     let is_simple = b.self_links(c) == 0;
@@ -167,8 +166,8 @@ pub(super) fn is_index_or_time([a, b, c]: [&Column; 3], fourth: Option<&Column>)
     let is_chain = a.is_followed_by(b) && !b.is_followed_by(c);
     let has_later_weights =
         fourth.is_some_and(|d| d.is_numeric() && d.greatest() < FIRST_TIMESTAMP);
-    let counts =
-        a.counts_rows() && (has_later_weights || !is_chain && (rows > 3 || a.self_links(b) > 0));
+    let counts = a.counts_rows()
+        && (has_later_weights || !is_chain && (rows > FEW_ROWS || a.self_links(b) > 0));
     let is_timestamp = a.all(|cell| matches!(cell, Cell::Whole(FIRST_TIMESTAMP..)))
         && b.greatest().max(c.greatest()) < FIRST_TIMESTAMP;
     if is_simple && (counts && !b.repeats_a_pair(c) || is_timestamp && a.is_rising()) {
@@ -177,16 +176,17 @@ pub(super) fn is_index_or_time([a, b, c]: [&Column; 3], fourth: Option<&Column>)
 
     let is_numbering = a.is_whole() && a.greatest().max(b.greatest()) <= a.distinct_with(b) as i64;
     // The hub of a star is a stranger to the rest too.
-    let is_stranger =
-        a.distinct() > 1 && 5 * a.shared(b) <= a.distinct().min(b.distinct()) && !is_numbering;
-    let outgrows = a.greatest() / 3 > b.greatest().max(c.greatest()) / 2
-        || 2 * a.distinct() > 3 * b.distinct_with(c);
-    let is_like_a_clock =
-        is_simple && a.is_rising() && (a.repeats_a_pair(b) || outgrows && rows > 2 * b.distinct());
-    // Weights would equal the second node now and then. The more self-links the first two columns
-    // would have, the fewer such rows need be missing.
-    let are_missing = is_simple && b.self_links_by_chance(c) >= [7, 2, 1][a.self_links(b).min(2)];
+    let is_stranger = a.distinct() > 1
+        && !SHARED_BY_CHANCE.is_passed(a.shared(b), a.distinct().min(b.distinct()))
+        && !is_numbering;
+    let outgrows = PAST_THE_IDS.is_far_passed(a.greatest(), b.greatest().max(c.greatest()))
+        || PAST_THE_IDS.is_passed(a.distinct(), b.distinct_with(c));
+    let is_like_a_clock = is_simple
+        && a.is_rising()
+        && (a.repeats_a_pair(b) || outgrows && !HALF.is_met(b.distinct(), rows));
+    let are_missing =
+        is_simple && b.self_links_by_chance(c) >= MISSING_MATCHES[a.self_links(b).min(2)];
     b.is_end_with(c)
-        && 2 * c.distinct() >= b.distinct()
+        && HALF.is_met(c.distinct(), b.distinct())
         && (is_stranger || is_like_a_clock || are_missing)
 }

@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::rows::Table;
+use super::thresholds::{FEW_ROWS, HALF, LINK_COLUMNS};
 use crate::read::fields::{BLANKS, Row, Rows};
 use crate::read::message::{CONVERT, ReadError, Result};
 use crate::read::numbers::whole_number;
@@ -61,7 +62,7 @@ fn is_metis(table: &Table<'_>) -> bool {
         return false;
     };
     let (nodes, links, code) = (top[0], top[1], top.get(2).copied().unwrap_or(0));
-    if ![0, 1, 10, 11].contains(&code) || nodes < 3 {
+    if ![0, 1, 10, 11].contains(&code) || nodes < FEW_ROWS {
         return false;
     }
     let (skipped, step) =
@@ -80,7 +81,7 @@ fn is_metis(table: &Table<'_>) -> bool {
         && listed > 2
         && listed % 2 == 0
         && listed / 2 == links
-        && 2 * rows > nodes
+        && HALF.is_passed(rows, nodes)
 }
 
 /// "# node" above the node's neighbours, one on each line.
@@ -104,7 +105,7 @@ fn is_multiline(table: &Table<'_>) -> bool {
 /// A node, the number of its neighbours, and those.
 fn has_degrees(table: &Table<'_>) -> bool {
     let rows = &table.sample;
-    rows.len() > 3
+    rows.len() > FEW_ROWS
         && rows.iter().any(|row| row.width() != rows[0].width())
         && rows.iter().all(|row| row.get(1).parse().ok() == row.width().checked_sub(2))
 }
@@ -128,7 +129,7 @@ fn has_links_in_columns(table: &Table<'_>) -> bool {
     let (Some(from), Some(to)) = (ids(from), ids(to)) else { return false };
     let distinct: HashSet<&i64> = from.iter().chain(&to).collect();
     from.len() == to.len()
-        && from.len() > 4
+        && from.len() > LINK_COLUMNS
         && (3..from.len() * 2).contains(&distinct.len())
         && from.iter().zip(&to).all(|(a, b)| a != b)
 }

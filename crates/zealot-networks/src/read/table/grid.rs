@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 
 use crate::read::limits::check_bytes;
-use crate::read::message::{ReadError, Result};
+use crate::read::message::Result;
 
 #[derive(Debug, Default)]
 pub(in crate::read) struct Grid {
@@ -24,24 +24,31 @@ impl Grid {
         self.text.len() as u64
     }
 
-    /// Adds a cell, which must come after all others in reading order.
-    pub(in crate::read) fn put(&mut self, [row, column]: [usize; 2], cell: &str) -> Result<()> {
-        if cell.trim().is_empty() {
-            return Ok(());
-        } else if [row, column] <= self.last && !self.text.is_empty() {
-            return Err(ReadError::new(format!("the cells of row {} are out of order", row + 1)));
+    /// From each cell's row and column, in reading order, and its text.
+    pub(in crate::read) fn new(
+        cells: impl IntoIterator<Item = ([usize; 2], String)>,
+    ) -> Result<Self> {
+        let mut cells = cells.into_iter().filter(|cell| !cell.1.trim().is_empty()).peekable();
+        let mut grid = Self::default();
+        while let Some((place, cell)) = cells.next() {
+            let has_next = cells.peek().is_some_and(|next| next.0[0] == place[0]);
+            grid.is_table |= has_next;
+            grid.put(place, &cell, has_next)?;
         }
-        let is_first = self.text.is_empty();
+        Ok(grid)
+    }
+
+    fn put(&mut self, [row, column]: [usize; 2], cell: &str, has_next: bool) -> Result<()> {
         let lines = row - self.last[0];
         let tabs = if lines > 0 { column } else { column - self.last[1] };
         check_bytes((self.text.len() + lines + tabs + cell.len()) as u64)?;
         self.text.extend(repeat_n('\n', lines).chain(repeat_n('\t', tabs)));
-        self.is_table |= lines == 0 && !is_first;
         self.last = [row, column];
-        // Each row stays on its line, and only "# text" is a comment.
+        // Each row stays on its line, and only "# text" with nothing after it is a comment.
         let cell = cell.trim().replace(['\n', '\r'], " ");
-        let is_marked = cell.starts_with(['#', '%', '/', '(', '{']) && !cell.starts_with("# ");
-        if is_marked || cell.contains(['"', '\t']) {
+        let is_comment = cell.starts_with("# ") && !has_next;
+        if cell.starts_with(['#', '%', '/', '(', '{']) && !is_comment || cell.contains(['"', '\t'])
+        {
             self.text.extend(["\"", &cell.replace('"', "\"\""), "\""]);
         } else {
             self.text += &cell;

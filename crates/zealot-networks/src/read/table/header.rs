@@ -7,7 +7,7 @@ use crate::read::message::{ReadError, Remark};
 use crate::read::numbers::is_number;
 use crate::read::options::Setting;
 use crate::read::vocabulary::{
-    are_placeholders, couple_among, describes_nodes, ends_among, likely_ends_among,
+    are_placeholders, couple_among, describes_nodes, ends_among, likely_ends_among, weight_among,
 };
 
 #[derive(Debug, Clone, Default)]
@@ -131,7 +131,7 @@ fn named_at(table: &Table<'_>, index: usize) -> Option<Header> {
     })
 }
 
-/// A header such as SNAP's, in the last comment above the links.
+/// A header such as SNAP's or STRING's, in the last comment above the links.
 fn commented(table: &Table<'_>) -> Option<Header> {
     if table.options.header.is_some() || table.has_hashtags() {
         return None;
@@ -139,7 +139,9 @@ fn commented(table: &Table<'_>) -> Option<Header> {
     let comment = table.preamble().last()?.trim_start_matches(['#', '%', '/', ' ']);
     let names = Rows::new(comment, table.delimiter).next()?.ok()?.names();
     // Prose such as "links from A to B" has the words, but not side by side.
-    let ends = ends_among(&names).filter(|ends| ends[0].abs_diff(ends[1]) == 1)?;
+    let of_string = || weight_among(&names).and(likely_ends_among(&names));
+    let ends =
+        ends_among(&names).or_else(of_string).filter(|ends| ends[0].abs_diff(ends[1]) == 1)?;
     let is_as_wide = names.len() == table.sample[0].width();
     is_as_wide.then(|| Header { names, ends: Some(ends), is_explicit: true, ..Header::default() })
 }

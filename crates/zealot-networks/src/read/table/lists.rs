@@ -2,10 +2,11 @@
 
 use foldhash::HashSet;
 
-use super::header;
 use super::names::Names;
 use super::reading::{Fit, Reading};
 use super::rows::Table;
+use super::thresholds::{FEW_ROWS, HALF};
+use super::{edges, header};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
@@ -15,6 +16,8 @@ use crate::read::options::Setting;
 
 pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
     let sif = sif_fit(table);
+    let scored = sif.and_then(|_| edges::with_scores(table));
+    let sif = if scored.is_some() { Some(Fit::Likely) } else { sif };
     // A relation's name would be everybody's neighbour.
     let adjacency = if sif >= Some(Fit::Likely) { None } else { adjacency_fit(table) };
     let layouts =
@@ -37,7 +40,7 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
         let read = Box::new(move || read(table, format, first_row));
         Some(Reading { fit, doubt: None, what: what.into(), settings, read })
     };
-    layouts.into_iter().filter_map(reading).collect()
+    scored.into_iter().chain(layouts.into_iter().filter_map(reading)).collect()
 }
 
 /// Lists have no header, unless the caller says so.
@@ -95,7 +98,7 @@ fn adjacency_fit(table: &Table<'_>) -> Option<Fit> {
     let has_words = !is_number(sample[0].get(0)) && widest > narrowest;
     Some(
         match (
-            is_mutual && sample.len() > 3 || is_closed && (is_ragged || has_words),
+            is_mutual && sample.len() > FEW_ROWS || is_closed && (is_ragged || has_words),
             widest > narrowest,
         ) {
             (true, _) => Fit::Evident,
@@ -173,7 +176,7 @@ fn sif_fit(table: &Table<'_>) -> Option<Fit> {
         return None;
     }
     let is_usual = relations.iter().all(|name| ["pp", "pd", "->", "--", "-"].contains(name));
-    let are_few = relations.len() <= (rows.len() / 2).max(1);
+    let are_few = relations.len() < 2 || !HALF.is_passed(relations.len(), rows.len());
     // "Old Mill Quay" is no triple.
     let are_verbs = relations.iter().all(|name| !name.starts_with(char::is_uppercase));
     let are_numbers = targets.iter().all(|name| is_number(name));

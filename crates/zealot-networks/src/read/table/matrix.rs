@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::reading::{Fit, Reading};
 use super::rows::{HEADER_ROWS, Table};
 use super::shape::{Shape, is_cell};
+use super::thresholds::{HALF, NEARLY_ALL, ROUNDING};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::{Listing, cell_value, repeated};
@@ -93,7 +94,9 @@ impl Pattern {
         let weights: HashMap<[u32; 2], f64> =
             listing.entries.iter().map(|entry| (entry.ends, entry.weight)).collect();
         let is_mirrored = |(&[a, b], weight): (&[u32; 2], &f64)| {
-            weights.get(&[b, a]).is_some_and(|other| (weight - other).abs() <= 1e-6 * weight.abs())
+            weights
+                .get(&[b, a])
+                .is_some_and(|other| (weight - other).abs() <= ROUNDING * weight.abs())
         };
         Self {
             is_hollow: weights.keys().all(|[a, b]| a != b),
@@ -112,7 +115,7 @@ impl<'a> Judge<'a> {
                 .take(HEADER_ROWS)
                 .map(|row| row.get(column))
                 .filter(|field| !field.is_empty());
-            2 * fields.clone().filter(|field| !is_cell(field)).count() > fields.count()
+            HALF.is_passed(fields.clone().filter(|field| !is_cell(field)).count(), fields.count())
         };
         let text_columns = (0..width).filter(is_text).take(HEADER_ROWS).collect();
         let height = table.rows_from(top).take(width + 3).count();
@@ -193,8 +196,8 @@ impl<'a> Judge<'a> {
         let is_matrix = is_telling
             && has_number
             && matched.len() >= 2
-            && 4 * matched.len() >= 3 * beside.len()
-            && 4 * good >= 3 * all;
+            && NEARLY_ALL.is_met(matched.len(), beside.len())
+            && NEARLY_ALL.is_met(good, all);
         let shape = shape.clone();
         is_matrix.then(|| reading(Fit::Evident, Box::new(move || shape.read_by_name())))
     }

@@ -8,40 +8,63 @@ mod conventions;
 mod delimiter;
 mod edges;
 mod ends;
+mod excerpt;
 mod foreign;
 mod grid;
 mod header;
 mod lists;
 mod matrix;
 mod names;
+mod nominations;
 mod plan;
 mod reading;
 mod rows;
 mod shape;
 mod survey;
+mod thresholds;
 mod top;
 pub(super) mod values;
 
 pub(super) use self::grid::Grid;
+pub(super) use self::names::Names;
 use self::reading::{Fit, decide};
 use self::rows::Table;
 use super::format::Format;
 use super::listing::Listing;
 use super::message::Result;
 use super::options::Options;
+use super::strays::blocks;
 
 pub(super) fn from_text(text: &str, options: &Options) -> Result<Listing> {
-    read(&Table::from_text(text, options)?)
+    read(&Table::from_text(&excerpt::within(text, options.lines.as_ref())?, options)?)
 }
 
 /// Reads the cells of a file that has this `format`.
 pub(super) fn from_grid(grid: &Grid, format: Format, options: &Options) -> Result<Listing> {
     let options =
         Options { format: options.format.filter(|&given| given != format), ..options.clone() };
-    Ok(Listing { format, ..read(&Table::from_grid(grid, &options)?)? })
+    let text = excerpt::within(&grid.text, options.lines.as_ref())?;
+    Ok(Listing { format, ..read(&Table::from_grid(&text, &options)?)? })
 }
 
 fn read(table: &Table<'_>) -> Result<Listing> {
+    let options = table.options;
+    let may_be_matrix = matches!(options.format, None | Some(Format::Matrix))
+        && options.columns.is_none()
+        && options.header != Some(true);
+    let filled = may_be_matrix.then(|| excerpt::with_zeros(table.text, table.delimiter)).flatten();
+    let mut listing = match &filled {
+        Some(text) => in_layout(&table.with_text(text)?)?,
+        None => in_layout(table)?,
+    };
+    match &options.lines {
+        Some(lines) => listing.layout.push(format!("lines {} to {}", lines.start(), lines.end())),
+        None => blocks::check(table.text, &listing)?,
+    }
+    Ok(Listing { is_table: true, ..listing })
+}
+
+fn in_layout(table: &Table<'_>) -> Result<Listing> {
     let options = table.options;
     let readings = match options.format {
         Some(format @ (Format::AdjacencyList | Format::Sif)) => {
@@ -55,6 +78,7 @@ fn read(table: &Table<'_>) -> Result<Listing> {
             // A header or a pattern that proves a layout leaves no room for lists.
             if readings.iter().all(|reading| reading.fit < Fit::Evident) {
                 foreign::refuse(table)?;
+                readings.extend(nominations::reading(table));
                 readings.extend(lists::readings(table));
             }
             readings

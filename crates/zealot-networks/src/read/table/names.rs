@@ -11,7 +11,7 @@ use crate::read::numbers::whole_number;
 const TABLE_SIZE: usize = 1 << 24;
 
 #[derive(Default)]
-pub(super) struct Names {
+pub(in crate::read) struct Names {
     names: Vec<String>,
     /// One more than the index, or 0 for a number not seen.
     by_number: Vec<u32>,
@@ -23,7 +23,7 @@ impl Names {
         &self.names
     }
 
-    pub(super) fn index(&mut self, name: &str) -> usize {
+    pub(in crate::read) fn index(&mut self, name: &str) -> usize {
         let is_plain =
             name.starts_with(|c: char| c.is_ascii_digit() && (c != '0' || name.len() == 1));
         let next = self.names.len();
@@ -65,7 +65,7 @@ impl Names {
     }
 
     /// Hands the names over, in numeric order if all are whole numbers.
-    pub(super) fn finish(mut self, listing: &mut Listing) {
+    pub(in crate::read) fn finish(mut self, listing: &mut Listing) {
         let numbers =
             self.names.iter().enumerate().map(|(index, name)| Some((whole_number(name)?, index)));
         let order = numbers.collect::<Option<Vec<_>>>();

@@ -6,9 +6,10 @@ use super::rows::Table;
 use crate::read::attributes::{from_dictionary, weight_attribute};
 use crate::read::fields::Row;
 use crate::read::message::{ReadError, Remark, Result, quoted};
-use crate::read::numbers::is_number;
+use crate::read::numbers::{is_missing, is_number};
 use crate::read::options::Setting;
-use crate::read::vocabulary::plain_name;
+use crate::read::parts::{Part, PartKind, Role, unread};
+use crate::read::vocabulary::{is_time, plain_name};
 
 /// The links whose attributes are searched for the name of the weights.
 const SEARCHED: usize = 1000;
@@ -127,7 +128,7 @@ impl Plan<'_> {
                     self.title(column)
                 )));
             }
-            remarks.extend(self.ignored_column());
+            remarks.extend(self.ignored_columns());
         }
         Ok(())
     }
@@ -151,23 +152,32 @@ impl Plan<'_> {
         }
     }
 
-    /// A column that could have been the weights, or that no header explains.
-    fn ignored_column(&self) -> Option<Remark> {
-        let has_header = !self.header.names.is_empty();
-        let first = self.body().first().filter(|_| self.weight.is_none() || !has_header)?;
-        let mut unused = (0..first.width())
-            .filter(|&column| !self.uses(column) && !first.get(column).is_empty());
-        let is_index = |column: usize| column < self.ends[0] && self.name(column).is_none();
-        let ignored = |column| Remark::new(format!("{} is ignored", self.title(column)));
-        match unused.clone().find(|&column| is_number(first.get(column)) && !is_index(column)) {
-            Some(column) => Some(
-                ignored(column)
-                    .advise(Setting::Weight(self.handle(column)), "reads it as the weights"),
-            ),
-            None => unused
-                .next()
-                .filter(|_| !has_header && self.table.options.columns.is_none())
-                .map(ignored),
-        }
+    /// The columns that could have been the weights, or that no header explains.
+    fn ignored_columns(&self) -> Vec<Remark> {
+        let (names, is_named) = (&self.header.names, |column| self.name(column).is_some());
+        let has_weights = self
+            .weight
+            .and_then(|column| self.name(column))
+            .is_some_and(|name| plain_name(name) == "weight");
+        let entry =
+            |column| self.body().iter().map(|row| row.get(column)).find(|field| !is_missing(field));
+        let is_index = |column| column < self.ends[0] && !is_named(column);
+        let part = |column: usize| {
+            let could_be =
+                entry(column).is_some_and(is_number) && !is_index(column) && !has_weights;
+            let role = if could_be && !self.name(column).is_some_and(|name| is_time(name)) {
+                Role::Weights
+            } else {
+                Role::Other
+            };
+            Part::new(PartKind::Column, self.name(column).map_or("", |name| name), column + 1, role)
+        };
+        let parts: Vec<Part> =
+            (0..self.table.width_from(self.header.first_row)).map(part).collect();
+        let is_unexplained = names.is_empty() && self.table.options.columns.is_none();
+        unread(&parts, |at| {
+            !self.uses(at)
+                && (parts[at].role == Role::Weights || is_unexplained && entry(at).is_some())
+        })
     }
 }

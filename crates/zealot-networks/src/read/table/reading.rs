@@ -55,7 +55,8 @@ pub(super) fn decide(mut readings: Vec<Reading<'_>>, options: &Options) -> Resul
                 _ => {
                     let counts = listing.counts(options.directed);
                     let effect = format!("reads {}: {counts}", reading.what);
-                    offers.push(Advice { settings: reading.settings, effect });
+                    let offer = Advice { settings: reading.settings, effect };
+                    offers.extend((!offers.contains(&offer)).then_some(offer));
                     continue;
                 }
             },

@@ -1,7 +1,6 @@
 //! A table's rows, as every layout sees them.
 
 use super::delimiter;
-use super::grid::Grid;
 use crate::read::fields::{BLANKS, Comments, Row, Rows, is_comment, is_hashtag};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
@@ -41,8 +40,13 @@ impl<'a> Table<'a> {
         Self::new(text, delimiter, false, options)
     }
 
-    pub(super) fn from_grid(grid: &'a Grid, options: &'a Options) -> Result<Self> {
-        Self::new(&grid.text, '\t', true, options)
+    /// From the text of a [`Grid`](super::Grid).
+    pub(super) fn from_grid(text: &'a str, options: &'a Options) -> Result<Self> {
+        Self::new(text, '\t', true, options)
+    }
+
+    pub(super) fn with_text(&self, text: &'a str) -> Result<Self> {
+        Self::new(text, self.delimiter, self.is_grid, self.options)
     }
 
     fn new(text: &'a str, delimiter: char, is_grid: bool, options: &'a Options) -> Result<Self> {

@@ -8,6 +8,7 @@ use crate::read::format::Format;
 use crate::read::listing::{Direction, Listing, cell_value, numbers_to, repeated};
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::numbers::{is_missing, is_number};
+use crate::read::parts::{Part, PartKind, Role, unread};
 use crate::read::vocabulary::are_placeholders;
 
 pub(super) fn is_cell(field: &str) -> bool {
@@ -162,6 +163,7 @@ impl<'a> Shape<'a> {
             }
         }
         if is_two_mode {
+            listing.matrix = Some([height, self.columns.len()]);
             let or_numbers = |names: Vec<String>, count| {
                 if names.is_empty() { numbers_to(count) } else { names }
             };
@@ -207,7 +209,7 @@ impl<'a> Shape<'a> {
             }
         }
         let mut listing = self.listing("a matrix");
-        listing.direction = Direction::Cell;
+        (listing.direction, listing.matrix) = (Direction::Cell, Some([names.len(); 2]));
         listing.name_nodes(names);
         let (above, header) =
             (self.above.as_deref().unwrap_or_default(), &self.table.sample[self.first_row - 1]);
@@ -227,11 +229,11 @@ impl<'a> Shape<'a> {
             }
             Ok(())
         })?;
-        for (_, name) in
-            nodes.iter().zip(above).filter(|(node, name)| node.is_none() && !name.is_empty())
-        {
-            listing.remark(format!("column {} names no row, and is ignored", quoted(name)));
-        }
+        let part = |(name, column): (&String, &usize)| {
+            Part::new(PartKind::Column, name, column + 1, Role::Other)
+        };
+        let parts: Vec<Part> = above.iter().zip(&self.columns).map(part).collect();
+        listing.remarks.extend(unread(&parts, |at| nodes[at].is_none()));
         Ok(listing)
     }
 }

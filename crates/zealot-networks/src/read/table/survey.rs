@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 
 use super::rows::Table;
+use super::thresholds::{SELF_LINKS, SHARED_BY_ENDS};
 use crate::read::fields::Row;
 use crate::read::listing::cell_value;
 use crate::read::numbers::{is_missing, whole_number};
@@ -168,7 +169,7 @@ impl Column {
     /// Whether the columns have many values in common, and seldom in the same row.
     pub(super) fn is_end_with(&self, other: &Self) -> bool {
         (self.is_whole() && other.is_whole() || self.is_text() && other.is_text())
-            && 3 * self.shared(other) >= self.distinct().min(other.distinct())
-            && 20 * self.self_links(other) <= self.cells.len()
+            && SHARED_BY_ENDS.is_met(self.shared(other), self.distinct().min(other.distinct()))
+            && !SELF_LINKS.is_passed(self.self_links(other), self.cells.len())
     }
 }

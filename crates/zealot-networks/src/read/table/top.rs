@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::rows::{HEADER_ROWS, Table};
 use super::survey::survey;
+use super::thresholds::{FEW_ROWS, FEW_ROWS_FOR_A_LACK, LINK_BYTES, TYPED_LENGTH};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::numbers::{is_missing, is_number, whole_number};
 use crate::read::vocabulary::are_placeholders;
@@ -76,7 +77,8 @@ impl<'a> Top<'a> {
         let columns = survey(self.table, self.index + 1, usize::MAX);
         let [from, to, ..] = &columns[..] else { return false };
         let is_leaf = |cell| from.count(cell) + to.count(cell) == 1;
-        from.cells.len() > 4 && !from.beside(to).any(|(a, b)| is_leaf(a) && is_leaf(b))
+        from.cells.len() > FEW_ROWS_FOR_A_LACK
+            && !from.beside(to).any(|(a, b)| is_leaf(a) && is_leaf(b))
     }
 
     fn is_all_below(self, column: usize, test: impl Fn(&str) -> bool) -> bool {
@@ -164,6 +166,7 @@ impl<'a> Top<'a> {
     /// V1, V2, …, which R puts in quotes. Its nodes may have those names too.
     fn placeholders_of_r(self) -> Option<Placeholders> {
         if self.comes_again()
+            || !self.starts_a_series([0, 1])
             || (0..self.row.width()).any(|column| self.is_all_below(column, is_number))
         {
             return Some(Placeholders::Header);
@@ -181,7 +184,7 @@ impl<'a> Top<'a> {
         // A program that writes 3.0 or 0.123456789 would not have written a weight of 2.
         let is_over_floats = is_weighted
             && self.is_all_below(2, |field| field.contains('.'))
-            && !self.is_all_below(2, |field| !field.ends_with(".0") && field.len() <= 8);
+            && !self.is_all_below(2, |field| !field.ends_with(".0") && field.len() <= TYPED_LENGTH);
         if is_unlike || is_over_floats && table.delimiter != BLANKS {
             return Some(Placeholders::Header);
         } else if table.delimiter == BLANKS
@@ -219,8 +222,8 @@ impl<'a> Top<'a> {
                 _ => return false,
             };
         // The length of the file rules out most counts at no cost.
-        let is_in_range =
-            links > 3 && (links..links.saturating_mul(200)).contains(&self.table.text.len());
+        let is_in_range = links > FEW_ROWS
+            && (links..links.saturating_mul(LINK_BYTES)).contains(&self.table.text.len());
         if !is_in_range || self.table.rows_from(self.index + 1).take(links + 1).count() != links {
             return false;
         }

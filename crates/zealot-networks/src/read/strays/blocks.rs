@@ -1,0 +1,68 @@
+//! Rows that blank ones set off from the links, such as a note or a table of the nodes.
+
+use foldhash::HashSet;
+
+use crate::read::listing::{Entry, Listing};
+use crate::read::message::{ReadError, Result, quoted};
+use crate::read::numbers::is_number;
+use crate::read::options::Setting;
+
+/// With more blank rows than this, they only space the links out.
+const MAX_GAPS: usize = 8;
+/// Fewer rows cannot show that they give each node one trait.
+const LEAST_TRAITS: usize = 3;
+
+pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
+    let entries = &listing.entries[..];
+    let is_apart = |&at: &usize| entries[at].line > entries[at - 1].line + 1;
+    let skips: Vec<usize> = (1..entries.len()).filter(is_apart).collect();
+    if skips.is_empty() || listing.matrix.is_some() {
+        return Ok(());
+    }
+    let is_blank = |line: &str| line.trim_matches([' ', '\t', '\r', ',', ';', '|', '"']).is_empty();
+    let blanks: Vec<u32> =
+        (1..).zip(text.lines()).filter(|line| is_blank(line.1)).map(|line| line.0).collect();
+    let blank_before = |at: usize| {
+        let next = blanks.get(blanks.partition_point(|&line| line < entries[at - 1].line))?;
+        (*next < entries[at].line).then_some((at, *next as usize))
+    };
+    let gaps: Vec<(usize, usize)> = skips.into_iter().filter_map(blank_before).collect();
+    if gaps.len() > MAX_GAPS || 2 * gaps.len() >= entries.len() {
+        return Ok(());
+    }
+    let ends = gaps.iter().map(|gap| gap.0).skip(1).chain([entries.len()]);
+    let is_foreign = |&(&(first, _), end): &(&(usize, usize), usize)| {
+        starts_with_strangers(listing, first)
+            || gives_traits(&entries[..first], &entries[first..end])
+    };
+    let Some((&(first, blank), _)) = gaps.iter().zip(ends).find(is_foreign) else { return Ok(()) };
+    let (line, last) = (entries[first].line as usize, text.lines().count());
+    let row = quoted(&entries[first].ends.map(|end| listing.name(end as usize)).join(" "));
+    let cause = format!("the rows from {row} on are set off by a blank one, and may be no links");
+    Err(ReadError::at(line, cause)
+        .advise(Setting::Lines(1..=blank - 1), "reads the rows above them")
+        .advise(Setting::Lines(blank + 1..=last), "reads only them")
+        .advise(Setting::Lines(1..=last), "reads all as links"))
+}
+
+/// Whether the row of this entry has words that come in no other, as a header or a note does.
+fn starts_with_strangers(listing: &Listing, first: usize) -> bool {
+    let line = listing.entries[first].line;
+    let row = listing.entries[first..].iter().take_while(|entry| entry.line == line);
+    let own: HashSet<u32> = row.flat_map(|entry| entry.ends).collect();
+    let mut others = listing.entries.iter().filter(|entry| entry.line != line);
+    own.iter().any(|&node| !is_number(&listing.name(node as usize)))
+        && others.all(|entry| !entry.ends.iter().any(|end| own.contains(end)))
+}
+
+/// Whether the `block` has each of most earlier nodes once, beside values that are no nodes.
+fn gives_traits(earlier: &[Entry], block: &[Entry]) -> bool {
+    let side = |entries: &[Entry], side: usize| {
+        HashSet::from_iter(entries.iter().map(|entry| entry.ends[side]))
+    };
+    let (nodes, described) = (&side(earlier, 0) | &side(earlier, 1), side(block, 0));
+    block.len() >= LEAST_TRAITS
+        && described.len() == block.len()
+        && 2 * described.intersection(&nodes).count() > nodes.len().max(described.len())
+        && side(block, 1).is_disjoint(&(&nodes | &described))
+}

@@ -1,0 +1,43 @@
+//! A survey's table, in which each person names some others: `id,friend1,friend2`.
+
+use super::reading::{Fit, Reading};
+use super::rows::Table;
+use super::survey::survey;
+use super::thresholds::HALF;
+use super::{header, lists};
+use crate::read::format::Format;
+use crate::read::message::quoted;
+use crate::read::options::Setting;
+use crate::read::vocabulary::{is_row_index, series_among};
+
+/// As links, such a table would lose its first column.
+pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
+    let header = header::find(table);
+    let (names, series) = (&header.names, series_among(&header.names)?);
+    (series.start > 0 && !is_row_index(&names[0]) && (header.ends.is_none() || series.len() > 2))
+        .then_some(())?;
+    let columns = survey(table, header.first_row, usize::MAX);
+    let (people, mut named) =
+        (columns.first()?, columns.iter().filter(|column| series.contains(&column.place)));
+    let (a, b) = (named.next()?, named.next()?);
+    // Most who are named have a row, and most rows are named. The ids of links would outnumber the nodes.
+    let is_closed = HALF.is_passed(people.shared(a), a.distinct())
+        && HALF.is_passed(a.distinct_with(b), people.distinct());
+    (people.is_unique() && is_closed && people.self_links(a) + people.self_links(b) == 0)
+        .then_some(())?;
+    let is_bare = header.first_row == 1 && series == (1..names.len());
+    let tidy = if is_bare { "" } else { "; for lists, save only those columns" };
+    let cause =
+        format!("each row may list whom its {} names, or be one link{tidy}", quoted(&names[0]));
+    let doubt = table.sample[header.first_row].error(cause);
+    let otherwise = doubt.clone();
+    Some(Reading {
+        fit: Fit::Likely,
+        doubt: Some(doubt),
+        what: "an adjacency list".into(),
+        settings: vec![Setting::Format(Format::AdjacencyList), Setting::Header(true)],
+        read: Box::new(move || {
+            if is_bare { lists::read(table, Format::AdjacencyList, 1) } else { Err(otherwise) }
+        }),
+    })
+}

@@ -1,0 +1,58 @@
+//! The numbers by which a table's layout is judged.
+
+/// A numerator and a denominator.
+#[derive(Clone, Copy)]
+pub(super) struct Share(usize, usize);
+
+impl Share {
+    pub(super) fn is_met(self, part: usize, whole: usize) -> bool {
+        self.1 * part >= self.0 * whole
+    }
+
+    pub(super) fn is_passed(self, part: usize, whole: usize) -> bool {
+        self.1 * part > self.0 * whole
+    }
+
+    /// By more than rounding, for numbers of any size.
+    pub(super) fn is_far_passed(self, part: i64, whole: i64) -> bool {
+        part / self.0 as i64 > whole / self.1 as i64
+    }
+}
+
+pub(super) const HALF: Share = Share(1, 2);
+/// Of a matrix's names and entries, this many are in order even with totals and misspellings.
+pub(super) const NEARLY_ALL: Share = Share(3, 4);
+/// The two ends of links have this many of their names in common, as only leaves stand on one side.
+pub(super) const SHARED_BY_ENDS: Share = Share(1, 3);
+/// With no more in common, two columns of numbers meet only by chance.
+pub(super) const SHARED_BY_CHANCE: Share = Share(1, 5);
+/// Self-links are rare in a list of links. A header that explains the columns excuses more.
+pub(super) const SELF_LINKS: Share = Share(1, 20);
+pub(super) const HEADED_SELF_LINKS: Share = Share(1, 10);
+/// A sparse matrix read as links has this many rows with a self-link or a 0, or fewer if it has both.
+pub(super) const ODD_ROWS: Share = Share(1, 3);
+pub(super) const ODD_ROWS_OF_BOTH_KINDS: Share = Share(1, 6);
+/// And its zeros put more links than this at the node 0, which no hub has.
+pub(super) const AT_NODE_0: Share = Share(2, 3);
+/// A time or an index runs this far past the ids of the nodes.
+pub(super) const PAST_THE_IDS: Share = Share(3, 2);
+/// Weights seldom take so many different values as ids do among the surveyed rows.
+pub(super) const MANY_IDS: Share = Share(1, 10);
+/// Up to so many rows show a pattern by chance, and up to so many the lack of one.
+pub(super) const FEW_ROWS: usize = 3;
+pub(super) const FEW_ROWS_FOR_A_LACK: usize = 4;
+/// Two ends and a weight, and those with a time. More columns of numbers are no edge list.
+pub(super) const WEIGHTED_COLUMNS: usize = 3;
+pub(super) const LINK_COLUMNS: usize = 4;
+/// A header with more names is more likely a matrix's, even with "I" and "J" in it.
+pub(super) const LINK_HEADER_NAMES: usize = 8;
+/// Weights would equal the second node now and then. Where none does, chance must have called for
+/// so many such rows, or for fewer if the first two columns would have one or two self-links.
+pub(super) const MISSING_MATCHES: [usize; 3] = [7, 2, 1];
+/// Unix time since 1985.
+pub(super) const FIRST_TIMESTAMP: i64 = 500_000_000;
+/// A person types no more characters for a weight, and no link takes more bytes.
+pub(super) const TYPED_LENGTH: usize = 8;
+pub(super) const LINK_BYTES: usize = 200;
+/// Weights that went through single precision differ by this much.
+pub(super) const ROUNDING: f64 = 1e-6;

@@ -1,0 +1,174 @@
+//! A file with a stray part gives the network that it gave without, or a message that names the part.
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Write};
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+use zealot_networks::read::{Loaded, Options, read};
+
+const NAMES: [&str; 9] = ["oak", "elm", "ash", "fir", "yew", "pine", "birch", "larch", "beech"];
+
+/// The weights of a connected network.
+type Matrix = Vec<Vec<u8>>;
+
+fn matrices() -> impl Strategy<Value = Matrix> {
+    let pairs = |count| prop::collection::vec((any::<Index>(), any::<Index>(), 1..10_u8), count);
+    (pairs(4..8), pairs(0..12)).prop_map(|(tree, more)| {
+        let nodes = tree.len() + 1;
+        let branches =
+            (1..).zip(tree).map(|(node, (parent, _, weight))| (parent.index(node), node, weight));
+        let chords =
+            more.into_iter().map(|(a, b, weight)| (a.index(nodes), b.index(nodes), weight));
+        let mut matrix = vec![vec![0; nodes]; nodes];
+        for (a, b, weight) in branches.chain(chords).filter(|link| link.0 != link.1) {
+            (matrix[a][b], matrix[b][a]) = (weight, weight);
+        }
+        matrix
+    })
+}
+
+fn links(matrix: &Matrix) -> Vec<[usize; 3]> {
+    let pairs = (0..matrix.len()).flat_map(|a| (0..a).map(move |b| [b, a, matrix[a][b].into()]));
+    pairs.filter(|link| link[2] > 0).collect()
+}
+
+fn npy(shape: &str, data: Vec<u8>) -> Vec<u8> {
+    let description = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({shape}), }}");
+    [
+        b"\x93NUMPY\x01\x00",
+        &(description.len() as u16).to_le_bytes()[..],
+        description.as_bytes(),
+        &data,
+    ]
+    .concat()
+}
+
+fn zipped<'a>(members: impl IntoIterator<Item = (&'a str, Vec<u8>)>) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in members {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(&content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// A file, the same with the stray of this kind, and the word that names that.
+fn files(
+    matrix: &Matrix,
+    kind: usize,
+    noise: &[u8],
+    delimiter: &str,
+) -> (Vec<u8>, Vec<u8>, &'static str) {
+    let (nodes, links) = (matrix.len(), links(matrix));
+    let text = |rows: Vec<String>| (rows.join("\n") + "\n").replace(',', delimiter).into_bytes();
+    let table = |header: &str, more: &dyn Fn(usize) -> String| {
+        let row = |(at, [a, b, _]): (usize, &[usize; 3])| {
+            format!("{},{}{}", NAMES[*a], NAMES[*b], more(at))
+        };
+        Vec::from_iter([header.into()].into_iter().chain(links.iter().enumerate().map(row)))
+    };
+    let plain = table("source,target", &|_| String::new());
+    let below = |rows: Vec<String>| text([plain.clone(), vec![String::new()], rows].concat());
+    let square = |matrix: &Matrix, names: &[&str]| {
+        let row = |(name, row): (&&str, &Vec<u8>)| {
+            row.iter().fold(name.to_string(), |line, entry| format!("{line},{entry}"))
+        };
+        text(
+            [format!(",{}", names.join(","))]
+                .into_iter()
+                .chain(names.iter().zip(matrix).map(row))
+                .collect(),
+        )
+    };
+    let (array, list) = (
+        npy(&format!("{nodes}, {nodes}"), matrix.concat()),
+        npy(
+            &format!("{}, 2", links.len()),
+            links.iter().flat_map(|link| [link[0] as u8, link[1] as u8]).collect(),
+        ),
+    );
+    let beside = |own: Vec<u8>, shape: String, size: usize| {
+        let stray = npy(&shape, noise.iter().copied().cycle().take(size).collect());
+        (
+            zipped([("own.npy", own.clone())]),
+            zipped([("stray.npy", stray), ("own.npy", own)]),
+            "stray",
+        )
+    };
+    match kind {
+        0 => beside(array, format!("{nodes}, {nodes}"), nodes * nodes),
+        1 => beside(array, format!("{nodes}, {nodes}, 3"), nodes * nodes * 3),
+        2 => beside(array, format!("{nodes}, 3"), nodes * 3),
+        3 => beside(list, format!("{nodes}, {nodes}"), nodes * nodes),
+        4 => beside(list, format!("{},", links.len()), links.len()),
+        5 => (
+            text(plain.clone()),
+            text(table("source,target,stray", &|at| format!(",{}", noise[at]))),
+            "stray",
+        ),
+        6 => (text(plain.clone()), below(vec!["Stray note,from 2020".into()]), "Stray note"),
+        7 => {
+            let traits = NAMES[..nodes]
+                .iter()
+                .zip(noise)
+                .map(|(name, group)| format!("{name},g{}", group % 2));
+            (text(plain.clone()), below(traits.collect()), "oak g")
+        }
+        8 => {
+            let files = [
+                ("links.csv", text(plain.clone())),
+                ("citation_stray.csv", text(plain[..3].to_vec())),
+            ];
+            (text(plain), zipped(files), "citation_stray")
+        }
+        _ => {
+            let mut totals: Matrix =
+                matrix.iter().map(|row| [&row[..], &[row.iter().sum()]].concat()).collect();
+            totals.push(totals.iter().map(|row| row[nodes]).chain([0]).collect());
+            (
+                square(matrix, &NAMES[..nodes]),
+                square(&totals, &[&NAMES[..nodes], &["stray"]].concat()),
+                "stray",
+            )
+        }
+    }
+}
+
+fn by_name(Loaded { network, .. }: &Loaded) -> BTreeMap<[String; 2], f64> {
+    network
+        .links()
+        .map(|(a, b, weight)| ([a, b].map(|end| network.name(end).into()), weight))
+        .collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_stray_part_is_named_and_never_read_unasked(
+        matrix in matrices(),
+        kind in 0..10_usize,
+        noise in prop::collection::vec(0..40_u8, 30),
+        delimiter in select(vec![",", ";", "\t"]),
+    ) {
+        let (plain, with_stray, word) = files(&matrix, kind, &noise, delimiter);
+        let expected = by_name(&read(&plain[..], &Options::default()).unwrap());
+        match read(&with_stray[..], &Options::default()) {
+            Ok(loaded) => {
+                prop_assert_eq!(by_name(&loaded), expected);
+                let mut unread = loaded.remarks.iter().flat_map(|remark| &remark.unread);
+                prop_assert!(unread.any(|part| part.name.contains(word)), "{:?}", loaded.notices);
+            }
+            Err(error) => {
+                let gives_it = |advice: &zealot_networks::read::Advice| {
+                    let mut options = Options::default();
+                    advice.settings.iter().for_each(|setting| options.set(setting));
+                    read(&with_stray[..], &options).is_ok_and(|loaded| by_name(&loaded) == expected)
+                };
+                prop_assert!(error.cause.contains(word) && error.advice.iter().any(gives_it), "{error}");
+            }
+        }
+    }
+}
