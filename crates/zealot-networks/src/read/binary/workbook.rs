@@ -1,8 +1,11 @@
 //! The sheets of Excel's and LibreOffice's workbooks, which calamine reads.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::Cursor;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use calamine::{Data, DataRef, Dimensions, Ods, Range, Reader, SheetType, Xls, Xlsx};
 
@@ -36,6 +39,24 @@ fn damaged(error: impl Display) -> ReadError {
     ReadError { is_limit, ..ReadError::new(format!("the workbook cannot be read: {cause}")) }
 }
 
+/// calamine panics on some damaged `.xls` files. That becomes an error, and prints nothing.
+fn without_panic<R>(read: impl FnOnce() -> Result<R>) -> Result<R> {
+    thread_local!(static IS_READING: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_READING.get() {
+                usual(panic);
+            }
+        }));
+    });
+    IS_READING.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_READING.set(false);
+    outcome.unwrap_or_else(|_| Err(damaged("it is damaged")))
+}
+
 impl<'a> Workbook<'a> {
     /// `None` if the file is no workbook.
     pub(in crate::read) fn new(bytes: &'a [u8], archive: Option<&'a Archive<'a>>) -> Option<Self> {
@@ -61,8 +82,7 @@ impl<'a> Workbook<'a> {
 
     /// The `wanted` sheet or the only one that holds a table, its cells, and remarks on the others.
     pub(in crate::read) fn sheet(&self, wanted: Option<&str>) -> Result<(Part, Grid, Vec<Remark>)> {
-        let sheets = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.sheets()));
-        let sheets = sheets.unwrap_or_else(|_| Err(damaged("it is damaged")))?;
+        let sheets = without_panic(|| self.sheets())?;
         let (mut parts, mut grids) = (Vec::new(), Vec::new());
         // A fault in one sheet must not keep another from being read.
         for (number, (name, grid)) in (1..).zip(sheets) {

@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use crate::read::listing::cell_value;
+use super::rows::Table;
+use super::shape::is_cell;
+use crate::read::fields::BLANKS;
+use crate::read::limits::check_entries;
 use crate::read::message::{ReadError, Result};
 
 /// With only these `lines` left, each in its place.
@@ -24,35 +27,37 @@ pub(super) fn within<'a>(
 }
 
 /// A square of numbers with no names, with 0 in its empty cells. Rows would lose those at their ends.
-pub(super) fn with_zeros(text: &str, delimiter: char) -> Option<String> {
-    let first = text.lines().next()?;
-    let has_gap = |line: &str| line.split(delimiter).any(|cell| cell.trim().is_empty());
-    (delimiter != ' ' && first.contains(|c: char| c.is_ascii_digit())).then_some(())?;
+pub(super) fn with_zeros(
+    Table { text, delimiter, sample, is_grid, .. }: &Table<'_>,
+) -> Option<String> {
     // Only a diagonal starts so, or the corner of names.
-    matches!(first.split(delimiter).next()?.trim(), "" | "0").then_some(())?;
-    let lines: Vec<&str> = text.trim_end_matches(['\n', '\r']).lines().collect();
-    let width = |line: &&str| line.split(delimiter).count();
-    let size = Some(lines.len())
-        .filter(|&size| size > 2 && lines.iter().map(width).max() == Some(size))?;
-    let is_sparse = lines.iter().any(|line| has_gap(line) || width(line) < size);
-    let has_names_above = width(&first) == size && !has_gap(first.split_once(delimiter)?.1);
-    let has_names_beside = lines[1..].iter().all(|line| !line.starts_with(delimiter));
+    (*delimiter != BLANKS && matches!(sample[0].get(0), "" | "0")).then_some(())?;
+    // A sheet's blank row has no delimiters, and is a node with no link.
+    let is_row = |line: &&str| *is_grid || line.contains(*delimiter);
+    let cells = |line| {
+        Vec::from_iter(str::split(line, *delimiter).map(|cell| cell.trim_matches([' ', '"'])))
+    };
+    let lines = || text.lines().filter(is_row);
+    let size = lines().take(sample.len()).map(|line| line.split(*delimiter).count()).max()?;
+    (size > 2 && lines().take(size + 1).count() == size).then_some(())?;
+    check_entries(size * size).ok()?;
+    let mut rows: Vec<Vec<&str>> = lines().map(cells).collect();
+    rows.iter().all(|row| row.len() <= size).then_some(())?;
+    rows.iter_mut().for_each(|row| row.resize(size, ""));
+    let has_names = (1..size).all(|at| !rows[0][at].is_empty() && !rows[at][0].is_empty());
     // A list of neighbours may start with the node 0, and be as wide as it is long.
-    let counts = (0..)
-        .zip(&lines)
-        .all(|(row, line)| line.split(delimiter).next().unwrap_or(line).parse() == Ok(row));
-    let is_hollow = lines.iter().enumerate().all(|(row, line)| {
-        matches!(line.split(delimiter).nth(row).map(str::trim), None | Some("" | "0"))
+    let counts = (0..size).all(|at| rows[at][0].parse() == Ok(at));
+    let is_hollow = (0..size).all(|at| matches!(rows[at][at], "" | "0"));
+    let all = || rows.iter().flatten();
+    let is_one = is_hollow && !has_names && !counts && rows[0].iter().any(|cell| !cell.is_empty());
+    (is_one && all().any(|cell| cell.is_empty()) && all().all(|cell| is_cell(cell)))
+        .then_some(())?;
+    let mut filled = rows.iter().map(|row| {
+        Vec::from_iter(row.iter().map(|&cell| if cell.is_empty() { "0" } else { cell }))
+            .join(&delimiter.to_string())
     });
-    (is_sparse && is_hollow && !counts && !(has_names_above && has_names_beside)).then_some(())?;
-    let mut filled = String::new();
-    for line in lines {
-        let cells = line.split(delimiter).map(str::trim).chain(std::iter::repeat("")).take(size);
-        for (column, cell) in cells.enumerate() {
-            cell_value(cell)?;
-            filled += if cell.is_empty() { "0" } else { cell };
-            filled.push(if column + 1 == size { '\n' } else { delimiter });
-        }
-    }
-    Some(filled)
+    let line = |line: &str| {
+        if is_row(&line) { filled.next().unwrap_or_default() + "\n" } else { format!("{line}\n") }
+    };
+    Some(text.lines().map(line).collect())
 }

@@ -52,7 +52,7 @@ fn read(table: &Table<'_>) -> Result<Listing> {
     let may_be_matrix = matches!(options.format, None | Some(Format::Matrix))
         && options.columns.is_none()
         && options.header != Some(true);
-    let filled = may_be_matrix.then(|| excerpt::with_zeros(table.text, table.delimiter)).flatten();
+    let filled = may_be_matrix.then(|| excerpt::with_zeros(table)).flatten();
     let mut listing = match &filled {
         Some(text) => in_layout(&table.with_text(text)?)?,
         None => in_layout(table)?,

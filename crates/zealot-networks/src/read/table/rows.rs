@@ -19,7 +19,7 @@ pub(super) struct Table<'a> {
     pub(super) sample: Vec<Row<'a>>,
     pub(super) options: &'a Options,
     rows: Rows<'a>,
-    is_grid: bool,
+    pub(super) is_grid: bool,
 }
 
 impl<'a> Table<'a> {
