@@ -150,6 +150,11 @@ impl Reading {
         Ok(loaded)
     }
 
+    /// Whether a matrix loses its last node.
+    pub fn leaves_out_totals(&self) -> bool {
+        self.totals == Some(true)
+    }
+
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.format = self.input_format;

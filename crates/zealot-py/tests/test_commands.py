@@ -222,3 +222,20 @@ def test_a_budget_turns_the_tradeoff_round():
     assert_allclose(bought.to_frame().miss, [miss], rtol=1e-8)
     path = zealot.trajectory(nx.karate_club_graph(), budget=energy, **campaign)
     assert_allclose([path.miss, np.sqrt(np.mean((path.states[-1] - 5) ** 2))], miss, rtol=1e-8)
+
+
+def test_the_totals_of_a_table_are_asked_about_and_left_out():
+    links = pd.DataFrame({"a": list("xxyyzz"), "b": list("yzxzxy")})
+    table = pd.crosstab(links.a, links.b, margins=True)
+    with pytest.raises(zealot.ArgumentError, match='totals="yes" leaves them out'):
+        zealot.read(table)
+    assert zealot.read(table, totals=True).names == ["x", "y", "z"]
+
+
+def test_a_file_of_opinions_has_its_column_chosen(tmp_path):
+    path = tmp_path / "opinions.csv"
+    path.write_text("node,before,after\n1,1,5\n2,2,6\n")
+    with pytest.raises(zealot.ArgumentError, match="`start_column` before"):
+        zealot.energy("chain:2", start=path)
+    chosen = zealot.energy("chain:2", start=path, start_column="after")
+    assert chosen.no_zealot_energy == zealot.energy("chain:2", start=[5, 6]).no_zealot_energy

@@ -163,7 +163,8 @@ impl Source {
         spell: fn(&Setting) -> String,
     ) -> Result<Arc<Input>> {
         let mut input = self.read(|| Ok(content), "network", Some(spell))?;
-        if let Some(names) = names {
+        if let Some(mut names) = names {
+            names.pop_if(|_| self.reading.leaves_out_totals());
             let (network, links) = (&input.network, input.network.links().collect::<Vec<_>>());
             ensure!(
                 names.len() == network.node_count(),

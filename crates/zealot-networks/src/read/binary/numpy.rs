@@ -12,8 +12,21 @@ use crate::read::options::Options;
 use crate::read::parts::Role;
 
 pub(in crate::read) const MAGIC: &[u8] = b"\x93NUMPY";
-/// What the pickle of a matrix or a graph names, and the most that one of a few settings takes.
-const LIBRARIES: [&[u8]; 5] = [b"scipy", b"networkx", b"pandas", b"igraph", b"torch"];
+/// What the pickle of a matrix or a graph names: a library, or the type of an array after its length.
+const MATRIX_MARKS: [&[u8]; 11] = [
+    b"scipy",
+    b"networkx",
+    b"pandas",
+    b"igraph",
+    b"torch",
+    b"\x02f8",
+    b"\x02f4",
+    b"\x02i8",
+    b"\0f8",
+    b"\0f4",
+    b"\0i8",
+];
+/// A pickle of a few settings takes no more.
 const SETTINGS_BYTES: usize = 1024;
 
 /// A `.npy` file: a Python dictionary that describes the data, and the data.
@@ -80,11 +93,11 @@ impl<'a> Npy<'a> {
     }
 
     fn role_unread(&self, dimensions: &[usize], sizes: &[usize]) -> Result<Role> {
-        let names = |library: &&[u8]| self.data.windows(library.len()).any(|word| word == *library);
+        let has = |mark: &&[u8]| self.data.windows(mark.len()).any(|word| word == *mark);
         let code = self.get("descr")?;
         let is_pickle = code.get(1..2) == Some("O");
         Ok(match long(dimensions)[..] {
-            _ if is_pickle && LIBRARIES.iter().any(names) => Role::Data,
+            _ if is_pickle && MATRIX_MARKS.iter().any(has) => Role::Data,
             [length] if sizes.contains(&length) => Role::Names,
             [] | [_] if is_pickle && self.data.len() > SETTINGS_BYTES => Role::Data,
             // Records, or pairs of names, may be links.

@@ -135,6 +135,9 @@ impl<'a> Workbook<'a> {
             .archive
             .and_then(|all| Some(all.file(all.names().position(|name| name == "content.xml")?)));
         let text = from_bytes(content.transpose()?.unwrap_or_default(), None)?.text;
+        if !text.contains("-spanned") {
+            return Ok(merged);
+        }
         xml::walk(&text, &mut |element, outer| {
             let count =
                 |name| element.get(name).and_then(|count| count.parse().ok()).unwrap_or(1_u32);

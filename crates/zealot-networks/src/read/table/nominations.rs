@@ -8,14 +8,16 @@ use super::{header, lists};
 use crate::read::format::Format;
 use crate::read::message::quoted;
 use crate::read::options::Setting;
-use crate::read::vocabulary::{is_row_index, series_among};
+use crate::read::vocabulary::{couple_among, is_row_index, series_among};
 
 /// As links, such a table would lose its first column.
 pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     let header = header::find(table);
-    let (names, series) = (&header.names, series_among(&header.names)?);
-    (series.start > 0 && !is_row_index(&names[0]) && (header.ends.is_none() || series.len() > 2))
-        .then_some(())?;
+    let names = &header.names;
+    let series = series_among(names).or_else(|| Some(couple_among(names)?..names.len()))?;
+    // "node1" and "node2" are the ends of links, unless "node3" follows.
+    let are_ends = header.ends.is_some() && series_among(names).is_none_or(|all| all.len() == 2);
+    (series.start > 0 && !is_row_index(&names[0]) && !are_ends).then_some(())?;
     let columns = survey(table, header.first_row, usize::MAX);
     let (people, mut named) =
         (columns.first()?, columns.iter().filter(|column| series.contains(&column.place)));
