@@ -90,7 +90,7 @@ pub struct Reading {
     /// Read only these lines of a table
     #[arg(long, value_name = "FIRST-LAST", value_parser = lines)]
     lines: Option<RangeInclusive<usize>>,
-    /// Whether a matrix's last row and column are totals, to be left out
+    /// Whether a matrix's last row and column, or its first, are totals, to be left out
     #[arg(long, value_name = "ANSWER", value_parser = one_of(ANSWERS))]
     totals: Option<bool>,
     /// Whether a cell may list several nodes, as in "Elm, Oak"
@@ -150,7 +150,7 @@ impl Reading {
         Ok(loaded)
     }
 
-    /// Whether a matrix loses its last node.
+    /// Whether a matrix loses a node.
     pub fn leaves_out_totals(&self) -> bool {
         self.totals == Some(true)
     }

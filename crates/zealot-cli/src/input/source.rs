@@ -164,7 +164,11 @@ impl Source {
     ) -> Result<Arc<Input>> {
         let mut input = self.read(|| Ok(content), "network", Some(spell))?;
         if let Some(mut names) = names {
-            names.pop_if(|_| self.reading.leaves_out_totals());
+            if self.reading.leaves_out_totals() {
+                // The reader has numbered the nodes from 1.
+                let was_first = input.network.name(0) != "1";
+                names.remove(if was_first { 0 } else { names.len() - 1 });
+            }
             let (network, links) = (&input.network, input.network.links().collect::<Vec<_>>());
             ensure!(
                 names.len() == network.node_count(),

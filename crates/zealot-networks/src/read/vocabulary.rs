@@ -6,7 +6,8 @@ const WEIGHTS: &str = "weight weights edgeweight edgeweights combinedscore value
 const TIMES: &str = "time timestamp date datetime t ts year day hour step onset";
 const RELATIONS: &str = "relation relationship layer interaction predicate";
 const NODES: &str = "node nodes name names nodename label id nodeid vertex agent actor person user";
-const TOTALS: &str = "total totals all sum grandtotal rowtotal rowsum summe gesamt";
+const TOTALS: &str = "total totals all sum grandtotal rowtotal rowsum summe gesamt mean average degree \
+    strength";
 /// What a table of nodes tells of each.
 const TRAITS: &str = "label name opinion degree community cluster group class type category age \
     sex gender size x lat latitude lon longitude color colour";
@@ -18,7 +19,8 @@ const LIKELY_ENDS: &str = "node1/node2 nodea/nodeb vertex1/vertex2 id1/id2 u/v i
 /// Other words that may head the two ends.
 const ROLES: &str = "row/col row/column parent/child subject/object follower/followee \
     follower/followed sender/recipient citing/cited von/nach source/dest start/end head/tail \
-    node/neighbor node/neighbors node/neighbour node/neighbours";
+    node/neighbor node/neighbors node/neighbour node/neighbours name/friends id/friends \
+    person/friends student/friends ego/alters";
 /// What tells twin names apart, at their start or their end.
 const TWIN_MARKS: &str = "1/2 0/1 a/b i/j x/y from/to source/target";
 

@@ -164,7 +164,7 @@ struct SparseParts<'a>(Members<'a>);
 impl<'a> SparseParts<'a> {
     /// `None` unless the members whose names `start` so make one.
     fn take(members: &mut Members<'a>, start: &str) -> Option<Self> {
-        const ENDS: &str = "format shape data values weights weight indptr indices row col rows cols offsets _is_array";
+        const ENDS: &str = "format shape data values vals weights weight indptr indices row col rows cols offsets _is_array";
         let has =
             |end: &str| members.iter().any(|member| member.0.strip_prefix(start) == Some(end));
         let pairs = [["indptr", "indices"], ["row", "col"], ["rows", "cols"], ["format", "data"]];
@@ -190,7 +190,7 @@ impl<'a> SparseParts<'a> {
     }
 
     fn array(&self) -> Result<Array<'a>> {
-        let values = self.get("data values weights weight").map(Npy::elements).transpose()?;
+        let values = self.get("data values vals weights weight").map(Npy::elements).transpose()?;
         let stated = self.get("format").map(|format| {
             String::from_iter(
                 format.data.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)),

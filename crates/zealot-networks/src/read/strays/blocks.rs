@@ -1,4 +1,5 @@
-//! Rows that blank ones set off from the links, such as a note or a table of the nodes.
+//! Rows that blank ones set off from the links, such as a note, a table of the nodes, or
+//! a second table under the same header.
 
 use foldhash::HashSet;
 
@@ -31,14 +32,18 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
         return Ok(());
     }
     let ends = gaps.iter().map(|gap| gap.0).skip(1).chain([entries.len()]);
-    let is_foreign = |&(&(first, _), end): &(&(usize, usize), usize)| {
-        starts_with_strangers(listing, first)
+    let line_of = |at: usize| entries[at].line as usize;
+    let top: Vec<&str> = text.lines().take(line_of(0) - 1).filter(|line| !is_blank(line)).collect();
+    let is_foreign = |&(&(first, blank), end): &(&(usize, usize), usize)| {
+        let mut above = text.lines().take(line_of(first) - 1).skip(blank);
+        above.any(|line| top.last() == Some(&line))
+            || starts_with_strangers(listing, first)
             || gives_traits(&entries[..first], &entries[first..end])
     };
     let Some((&(first, blank), _)) = gaps.iter().zip(ends).find(is_foreign) else { return Ok(()) };
     let (line, last) = (entries[first].line as usize, text.lines().count());
     let row = quoted(&entries[first].ends.map(|end| listing.name(end as usize)).join(" "));
-    let cause = format!("the rows from {row} on are set off by a blank one, and may be no links");
+    let cause = format!("the rows from {row} on are set off by a blank one, and may not belong");
     Err(ReadError::at(line, cause)
         .advise(Setting::Lines(1..=blank - 1), "reads the rows above them")
         .advise(Setting::Lines(blank + 1..=last), "reads only them")
@@ -55,14 +60,18 @@ fn starts_with_strangers(listing: &Listing, first: usize) -> bool {
         && others.all(|entry| !entry.ends.iter().any(|end| own.contains(end)))
 }
 
-/// Whether the `block` has each of most earlier nodes once, beside values that are no nodes.
+/// Whether the `block` has earlier nodes once each, beside values that are no nodes. Those repeat, or
+/// else most nodes have one.
 fn gives_traits(earlier: &[Entry], block: &[Entry]) -> bool {
     let side = |entries: &[Entry], side: usize| {
         HashSet::from_iter(entries.iter().map(|entry| entry.ends[side]))
     };
-    let (nodes, described) = (&side(earlier, 0) | &side(earlier, 1), side(block, 0));
+    let (nodes, described, traits) =
+        (&side(earlier, 0) | &side(earlier, 1), side(block, 0), side(block, 1));
+    let known = described.intersection(&nodes).count();
     block.len() >= LEAST_TRAITS
         && described.len() == block.len()
-        && 2 * described.intersection(&nodes).count() > nodes.len().max(described.len())
-        && side(block, 1).is_disjoint(&(&nodes | &described))
+        && 2 * known > described.len()
+        && (traits.len() < block.len() || 2 * known > nodes.len())
+        && traits.is_disjoint(&(&nodes | &described))
 }

@@ -25,7 +25,11 @@ fn separator(names: &[String]) -> Option<(char, &String)> {
         let parted: Vec<&String> =
             compound.iter().copied().filter(|name| name.contains(separator)).collect();
         let lists_nodes = |name: &&&String| {
-            pieces(name, separator).filter(|piece| known.contains(piece)).count() > 1
+            pieces(name, separator)
+                .filter(|piece| known.contains(piece))
+                .collect::<HashSet<_>>()
+                .len()
+                > 1
         };
         let lists: Vec<&&String> = parted.iter().filter(lists_nodes).collect();
         // "Lee, Kim" may be one person beside a Lee and a Kim, and so may a lone "Mary Ann".

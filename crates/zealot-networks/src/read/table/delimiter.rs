@@ -3,7 +3,7 @@
 use super::thresholds::{HALF, WEIGHTED_COLUMNS};
 use crate::read::fields::{BLANKS, Row, Rows, is_comment, is_hashtag};
 use crate::read::numbers::is_number;
-use crate::read::vocabulary::ends_among;
+use crate::read::vocabulary::{couple_among, ends_among};
 
 /// Judges by the first `count` rows.
 pub(super) fn detect(text: &str, count: usize) -> char {
@@ -13,6 +13,11 @@ pub(super) fn detect(text: &str, count: usize) -> char {
     let is_row = |line: &&str| line.contains(char::is_alphanumeric) && !is_comment(line);
     let lines = text.lines().filter(is_row).take(count).count();
     let by_blanks = sample(BLANKS);
+    // As "Oak,Elm; Ash" is, under "name,friends".
+    let by_commas = sample(',');
+    let has_lists_between_commas =
+        by_commas.first().is_some_and(|top| couple_among(&top.names()).is_some())
+            && by_commas.iter().all(|row| row.width() <= by_commas[0].width());
     let mut best = (BLANKS, 0);
     for delimiter in ['\t', ';', '|', ','] {
         let rows = sample(delimiter);
@@ -28,6 +33,9 @@ pub(super) fn detect(text: &str, count: usize) -> char {
                 .any(|line| line.split(delimiter).nth(1).is_some_and(is_hashtag));
         if has_header && rows.iter().all(|row| row.width() > 1) || has_only_tags {
             return delimiter;
+        }
+        if rows.first().is_some_and(|top| top.width() == 1) && has_lists_between_commas {
+            continue;
         }
         // An earlier delimiter stands unless it is only a stray, since a later one may be in names.
         if is_mostly_split

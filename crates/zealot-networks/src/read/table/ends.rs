@@ -122,7 +122,8 @@ impl<'a> Ends<'a> {
     fn lists_nodes(&self) -> bool {
         let (from, to) = (self.from, self.to);
         let names = self.header.names.get(from.place..).unwrap_or_default();
-        if !from.is_unique() || self.header.ends.is_some() {
+        let has_lists = couple_among(names) == Some(0) && to.is_text();
+        if !from.is_unique() || self.header.ends.is_some() || has_lists {
             return false;
         } else if describes_nodes(names) {
             return true;

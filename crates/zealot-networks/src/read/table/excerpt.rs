@@ -30,14 +30,14 @@ pub(super) fn within<'a>(
 pub(super) fn with_zeros(
     Table { text, delimiter, sample, is_grid, .. }: &Table<'_>,
 ) -> Option<String> {
-    // Only a diagonal starts so, or the corner of names.
-    (*delimiter != BLANKS && matches!(sample[0].get(0), "" | "0")).then_some(())?;
     // A sheet's blank row has no delimiters, and is a node with no link.
     let is_row = |line: &&str| *is_grid || line.contains(*delimiter);
     let cells = |line| {
         Vec::from_iter(str::split(line, *delimiter).map(|cell| cell.trim_matches([' ', '"'])))
     };
     let lines = || text.lines().filter(is_row);
+    // Only a diagonal starts so, or the corner of names.
+    (*delimiter != BLANKS && matches!(cells(lines().next()?)[0], "" | "0")).then_some(())?;
     let size = lines().take(sample.len()).map(|line| line.split(*delimiter).count()).max()?;
     (size > 2 && lines().take(size + 1).count() == size).then_some(())?;
     check_entries(size * size).ok()?;
@@ -49,7 +49,10 @@ pub(super) fn with_zeros(
     let counts = (0..size).all(|at| rows[at][0].parse() == Ok(at));
     let is_hollow = (0..size).all(|at| matches!(rows[at][at], "" | "0"));
     let all = || rows.iter().flatten();
-    let is_one = is_hollow && !has_names && !counts && rows[0].iter().any(|cell| !cell.is_empty());
+    let is_one = is_hollow
+        && !has_names
+        && !counts
+        && (1..size).any(|at| !rows[0][at].is_empty() || !rows[at][0].is_empty());
     (is_one && all().any(|cell| cell.is_empty()) && all().all(|cell| is_cell(cell)))
         .then_some(())?;
     let mut filled = rows.iter().map(|row| {

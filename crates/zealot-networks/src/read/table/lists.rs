@@ -11,7 +11,7 @@ use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
 use crate::read::message::Result;
-use crate::read::numbers::{is_number, whole_number};
+use crate::read::numbers::{is_missing, is_number, whole_number};
 use crate::read::options::Setting;
 
 pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
@@ -215,7 +215,9 @@ pub(super) fn read(table: &Table<'_>, format: Format, first_row: usize) -> Resul
             ([], _) => continue,
         };
         let node = names.index(node);
-        neighbours.iter().for_each(|other| listing.push([node, names.index(other)], 1.0, row.line));
+        // Under a header, a row may fill the columns that it does not need.
+        let neighbours = neighbours.iter().filter(|other| first_row == 0 || !is_missing(other));
+        neighbours.for_each(|other| listing.push([node, names.index(other)], 1.0, row.line));
     }
     names.finish(&mut listing);
     Ok(listing)

@@ -8,16 +8,20 @@ use super::{header, lists};
 use crate::read::format::Format;
 use crate::read::message::quoted;
 use crate::read::options::Setting;
-use crate::read::vocabulary::{couple_among, is_row_index, series_among};
+use crate::read::vocabulary::{couple_among, is_row_index, series_among, weight_among};
 
 /// As links, such a table would lose its first column.
 pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     let header = header::find(table);
     let names = &header.names;
-    let series = series_among(names).or_else(|| Some(couple_among(names)?..names.len()))?;
+    let named_series = series_among(names).or_else(|| Some(couple_among(names)?..names.len()));
+    let series =
+        named_series.clone().or(weight_among(names).is_none().then_some(1..names.len()))?;
     // "node1" and "node2" are the ends of links, unless "node3" follows.
     let are_ends = header.ends.is_some() && series_among(names).is_none_or(|all| all.len() == 2);
-    (series.start > 0 && !is_row_index(&names[0]) && !are_ends).then_some(())?;
+    (series.start > 0 && series.len() > 1 && !is_row_index(&names[0]) && !are_ends).then_some(())?;
+    // The first rows rule out most long files.
+    survey(table, header.first_row, table.sample.len()).first()?.is_unique().then_some(())?;
     let columns = survey(table, header.first_row, usize::MAX);
     let (people, mut named) =
         (columns.first()?, columns.iter().filter(|column| series.contains(&column.place)));
@@ -25,6 +29,10 @@ pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     // Most who are named have a row, and most rows are named. The ids of links would outnumber the nodes.
     let is_closed = HALF.is_passed(people.shared(a), a.distinct())
         && HALF.is_passed(a.distinct_with(b), people.distinct());
+    // With no telling names, the last column must be as full of people, and not of weights.
+    let is_alike = a.self_links(b) == 0
+        && HALF.is_passed(people.shared(b), people.distinct().max(b.distinct()));
+    let is_closed = is_closed && (named_series.is_some() || is_alike);
     (people.is_unique() && is_closed && people.self_links(a) + people.self_links(b) == 0)
         .then_some(())?;
     let is_bare = header.first_row == 1 && series == (1..names.len());

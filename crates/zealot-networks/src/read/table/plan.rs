@@ -172,12 +172,17 @@ impl Plan<'_> {
             };
             Part::new(PartKind::Column, self.name(column).map_or("", |name| name), column + 1, role)
         };
-        let parts: Vec<Part> =
+        let mut parts: Vec<Part> =
             (0..self.table.width_from(self.header.first_row)).map(part).collect();
+        // A column that is the same in every row is the last to offer.
+        let is_constant =
+            |column| self.body().iter().all(|row| Some(row.get(column)) == entry(column));
+        parts.sort_by_cached_key(|part| is_constant(part.number - 1));
         let is_unexplained = names.is_empty() && self.table.options.columns.is_none();
         unread(&parts, |at| {
-            !self.uses(at)
-                && (parts[at].role == Role::Weights || is_unexplained && entry(at).is_some())
+            let column = parts[at].number - 1;
+            !self.uses(column)
+                && (parts[at].role == Role::Weights || is_unexplained && entry(column).is_some())
         })
     }
 }

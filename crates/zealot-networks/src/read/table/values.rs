@@ -232,11 +232,9 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
     };
     let mut header = first_row.checked_sub(1).map_or(Vec::new(), |last| table.sample[last].names());
     // R puts nothing above its row names.
-    if first.starts_quoted
-        && header.len() + 1 == first.width()
-        && first_row > 0
-        && table.sample[first_row - 1].starts_quoted
-    {
+    let is_quoted =
+        first.starts_quoted && first_row > 0 && table.sample[first_row - 1].starts_quoted;
+    if header.len() + 1 == first.width() && (is_quoted || header.len() > 1) {
         header.insert(0, String::new());
     } else if header.len() < first.width() && !is_header(&header) {
         header.clear();
@@ -252,7 +250,12 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
         return Err(ReadError::new(format!("{} has the nodes", parts[node_column].title())));
     }
     let has_choice = parts.iter().filter(|part| part.role == Role::Data).count() > 1;
-    let layout = if has_choice { parts[value_column].title() } else { String::new() };
+    let is_named_for = |purpose: Purpose| purpose.is_named_by(&parts[value_column].name);
+    let layout = if has_choice || is_named_for(Purpose::Start) || is_named_for(Purpose::Target) {
+        parts[value_column].title()
+    } else {
+        String::new()
+    };
 
     let mut notices = Vec::new();
     for (index, row) in table.sample[..first_row].iter().enumerate() {
