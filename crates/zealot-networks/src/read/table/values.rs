@@ -260,7 +260,9 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
     let mut notices = Vec::new();
     for (index, row) in table.sample[..first_row].iter().enumerate() {
         let is_sure = index + 1 == first_row
-            && (is_header(&header) || header.first().is_some_and(String::is_empty));
+            && (is_header(&header)
+                || wanted.column.as_ref().is_some_and(|name| header.contains(name))
+                || header.first().is_some_and(String::is_empty));
         notices.extend((!is_sure).then(|| {
             format!("{} on line {} was taken for a header or title", row.quoted(), row.line)
         }));
