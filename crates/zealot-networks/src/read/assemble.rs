@@ -3,7 +3,7 @@
 use super::format::Format;
 use super::listing::{Direction, Entry, Listing};
 use super::message::{ReadError, Remark, Result, counted, listed, quoted};
-use super::numbers::IS_DATE;
+use super::numbers::{IS_DATE, SINGLE_ROUNDING};
 use super::options::{Merge, Options, Setting};
 use super::parts::{Part, PartKind, Role, choose, position_of};
 use super::strays;
@@ -130,7 +130,7 @@ fn check_weights(listing: &mut Listing, options: &Options) -> Result<()> {
 
 /// Whether two weights differ only by the rounding of single precision. Counts are exact.
 fn differ_by_rounding(a: f64, b: f64) -> bool {
-    a != b && (a - b).abs() <= 1e-6 * a.abs() && (a.fract() != 0.0 || b.fract() != 0.0)
+    a != b && (a - b).abs() <= SINGLE_ROUNDING * a.abs() && (a.fract() != 0.0 || b.fract() != 0.0)
 }
 
 /// Whether these are a link's two directions, with the same weight.

@@ -3,6 +3,9 @@
 use super::message::{ReadError, Result, quoted};
 use super::options::Setting;
 
+/// The relative rounding of a number that went through single precision.
+pub(super) const SINGLE_ROUNDING: f64 = 1e-6;
+
 /// How the error ends for a number that a spreadsheet has changed.
 pub(super) const IS_DATE: &str =
     ", which is a date; a spreadsheet makes one of 1.5, so type it again";

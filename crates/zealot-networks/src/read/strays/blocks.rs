@@ -14,10 +14,13 @@ const MAX_GAPS: usize = 8;
 const LEAST_TRAITS: usize = 3;
 
 pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
+    if listing.matrix.is_some() {
+        return Ok(());
+    }
     let entries = &listing.entries[..];
     let is_apart = |&at: &usize| entries[at].line > entries[at - 1].line + 1;
     let skips: Vec<usize> = (1..entries.len()).filter(is_apart).collect();
-    if skips.is_empty() || listing.matrix.is_some() {
+    if skips.is_empty() {
         return Ok(());
     }
     let is_blank = |line: &str| line.trim_matches([' ', '\t', '\r', ',', ';', '|', '"']).is_empty();
@@ -41,7 +44,7 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
             || gives_traits(&entries[..first], &entries[first..end])
     };
     let Some((&(first, blank), _)) = gaps.iter().zip(ends).find(is_foreign) else { return Ok(()) };
-    let (line, last) = (entries[first].line as usize, text.lines().count());
+    let (line, last) = (line_of(first), text.lines().count());
     let row = quoted(&entries[first].ends.map(|end| listing.name(end as usize)).join(" "));
     let cause = format!("the rows from {row} on are set off by a blank one, and may not belong");
     Err(ReadError::at(line, cause)

@@ -2,11 +2,9 @@
 
 use crate::read::listing::{Entry, Listing, SIDES_REMARK, numbers_to};
 use crate::read::message::{ReadError, Result, quoted};
+use crate::read::numbers::SINGLE_ROUNDING;
 use crate::read::options::Setting;
 use crate::read::vocabulary::is_total;
-
-/// How far a total may be from the sum, which may have gone through single precision.
-const SLACK: f64 = 1e-6;
 
 pub(in crate::read) fn settle(listing: &mut Listing, are_totals: Option<bool>) -> Result<()> {
     let Some([rows, columns]) = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1)
@@ -66,7 +64,7 @@ fn are_sums(listing: &Listing, margin: [u32; 2]) -> bool {
         }
         most_terms = lines.iter().map(|line| line.2).fold(most_terms, usize::max);
         lines.iter().all(|&(sum, gross, _, total): &(f64, f64, _, f64)| {
-            (sum - total).abs() <= SLACK * gross
+            (sum - total).abs() <= SINGLE_ROUNDING * gross
         })
     });
     // In a triangle, each link to the last node equals a sum of one term.

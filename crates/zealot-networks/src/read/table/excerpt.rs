@@ -40,6 +40,9 @@ pub(super) fn with_zeros(
     (*delimiter != BLANKS && matches!(cells(lines().next()?)[0], "" | "0")).then_some(())?;
     let size = lines().take(sample.len()).map(|line| line.split(*delimiter).count()).max()?;
     (size > 2 && lines().take(size + 1).count() == size).then_some(())?;
+    // A full matrix is not held as cells only to find that out.
+    let has_gap = |row: Vec<&str>| row.len() < size || row.contains(&"");
+    lines().map(cells).any(has_gap).then_some(())?;
     check_entries(size * size).ok()?;
     let mut rows: Vec<Vec<&str>> = lines().map(cells).collect();
     rows.iter().all(|row| row.len() <= size).then_some(())?;
@@ -48,13 +51,11 @@ pub(super) fn with_zeros(
     // A list of neighbours may start with the node 0, and be as wide as it is long.
     let counts = (0..size).all(|at| rows[at][0].parse() == Ok(at));
     let is_hollow = (0..size).all(|at| matches!(rows[at][at], "" | "0"));
-    let all = || rows.iter().flatten();
     let is_one = is_hollow
         && !has_names
         && !counts
         && (1..size).any(|at| !rows[0][at].is_empty() || !rows[at][0].is_empty());
-    (is_one && all().any(|cell| cell.is_empty()) && all().all(|cell| is_cell(cell)))
-        .then_some(())?;
+    (is_one && rows.iter().flatten().all(|cell| is_cell(cell))).then_some(())?;
     let mut filled = rows.iter().map(|row| {
         Vec::from_iter(row.iter().map(|&cell| if cell.is_empty() { "0" } else { cell }))
             .join(&delimiter.to_string())

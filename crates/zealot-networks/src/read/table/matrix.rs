@@ -5,12 +5,12 @@ use foldhash::HashMap;
 use super::reading::{Fit, Reading};
 use super::rows::{HEADER_ROWS, Table};
 use super::shape::{Shape, is_cell};
-use super::thresholds::{HALF, NEARLY_ALL, ROUNDING};
+use super::thresholds::{HALF, NEARLY_ALL};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::{Listing, cell_value, repeated};
 use crate::read::message::Result;
-use crate::read::numbers::{is_missing, is_number, whole_number};
+use crate::read::numbers::{SINGLE_ROUNDING, is_missing, is_number, whole_number};
 use crate::read::options::Setting;
 use crate::read::vocabulary::are_placeholders;
 
@@ -96,7 +96,7 @@ impl Pattern {
         let is_mirrored = |(&[a, b], weight): (&[u32; 2], &f64)| {
             weights
                 .get(&[b, a])
-                .is_some_and(|other| (weight - other).abs() <= ROUNDING * weight.abs())
+                .is_some_and(|other| (weight - other).abs() <= SINGLE_ROUNDING * weight.abs())
         };
         Self {
             is_hollow: weights.keys().all(|[a, b]| a != b),

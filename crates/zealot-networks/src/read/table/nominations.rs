@@ -14,11 +14,12 @@ use crate::read::vocabulary::{couple_among, is_row_index, series_among, weight_a
 pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     let header = header::find(table);
     let names = &header.names;
-    let named_series = series_among(names).or_else(|| Some(couple_among(names)?..names.len()));
+    let numbered = series_among(names);
+    let named_series = numbered.clone().or_else(|| Some(couple_among(names)?..names.len()));
     let series =
         named_series.clone().or(weight_among(names).is_none().then_some(1..names.len()))?;
     // "node1" and "node2" are the ends of links, unless "node3" follows.
-    let are_ends = header.ends.is_some() && series_among(names).is_none_or(|all| all.len() == 2);
+    let are_ends = header.ends.is_some() && numbered.is_none_or(|all| all.len() == 2);
     (series.start > 0 && series.len() > 1 && !is_row_index(&names[0]) && !are_ends).then_some(())?;
     // The first rows rule out most long files.
     survey(table, header.first_row, table.sample.len()).first()?.is_unique().then_some(())?;

@@ -54,5 +54,3 @@ pub(super) const FIRST_TIMESTAMP: i64 = 500_000_000;
 /// A person types no more characters for a weight, and no link takes more bytes.
 pub(super) const TYPED_LENGTH: usize = 8;
 pub(super) const LINK_BYTES: usize = 200;
-/// Weights that went through single precision differ by this much.
-pub(super) const ROUNDING: f64 = 1e-6;
