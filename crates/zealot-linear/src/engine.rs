@@ -29,7 +29,7 @@ pub struct Engine {
     /// In the order in which they are tried.
     methods: Vec<Arc<dyn NumericalMethod>>,
     /// The last of them, which takes any task. It also measures M, and says why a task fails.
-    dense: Arc<Dense>,
+    pub(crate) dense: Arc<Dense>,
 }
 
 impl Engine {

@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use zealot_numbers::Precision;
 
-use crate::dense;
 use crate::engine::Engine;
 use crate::method::{Extensions, Work};
 use crate::{Accuracy, Amplitude, Answer, Attempt, Failure, Method, Question, Settings, Task};
@@ -115,7 +114,7 @@ impl<'a> Ranking<'a> {
                 let Work { shared, per_task } =
                     match self.engine.first_method(&tasks, &self.question) {
                         (first, work) if first.kind() == Method::Sparse => work,
-                        _ => dense::work(system, &self.task, Precision(bits)),
+                        _ => self.engine.dense.work_at(&self.task, Precision(bits)),
                     };
                 // Each disturbance gives an averaging system another Gramian.
                 sets * (10.0 * SET_WORK + per_task + f64::from(system.is_averaging()) * shared)

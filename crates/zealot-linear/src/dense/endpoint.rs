@@ -65,7 +65,7 @@ impl<T: Scalar> EndpointMap<T> {
             .flatten()
             .for_each(|&state| forcings[(state, ONLY)] = T::one());
         let mut request = FlowRequest::gramian(system, precision);
-        request.keeps_nodes = precision == Precision::DOUBLE && keeps_tree(system);
+        request.keeps_nodes = precision == Precision::DOUBLE && keeps_tree(reachability);
         if system.is_forced() {
             request.forcings = system.only_disturbed.as_ref().map(|_| forcings.clone());
         }

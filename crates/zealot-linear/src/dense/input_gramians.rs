@@ -4,7 +4,6 @@ use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Size, parallel, with_numbers};
 
 use super::endpoint::EndpointMap;
-use super::plan::flow_work;
 use super::propagator::propagator;
 use super::reachability::Reachability;
 use super::tree::{FlowRequest, FlowTree};
@@ -30,7 +29,7 @@ pub(super) fn afford_input_gramians(
     let bytes = system.inputs.count() * system.outputs.count().pow(2) * each;
     Limit::check_memory("the Gramians of the candidates", bytes as u64, MAX_BYTES)?;
     let flows = few_pairs(system).unwrap_or(system.inputs.count()) as f64;
-    Ok(reachability.settings.afford(precision.0, flows * flow_work(system, precision))?)
+    Ok(reachability.settings.afford(precision.0, flows * reachability.flow_work(precision))?)
 }
 
 impl<T: Scalar> EndpointMap<T> {

@@ -9,7 +9,7 @@ use zealot_numbers::{AnyPrecision, Big, DoubleDouble, Precision, at_precision, m
 use super::endpoint::EndpointMap;
 use super::input_gramians::afford_input_gramians;
 use super::measures::GramianMeasure;
-use super::plan::{flow_work, work};
+use super::plan::task_work;
 use super::propagator::propagator;
 use super::reachability::Reachability;
 use super::refinement::keeps_tree;
@@ -60,6 +60,12 @@ impl Dense {
         }
     }
 
+    /// That of the flow, and of the energies of each task like this one.
+    pub(crate) fn work_at(&self, task: &Task<'_>, precision: Precision) -> Work {
+        let per_task = task_work(&self.reachability.system, task, precision);
+        Work { shared: self.reachability.flow_work(precision), per_task }
+    }
+
     pub(crate) fn measure(&self, measure: GramianMeasure) -> Attempt<(Vec<f64>, Accuracy)> {
         at_rising_precision(self.reachability.settings.max_bits, |precision| {
             let mut certifier = Certifier::new(&self.reachability.settings, precision);
@@ -75,7 +81,7 @@ impl Dense {
         question: &Question,
     ) -> Attempt<Box<Shortfall>> {
         at_rising_precision(self.reachability.settings.max_bits, |precision| {
-            if flow_work(&self.reachability.system, precision) > EXPLAINING_WORK {
+            if self.reachability.flow_work(precision) > EXPLAINING_WORK {
                 return Ok(self.reachability.reachable()?.test(task).shortfall());
             } else if self.reachability.lacks_bits(precision) {
                 return Err(Failure::Imprecise);
@@ -96,7 +102,7 @@ impl NumericalMethod for Dense {
 
     fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
         let system = &self.reachability.system;
-        let Work { shared, per_task } = work(system, &tasks[0], Precision::DOUBLE);
+        let Work { shared, per_task } = self.work_at(&tasks[0], Precision::DOUBLE);
         let samples = question.lengths.len().min(2) * Question::LENGTH_SAMPLES;
         Some(Work { shared, per_task: per_task + (3 * samples * system.states().pow(2)) as f64 })
     }
@@ -136,7 +142,7 @@ impl NumericalMethod for Dense {
             Some(_) => make(),
             // Then the solve has kept its tree whole.
             None if shared.system.state_cost.is_some()
-                || precision == Precision::DOUBLE && keeps_tree(&shared.system) =>
+                || precision == Precision::DOUBLE && keeps_tree(shared) =>
             {
                 Ok(map_any!(self.endpoint_map(precision)?, map => map.tree.clone() as _))
             }

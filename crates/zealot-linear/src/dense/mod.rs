@@ -30,4 +30,3 @@ mod rounds;
 
 pub use measures::GramianMeasure;
 pub(crate) use method::Dense;
-pub(crate) use plan::work;

@@ -2,7 +2,6 @@
 
 use zealot_numbers::{Precision, Scalar, Size};
 
-use crate::method::Work;
 use crate::{System, Task};
 
 /// Up to this many inputs, W over a short step is quicker from the terms of Φ B than from its own.
@@ -172,17 +171,11 @@ impl FlowPlan {
     }
 }
 
-/// That of the flow over the horizon.
-pub(super) fn flow_work(system: &System, precision: Precision) -> f64 {
-    FlowPlan::new(system, FlowNeeds::of(system, false), precision).work
-}
-
-/// That of the flow, and of the energies of each task like this one.
-pub(crate) fn work(system: &System, task: &Task<'_>, precision: Precision) -> Work {
+/// That of the energies of each task like this one.
+pub(super) fn task_work(system: &System, task: &Task<'_>, precision: Precision) -> f64 {
     let outputs = system.outputs.count() as f64;
     let solves = if task.allowance.is_some() { 10.0 * (outputs / 24.0 + 4.0) } else { 1.0 };
-    let per_task = solves * (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost();
-    Work { shared: flow_work(system, precision), per_task }
+    solves * (outputs + 100.0) * (outputs + 20.0) * precision.loop_cost()
 }
 
 /// That of A times a vector, among many.

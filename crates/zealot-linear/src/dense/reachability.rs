@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use zealot_numbers::Precision;
-use zealot_numbers::parallel::cached;
+use zealot_numbers::parallel::{PerPrecision, cached};
 
-use super::plan::{Rates, flow_work};
+use super::plan::{FlowNeeds, FlowPlan, Rates};
 use crate::exact::{Feasibility, Reachable, reaches_rank};
 use crate::{Attempt, Form, Limit, Question, Settings, System, Task};
 
@@ -20,12 +20,22 @@ pub(crate) struct Reachability {
     /// What is reached with no input, which is nothing.
     nothing: OnceLock<Result<Reachable, Limit>>,
     limit: OnceLock<Result<(), Limit>>,
+    /// Every batch of tasks weighs these, and a plan costs as much as some tens of small tasks.
+    flow_work: PerPrecision<f64>,
+    pub(super) shooting_work: OnceLock<Option<f64>>,
 }
 
 impl Reachability {
     pub(super) fn new(system: &Arc<System>, settings: &Settings) -> Self {
-        let (reachable, nothing, limit) = Default::default();
-        Self { system: system.clone(), settings: settings.clone(), reachable, nothing, limit }
+        let (reachable, nothing, limit, flow_work, shooting_work) = Default::default();
+        let (system, settings) = (system.clone(), settings.clone());
+        Self { system, settings, reachable, nothing, limit, flow_work, shooting_work }
+    }
+
+    /// That of the flow over the horizon.
+    pub(super) fn flow_work(&self, precision: Precision) -> f64 {
+        let plan = || FlowPlan::new(&self.system, FlowNeeds::of(&self.system, false), precision);
+        *self.flow_work.get(precision, || plan().work)
     }
 
     pub(crate) fn reachable(&self) -> Result<&Reachable, Limit> {
@@ -91,8 +101,7 @@ impl Reachability {
     fn check_work(&self) -> Result<(), Limit> {
         let (Self { system, settings, .. }, size) = (self, self.system.states());
         Settings::check_dense_size(size)?;
-        let is_affordable =
-            |&precision: &Precision| flow_work(system, precision) <= settings.max_work;
+        let is_affordable = |&precision: &Precision| self.flow_work(precision) <= settings.max_work;
         let Some(highest) = Precision::all().take_while(is_affordable).last() else {
             return Ok(());
         };
@@ -109,7 +118,7 @@ impl Reachability {
         if !suffices(size) && is_heard() {
             let ranks = (1..=size).collect_vec();
             if reaches_rank(system, 1 + ranks.partition_point(|&rank| suffices(rank))) {
-                return settings.afford(next.0, flow_work(system, next));
+                return settings.afford(next.0, self.flow_work(next));
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Precision, Scalar, Size};
 
 use super::endpoint::EndpointMap;
-use super::plan::work;
+use super::plan::task_work;
 use crate::certify::Certifier;
 use crate::energy::{AffineGap, CholeskyFactor, Multiplier, Optima, OutputVector, TrustRegion};
 use crate::exact::Feasibility;
@@ -107,7 +107,7 @@ impl<T: Scalar> EndpointMap<T> {
         let Batch { tasks, question, precision, .. } = batch;
         let (settings, all) =
             (&self.reachability.settings, Vec::from_iter(0..self.outputs.row_count()));
-        let needed = tasks.len() as f64 * work(self.system(), &tasks[0], precision).per_task;
+        let needed = tasks.len() as f64 * task_work(self.system(), &tasks[0], precision);
         let tally = settings.tally("tasks", precision.0, tasks.len());
         parallel::map(tasks, |&task| {
             settings.afford(precision.0, needed)?;

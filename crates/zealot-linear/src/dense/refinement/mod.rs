@@ -18,10 +18,11 @@ use zealot_numbers::{Matrix, Precision, Scalar, Size};
 use self::multipliers::Residuals;
 use self::shooting::Shooting;
 use super::endpoint::EndpointMap;
-use super::plan::{FlowNeeds, FlowPlan, flow_work};
+use super::plan::{FlowNeeds, FlowPlan};
+use super::reachability::Reachability;
 use crate::exact::Feasibility;
 use crate::method::Solved;
-use crate::{Question, System, Task, random};
+use crate::{Question, Task, random};
 
 /// Each pass must leave at most this share of the error. The true error is then under the
 /// correction times the margin.
@@ -33,19 +34,25 @@ const PROBED: f64 = 1e-4;
 /// About a millisecond, which is always worth an error that is measured.
 const SPARE_WORK: f64 = 2e7;
 
-/// Whether the `f64` tree is to be kept whole for this.
-pub(super) fn keeps_tree(system: &System) -> bool {
-    let budget = || budget(system, &Question::default(), Precision::DOUBLE_DOUBLE);
-    shooting::work(system).is_some_and(|work| 2.0 * work <= budget())
+/// That of shooting for one task, if the `f64` tree is to be kept whole for it.
+fn shooting_work(shared: &Reachability) -> Option<f64> {
+    let budget = || budget(shared, &Question::default(), Precision::DOUBLE_DOUBLE);
+    let find = || shooting::work(&shared.system).filter(|work| 2.0 * work <= budget());
+    *cached(&shared.shooting_work, find)
+}
+
+pub(super) fn keeps_tree(shared: &Reachability) -> bool {
+    shooting_work(shared).is_some()
 }
 
 /// The work that refinement may take in place of the flows at this precision.
-fn budget(system: &System, question: &Question, precision: Precision) -> f64 {
+fn budget(shared: &Reachability, question: &Question, precision: Precision) -> f64 {
+    let system = &shared.system;
     let sampled = |times: &Vec<f64>| {
         let needs = FlowNeeds { intervals: Some(times.len() - 1), ..FlowNeeds::of(system, true) };
         FlowPlan::new(system, needs, precision).work
     };
-    flow_work(system, precision) + question.times.as_ref().map_or(0.0, sampled) + SPARE_WORK
+    shared.flow_work(precision) + question.times.as_ref().map_or(0.0, sampled) + SPARE_WORK
 }
 
 /// The factor of M in `f64`, however far it may be from the true one.
@@ -93,14 +100,13 @@ impl EndpointMap<f64> {
         question: &Question,
         precision: Precision,
     ) -> Option<Vec<Option<Solved<'a>>>> {
-        let system = self.system();
+        let (system, shared) = (self.system(), &self.reachability);
         let is_read_from_path =
             question.lengths.is_empty() && !question.parabola && !question.optimal_amplitude;
-        let of_shooting =
-            shooting::work(system).filter(|_| is_read_from_path && keeps_tree(system));
+        let of_shooting = shooting_work(shared).filter(|_| is_read_from_path);
         let work = of_shooting.or_else(|| multipliers::work(system))?;
         let is_within =
-            |precision| (tasks.len() + 1) as f64 * work <= budget(system, question, precision);
+            |precision| (tasks.len() + 1) as f64 * work <= budget(shared, question, precision);
         // A factor that is good enough for the estimates made beforehand gets its chance first.
         let is_worthwhile = is_within(Precision::DOUBLE_DOUBLE)
             && (is_within(precision) || self.of_all_outputs().is_none());
