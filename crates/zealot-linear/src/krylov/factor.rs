@@ -9,7 +9,7 @@ use zealot_numbers::{Matrix, Precision, Scalar, SingularVectors, Size, parallel}
 use super::expansion::Table;
 use super::operator::GramianOperator;
 use super::plan::SeriesPlan;
-use super::readings::Direction;
+use super::readings::{Direction, lane_of};
 use crate::energy::GramianError;
 use crate::polynomial::{Basis, ROUNDING, Recurrence};
 use crate::{System, random};
@@ -113,20 +113,23 @@ impl Factor {
             }
         }
         let mut own = Self { blocks: Vec::new(), noise: 0.0, dropped: 0.0, ..*self };
-        let readings = operator.sample(Direction::Forwards, start, tables, &mut |columns| {
-            let rows = columns.rows() / lanes;
+        let readings = operator.sample(Direction::Forwards, start, tables, &mut |bands| {
+            let rows = bands.iter().map(Matrix::rows).sum::<usize>() / lanes;
             own.blocks.resize(group.len(), Matrix::zeros(rows, 0));
-            own.blocks.iter_mut().for_each(|block| block.reserve(columns.columns()));
-            for column in columns.entries().chunks(columns.rows()) {
-                let lane_of = |lane| column.chunks_exact(lanes).map(|all| all[lane]).collect_vec();
-                let mut check = lane_of(lanes - 1);
-                for (lane, block) in own.blocks.iter_mut().enumerate() {
-                    let entries = lane_of(lane);
-                    f64::add_scaled(&mut check, &-weights[lane], &entries);
-                    block.extend(&entries);
+            parallel::map(own.blocks.iter_mut().enumerate(), |(lane, block)| {
+                match (block.columns(), lane_of(bands, lane, lanes)) {
+                    (0, entries) => *block = Matrix::from_entries(rows, entries),
+                    (_, entries) => block.extend(&entries),
                 }
-                own.noise = own.noise.hypot(f64::norm(&check).to_f64());
-            }
+            });
+            let noises = parallel::map(bands, |band| {
+                let difference = |all: &[f64]| {
+                    weights.iter().zip(all).fold(all[lanes - 1], |rest, (w, one)| rest - w * one)
+                };
+                f64::norm(&band.entries().chunks_exact(lanes).map(difference).collect_vec())
+                    .to_f64()
+            });
+            own.noise = noises.into_iter().fold(own.noise, f64::hypot);
             own.compress(MAX_COLUMNS[1]);
         });
         own.compress(MAX_COLUMNS[0]);

@@ -1,5 +1,8 @@
 //! One pass through the series, as the ports read it: C Φ(t) v forwards, or Bᵀ Φ(t)ᵀ v backwards.
 
+use std::mem;
+
+use itertools::{Itertools, iproduct};
 use zealot_numbers::{Matrix, Scalar, parallel};
 
 use super::expansion::Table;
@@ -7,9 +10,9 @@ use super::operator::GramianOperator;
 
 /// The most terms, and the most numbers, that wait to be weighted together.
 const WAITING: (usize, usize) = (64, 1 << 23);
-/// One thread weights them for up to so many columns, or else so many multiply-adds.
-const SHARED_COLUMNS: usize = 24;
-const SHARED_WORK: usize = 1 << 22;
+/// The ports of a band, and the bands whose share of a reading is worth a thread.
+const BAND: usize = 1024;
+const SHARED_BANDS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -17,6 +20,32 @@ pub(super) enum Direction {
     Forwards,
     /// From costates to the inputs.
     Backwards,
+}
+
+/// The readings of some neighbouring ports, which one thread weights within its cache.
+struct Band<T> {
+    rows: usize,
+    /// A column for each term that is not yet weighted.
+    waiting: Vec<T>,
+    sums: Vec<T>,
+    squares: f64,
+}
+
+impl<T: Scalar + Copy> Band<T> {
+    /// Adds the waiting terms times the rows of each table that are for them, which start at one of them.
+    fn weigh(&mut self, tables: &[Table<T>], parts: &[(usize, Matrix<T>)]) {
+        let (rows, widths) = (self.rows, tables.iter().map(|table| table.weights.columns()));
+        self.sums.resize(rows * widths.clone().sum::<usize>(), T::zero());
+        let mut rest = &mut self.sums[..];
+        for (width, (first, part)) in widths.zip(parts) {
+            let own = rest.split_off_mut(..rows * width).unwrap_or_default();
+            if part.rows() > 0 {
+                let terms = &self.waiting[first * rows..][..part.rows() * rows];
+                T::multiply_add(own, terms, rows, part.entries(), None);
+            }
+        }
+        self.waiting.clear();
+    }
 }
 
 impl<T: Scalar + Copy> GramianOperator<T> {
@@ -50,71 +79,87 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         });
     }
 
-    /// Hands `take` the readings times the `tables`, as columns. With no table each reading is a
-    /// column, and they come a few at a time. Returns the norm of all the readings.
+    /// Hands `take` the readings times the `tables`, as columns that are cut into bands of rows. With no
+    /// table each reading is a column, and they come a few at a time. Returns the norm of all the readings.
     pub(super) fn sample(
         &self,
         direction: Direction,
         start: Vec<T>,
         tables: &[Table<T>],
-        take: &mut dyn FnMut(Matrix<T>),
+        take: &mut dyn FnMut(&[Matrix<T>]),
     ) -> f64 {
-        let (mut waiting, mut done, mut squares) = (Vec::new(), 0, 0.0);
-        let mut sums = Matrix::zeros(1, 0);
+        let height = BAND * start.len() / self.states();
+        let (mut bands, mut weighted, mut done) = (Vec::<Band<T>>::new(), 0, 0);
         self.each_reading(direction, start, &mut |reading| {
-            if waiting.is_empty() {
-                waiting.reserve((WAITING.0 * reading.len()).min(WAITING.1 + reading.len()));
+            let most = WAITING.0.min(WAITING.1.div_ceil(reading.len()));
+            if bands.is_empty() {
+                bands.extend(reading.chunks(height).map(|own| Band {
+                    rows: own.len(),
+                    waiting: Vec::with_capacity(most * own.len()),
+                    sums: Vec::new(),
+                    squares: 0.0,
+                }));
             }
-            waiting.extend_from_slice(reading);
+            let shares = bands.chunks_mut(SHARED_BANDS).zip(reading.chunks(SHARED_BANDS * height));
+            parallel::map(shares, |(bands, reading)| {
+                for (band, own) in bands.iter_mut().zip(reading.chunks(height)) {
+                    band.waiting.extend_from_slice(own);
+                    band.squares += T::dot(own, own).to_f64();
+                }
+            });
             done += 1;
-            let (rows, count) = (reading.len(), waiting.len() / reading.len());
-            if count < WAITING.0 && waiting.len() < WAITING.1 && done < self.terms() {
+            if done - weighted < most && done < self.terms() {
                 return;
             }
-            squares += T::dot(&waiting, &waiting).to_f64();
             if tables.is_empty() {
-                return take(Matrix::from_entries(rows, std::mem::take(&mut waiting)));
+                take(
+                    &bands
+                        .iter_mut()
+                        .map(|one| Matrix::from_entries(one.rows, mem::take(&mut one.waiting)))
+                        .collect_vec(),
+                );
+            } else {
+                let part = |Table { first, weights }: &Table<T>| {
+                    let terms = weighted.max(*first)..done.min(first + weights.rows());
+                    (
+                        terms.start - weighted,
+                        weights.rows_at(&terms.map(|k| k - first).collect_vec()),
+                    )
+                };
+                let parts = tables.iter().map(part).collect_vec();
+                parallel::map(&mut bands, |band| band.weigh(tables, &parts));
             }
-            if done == count {
-                sums =
-                    Matrix::zeros(rows, tables.iter().map(|table| table.weights.columns()).sum());
-                // A fresh page that is read before it is written faults twice.
-                sums.entries_mut().fill(T::zero());
-            }
-            let mut rest = sums.entries_mut();
-            for Table { first, weights } in tables {
-                let own = rest.split_off_mut(..rows * weights.columns()).unwrap_or_default();
-                let terms = (done - count).max(*first)..done.min(first + weights.rows());
-                if !terms.is_empty() {
-                    let part = weights.rows_at(&Vec::from_iter(terms.clone().map(|k| k - first)));
-                    let left =
-                        &waiting[(terms.start + count - done) * rows..][..terms.len() * rows];
-                    let most = SHARED_COLUMNS.max(SHARED_WORK / left.len());
-                    let width = part.columns().div_ceil(part.columns().div_ceil(most));
-                    let shares = own
-                        .chunks_mut(width * rows)
-                        .zip(part.entries().chunks(width * terms.len()));
-                    parallel::map(shares, |(own, part)| {
-                        T::multiply_add(own, left, rows, part, None)
-                    });
-                }
-            }
-            waiting.clear();
+            weighted = done;
         });
+        let norm = bands.iter().map(|band| band.squares).sum::<f64>().sqrt();
         if !tables.is_empty() {
-            take(sums);
+            take(
+                &bands
+                    .into_iter()
+                    .map(|one| Matrix::from_entries(one.rows, one.sums))
+                    .collect_vec(),
+            );
         }
-        squares.sqrt()
+        norm
     }
 
     /// The signal of a last costate: a row for each input, and a column for each of the tables' or
     /// for each step, from the last one back.
     pub(super) fn signal(&self, costate: Vec<T>, tables: &[Table<T>]) -> Matrix<T> {
-        let mut whole: Option<Matrix<T>> = None;
-        self.sample(Direction::Backwards, costate, tables, &mut |part| match &mut whole {
-            Some(whole) => whole.extend(part.entries()),
-            None => whole = Some(part),
+        let mut whole = Matrix::zeros(self.inputs.row_count(), 0);
+        self.sample(Direction::Backwards, costate, tables, &mut |bands| {
+            whole.extend(&lane_of(bands, 0, 1))
         });
-        whole.unwrap_or_else(|| Matrix::zeros(self.inputs.row_count(), 0))
+        whole
     }
+}
+
+/// The entries of one of so many lanes, column by column.
+pub(super) fn lane_of<T: Scalar + Copy>(bands: &[Matrix<T>], lane: usize, lanes: usize) -> Vec<T> {
+    let count = bands.iter().map(|band| band.entries().len()).sum::<usize>();
+    let mut entries = Vec::with_capacity(count / lanes);
+    for (column, band) in iproduct!(0..bands[0].columns(), bands) {
+        entries.extend(band.column(column).chunks_exact(lanes).map(|all| all[lane]));
+    }
+    entries
 }

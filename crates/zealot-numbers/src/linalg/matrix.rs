@@ -105,11 +105,6 @@ impl<T: Scalar> Matrix<T> {
         Self::diagonal(&vec![T::one(); size])
     }
 
-    /// Makes room for so many more columns.
-    pub fn reserve(&mut self, columns: usize) {
-        self.entries.stored.reserve(columns * self.rows);
-    }
-
     /// Adds whole columns.
     pub fn extend(&mut self, entries: &[T]) {
         self.entries.stored.extend_from_slice(entries);
