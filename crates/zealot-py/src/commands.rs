@@ -11,7 +11,7 @@ use zealot_networks::read::Setting;
 use zealot_networks::{Kind, Link, Network};
 
 use crate::call::{Noted, call};
-use crate::numbers::{Bytes, bytes, numbers};
+use crate::numbers::{Flat, flat};
 
 /// The names, the links, whether they are arcs, the format, the layout, the aliases, and whether
 /// it is a part.
@@ -25,7 +25,8 @@ impl Input {
     #[new]
     fn new(parts: Parts<Bound<'_, PyBytes>>) -> PyResult<Self> {
         let (names, links, is_directed, format, layout, aliases, is_part) = parts;
-        let links: Vec<f64> = numbers(links.as_bytes()).collect();
+        let links =
+            Vec::from_iter(links.as_bytes().as_chunks().0.iter().copied().map(f64::from_ne_bytes));
         let link =
             |&[source, target, weight]: &[f64; 3]| (source as usize, target as usize, weight);
         let links: Vec<Link> = links.as_chunks().0.iter().map(link).collect();
@@ -36,7 +37,7 @@ impl Input {
 
     fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Parts<Bound<'py, PyBytes>>,)> {
         let embed::Input { network, format, layout, aliases, is_part } = &*self.0;
-        let links = PyBytes::new(py, &self.links(py)?.to_vec());
+        let links = self.links(py).call_method0("tobytes")?.cast_into()?;
         Ok(((
             self.names(),
             links,
@@ -52,9 +53,9 @@ impl Input {
         (0..self.0.network.node_count()).map(|node| self.0.network.name(node).into()).collect()
     }
 
-    fn links<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+    fn links<'py>(&self, py: Python<'py>) -> Flat<'py> {
         let links = self.0.network.links().flat_map(|(a, b, weight)| [a as f64, b as f64, weight]);
-        bytes(py, [links.collect::<Vec<_>>()])
+        flat(py, [links.collect::<Vec<_>>()])
     }
 
     fn find(

@@ -9,7 +9,7 @@ use zealot_core::linear::{self, Clock, LinearSystem, Measure, StateCost, Steerin
 use zealot_core::{Accuracy, Error, Settings};
 
 use crate::call::{Noted, Plain, call};
-use crate::numbers::{BroadcastRows, Bytes, Table, bytes};
+use crate::numbers::{BroadcastRows, Flat, Rows, flat};
 
 fn clock(discrete: bool) -> Clock {
     if discrete { Clock::Discrete } else { Clock::Continuous }
@@ -35,7 +35,7 @@ fn run<R: Send + 'static>(
 #[derive(FromPyObject)]
 enum Cost {
     Uniform(f64),
-    Matrix(Table),
+    Matrix(Rows),
     Diagonal(Vec<f64>),
 }
 
@@ -47,13 +47,13 @@ impl System {
     #[staticmethod]
     fn build(
         py: Python<'_>,
-        matrices: (Table, Table, Option<Table>),
+        matrices: (Rows, Rows, Option<Rows>),
         horizon: f64,
         discrete: bool,
         tolerance: Option<f64>,
         max_work: Option<f64>,
     ) -> PyResult<Noted<Self>> {
-        let (a, b, c) = (matrices.0.rows(), matrices.1.rows(), matrices.2.map(|c| c.rows()));
+        let (a, b, c) = (matrices.0.0, matrices.1.0, matrices.2.map(|c| c.0));
         let mut settings = Settings::default();
         settings.tolerance = tolerance.unwrap_or(settings.tolerance);
         settings.max_work = max_work.unwrap_or(settings.max_work);
@@ -79,7 +79,7 @@ impl System {
         (steering.path, steering.samples) = (path, samples);
         steering.state_cost = state_cost.map(|cost| match cost {
             Cost::Uniform(cost) => StateCost::Uniform(cost),
-            Cost::Matrix(rows) => StateCost::Matrix(rows.rows()),
+            Cost::Matrix(rows) => StateCost::Matrix(rows.0),
             Cost::Diagonal(costs) => StateCost::Diagonal(costs),
         });
         let (all, notices) = run(py, move || {
@@ -91,11 +91,11 @@ impl System {
 
         let accuracy = all.iter().fold(Accuracy::default(), |worst, one| worst.worst(one.accuracy));
         let (paths, answer) = (|| all.iter().flat_map(|one| &one.path), PyDict::new(py));
-        answer.set_item("energy", bytes(py, all.iter().map(|one| [one.energy]))?)?;
-        answer.set_item("input_energies", bytes(py, all.iter().map(|one| &one.input_energies))?)?;
-        answer.set_item("times", bytes(py, paths().take(1).map(|path| &path.times))?)?;
-        answer.set_item("states", bytes(py, paths().flat_map(|path| &path.states))?)?;
-        answer.set_item("signals", bytes(py, paths().flat_map(|path| &path.signals))?)?;
+        answer.set_item("energy", flat(py, all.iter().map(|one| [one.energy])))?;
+        answer.set_item("input_energies", flat(py, all.iter().map(|one| &one.input_energies)))?;
+        answer.set_item("times", flat(py, paths().take(1).map(|path| &path.times)))?;
+        answer.set_item("states", flat(py, paths().flat_map(|path| &path.states)))?;
+        answer.set_item("signals", flat(py, paths().flat_map(|path| &path.signals)))?;
         answer.set_item("rank", all.first().and_then(|one| one.rank))?;
         answer.set_item("relative_error", accuracy.relative_error)?;
         answer.set_item("precision_bits", accuracy.precision_bits)?;
@@ -103,46 +103,48 @@ impl System {
     }
 
     /// The numbers of the measure of this name, their relative error and their precision.
-    fn measure<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Noted<(Bytes<'py>, f64, u32)>> {
-        type Flat = Result<(Vec<f64>, Accuracy), Error>;
-        fn flat<V>(measure: Result<Measure<V>, Error>, numbers: fn(V) -> Vec<f64>) -> Flat {
+    fn measure<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Noted<(Flat<'py>, f64, u32)>> {
+        type Listed = Result<(Vec<f64>, Accuracy), Error>;
+        fn listed<V>(measure: Result<Measure<V>, Error>, numbers: fn(V) -> Vec<f64>) -> Listed {
             measure.map(|measure| (numbers(measure.value), measure.accuracy))
         }
-        let measure: fn(&LinearSystem) -> Flat = match name {
-            "gramian" => |system| flat(system.gramian(), |rows| rows.concat()),
-            "gramian_trace" => |system| flat(system.gramian_trace(), |value| vec![value]),
-            "inverse_trace" => |system| flat(system.inverse_trace(), |value| vec![value]),
-            "least_eigenvalue" => |system| flat(system.least_eigenvalue(), |value| vec![value]),
-            "average_controllability" => |system| flat(system.average_controllability(), |all| all),
-            "modal_controllability" => |system| flat(system.modal_controllability(), |all| all),
+        let measure: fn(&LinearSystem) -> Listed = match name {
+            "gramian" => |system| listed(system.gramian(), |rows| rows.concat()),
+            "gramian_trace" => |system| listed(system.gramian_trace(), |value| vec![value]),
+            "inverse_trace" => |system| listed(system.inverse_trace(), |value| vec![value]),
+            "least_eigenvalue" => |system| listed(system.least_eigenvalue(), |value| vec![value]),
+            "average_controllability" => {
+                |system| listed(system.average_controllability(), |all| all)
+            }
+            "modal_controllability" => |system| listed(system.modal_controllability(), |all| all),
             _ => return Err(PyValueError::new_err(format!("no measure is named {name}"))),
         };
         let system = self.0.clone();
         let ((values, accuracy), notices) = run(py, move || measure(&system))?;
-        Ok(((bytes(py, [values])?, accuracy.relative_error, accuracy.precision_bits), notices))
+        Ok(((flat(py, [values]), accuracy.relative_error, accuracy.precision_bits), notices))
     }
 }
 
 #[pyfunction]
 pub(crate) fn scale_connectome(
     py: Python<'_>,
-    connectome: Table,
+    connectome: Rows,
     discrete: bool,
     c: Option<f64>,
-) -> PyResult<Noted<Bytes<'_>>> {
-    let rows = connectome.rows();
+) -> PyResult<Noted<Flat<'_>>> {
+    let rows = connectome.0;
     let (rows, notices) = run(py, move || linear::scale_connectome(&rows, clock(discrete), c))?;
-    Ok((bytes(py, rows)?, notices))
+    Ok((flat(py, rows), notices))
 }
 
 #[pyfunction]
 pub(crate) fn plot_transition(
     py: Python<'_>,
     times: Vec<f64>,
-    states: Table,
-    signals: Table,
+    states: Rows,
+    signals: Rows,
     shares: Vec<f64>,
 ) -> PyResult<Noted<String>> {
-    let (states, signals) = (states.rows(), signals.rows());
+    let (states, signals) = (states.0, signals.0);
     call(py, move || Ok(zealot_cli::embed::plot_transition(&times, [&states, &signals], &shares)))
 }

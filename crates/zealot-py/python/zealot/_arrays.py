@@ -74,17 +74,11 @@ def matrix(name: str, value: object) -> Array:
     return numbers
 
 
-def table(numbers: Array) -> tuple[bytes, tuple[int, ...]]:
-    return numbers.tobytes(), numbers.shape
-
-
-def broadcast_rows(
-    numbers: Array, shape: tuple[int, ...]
-) -> tuple[tuple[bytes, tuple[int, ...]], list[int]]:
+def broadcast_rows(numbers: Array, shape: tuple[int, ...]) -> tuple[Array, NDArray[np.uintp]]:
     """The vectors along the last axis, and which of them stands at each place of `shape`."""
     rows = numbers.reshape(-1, numbers.shape[-1])
-    places = np.arange(len(rows)).reshape(numbers.shape[:-1])
-    return table(rows), np.broadcast_to(places, shape).ravel().tolist()
+    places = np.arange(len(rows), dtype=np.uintp).reshape(numbers.shape[:-1])
+    return rows, np.broadcast_to(places, shape).ravel()
 
 
 def frame(*args: Any, **kwargs: Any) -> "pandas.DataFrame":  # noqa: ANN401

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, array, broadcast_rows, matrix, number, switch, table
+from ._arrays import Array, array, broadcast_rows, matrix, number, switch
 from ._errors import ArgumentError, call, notice
 from ._labels import Labels, aligned, index_of, row_labels
 from ._measured import MeasuredArray, MeasuredFloat, measured
@@ -55,8 +55,7 @@ class LinearSystem:
             "max_work": None if max_work is None else number("max_work", max_work),
         }
         self._sizes = (len(a), b.shape[1], len(a if c is None else c))
-        tables = (table(a), table(b), None if c is None else table(c))
-        self._system = call(_native.System.build, tables, **self._options)
+        self._system = call(_native.System.build, self._matrices, **self._options)
 
     def __getstate__(self) -> tuple[Any, ...]:
         return self._matrices, self._options, self._labels
@@ -127,13 +126,13 @@ class LinearSystem:
             )
 
         def shaped(name: str, *own: int) -> Array:
-            return np.frombuffer(answer[name]).reshape(*shape, *own)
+            return np.reshape(answer[name], (*shape, *own))
 
-        energy = np.frombuffer(answer["energy"]).reshape(shape)
+        energy = answer["energy"].reshape(shape)
         return Transition(
             energy=energy if shape else float(energy),
             input_energies=shaped("input_energies", inputs),
-            times=np.frombuffer(answer["times"]) if path else None,
+            times=answer["times"] if path else None,
             states=shaped("states", -1, states) if path else None,
             signals=shaped("signals", -1, inputs) if path else None,
             rank=answer["rank"],
@@ -143,11 +142,11 @@ class LinearSystem:
 
     def _number(self, name: str) -> MeasuredFloat:
         values, error, bits = call(self._system.measure, name)
-        return measured(MeasuredFloat(np.frombuffer(values)[0]), error, bits)
+        return measured(MeasuredFloat(values[0]), error, bits)
 
     def _array(self, name: str, *shape: int) -> MeasuredArray:
         values, error, bits = call(self._system.measure, name)
-        return measured(np.frombuffer(values).reshape(shape).view(MeasuredArray), error, bits)
+        return measured(values.reshape(shape).view(MeasuredArray), error, bits)
 
     def gramian(self) -> MeasuredArray:
         """M = C W Cᵀ, where W = ∫ e^(At) B Bᵀ e^(Aᵀt) dt from 0 to T.
@@ -203,7 +202,7 @@ def cost(state_cost: ArrayLike | None, labels: Labels) -> Any:  # noqa: ANN401
     if state_cost is None:
         return None
     numbers = array("state_cost", aligned("state_cost", state_cost, labels, labels))
-    return numbers.tolist() if numbers.ndim < 2 else table(matrix("state_cost", numbers))
+    return numbers.tolist() if numbers.ndim < 2 else matrix("state_cost", numbers)
 
 
 def scale_connectome(
@@ -215,5 +214,5 @@ def scale_connectome(
     """
     labels, offset = row_labels(connectome), None if c is None else number("c", c)
     numbers = matrix("connectome", aligned("connectome", connectome, labels, labels))
-    scaled = call(_native.scale_connectome, table(numbers), switch("discrete", discrete), offset)
-    return np.frombuffer(scaled).reshape(numbers.shape)
+    scaled = call(_native.scale_connectome, numbers, switch("discrete", discrete), offset)
+    return scaled.reshape(numbers.shape)

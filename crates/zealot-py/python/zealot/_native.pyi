@@ -1,11 +1,14 @@
-"""The Rust side. A result comes with its notices, and an array as the bytes of its floats."""
+"""The Rust side. A result comes with its notices."""
 
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 _R = TypeVar("_R")
 _Noted: TypeAlias = tuple[_R, list[str]]
-_Table: TypeAlias = tuple[bytes, tuple[int, ...]]
-_Rows: TypeAlias = tuple[_Table, list[int]]
+_Array: TypeAlias = NDArray[np.float64]
+_Rows: TypeAlias = tuple[_Array, NDArray[np.uintp]]
 
 VERSION: str
 
@@ -16,7 +19,7 @@ class Report:
 
 class Input:
     def names(self) -> list[str]: ...
-    def links(self) -> bytearray: ...
+    def links(self) -> _Array: ...
     def find(self, option: str, names: list[str]) -> _Noted[list[int]]: ...
     def ask(
         self, arguments: list[str], tables: dict[str, list[tuple[int, float]]]
@@ -25,7 +28,7 @@ class Input:
 class System:
     @staticmethod
     def build(
-        matrices: tuple[_Table, _Table, _Table | None],
+        matrices: tuple[_Array, _Array, _Array | None],
         horizon: float,
         discrete: bool,
         tolerance: float | None,
@@ -34,15 +37,15 @@ class System:
     def steer(
         self,
         ends: tuple[_Rows, _Rows, _Rows | None],
-        state_cost: float | list[float] | _Table | None,
+        state_cost: float | list[float] | _Array | None,
         path: bool,
         samples: int | None,
     ) -> _Noted[dict[str, Any]]: ...
-    def measure(self, name: str) -> _Noted[tuple[bytearray, float, int]]: ...
+    def measure(self, name: str) -> _Noted[tuple[_Array, float, int]]: ...
 
 def load(arguments: list[str], content: bytes | None, names: list[str] | None) -> _Noted[Input]: ...
 def options(command: str) -> list[tuple[str, bool]]: ...
-def scale_connectome(connectome: _Table, discrete: bool, c: float | None) -> _Noted[bytearray]: ...
+def scale_connectome(connectome: _Array, discrete: bool, c: float | None) -> _Noted[_Array]: ...
 def plot_transition(
-    times: list[float], states: _Table, signals: _Table, shares: list[float]
+    times: list[float], states: _Array, signals: _Array, shares: list[float]
 ) -> _Noted[str]: ...

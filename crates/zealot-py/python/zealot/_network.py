@@ -49,7 +49,7 @@ class Network(Report):
         super().__init__(source, self._keys, ["inspect"], {})
 
     def _links(self) -> tuple[list[int], list[int], Array]:
-        sources, targets, weights = np.frombuffer(self._input.links()).reshape(-1, 3).T
+        sources, targets, weights = self._input.links().reshape(-1, 3).T
         return sources.astype(int).tolist(), targets.astype(int).tolist(), weights
 
     def to_numpy(self) -> Array:

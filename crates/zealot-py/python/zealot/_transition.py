@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
-from ._arrays import Array, frame, table
+from ._arrays import Array, frame
 from ._errors import ArgumentError, call
 from ._report import Plot, shown
 
@@ -54,7 +54,7 @@ class Transition:
             raise ArgumentError("plot: expected the transition of one pair, got many")
         times = [] if self.times is None else self.times.tolist()
         states, signals = (
-            table(np.zeros((0, 0)) if part is None else part)
+            np.zeros((0, 0)) if part is None else part
             for part in (self.states, self.signals)
         )
         return Plot(call(_native.plot_transition, times, states, signals, self.shares.tolist()))
