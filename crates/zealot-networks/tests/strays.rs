@@ -172,3 +172,28 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_last_row_of_totals_under_links_is_asked_about() {
+    for (name, weight) in [("Total", 7), ("Together", 9)] {
+        let file = format!("from,to,weight\noak,elm,2\nelm,ash,3\nash,oak,4\n{name},3,{weight}\n");
+        let error = read(file.as_bytes(), &Options::default()).unwrap_err();
+        assert!(error.cause.contains(name));
+        for (advice, links) in error.advice.iter().zip([3, 4]) {
+            let mut options = Options::default();
+            options.set(&advice.settings[0]);
+            assert_eq!(read(file.as_bytes(), &options).unwrap().network.link_count(), links);
+        }
+    }
+}
+
+#[test]
+fn a_code_for_no_one_among_nominations_is_named() {
+    let file = "id,friend1,friend2\n1,2,3\n2,1,0\n3,4,1\n4,3,0\n5,4,2\n";
+    let mut options = Options::default();
+    let error = read(file.as_bytes(), &options).unwrap_err();
+    let of_lists = error.advice.iter().find(|advice| advice.effect.contains("adjacency")).unwrap();
+    of_lists.settings.iter().for_each(|setting| options.set(setting));
+    let notices = read(file.as_bytes(), &options).unwrap().notices;
+    assert!(notices.iter().any(|notice| notice.starts_with("0 has no row")), "{notices:?}");
+}

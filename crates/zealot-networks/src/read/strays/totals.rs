@@ -1,4 +1,4 @@
-//! A matrix's last row and column, or its first, where they sum up the others.
+//! A matrix's last row and column, or its first, and a table's last link, where they sum up the others.
 
 use crate::read::listing::{Entry, Listing, SIDES_REMARK, numbers_to};
 use crate::read::message::{ReadError, Result, quoted};
@@ -9,7 +9,7 @@ use crate::read::vocabulary::is_total;
 pub(in crate::read) fn settle(listing: &mut Listing, are_totals: Option<bool>) -> Result<()> {
     let Some([rows, columns]) = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1)
     else {
-        return Ok(());
+        return if are_totals.is_none() { check_last_link(listing) } else { Ok(()) };
     };
     let nodes = listing.node_count;
     let [last, first] =
@@ -40,6 +40,25 @@ pub(in crate::read) fn settle(listing: &mut Listing, are_totals: Option<bool>) -
         _ => {}
     }
     Ok(())
+}
+
+/// A row such as "Total,11,30" joins two nodes that no other row has.
+fn check_last_link(listing: &Listing) -> Result<()> {
+    let [others @ .., last] = &listing.entries[..] else { return Ok(()) };
+    let is_apart = || !others.iter().flat_map(|link| link.ends).any(|end| last.ends.contains(&end));
+    if !(listing.is_table && last.line > 1 && others.len() > 1 && is_apart()) {
+        return Ok(());
+    }
+    let (name, line) = (bare_name(listing, last.ends[0]), last.line as usize);
+    let sum: f64 = others.iter().map(|link| link.weight).sum();
+    let is_sum = !name.starts_with(|c: char| c.is_ascii_digit())
+        && (sum - last.weight).abs() <= SINGLE_ROUNDING * sum.abs();
+    if !(is_total(&name) || is_sum) {
+        return Ok(());
+    }
+    Err(ReadError::at(line, format!("the row {} seems to sum up the others", quoted(&name)))
+        .advise(Setting::Lines(1..=line - 1), "leaves it out")
+        .advise(Setting::Totals(false), "reads it as a link"))
 }
 
 fn bare_name(listing: &Listing, node: u32) -> String {

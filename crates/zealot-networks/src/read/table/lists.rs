@@ -192,6 +192,7 @@ fn sif_fit(table: &Table<'_>) -> Option<Fit> {
 
 pub(super) fn read(table: &Table<'_>, format: Format, first_row: usize) -> Result<Listing> {
     let (mut listing, mut names) = (table.listing(format), Names::default());
+    let mut heads = HashSet::default();
     let (is_sif, has_colons) = (format == Format::Sif, has_colons(table));
     listing.layout.push(format!(
         "a node{} and its neighbours on each line",
@@ -215,9 +216,21 @@ pub(super) fn read(table: &Table<'_>, format: Format, first_row: usize) -> Resul
             ([], _) => continue,
         };
         let node = names.index(node);
+        heads.insert(node);
         // Under a header, a row may fill the columns that it does not need.
         let neighbours = neighbours.iter().filter(|other| first_row == 0 || !is_missing(other));
         neighbours.for_each(|other| listing.push([node, names.index(other)], 1.0, row.line));
+    }
+    // Surveys code "no one" so, and such a node would be the best connected.
+    let is_code = |&(node, name): &(usize, &String)| {
+        first_row > 0
+            && whole_number(name).is_some_and(|code| code <= 0 || [99, 999].contains(&code))
+            && !heads.contains(&node)
+    };
+    if let Some((_, code)) = names.all().iter().enumerate().find(is_code) {
+        listing.remark(format!(
+            "{code} has no row, and is read as a node; if it means no one, empty its cells"
+        ));
     }
     names.finish(&mut listing);
     Ok(listing)
