@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
+#[doc(inline)]
+pub use zealot_options::printable;
 
 /// Writes to standard output. A closed pipe is no error: the reader has all that it wants.
 pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -29,13 +31,6 @@ pub fn tell(line: impl Display) {
 /// Writes an error and its causes to standard error. They may quote a user's file.
 pub fn complain(heading: &str, error: &anyhow::Error) {
     format!("{heading}: {error:#}").lines().map(printable).for_each(tell);
-}
-
-/// Text that cannot drive a terminal.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
 }
 
 /// A progress bar, if standard error is a terminal that can show one.

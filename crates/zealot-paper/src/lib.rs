@@ -8,6 +8,8 @@ pub mod console;
 mod draws;
 mod figures;
 mod findings;
+#[doc(hidden)]
+pub mod flags;
 mod gallery;
 mod golden;
 mod headlines;

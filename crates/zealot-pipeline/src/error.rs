@@ -35,20 +35,3 @@ impl Error {
         Self::Parameter(format!("{key}: expected {}, got {got:?}", expected.as_ref()))
     }
 }
-
-/// Up to `count` of the `known` names, those most like `typed` first.
-pub fn nearest<S: AsRef<str>>(
-    typed: &str,
-    known: impl IntoIterator<Item = S>,
-    count: usize,
-) -> Vec<S> {
-    let clipped =
-        |name: &str| name.chars().take(64).flat_map(char::to_lowercase).collect::<String>();
-    let (typed, mut best) = (clipped(typed), Vec::<(f64, S)>::new());
-    for name in known {
-        let likeness = strsim::jaro_winkler(&typed, &clipped(name.as_ref()));
-        best.insert(best.partition_point(|other| other.0 >= likeness), (likeness, name));
-        best.truncate(count);
-    }
-    best.into_iter().map(|(_, name)| name).collect()
-}

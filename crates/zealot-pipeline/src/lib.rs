@@ -20,10 +20,12 @@ pub use cache::Cache;
 pub use citation::{Cited, Claims, Reading};
 pub use claim::{Claim, Criterion, Verdict};
 pub use compare::{TOLERANCE, differences};
-pub use error::{Error, Result, nearest};
+pub use error::{Error, Result};
 pub use figure::{Figure, Recipe, Setup};
 pub use lab::{Computed, Lab};
 pub use open_choice::OpenChoice;
 pub use own_network::{Adaptation, NetworkFile, OwnNetwork};
 pub use parameters::{Overrides, Parameters};
 pub use table::{Cell, Rows, Table, Tables};
+#[doc(inline)]
+pub use zealot_options::nearest;

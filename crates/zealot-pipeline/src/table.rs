@@ -16,12 +16,7 @@ pub trait Cell {
 /// defined is an empty cell.
 impl Cell for f64 {
     fn to_text(&self) -> String {
-        match format!("{self:.9e}").parse::<f64>().unwrap_or(*self) {
-            0.0 => "0".into(),
-            rounded if !rounded.is_finite() => String::new(),
-            rounded if (1e-4..1e10).contains(&rounded.abs()) => rounded.to_string(),
-            rounded => format!("{rounded:e}"),
-        }
+        zealot_options::rounded(*self)
     }
 }
 
