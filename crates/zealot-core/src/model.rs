@@ -177,14 +177,8 @@ impl Model {
             }
             start.iter().try_for_each(|&opinion| check_magnitude("start", opinion))?;
         }
-        for (name, bound) in [("within", self.within), ("budget", self.budget)] {
-            match bound {
-                Some(bound) if bound < 0.0 => {
-                    return Err(Error::argument(name, "0 or more", bound));
-                }
-                bound => check_magnitude(name, bound.unwrap_or(0.0))?,
-            }
-        }
+        check_bound("within", self.within)?;
+        check_bound("budget", self.budget)?;
         if let (Some(_), Some(budget)) = (self.within, self.budget) {
             return Err(Error::argument("budget", "none beside an allowed miss", budget));
         }
@@ -200,6 +194,13 @@ pub(crate) fn check_magnitude(name: &'static str, value: f64) -> Result<(), Erro
         Ok(())
     } else {
         Err(Error::argument(name, "a finite number of size 1e-100 to 1e100", value))
+    }
+}
+
+pub(crate) fn check_bound(name: &'static str, bound: Option<f64>) -> Result<(), Error> {
+    match bound {
+        Some(bound) if bound < 0.0 => Err(Error::argument(name, "0 or more", bound)),
+        bound => check_magnitude(name, bound.unwrap_or(0.0)),
     }
 }
 

@@ -57,7 +57,12 @@ options! {
 
 impl Reading {
     /// Reads a file.
-    pub fn read(&self, input: impl Read, path: &Path, unweighted: bool) -> Result<Loaded, ReadError> {
+    pub fn read(
+        &self,
+        input: impl Read,
+        path: &Path,
+        unweighted: bool,
+    ) -> Result<Loaded, ReadError> {
         let mut options = self.of_readers(unweighted);
         options.file_name = path.file_name().map(|name| name.to_string_lossy().into());
         read::read(input, &options).map(|loaded| self.turned(loaded))
@@ -172,6 +177,8 @@ impl OptionType for RangeInclusive<usize> {
 
     fn parse(value: Value) -> Result<Self, String> {
         let range = |[first, last]: [String; 2]| Some(first.parse().ok()?..=last.parse().ok()?);
-        pair(value, '-').and_then(range).ok_or("expected a first and a last line, as in 1-20".into())
+        pair(value, '-')
+            .and_then(range)
+            .ok_or("expected a first and a last line, as in 1-20".into())
     }
 }

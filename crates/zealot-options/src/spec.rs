@@ -27,7 +27,11 @@ pub struct Spec {
 }
 
 impl Spec {
-    pub fn new<T: OptionType>(name: &'static str, help: &'static str, heading: &'static str) -> Self {
+    pub fn new<T: OptionType>(
+        name: &'static str,
+        help: &'static str,
+        heading: &'static str,
+    ) -> Self {
         Self {
             name,
             help: help.trim(),
@@ -84,7 +88,8 @@ pub fn parse<T: Options>(given: &[(String, Value)]) -> Result<T, Message> {
     let (mut options, specs) = (T::default(), T::specs());
     let subject = |name: &str| Term::Subject(name.into());
     let is_given = |name: &&str| {
-        let is_empty = |value: &Value| [Value::Switch(false), Value::List(Vec::new())].contains(value);
+        let is_empty =
+            |value: &Value| [Value::Switch(false), Value::List(Vec::new())].contains(value);
         given.iter().any(|other| other.0 == *name && !is_empty(&other.1))
     };
     for (name, value) in given {
@@ -92,7 +97,12 @@ pub fn parse<T: Options>(given: &[(String, Value)]) -> Result<T, Message> {
         let spec = spec.ok_or_else(|| message!("there is no option '{}'", subject(name)))?;
         options.set(name, value).map_err(|expected| {
             let shown = value.clone().into_text().map(|text| format!(" '{text}'"));
-            message!("invalid value{} for '{}': {}", shown.unwrap_or_default(), subject(name), expected)
+            message!(
+                "invalid value{} for '{}': {}",
+                shown.unwrap_or_default(),
+                subject(name),
+                expected
+            )
         })?;
         if !is_given(&spec.name) {
             continue;

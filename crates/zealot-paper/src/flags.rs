@@ -47,7 +47,8 @@ fn argument(spec: Spec) -> Arg {
     if !spec.choices.is_empty() {
         return argument.value_parser(PossibleValuesParser::new(spec.choices));
     }
-    let checked = move |text: &str| (spec.check)(Value::Text(text.into())).map(|()| text.to_owned());
+    let checked =
+        move |text: &str| (spec.check)(Value::Text(text.into())).map(|()| text.to_owned());
     // Elsewhere a leading hyphen is more likely the next flag.
     let may_be_negative = !matches!(spec.kind, Kind::Name | Kind::Pair | Kind::File);
     argument.allow_hyphen_values(may_be_negative).value_parser(checked)

@@ -35,21 +35,24 @@ pub(super) fn vector(
     numbers(name, values)
 }
 
-/// A matrix that is not empty, with these counts of rows and columns where they are given.
-pub(super) fn matrix(
+/// The length that all the rows have.
+pub(super) fn width(name: &'static str, rows: &[Vec<f64>]) -> Result<usize, Error> {
+    let width = rows.first().map_or(0, Vec::len);
+    match rows.iter().find(|row| row.len() != width) {
+        Some(row) => {
+            refuse(name, "rows of one length".into(), format!("{width} and {}", row.len()))
+        }
+        None => Ok(width),
+    }
+}
+
+/// That of a matrix that is not empty, with these counts of rows and columns where they are given.
+pub(super) fn shape(
     name: &'static str,
-    rows: &[Vec<f64>],
+    found: [usize; 2],
     shape: [Option<usize>; 2],
 ) -> Result<(), Error> {
-    let found = [rows.len(), rows.first().map_or(0, Vec::len)];
-    if let Some(row) = rows.iter().find(|row| row.len() != found[1]) {
-        return refuse(
-            name,
-            "rows of one length".into(),
-            format!("{} and {}", found[1], row.len()),
-        );
-    } else if found.contains(&0) || shape.iter().zip(found).any(|(a, b)| a.is_some_and(|a| a != b))
-    {
+    if found.contains(&0) || shape.iter().zip(found).any(|(a, b)| a.is_some_and(|a| a != b)) {
         let expected = match shape {
             [Some(0), _] => "a matrix that is not empty".into(),
             [Some(height), Some(width)] => format!("a square matrix of {height} by {width}"),
@@ -60,11 +63,12 @@ pub(super) fn matrix(
         };
         return refuse(name, expected, format!("{} by {}", found[0], found[1]));
     }
-    rows.iter().try_for_each(|row| numbers(name, row))
+    Ok(())
 }
 
-pub(super) fn square(name: &'static str, rows: &[Vec<f64>]) -> Result<(), Error> {
-    matrix(name, rows, [Some(rows.len()); 2])
+pub(super) fn square(name: &'static str, rows: &[Vec<f64>], size: usize) -> Result<(), Error> {
+    shape(name, [rows.len(), width(name, rows)?], [Some(size); 2])?;
+    rows.iter().try_for_each(|row| numbers(name, row))
 }
 
 pub(super) fn is_symmetric(rows: &[Vec<f64>]) -> bool {

@@ -1,7 +1,7 @@
 //! How controllable a system is as a whole, and from each state.
 
 use itertools::Itertools;
-use zealot_linear::{Accuracy, Clock, Engine, GramianMeasure};
+use zealot_linear::{Accuracy, Clock, Engine, GramianMeasure, Settings};
 use zealot_numbers::{Big, Precision, Real, parallel};
 
 use super::check;
@@ -59,6 +59,7 @@ impl LinearSystem {
             let expected = "discrete time, in which modal controllability is defined";
             return check::refuse("discrete", expected.into(), "continuous time".into());
         }
+        Settings::check_dense_size(self.size())?;
         let matrix = system
             .matrix
             .entries(0.0, Precision::DOUBLE, &|_, _, entry: f64| entry)

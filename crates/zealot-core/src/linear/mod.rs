@@ -13,18 +13,22 @@
 //! # Ok::<(), zealot_core::Error>(())
 //! ```
 //!
-//! Matrices are lists of rows. As everywhere in this crate, a result meets the tolerance of the
+//! Matrices are lists of rows, or a [`SparseMatrix`]. As everywhere in this crate, a result meets the tolerance of the
 //! [`Settings`](crate::Settings), or is an [`Error`](crate::Error) that says why not.
 
 mod check;
+mod inputs;
+mod matrices;
 mod measures;
 mod scaling;
 mod steering;
 mod system;
 mod transition;
 
+pub use inputs::BestInputs;
+pub use matrices::SparseMatrix;
 pub use measures::Measure;
-pub use scaling::scale_connectome;
+pub use scaling::{Scaling, scale_connectome};
 pub use system::LinearSystem;
 pub use transition::{Pair, StateCost, Steering, Transition};
 pub use zealot_linear::{Clock, Path};

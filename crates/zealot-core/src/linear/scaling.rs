@@ -21,12 +21,66 @@ pub fn scale_connectome(
     clock: Clock,
     c: Option<f64>,
 ) -> Result<Vec<Vec<f64>>, Error> {
-    let (c, size, settings) = (c.unwrap_or(1.0), connectome.len(), Settings::default());
-    Limit::check_count("states", size as u64, Settings::MAX_DENSE_NODES as u64)?;
-    check::square("connectome", connectome)?;
-    if !(0.0..=1e100).contains(&c) {
-        return Err(Error::argument("c", "0 to 1e100", c));
+    let mut scaling = Scaling::default();
+    scaling.c = c.unwrap_or(scaling.c);
+    scaling.apply(connectome, clock)
+}
+
+/// K / (c + ρ), less a decay on the diagonal in continuous time.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scaling {
+    /// 1 by default.
+    pub c: f64,
+    /// The ρ that several subjects share. `None` is the connectome's own spectral radius.
+    pub radius: Option<f64>,
+    /// The rate of each node. `None` is 1.
+    pub decay: Option<Vec<f64>>,
+}
+
+impl Default for Scaling {
+    fn default() -> Self {
+        Self { c: 1.0, radius: None, decay: None }
     }
+}
+
+impl Scaling {
+    /// The scaled `connectome`, which may be unstable with a smaller radius or decay than the usual.
+    pub fn apply(&self, connectome: &[Vec<f64>], clock: Clock) -> Result<Vec<Vec<f64>>, Error> {
+        let (Self { c, radius, decay }, size) = (self, connectome.len());
+        check::square("connectome", connectome, size)?;
+        for (name, value) in [("c", *c), ("radius", radius.unwrap_or(0.0))] {
+            if !(0.0..=1e100).contains(&value) {
+                return Err(Error::argument(name, "0 to 1e100", value));
+            }
+        }
+        let decay = match (decay, clock) {
+            (Some(_), Clock::Discrete) => {
+                return check::refuse("decay", "continuous time".into(), "discrete time".into());
+            }
+            (Some(decay), _) => {
+                check::vector("decay", decay, size, "node").map(|()| decay.clone())?
+            }
+            (None, _) => vec![f64::from(clock == Clock::Continuous); size],
+        };
+        let divisor =
+            radius.map_or_else(|| own_divisor(connectome, *c), |radius| Ok(c + radius))?;
+        if divisor <= 1e-200 {
+            return Err(Error::argument("c", "more than 0, as the radius is 0", c));
+        }
+        let mut scaled = connectome.to_vec();
+        for (node, row) in scaled.iter_mut().enumerate() {
+            row.iter_mut().for_each(|weight| *weight /= divisor);
+            row[node] -= decay[node];
+        }
+        Ok(scaled)
+    }
+}
+
+/// c + ρ
+fn own_divisor(connectome: &[Vec<f64>], c: f64) -> Result<f64, Error> {
+    let (size, settings) = (connectome.len(), Settings::default());
+    Limit::check_count("states", size as u64, Settings::MAX_DENSE_NODES as u64)?;
     let is_symmetric = check::is_symmetric(connectome);
     // Squaring these loses nothing. Any other is believed once two precisions agree.
     let is_positive = connectome.iter().flatten().all(|&weight| weight >= 0.0);
@@ -41,21 +95,13 @@ pub fn scale_connectome(
             (std::mem::replace(&mut earlier, divisor) - divisor).abs() <= TOLERANCE * divisor;
         if is_tame || agrees { Ok(divisor) } else { Err(Failure::Imprecise) }
     });
-    let divisor = match divisor {
-        Err(Failure::Imprecise) => {
+    divisor.or_else(|failure| match failure {
+        Failure::Limit(limit) => Err(limit.into()),
+        _ => {
             let expected = "a matrix whose spectral radius two precisions agree on".into();
-            return check::refuse("connectome", expected, "a nearly defective one".into());
+            check::refuse("connectome", expected, "a nearly defective one".into())
         }
-        Err(Failure::Limit(limit)) => return Err(limit.into()),
-        Ok(divisor) if divisor > 1e-200 => divisor,
-        _ => return Err(Error::argument("c", "more than 0, as every eigenvalue is 0", c)),
-    };
-    let row = |(i, row): (usize, &Vec<f64>)| {
-        let entry =
-            |(j, weight)| weight / divisor - f64::from(i == j && clock == Clock::Continuous);
-        row.iter().copied().enumerate().map(entry).collect()
-    };
-    Ok(connectome.iter().enumerate().map(row).collect())
+    })
 }
 
 /// By Gelfand's formula, ρ = lim ‖Kⁿ‖^(1/n), or sooner by bounds on the radius of Kⁿ.

@@ -1,12 +1,15 @@
 //! Pairs as the engine's tasks, and its answers as transitions.
 
 use itertools::Itertools;
-use zealot_linear::{Amplitude, Answer, Clock, Failure, Question, Shortfall, Signal, Task};
+use zealot_linear::{
+    Allowance, Amplitude, Answer, Clock, Failure, Question, Shortfall, Signal, Task,
+};
 
 use super::check;
 use super::system::LinearSystem;
 use super::transition::{BorrowedPair, Pair, Steering, Transition};
 use crate::error::Error;
+use crate::model::check_bound;
 
 impl LinearSystem {
     /// The optimal signal for each pair.
@@ -25,20 +28,16 @@ impl LinearSystem {
         steering: &Steering,
     ) -> Result<Vec<Transition>, Error> {
         let system = self.engine.system();
-        for (start, target, reference) in pairs {
-            check::vector("start", start, self.size(), "state")?;
-            let each = if system.outputs.is_identity() { "state" } else { "output" };
-            check::vector("target", target, system.outputs.count(), each)?;
-            reference
-                .iter()
-                .try_for_each(|state| check::vector("reference", state, self.size(), "state"))?;
-        }
+        self.check_pairs(pairs, steering.within)?;
         let costs =
             steering.state_cost.as_ref().map(|cost| cost.rows(self.size())).transpose()?.flatten();
         let (is_endless, has_cost) = (system.horizon.is_infinite(), costs.is_some());
         if is_endless && (has_cost || steering.path) {
             let expected = "a finite one for a state cost or a path";
             return Err(Error::argument("horizon", expected, system.horizon));
+        }
+        if let Some(miss) = steering.within.filter(|&miss| has_cost && miss > 0.0) {
+            return Err(Error::argument("within", "none beside a state cost", miss));
         }
         let question = Question {
             // With a state cost, only the signal itself gives its energy.
@@ -48,18 +47,39 @@ impl LinearSystem {
             has_no_scale: true,
             ..Question::default()
         };
-        // In an infinite time, any start fades.
-        let faded = vec![0.0; self.size()];
-        let tasks = pairs.iter().map(|&(start, target, reference)| Task {
-            start: if is_endless { &faded } else { start },
-            target,
-            reference: reference.filter(|_| has_cost),
-            disturbed: &[],
-            allowance: None,
+        let tasks = pairs.iter().map(|&(start, target, reference)| {
+            self.task((start, target, reference.filter(|_| has_cost)), steering.within)
         });
         let answers = self.engine_for(costs).answers(&tasks.collect_vec(), &question);
         let answers = answers.map_err(|(pair, failure)| self.refusal(pair, failure))?;
         Ok(answers.into_iter().map(|answer| self.transition(answer)).collect())
+    }
+
+    pub(super) fn check_pairs(
+        &self,
+        pairs: &[BorrowedPair<'_>],
+        within: Option<f64>,
+    ) -> Result<(), Error> {
+        let outputs = &self.engine.system().outputs;
+        let each = if outputs.is_identity() { "state" } else { "output" };
+        for (start, target, reference) in pairs {
+            check::vector("start", start, self.size(), "state")?;
+            check::vector("target", target, outputs.count(), each)?;
+            reference
+                .iter()
+                .try_for_each(|state| check::vector("reference", state, self.size(), "state"))?;
+        }
+        check_bound("within", within)
+    }
+
+    pub(super) fn task<'a>(
+        &'a self,
+        (start, target, reference): BorrowedPair<'a>,
+        within: Option<f64>,
+    ) -> Task<'a> {
+        let allowance = within.filter(|&miss| miss > 0.0).map(Allowance::Miss);
+        let start = self.faded.as_deref().unwrap_or(start);
+        Task { start, target, reference, disturbed: &[], allowance }
     }
 
     fn times(&self, samples: Option<usize>, pairs: usize) -> Result<Vec<f64>, Error> {

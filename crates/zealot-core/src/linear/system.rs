@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use itertools::Itertools;
-use zealot_linear::{Clock, Engine, Form, Limit, Ports, Settings, StateMatrix, System};
+use zealot_linear::{Clock, Engine, Limit, Settings, System};
 use zealot_numbers::Sparse;
 
-use super::check;
+use super::matrices::SparseMatrix;
 use super::transition::Costs;
 use crate::error::{Error, check_settings};
 
@@ -24,6 +24,8 @@ pub struct LinearSystem {
     pub(super) places: Vec<Option<usize>>,
     /// The latest state cost, and its engine.
     costly: Mutex<Option<(Costs, Arc<Engine>)>>,
+    /// In an infinite time any start fades, so this stands for it.
+    pub(super) faded: Option<Vec<f64>>,
 }
 
 impl LinearSystem {
@@ -33,10 +35,21 @@ impl LinearSystem {
     /// `a[i][j]` is the effect of state j on state i, and `b` has a column for each input. Every
     /// state is an output. The horizon may be infinite if A is stable.
     pub fn new(a: &[Vec<f64>], b: &[Vec<f64>], clock: Clock, horizon: f64) -> Result<Self, Error> {
-        let size = a.len();
-        Limit::check_count("states", size as u64, Settings::MAX_DENSE_NODES as u64)?;
-        check::square("A", a)?;
-        check::matrix("B", b, [Some(size), None])?;
+        let (a, b) = (SparseMatrix::of_rows("A", a)?, SparseMatrix::of_rows("B", b)?);
+        Self::sparse(&a, &b, clock, horizon)
+    }
+
+    /// The same from the entries alone. Past [`Settings::MAX_DENSE_NODES`] states, a transition needs an
+    /// allowed miss, few outputs or an input at every state.
+    pub fn sparse(
+        a: &SparseMatrix,
+        b: &SparseMatrix,
+        clock: Clock,
+        horizon: f64,
+    ) -> Result<Self, Error> {
+        let size = a.rows.len();
+        a.check("A", [Some(size); 2])?;
+        b.check("B", [Some(size), None])?;
         let (is_finite_horizon, expected) = match clock {
             Clock::Continuous => {
                 ((1e-100..=1e100).contains(&horizon), "a time from 1e-100 to 1e100")
@@ -50,36 +63,38 @@ impl LinearSystem {
             return Err(Error::argument("horizon", &format!("{expected}, or infinity"), horizon));
         }
 
-        let links = |(i, row): (usize, &Vec<f64>)| {
-            row.iter()
-                .copied()
-                .enumerate()
-                .filter(|&(j, entry)| j != i && entry != 0.0)
-                .collect_vec()
-        };
-        let (links, diagonal) =
-            (Sparse::new(size, a.iter().enumerate().map(links)), (0..size).map(|i| a[i][i]));
-        let matrix =
-            StateMatrix::new(links, check::is_symmetric(a), Form::Plain, diagonal.collect());
-        let column = |input: usize| b.iter().map(move |row| row[input]);
+        let mut columns = b.transposed();
+        let mut active = columns.rows.iter().positions(|gains| !gains.is_empty()).collect_vec();
         // A matrix needs a row, so one input stays if none acts.
-        let mut active =
-            (0..b[0].len()).filter(|&input| column(input).any(|gain| gain != 0.0)).collect_vec();
         active.resize(active.len().max(1), 0);
-        let inputs = Ports::with_gains(active.iter().map(|&input| column(input)), size);
-        let places = (0..b[0].len()).map(|input| active.binary_search(&input).ok()).collect();
-        Ok(Self::of(System::new(matrix, inputs, clock, horizon), Settings::default(), places))
+        let places = (0..b.width).map(|input| active.binary_search(&input).ok()).collect();
+        columns.rows =
+            active.iter().map(|&input| std::mem::take(&mut columns.rows[input])).collect();
+        let system = System::new(a.to_state_matrix(), columns.into_ports(), clock, horizon);
+        Ok(Self::of(system, Settings::default(), places))
     }
 
     fn of(system: System, settings: Settings, places: Vec<Option<usize>>) -> Self {
-        Self { engine: Engine::new(system, settings).into(), places, costly: Mutex::default() }
+        let faded = system.horizon.is_infinite().then(|| vec![0.0; system.states()]);
+        Self {
+            engine: Engine::new(system, settings).into(),
+            places,
+            costly: Mutex::default(),
+            faded,
+        }
     }
 
     /// The same system with only the outputs C x, where `c` has a row for each.
     pub fn with_outputs(self, c: &[Vec<f64>]) -> Result<Self, Error> {
-        check::matrix("C", c, [None, Some(self.size())])?;
-        Limit::check_count("outputs", c.len() as u64, Settings::MAX_DENSE_NODES as u64)?;
-        let outputs = Ports::with_gains(c.iter().map(|row| row.iter().copied()), self.size());
+        self.with_sparse_outputs(SparseMatrix::of_rows("C", c)?)
+    }
+
+    /// The same from the entries alone.
+    pub fn with_sparse_outputs(self, c: SparseMatrix) -> Result<Self, Error> {
+        c.check("C", [None, Some(self.size())])?;
+        let most = Settings::MAX_DENSE_NODES.max(self.size());
+        Limit::check_count("outputs", c.rows.len() as u64, most as u64)?;
+        let outputs = c.into_ports();
         Ok(Self::of(
             System { outputs, ..self.engine.system().clone() },
             self.engine.settings().clone(),
@@ -87,7 +102,7 @@ impl LinearSystem {
         ))
     }
 
-    /// The same system with another tolerance or other limits. Its method is always dense.
+    /// The same system with another tolerance or other limits.
     pub fn with_settings(self, settings: Settings) -> Result<Self, Error> {
         check_settings(&settings)?;
         Ok(Self::of(self.engine.system().clone(), settings, self.places))
@@ -96,6 +111,12 @@ impl LinearSystem {
     /// The number of states.
     pub fn size(&self) -> usize {
         self.engine.system().states()
+    }
+
+    /// A lower bound on the logarithm of the factor by which the fastest mode grows over the horizon.
+    /// It is known only if A is symmetric, or has no negative entry off its diagonal.
+    pub fn least_growth(&self) -> Option<f64> {
+        self.engine.system().least_growth()
     }
 
     pub(super) fn engine_for(&self, costs: Option<Costs>) -> Arc<Engine> {

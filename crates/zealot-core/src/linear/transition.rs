@@ -62,7 +62,7 @@ impl StateCost {
                 costs.iter().enumerate().map(|(state, &cost)| vec![(state, cost)]).collect()
             }
             Self::Matrix(rows) => {
-                check::matrix(NAME, rows, [Some(size); 2])?;
+                check::square(NAME, rows, size)?;
                 if !is_semidefinite(rows) {
                     let got = "one with a negative eigenvalue".into();
                     return check::refuse(NAME, "a positive semidefinite matrix".into(), got);
@@ -90,6 +90,8 @@ fn is_semidefinite(rows: &[Vec<f64>]) -> bool {
 pub struct Steering {
     /// With `None`, the signal is that of least energy.
     pub state_cost: Option<StateCost>,
+    /// The root mean square by which the outputs may miss their target, if there is no state cost.
+    pub within: Option<f64>,
     /// Whether to give each [`Path`].
     pub path: bool,
     /// Its number of even times, in continuous time. `None` is 100.

@@ -10,6 +10,7 @@
 //! which each method forms its entries in its own arithmetic.
 
 mod balance;
+mod growth;
 mod ports;
 mod question;
 mod state_matrix;

@@ -28,15 +28,8 @@ impl Ports {
         Self { states, rows: Some(rows), divisor: 1.0 }
     }
 
-    /// Each with a gain for every state.
-    pub fn with_gains<G: Iterator<Item = f64>>(
-        ports: impl Iterator<Item = G>,
-        states: usize,
-    ) -> Self {
-        let rows = Sparse::new(
-            states,
-            ports.map(|gains| gains.enumerate().filter(|entry| entry.1 != 0.0)),
-        );
+    /// Each row has the gains of one, of which none is 0.
+    pub fn with_gains(rows: Sparse<f64>, states: usize) -> Self {
         let is_unit = |(state, row): (usize, &[(usize, f64)])| row == [(state, 1.0)];
         let is_identity = rows.row_count() == states && rows.rows().enumerate().all(is_unit);
         Self { states, rows: (!is_identity).then_some(rows), divisor: 1.0 }

@@ -109,7 +109,10 @@ fn check_weights(listing: &mut Listing, options: &Options) -> Result<()> {
         |entry: &&Entry| entry.weight < 0.0 && entry.ends[0] != entry.ends[1] && !options.signed;
     let negative = || {
         let entry = listing.entries.iter().find(is_refused)?;
-        let cause = format!("expected a weight that is not negative, got {}", entry.weight);
+        let mut cause = format!("expected a weight that is not negative, got {}", entry.weight);
+        if entry.line == 0 {
+            cause += &format!(" for {}", pair_of(entry, &listing.names));
+        }
         Some(
             ReadError::at(entry.line as usize, cause)
                 .advise(Setting::Signed, "accepts negative links"),
@@ -224,23 +227,27 @@ fn merged(group: &[Entry], merge: Merge, directed: bool) -> f64 {
     }
 }
 
+fn pair_of(entry: &Entry, names: &[String]) -> String {
+    let [a, b] = entry.ends.map(|end| match names.get(end as usize) {
+        Some(name) if name.parse::<u64>().is_ok() => name.clone(),
+        Some(name) => quoted(name),
+        None => (end + 1).to_string(),
+    });
+    format!("the pair {a}, {b}")
+}
+
 /// The one weight that all of a pair's entries have.
 fn agreed(group: &[Entry], names: &[String]) -> Result<f64> {
     let first = group[0];
     let Some(other) = group.iter().find(|entry| entry.weight != first.weight) else {
         return Ok(first.weight);
     };
-    let [a, b] = first
-        .ends
-        .map(|end| names.get(end as usize).map_or((end + 1).to_string(), |name| quoted(name)));
     let (here, there) = match first.line {
         0 => ("", String::new()),
         line => (" here", format!(" on line {line}")),
     };
-    let cause = format!(
-        "the pair {a}, {b} has the weight {}{here} and {}{there}",
-        other.weight, first.weight
-    );
+    let pair = pair_of(&first, names);
+    let cause = format!("{pair} has the weight {}{here} and {}{there}", other.weight, first.weight);
     let mut error = ReadError::at(other.line as usize, cause);
     if other.ends != first.ends && first.direction != Direction::BothWays {
         error = error.advise(Setting::Directed, "keeps both as arcs");

@@ -27,6 +27,13 @@ impl Direction {
     pub(super) fn stated(is_arc: bool) -> Self {
         if is_arc { Self::OneWay } else { Self::BothWays }
     }
+
+    /// By the word in Gephi's column "Type".
+    pub(super) fn named(word: &str) -> Self {
+        let kind =
+            ["undirected", "directed"].iter().position(|kind| word.eq_ignore_ascii_case(kind));
+        kind.map_or(Self::Unstated, |kind| Self::stated(kind == 1))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

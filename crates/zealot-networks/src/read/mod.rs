@@ -20,6 +20,8 @@
 //! ```
 
 // Bytes become text, a reader for the format makes a `Listing` of it, and that is assembled.
+#[doc(hidden)]
+pub mod arrays;
 mod assemble;
 mod attributes;
 mod binary;
@@ -115,7 +117,11 @@ fn values_from_bytes(bytes: Vec<u8>, options: &ValueOptions, is_outer: bool) -> 
 }
 
 fn from_bytes(bytes: Vec<u8>, options: &Options) -> Result<Loaded> {
-    let listing = list(bytes, options, true)?;
+    assembled(list(bytes, options, true)?, options)
+}
+
+/// Unless an option is for another kind of file.
+fn assembled(listing: Listing, options: &Options) -> Result<Loaded> {
     let Listing { format, is_member, is_table, matrix, .. } = listing;
     let misplaced = [
         (options.sheet.is_some() && !format.has_sheets(), "workbook, so it has no sheets"),

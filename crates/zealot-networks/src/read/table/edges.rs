@@ -97,11 +97,7 @@ fn read(mut plan: Plan<'_>) -> Result<Listing> {
         };
         let ends = [end(0)?, end(1)?];
         if let Some(column) = type_column {
-            let kind = ["undirected", "directed"]
-                .iter()
-                .position(|kind| row.get(column).eq_ignore_ascii_case(kind));
-            listing.direction =
-                kind.map_or(Direction::Unstated, |kind| Direction::stated(kind == 1));
+            listing.direction = Direction::named(row.get(column));
         }
         if let Some(column) = relation_column {
             listing.relations.enter(row.get(column), None);

@@ -26,7 +26,7 @@ mod top;
 pub(super) mod values;
 
 pub(super) use self::grid::Grid;
-pub(super) use self::names::Names;
+pub(super) use self::names::{Names, remark_on_look_alikes};
 use self::reading::{Fit, decide};
 use self::rows::Table;
 use super::format::Format;

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashMapExt};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::read::listing::Listing;
-use crate::read::message::quoted;
+use crate::read::message::{Remark, quoted};
 use crate::read::numbers::whole_number;
 
 /// Whole numbers under this go through a table, which is several times faster than hashing.
@@ -49,21 +49,6 @@ impl Names {
         index
     }
 
-    /// Two names that differ only in case, spacing, width or a full stop, or as 7 and 07 do.
-    fn look_alikes(&self) -> Option<(&String, &String)> {
-        let mut seen = HashMap::new();
-        let folded = |name: &String| match name.parse::<f64>() {
-            Ok(number) if number.abs() < 1e15 => number.to_string(),
-            _ => name
-                .trim_end_matches('.')
-                .nfkc()
-                .filter(|c| !c.is_whitespace())
-                .flat_map(char::to_lowercase)
-                .collect(),
-        };
-        self.names.iter().find_map(|name| Some((seen.insert(folded(name), name)?, name)))
-    }
-
     /// Hands the names over, in numeric order if all are whole numbers.
     pub(in crate::read) fn finish(mut self, listing: &mut Listing) {
         let numbers =
@@ -71,14 +56,8 @@ impl Names {
         let order = numbers.collect::<Option<Vec<_>>>();
         // NumPy and pandas write ids as 1.0 or 1.000e+00, in one column or in both.
         let has_floats = order.is_some() && self.by_text.keys().any(|name| name.contains('.'));
-        if let Some((a, b)) =
-            (!self.by_text.is_empty() && !has_floats).then(|| self.look_alikes()).flatten()
-        {
-            listing.remark(format!(
-                "{} and {} look alike, and are two nodes",
-                quoted(a),
-                quoted(b)
-            ));
+        if !self.by_text.is_empty() && !has_floats {
+            listing.remarks.extend(remark_on_look_alikes(&self.names));
         }
         if let Some(name) = ["NA", "NaN", "nan", "#N/A", "NULL"]
             .iter()
@@ -106,4 +85,20 @@ impl Names {
         }
         listing.name_nodes(names);
     }
+}
+
+/// On two names that differ only in case, spacing, width or a full stop, or as 7 and 07 do.
+pub(in crate::read) fn remark_on_look_alikes(names: &[String]) -> Option<Remark> {
+    let mut seen = HashMap::new();
+    let folded = |name: &String| match name.parse::<f64>() {
+        Ok(number) if number.abs() < 1e15 => number.to_string(),
+        _ => name
+            .trim_end_matches('.')
+            .nfkc()
+            .filter(|c| !c.is_whitespace())
+            .flat_map(char::to_lowercase)
+            .collect(),
+    };
+    let (a, b) = names.iter().find_map(|name| Some((seen.insert(folded(name), name)?, name)))?;
+    Some(Remark::new(format!("{} and {} look alike, and are two nodes", quoted(a), quoted(b))))
 }

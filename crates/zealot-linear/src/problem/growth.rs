@@ -1,0 +1,44 @@
+//! Whether the states grow by themselves.
+
+use zealot_numbers::Scalar;
+
+use super::system::System;
+
+/// Those of the power method, which need not converge to give a bound.
+const ITERATIONS: usize = 16;
+/// States with less than this share of the leading vector are left out of the bound.
+const FAINT: f64 = 1e-3;
+
+impl System {
+    /// A lower bound on the logarithm of the factor by which the fastest mode grows over the horizon.
+    /// It is known only if A is symmetric, or has no negative link. The form must be plain.
+    pub fn least_growth(&self) -> Option<f64> {
+        let (matrix, own) = (&self.matrix, &self.matrix.own);
+        (matrix.is_symmetric || !matrix.has_negative_links).then_some(())?;
+        let times = |vector: &[f64]| {
+            let mut image = matrix.links.times(vector);
+            itertools::izip!(&mut image, own, vector).for_each(|(sum, own, x)| *sum += own * x);
+            image
+        };
+        // The shift leaves no negative diagonal, and damps the mirrored mode of a bipartite network.
+        let shift = own.iter().fold(0.0_f64, |most, own| most.max(-own)) + matrix.norms()[0] / 8.0;
+        let mut vector = vec![1.0; self.states()];
+        for _ in 0..ITERATIONS {
+            let mut image = times(&vector);
+            f64::add_scaled(&mut image, &shift, &vector);
+            let largest = image.iter().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()));
+            vector = image.into_iter().map(|entry| entry / largest).collect();
+        }
+        vector.iter_mut().filter(|entry| entry.abs() < FAINT).for_each(|entry| *entry = 0.0);
+        let image = times(&vector);
+        // Rayleigh's quotient, or the least ratio of Collatz and Wielandt.
+        let eigenvalue = if matrix.is_symmetric {
+            f64::dot(&vector, &image) / f64::dot(&vector, &vector)
+        } else {
+            let pairs = image.iter().zip(&vector).filter(|pair| *pair.1 > 0.0);
+            pairs.map(|(image, entry)| image / entry).reduce(f64::min)?
+        };
+        let rate = if self.is_discrete() { eigenvalue.ln() } else { eigenvalue };
+        Some(rate * self.horizon).filter(|growth| !growth.is_nan())
+    }
+}
