@@ -1,15 +1,10 @@
-//! The `zealot` command. As a library it serves this workspace's Python package, and is no
-//! interface for other programs.
+//! The `zealot` command: flags in, and text, JSON or CSV out. The questions are those of `zealot-api`.
 
-mod advice;
 mod commands;
-#[doc(hidden)]
-pub mod embed;
+mod csv;
 mod failure;
-mod input;
-mod output;
-mod plots;
-mod progress;
+mod json;
+mod observer;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,7 +14,7 @@ use clap::{CommandFactory, Parser};
 use etcetera::BaseStrategy;
 use zealot_paper::{ClaimsCommand, FiguresCommand, Places, console};
 
-use crate::commands::Question;
+use crate::commands::NetworkCommand;
 
 const EPILOGUE: &str = "\
 Examples:
@@ -42,7 +37,7 @@ Exit status: 0 success, 2 bad usage or input, 3 the target is out of reach, 4 a 
 #[command(name = "zealot", version, after_help = EPILOGUE, max_term_width = 100)]
 enum Command {
     #[command(flatten)]
-    Question(Box<Question>),
+    OnNetwork(Box<NetworkCommand>),
     #[command(after_help = "Example:\n  zealot figures 6 --set drivers=100 --out mine")]
     Figures(FiguresCommand),
     #[command(after_help = "Example:\n  zealot claims 10 14 --seeds 3")]
@@ -65,7 +60,7 @@ fn places() -> Places {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Question(question) => question.run(),
+        Command::OnNetwork(command) => command.run(),
         Command::Figures(command) => command.run(&places()),
         Command::Claims(command) => command.run(&places()),
         Command::Completions { shell } => {

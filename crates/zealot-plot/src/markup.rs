@@ -126,7 +126,8 @@ pub(crate) fn width(markup: &str, size: f64) -> f64 {
     parse(markup)
         .into_iter()
         .map(|(character, face)| advance(character) * face.scale() * size)
-        .sum()
+        // An empty sum is −0, which would turn a quotient into −∞.
+        .fold(0.0, |width, advance| width + advance)
 }
 
 #[cfg(test)]

@@ -1,12 +1,14 @@
-//! `zealot._native`: the engine and the commands, as the Python package calls them.
+//! `zealot._native`: the questions and the engine, as the Python package calls them.
 //!
 //! `python/zealot/_native.pyi` states this interface.
 #![cfg(feature = "python")]
 
 mod call;
-mod commands;
 mod linear;
+mod network;
 mod numbers;
+mod options;
+mod questions;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -16,9 +18,13 @@ mod _native {
     #[pymodule_export]
     use crate::call::Failure;
     #[pymodule_export]
-    use crate::commands::{Input, Report, load, options};
-    #[pymodule_export]
     use crate::linear::{System, plot_transition, scale_connectome};
+    #[pymodule_export]
+    use crate::network::{Input, assemble, choose_columns, load};
+    #[pymodule_export]
+    use crate::options::specs;
+    #[pymodule_export]
+    use crate::questions::{Report, ask};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -5,31 +5,47 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use zealot_core::linear::{self, Clock, LinearSystem, Measure, StateCost, Steering};
-use zealot_core::{Accuracy, Error, Settings};
+use zealot_api::{Error, TransitionPlot};
+use zealot_core::influence::Search;
+use zealot_core::linear::{
+    Clock, LinearSystem, Measure, Pair, Scaling, SparseMatrix, StateCost, Steering,
+};
+use zealot_core::{Accuracy, Settings};
 
-use crate::call::{Noted, Plain, call};
-use crate::numbers::{BroadcastRows, Flat, Rows, flat};
+use crate::call::{Display, Inbox, Noted, call};
+use crate::numbers::{BroadcastRows, Flat, Rows, flat, vector};
 
 fn clock(discrete: bool) -> Clock {
     if discrete { Clock::Discrete } else { Clock::Continuous }
 }
 
-/// Runs `work`, whose errors then name the arguments as Python has them.
-fn run<R: Send + 'static>(
-    py: Python<'_>,
-    work: impl FnOnce() -> Result<R, Error> + Send + 'static,
-) -> PyResult<Noted<R>> {
-    call(py, || {
-        work().map_err(|mut error| {
-            match &mut error {
-                Error::Argument { name: name @ "start", .. } => *name = "x0",
-                Error::Argument { name: name @ "target", .. } => *name = "xf",
-                _ => {}
-            }
-            Plain(error).into()
-        })
-    })
+/// With the arguments named as Python has them.
+fn renamed(mut error: zealot_core::Error) -> Error {
+    match &mut error {
+        zealot_core::Error::Argument { name: name @ "start", .. } => *name = "x0",
+        zealot_core::Error::Argument { name: name @ "target", .. } => *name = "xf",
+        _ => {}
+    }
+    Error::of_system(error)
+}
+
+/// A matrix's shape, and the rows, columns and values of its entries.
+#[derive(FromPyObject)]
+struct Entries(
+    [usize; 2],
+    #[pyo3(from_py_with = vector)] Vec<usize>,
+    #[pyo3(from_py_with = vector)] Vec<usize>,
+    #[pyo3(from_py_with = vector)] Vec<f64>,
+);
+
+impl Entries {
+    fn matrix(self) -> Result<SparseMatrix, zealot_core::Error> {
+        let places = self.1.into_iter().zip(self.2);
+        SparseMatrix::new(
+            self.0,
+            places.zip(self.3).map(|((row, column), value)| (row, column, value)),
+        )
+    }
 }
 
 #[derive(FromPyObject)]
@@ -40,49 +56,65 @@ enum Cost {
 }
 
 #[pyclass(frozen, module = "zealot._native")]
-pub(crate) struct System(Arc<LinearSystem>);
+pub(crate) struct System(Arc<LinearSystem>, Inbox);
+
+impl System {
+    fn run<R: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        display: Display<'_, '_>,
+        work: impl FnOnce(&LinearSystem) -> Result<R, zealot_core::Error> + Send + 'static,
+    ) -> PyResult<Noted<R>> {
+        let system = self.0.clone();
+        self.1.call(py, display, move |_| work(&system).map_err(renamed))
+    }
+}
 
 #[pymethods]
 impl System {
+    /// It comes with its least growth.
     #[staticmethod]
     fn build(
         py: Python<'_>,
-        matrices: (Rows, Rows, Option<Rows>),
+        matrices: (Entries, Entries, Option<Entries>),
         horizon: f64,
         discrete: bool,
         tolerance: Option<f64>,
         max_work: Option<f64>,
-    ) -> PyResult<Noted<Self>> {
-        let (a, b, c) = (matrices.0.0, matrices.1.0, matrices.2.map(|c| c.0));
-        let mut settings = Settings::default();
+    ) -> PyResult<Noted<(Self, Option<f64>)>> {
+        let ((a, b, c), inbox, mut settings) = (matrices, Inbox::default(), Settings::default());
         settings.tolerance = tolerance.unwrap_or(settings.tolerance);
         settings.max_work = max_work.unwrap_or(settings.max_work);
-        run(py, move || {
-            let mut system =
-                LinearSystem::new(&a, &b, clock(discrete), horizon)?.with_settings(settings)?;
+        settings.progress = inbox.observer().progress;
+        let build = move || {
+            let system =
+                LinearSystem::sparse(&a.matrix()?, &b.matrix()?, clock(discrete), horizon)?;
+            let mut system = system.with_settings(settings)?;
             if let Some(c) = c {
-                system = system.with_outputs(&c)?;
+                system = system.with_sparse_outputs(c.matrix()?)?;
             }
-            Ok(Self(system.into()))
-        })
+            let growth = system.least_growth();
+            Ok((Self(system.into(), inbox), growth))
+        };
+        call(py, |_| build().map_err(renamed))
     }
 
     fn steer<'py>(
         &self,
         py: Python<'py>,
         ends: (BroadcastRows, BroadcastRows, Option<BroadcastRows>),
-        state_cost: Option<Cost>,
-        path: bool,
-        samples: Option<usize>,
+        slack: (Option<Cost>, Option<f64>),
+        sampling: (bool, Option<usize>),
+        display: Display<'_, 'py>,
     ) -> PyResult<Noted<Bound<'py, PyDict>>> {
-        let (system, mut steering) = (self.0.clone(), Steering::default());
-        (steering.path, steering.samples) = (path, samples);
+        let ((state_cost, within), mut steering) = (slack, Steering::default());
+        (steering.within, (steering.path, steering.samples)) = (within, sampling);
         steering.state_cost = state_cost.map(|cost| match cost {
             Cost::Uniform(cost) => StateCost::Uniform(cost),
             Cost::Matrix(rows) => StateCost::Matrix(rows.0),
             Cost::Diagonal(costs) => StateCost::Diagonal(costs),
         });
-        let (all, notices) = run(py, move || {
+        let (all, notices) = self.run(py, display, move |system| {
             let mut references = ends.2.iter().flat_map(BroadcastRows::rows);
             let pairs =
                 ends.0.rows().zip(ends.1.rows()).map(|(x0, xf)| (x0, xf, references.next()));
@@ -102,10 +134,46 @@ impl System {
         Ok((answer, notices))
     }
 
+    /// The inputs, their energy, whether no set is better, the relative error and the precision.
+    #[expect(clippy::type_complexity, reason = "Python names them")]
+    fn best_inputs<'py>(
+        &self,
+        py: Python<'py>,
+        size: usize,
+        x0: Vec<f64>,
+        xf: Vec<f64>,
+        within: Option<f64>,
+        display: Display<'_, 'py>,
+    ) -> PyResult<Noted<(Vec<usize>, f64, bool, f64, u32)>> {
+        self.run(py, display, move |system| {
+            let best = system.best_inputs(size, &Pair::new(x0, xf), within)?;
+            let Accuracy { relative_error, precision_bits, .. } = best.accuracy;
+            Ok((
+                best.inputs,
+                best.energy,
+                best.search == Search::Exhaustive,
+                relative_error,
+                precision_bits,
+            ))
+        })
+    }
+
+    fn rank<'py>(&self, py: Python<'py>, display: Display<'_, 'py>) -> PyResult<Noted<usize>> {
+        self.run(py, display, LinearSystem::rank)
+    }
+
     /// The numbers of the measure of this name, their relative error and their precision.
-    fn measure<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Noted<(Flat<'py>, f64, u32)>> {
-        type Listed = Result<(Vec<f64>, Accuracy), Error>;
-        fn listed<V>(measure: Result<Measure<V>, Error>, numbers: fn(V) -> Vec<f64>) -> Listed {
+    fn measure<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+        display: Display<'_, 'py>,
+    ) -> PyResult<Noted<(Flat<'py>, f64, u32)>> {
+        type Listed = Result<(Vec<f64>, Accuracy), zealot_core::Error>;
+        fn listed<V>(
+            measure: Result<Measure<V>, zealot_core::Error>,
+            numbers: fn(V) -> Vec<f64>,
+        ) -> Listed {
             measure.map(|measure| (numbers(measure.value), measure.accuracy))
         }
         let measure: fn(&LinearSystem) -> Listed = match name {
@@ -119,8 +187,7 @@ impl System {
             "modal_controllability" => |system| listed(system.modal_controllability(), |all| all),
             _ => return Err(PyValueError::new_err(format!("no measure is named {name}"))),
         };
-        let system = self.0.clone();
-        let ((values, accuracy), notices) = run(py, move || measure(&system))?;
+        let ((values, accuracy), notices) = self.run(py, display, measure)?;
         Ok(((flat(py, [values]), accuracy.relative_error, accuracy.precision_bits), notices))
     }
 }
@@ -131,9 +198,13 @@ pub(crate) fn scale_connectome(
     connectome: Rows,
     discrete: bool,
     c: Option<f64>,
+    radius: Option<f64>,
+    decay: Option<Vec<f64>>,
 ) -> PyResult<Noted<Flat<'_>>> {
-    let rows = connectome.0;
-    let (rows, notices) = run(py, move || linear::scale_connectome(&rows, clock(discrete), c))?;
+    let mut scaling = Scaling::default();
+    (scaling.c, scaling.radius, scaling.decay) = (c.unwrap_or(scaling.c), radius, decay);
+    let (rows, notices) =
+        call(py, move |_| scaling.apply(&connectome.0, clock(discrete)).map_err(renamed))?;
     Ok((flat(py, rows), notices))
 }
 
@@ -143,8 +214,9 @@ pub(crate) fn plot_transition(
     times: Vec<f64>,
     states: Rows,
     signals: Rows,
-    shares: Vec<f64>,
+    shares: Vec<(String, f64)>,
+    state_names: Vec<String>,
 ) -> PyResult<Noted<String>> {
-    let (states, signals) = (states.0, signals.0);
-    call(py, move || Ok(zealot_cli::embed::plot_transition(&times, [&states, &signals], &shares)))
+    let plot = TransitionPlot { times, states: states.0, signals: signals.0, shares, state_names };
+    call(py, move |_| Ok(plot.to_svg()))
 }

@@ -1,23 +1,32 @@
 //! NumPy's arrays as the engine's rows, and back.
 
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-/// A copy of a matrix, which work can take to another thread.
+/// A copy of an array's entries in the order of C, which work can take to another thread.
+pub(crate) fn vector<T: numpy::Element + Clone>(array: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
+    let array = array.cast::<PyArrayDyn<T>>()?;
+    // One that Dask has unpickled may start at any byte.
+    if array.is_aligned() && array.is_c_contiguous() {
+        return Ok(array.try_readonly()?.as_slice()?.to_vec());
+    }
+    vector(&array.call_method1("copy", ("C",))?)
+}
+
+/// The same for a matrix.
 pub(crate) struct Rows(pub(crate) Vec<Vec<f64>>);
 
 impl FromPyObject<'_, '_> for Rows {
     type Error = PyErr;
 
     fn extract(matrix: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let matrix: PyReadonlyArray2<'_, f64> = matrix.extract()?;
-        Ok(Self(matrix.as_array().rows().into_iter().map(|row| row.to_vec()).collect()))
+        let &[height, width] = matrix.cast::<PyArrayDyn<f64>>()?.shape() else {
+            return Err(PyValueError::new_err("expected a matrix"));
+        };
+        let entries = vector(&matrix)?;
+        Ok(Self((0..height).map(|row| entries[row * width..][..width].to_vec()).collect()))
     }
-}
-
-/// The same for a vector.
-pub(crate) fn vector<T: numpy::Element + Clone>(array: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
-    Ok(array.extract::<PyReadonlyArray1<'_, T>>()?.as_array().to_vec())
 }
 
 /// The rows of a matrix, and which of them stands at each place.

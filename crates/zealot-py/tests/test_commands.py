@@ -1,12 +1,13 @@
 """The commands, on each kind of network."""
 
 import base64
-import json
+import inspect
 import re
 import typing
 from pathlib import Path
 from xml.etree import ElementTree
 
+import keywords
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -15,26 +16,33 @@ import scipy.sparse
 from numpy.testing import assert_allclose
 
 import zealot
-from zealot import ArgumentError, Notice, _options
+from zealot import ArgumentError, Notice
 
 DATA = Path(__file__).parents[3] / "data"
 VILLAGES = DATA / "example" / "villages.csv"
 KARATE = nx.karate_club_graph()
+# `test_assumptions.py` is about these.
+pytestmark = pytest.mark.filterwarnings("ignore::zealot.Assumption")
 
 
 def drawn(result):
     """The texts of the plot that a notebook shows."""
     image = re.search(r'base64,([^"]*)"', result._repr_html_())[1]
-    return set(ElementTree.fromstring(base64.b64decode(image)).itertext())
+    svg = ElementTree.fromstring(base64.b64decode(image))
+    values = [value for element in svg.iter() for value in element.attrib.values()]
+    assert not [value for value in values if re.search("inf|NaN", value)]
+    return set(svg.itertext())
 
 
-def test_the_typed_options_are_the_commands_own():
-    assert typing.get_type_hints(_options.ReadOptions).keys() == _options.known("inspect").keys()
-    for function in (zealot.energy, zealot.trajectory, zealot.rank, zealot.drivers):
-        own = function.__kwdefaults__
-        assert set(own.values()) == {None}
-        names = own.keys() | typing.get_type_hints(_options.Options).keys()
-        assert names == _options.known(function.__name__).keys()
+def test_signatures_help_and_types_name_every_option():
+    assert keywords.PATH.read_text("utf-8") == keywords.source(), "run tests/keywords.py"
+    for function in (zealot.read, zealot.energy, zealot.trajectory, zealot.rank, zealot.drivers):
+        parameters = inspect.signature(function).parameters
+        assert {"network", "directed", "seed"} <= parameters.keys()
+        assert all(f"\n{name}" in function.__doc__ for name in parameters)
+        assert "--" not in function.__doc__.replace("--------", "").replace("\n--\n", "")
+    assert inspect.signature(zealot.rank).parameters["horizon"].default == 20
+    assert "horizon : float, default 20\n    The final time" in zealot.energy.__doc__
 
 
 def test_every_key_of_the_json_is_a_typed_attribute():
@@ -47,8 +55,7 @@ def test_every_key_of_the_json_is_a_typed_attribute():
         zealot.drivers(**small),
         zealot.drivers(**small, size=2),
     ]:
-        source, arguments, tables = result._question
-        answer = json.loads(source.ask(arguments, tables)[0][1])
+        answer = result._report.data(list(range(99)), dict)
         assert answer.keys() == typing.get_type_hints(type(result)).keys()
         assert len(result.to_frame()) > 0
         assert re.match("Network|Format", repr(result))
@@ -167,6 +174,12 @@ def test_a_table_has_the_columns_of_the_csv(tmp_path):
     assert_allclose(zealot.read(KARATE).to_numpy(), nx.to_numpy_array(KARATE))
 
 
+def test_the_other_plots_have_only_finite_numbers():
+    assert "no zealot" in drawn(zealot.energy(VILLAGES, tradeoff=True))
+    for options in ({}, {"samples": 3}):
+        assert "input 0" in drawn(zealot.LinearSystem([[0]]).steer(0, 1, **options))
+
+
 def test_a_result_with_no_plot_still_shows():
     assert zealot.energy(KARATE)._repr_html_().endswith("</pre>")
 
@@ -235,7 +248,7 @@ def test_the_totals_of_a_table_are_asked_about_and_left_out():
 def test_a_file_of_opinions_has_its_column_chosen(tmp_path):
     path = tmp_path / "opinions.csv"
     path.write_text("node,before,after\n1,1,5\n2,2,6\n")
-    with pytest.raises(zealot.ArgumentError, match="`start_column` before"):
+    with pytest.raises(zealot.ArgumentError, match='start_column="before"'):
         zealot.energy("chain:2", start=path)
     chosen = zealot.energy("chain:2", start=path, start_column="after")
     assert chosen.no_zealot_energy == zealot.energy("chain:2", start=[5, 6]).no_zealot_energy

@@ -180,7 +180,7 @@ def test_twins_are_steered_together_but_not_apart():
         ("state_cost", lambda: LinearSystem(A).steer(X0, XF, state_cost=SYMMETRIC)),
         ("state_cost", lambda: LinearSystem(A).steer(X0, XF, state_cost=[1])),
         ("samples", lambda: LinearSystem(A).steer(X0, XF, samples=1)),
-        ("samples", lambda: LinearSystem(A, discrete=True).steer(X0, XF, samples=9)),
+        ("samples", lambda: LinearSystem(A, discrete=True, horizon=2).steer(X0, XF, samples=9)),
         ("connectome", lambda: zealot.scale_connectome(A[:3])),
         ("c", lambda: zealot.scale_connectome(np.triu(DIRECTED, 1), c=0)),
     ],

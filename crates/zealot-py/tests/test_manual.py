@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import zealot
+
 ROOT = Path(__file__).parents[3]
 
 
@@ -16,3 +18,13 @@ def test_the_examples_run(page):
     results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert results.attempted > 2
     assert results.failed == 0
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in zealot.__all__ if name.islower()] + ["LinearSystem"]
+)
+def test_the_examples_of_the_help_run(name):
+    own, runner = getattr(zealot, name), doctest.DocTestRunner()
+    for examples in doctest.DocTestFinder().find(own, module=False, globs={"zealot": zealot}):
+        runner.run(examples)
+    assert (runner.tries > 0, runner.failures) == (True, 0)

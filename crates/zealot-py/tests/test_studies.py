@@ -8,12 +8,14 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from dask.distributed import Client
 from joblib import Parallel, delayed
+from numpy.testing import assert_allclose
 
 import zealot
 
@@ -68,6 +70,39 @@ def test_inputs_results_and_errors_pickle():
     with pytest.raises(zealot.OutOfReachError) as refusal:
         zealot.energy(GRAPHS[0], drivers=0, influenced=1, belief=1)
     assert again(refusal.value).least_miss == refusal.value.least_miss > 0
+
+
+def test_the_first_version_of_the_pickles_opens_whole():
+    file = Path(__file__).parents[3] / "data" / "systems" / "results-2db2a55.pickle"
+    old = pickle.loads(file.read_bytes())
+    network, model = old["network"], old["energy"].model
+    assert network.names == list("abcde")
+    new = {
+        "energy": zealot.energy(
+            network, drivers=model.drivers, influenced=model.influenced, belief=-5
+        ),
+        "trajectory": zealot.trajectory(network, samples=3),
+        "rank": zealot.rank(network),
+        "drivers": zealot.drivers(network, size=2),
+        "transition": old["system"].steer(
+            old["transition"].states[0], old["transition"].states[-1]
+        ),
+    }
+    for name, result in new.items():
+        tables = (one.to_frame().select_dtypes("number") for one in (again(old[name]), result))
+        assert_allclose(*tables, rtol=1e-7, atol=1e-12)
+        assert old[name].plot().svg.startswith("<svg")
+    assert old["energy"].plot() == new["energy"].plot()
+    assert old["trajectory"].to_frame(shares=True).driver.tolist() == network.names
+    assert_allclose(old["gramian"], old["system"].gramian())
+    assert old["gramian"].relative_error < 1e-8
+
+
+def test_a_long_call_shows_its_progress_unless_it_is_quiet(capsys, monkeypatch):
+    monkeypatch.setattr(zealot._progress, "SILENCE", 0)
+    for progress in (True, False, None):
+        zealot.energy("chain:120", drivers=1, progress=progress)
+        assert ("bits: " in capsys.readouterr().err) == bool(progress)
 
 
 def energies(results):

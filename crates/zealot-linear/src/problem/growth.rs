@@ -3,6 +3,7 @@
 use zealot_numbers::Scalar;
 
 use super::system::System;
+use crate::random;
 
 /// Those of the power method, which need not converge to give a bound.
 const ITERATIONS: usize = 16;
@@ -22,7 +23,9 @@ impl System {
         };
         // The shift leaves no negative diagonal, and damps the mirrored mode of a bipartite network.
         let shift = own.iter().fold(0.0_f64, |most, own| most.max(-own)) + matrix.norms()[0] / 8.0;
-        let mut vector = vec![1.0; self.states()];
+        // Equal entries could have no part along the leading vector of a signed network.
+        let positive = std::iter::repeat_with(random::signed()).map(f64::abs);
+        let mut vector: Vec<f64> = positive.take(self.states()).collect();
         for _ in 0..ITERATIONS {
             let mut image = times(&vector);
             f64::add_scaled(&mut image, &shift, &vector);

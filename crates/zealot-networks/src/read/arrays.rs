@@ -71,6 +71,8 @@ pub fn assemble(links: Links, options: &Options) -> Result<Loaded> {
         }
         listing.push([source, target], weight, 0);
     }
+    listing.is_by_appearance = listing.is_table
+        && (sides.is_some() || names.iter().any(|name| name.parse::<i64>().is_err()));
     match sides {
         Some(sides) => {
             let lettered =
@@ -80,10 +82,9 @@ pub fn assemble(links: Links, options: &Options) -> Result<Loaded> {
         }
         None => {
             // A table's nodes are known only by how its links spell them.
-            if listing.is_table
-                && names.iter().any(|name| {
-                    name.parse::<u64>().is_err() || name.len() > 1 && name.starts_with('0')
-                })
+            if listing.is_by_appearance
+                || listing.is_table
+                    && names.iter().any(|name| name.len() > 1 && name.starts_with('0'))
             {
                 listing.remarks.extend(remark_on_look_alikes(&names));
             }

@@ -25,6 +25,8 @@ pub struct Loaded {
     pub notices: Vec<String>,
     /// The same, each with the setting that would change it.
     pub remarks: Vec<Remark>,
+    /// Whether the nodes have no order of their own, and stand as the links first name them.
+    pub is_by_appearance: bool,
 }
 
 pub(super) fn assemble(mut listing: Listing, options: &Options) -> Result<Loaded> {
@@ -52,7 +54,8 @@ pub(super) fn assemble(mut listing: Listing, options: &Options) -> Result<Loaded
     check_weights(&mut listing, options)?;
     let links = simplified(&mut listing, options)?;
 
-    let Listing { format, layout, node_count, names, aliases, remarks, .. } = listing;
+    let Listing { format, layout, node_count, names, aliases, remarks, is_by_appearance, .. } =
+        listing;
     let kind = Kind::new(options.directed, options.signed);
     let network = if names.is_empty() {
         Network::of_kind(kind, node_count, &links)
@@ -64,7 +67,15 @@ pub(super) fn assemble(mut listing: Listing, options: &Options) -> Result<Loaded
         ..ReadError::new(error.to_string())
     })?;
     let notices = remarks.iter().map(|remark| remark.text.clone()).collect();
-    Ok(Loaded { network, aliases, format, layout: layout.join("; "), notices, remarks })
+    Ok(Loaded {
+        network,
+        aliases,
+        format,
+        layout: layout.join("; "),
+        notices,
+        remarks,
+        is_by_appearance,
+    })
 }
 
 fn keep_one_relation(listing: &mut Listing, options: &Options) -> Result<()> {

@@ -105,6 +105,7 @@ pub(super) struct Listing {
     /// Whether the format has several columns or attributes that could hold weights.
     pub(super) has_choice_of_weights: bool,
     pub(super) is_two_mode: bool,
+    pub(super) is_by_appearance: bool,
     /// The rows and columns of the matrix that it was read from, if any.
     pub(super) matrix: Option<[usize; 2]>,
     /// Whether it was read from a table, and from a file in an archive.
@@ -128,6 +129,7 @@ impl Listing {
             bad_weights: BTreeMap::new(),
             has_choice_of_weights: false,
             is_two_mode: false,
+            is_by_appearance: false,
             matrix: None,
             is_table: false,
             is_member: false,

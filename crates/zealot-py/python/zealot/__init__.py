@@ -7,20 +7,24 @@ opinions on a network, after Chen and Yong (doi:10.1063/5.0085222).
 
 from . import _native
 from ._commands import drivers, energy, rank, trajectory
-from ._errors import ArgumentError, LimitError, Notice, OutOfReachError, ZealotError
-from ._linear import LinearSystem, scale_connectome
-from ._measured import MeasuredArray, MeasuredFloat
+from ._errors import ArgumentError, Assumption, LimitError, Notice, OutOfReachError, ZealotError
+from ._linear import LinearSystem
+from ._measured import LabelledArray, MeasuredArray, MeasuredFloat
 from ._network import Network, read
 from ._report import Plot, Record
 from ._results import BestDrivers, Control, Energy, Ranking, Tradeoff, Trajectory
-from ._transition import Transition
+from ._scaling import scale_connectome
+from ._transition import BestInputs, Transition
 
 __version__ = _native.VERSION
 __all__ = [
     "ArgumentError",
+    "Assumption",
     "BestDrivers",
+    "BestInputs",
     "Control",
     "Energy",
+    "LabelledArray",
     "LimitError",
     "LinearSystem",
     "MeasuredArray",

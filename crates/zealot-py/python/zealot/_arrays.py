@@ -1,6 +1,7 @@
 """Numbers and arrays, checked under the name of their argument."""
 
 import sys
+from collections.abc import Iterable
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     import pandas
 
 Array = NDArray[np.float64]
+Places = NDArray[np.uintp]
+Entries = tuple[tuple[int, ...], Places, Places, Array]
 
 
 def is_a(value: object, module: str, *classes: str) -> bool:
@@ -34,6 +37,13 @@ def number(name: str, value: object) -> float:
         return float(value)
     except OverflowError:
         raise ArgumentError(f"{name}: expected a number that a float holds") from None
+
+
+def count(name: str, value: object) -> int:
+    found = number(name, value)
+    if not (found.is_integer() and 0 <= found < 2**63):
+        raise ArgumentError(f"{name}: expected a count, got {value!r:.60}")
+    return int(found)
 
 
 def switch(name: str, value: object) -> bool:
@@ -74,7 +84,27 @@ def matrix(name: str, value: object) -> Array:
     return numbers
 
 
-def broadcast_rows(numbers: Array, shape: tuple[int, ...]) -> tuple[Array, NDArray[np.uintp]]:
+def entries(name: str, value: Any) -> Entries:  # noqa: ANN401
+    """A matrix's shape, and the rows, columns and values of its entries other than 0."""
+    if is_sparse(value) and value.ndim == 2:
+        sparse = value.tocoo(copy=True)
+        sparse.sum_duplicates()
+        sparse.eliminate_zeros()
+        shape, rows, columns, values = (
+            sparse.shape,
+            sparse.row,
+            sparse.col,
+            array(name, sparse.data),
+        )
+    else:
+        dense = matrix(name, value)
+        places = np.flatnonzero(dense != 0)
+        shape, values = dense.shape, dense.ravel()[places]
+        rows, columns = np.divmod(places, max(shape[1], 1))
+    return shape, rows.astype(np.uintp), columns.astype(np.uintp), values
+
+
+def broadcast_rows(numbers: Array, shape: tuple[int, ...]) -> tuple[Array, Places]:
     """The vectors along the last axis, and which of them stands at each place of `shape`."""
     rows = numbers.reshape(-1, numbers.shape[-1])
     places = np.arange(len(rows), dtype=np.uintp).reshape(numbers.shape[:-1])
@@ -85,3 +115,13 @@ def frame(*args: Any, **kwargs: Any) -> "pandas.DataFrame":  # noqa: ANN401
     import pandas
 
     return pandas.DataFrame(*args, **kwargs)
+
+
+def path_frame(
+    times: object, states: Array, signals: Array, nodes: Iterable[object], inputs: Iterable[object]
+) -> "pandas.DataFrame":
+    """In discrete time the last row has no signal."""
+    padded = np.full((len(states), signals.shape[1]), np.nan)
+    padded[: len(signals)] = signals
+    names = [f"x_{node}" for node in nodes] + [f"u_{each}" for each in inputs]
+    return frame(np.column_stack([np.asarray(times), states, padded]), columns=["time", *names])

@@ -1,24 +1,27 @@
-"""The commands. An option that is left out, or is None, has the command's own default."""
+"""The questions. An option that is left out, or is None, has the default of the command."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, TypeVar, Unpack, overload
 
 from ._arrays import switch
+from ._keywords import DriversOptions, EnergyOptions, RankOptions, TrajectoryOptions
 from ._network import NetworkLike, loaded
-from ._options import Belief, Nodes, Options, given, known
-from ._question import Question
+from ._options import documented, given, specs
+from ._question import posed
 from ._results import BestDrivers, Control, Energy, Ranking, Result, Tradeoff, Trajectory
 
 R = TypeVar("R", bound=Result)
 
 
-def ask(kind: type[R], command: str, network: NetworkLike, options: Mapping[str, Any]) -> R:
-    options = given(command, command, options)
-    reading = options.keys() & known("inspect")
-    network = loaded(network, {name: options[name] for name in reading})
-    # The seed also draws random:K.
-    asked = {name: options[name] for name in options if name not in reading or name == "seed"}
-    result = kind(network, Question(command, network, asked))
+def ask(kind: type[R], question: str, network: NetworkLike, options: Mapping[str, Any]) -> R:
+    options = given(question, options)
+    network = loaded(network, {name: options[name] for name in options if name in specs("read")})
+    own = {
+        name: posed(spec, options[name], network)
+        for name, spec in specs(question).items()
+        if name in options
+    }
+    result = kind(network._input, network.names, question, own, options.get("progress"))
     if "plot" in options:
         result.plot().save(options["plot"])
     return result
@@ -26,106 +29,77 @@ def ask(kind: type[R], command: str, network: NetworkLike, options: Mapping[str,
 
 @overload
 def energy(
-    network: NetworkLike,
-    *,
-    tradeoff: Literal[True],
-    influenced: Nodes | None = None,
-    belief: Belief | Iterable[Belief] | None = None,
-    **options: Unpack[Options],
+    network: NetworkLike, *, tradeoff: Literal[True], **options: Unpack[EnergyOptions]
 ) -> Tradeoff: ...
 @overload
 def energy(
     network: NetworkLike,
     *,
-    influenced: Nodes | None = None,
-    belief: Belief | Iterable[Belief] | None = None,
-    length: bool | None = None,
-    budget: float | None = None,
     tradeoff: Literal[False] | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[EnergyOptions],
 ) -> Energy: ...
+@documented
 def energy(
-    network: NetworkLike,
-    *,
-    influenced: Nodes | None = None,
-    belief: Belief | Iterable[Belief] | None = None,
-    length: bool | None = None,
-    budget: float | None = None,
-    tradeoff: bool | None = None,
-    **options: Unpack[Options],
+    network: NetworkLike, *, tradeoff: bool | None = None, **options: Unpack[EnergyOptions]
 ) -> Energy | Tradeoff:
     """What it costs to steer the opinions while a zealot pulls on the `influenced` nodes.
 
     `budget` asks how near the target so much energy comes, and `tradeoff` what each miss costs.
 
-    The other options are those of `zealot energy`: `drivers`, `dynamics`, `horizon`, `consensus`,
-    `delta`, `start`, `target`, `steered`, `within`, `rival`, `tolerance`, `max_work`, `plot`, and
-    those of `read`.
+    Examples
+    --------
+    >>> result = zealot.energy("chain:8", drivers=[1, 8], influenced=4, belief=-5, within=0.5)
+    >>> result.minimum_energy < result.no_zealot_energy < result.beliefs[0].energy
+    True
     """
-    own = {"influenced": influenced, "belief": belief, "length": length, "budget": budget}
     if tradeoff is not None and switch("tradeoff", tradeoff):
-        return ask(Tradeoff, "energy", network, {**own, "tradeoff": True, **options})
-    return ask(Energy, "energy", network, {**own, **options})
+        return ask(Tradeoff, "energy", network, {"tradeoff": True, **options})
+    return ask(Energy, "energy", network, options)
 
 
-def trajectory(
-    network: NetworkLike,
-    *,
-    influenced: Nodes | None = None,
-    belief: Belief | None = None,
-    samples: int | None = None,
-    length: bool | None = None,
-    budget: float | None = None,
-    **options: Unpack[Options],
-) -> Trajectory:
-    """The opinions and signals over time, and each driver's share. Options are as in `energy`."""
-    own = {"influenced": influenced, "belief": belief, "samples": samples, "length": length}
-    return ask(Trajectory, "trajectory", network, {**own, "budget": budget, **options})
+@documented
+def trajectory(network: NetworkLike, **options: Unpack[TrajectoryOptions]) -> Trajectory:
+    """The opinions and signals over time, and each driver's share of the energy.
+
+    Examples
+    --------
+    >>> zealot.trajectory("chain:3", drivers=1, samples=11).states[-1].round(6)
+    array([5., 5., 5.])
+    """
+    return ask(Trajectory, "trajectory", network, options)
 
 
-def rank(
-    network: NetworkLike,
-    *,
-    goal: Literal["help", "hinder"] | None = None,
-    belief: Belief | None = None,
-    size: int | None = None,
-    **options: Unpack[Options],
-) -> Ranking:
-    """Whom the zealot should influence, and the best set of `size`. Options are as in `energy`."""
-    return ask(Ranking, "rank", network, {"goal": goal, "belief": belief, "size": size, **options})
+@documented
+def rank(network: NetworkLike, **options: Unpack[RankOptions]) -> Ranking:
+    """Whom the zealot should influence, and the best set of `size`.
+
+    Examples
+    --------
+    >>> zealot.rank("star:6").best_set.nodes
+    ['1']
+    """
+    return ask(Ranking, "rank", network, options)
 
 
 @overload
 def drivers(
-    network: NetworkLike,
-    *,
-    size: int,
-    influenced: Nodes | None = None,
-    belief: Belief | None = None,
-    **options: Unpack[Options],
+    network: NetworkLike, *, size: int, **options: Unpack[DriversOptions]
 ) -> BestDrivers: ...
 @overload
 def drivers(
-    network: NetworkLike,
-    *,
-    size: None = None,
-    influenced: Nodes | None = None,
-    belief: Belief | None = None,
-    **options: Unpack[Options],
+    network: NetworkLike, *, size: None = None, **options: Unpack[DriversOptions]
 ) -> Control: ...
+@documented
 def drivers(
-    network: NetworkLike,
-    *,
-    size: int | None = None,
-    influenced: Nodes | None = None,
-    belief: Belief | None = None,
-    **options: Unpack[Options],
+    network: NetworkLike, *, size: int | None = None, **options: Unpack[DriversOptions]
 ) -> BestDrivers | Control:
     """Whether `drivers` control the network, or with `size`, the cheapest so many among them.
 
-    Options are as in `energy`.
+    Examples
+    --------
+    >>> zealot.drivers("star:6", drivers=1).controllable
+    False
     """
-    every = {"size": size, "influenced": influenced, "belief": belief, **options}
     if size is None:
-        return ask(Control, "drivers", network, every)
-    return ask(BestDrivers, "drivers", network, every)
+        return ask(Control, "drivers", network, options)
+    return ask(BestDrivers, "drivers", network, {"size": size, **options})

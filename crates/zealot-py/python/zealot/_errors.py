@@ -1,10 +1,8 @@
-"""Exceptions and warnings, and the commands' messages in Python's words."""
+"""Exceptions and warnings."""
 
 import inspect
-import re
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import ParamSpec, TypeVar
 
 from . import _native
@@ -40,37 +38,24 @@ class Notice(UserWarning):
     """Something was dropped, merged or assumed."""
 
 
+# It is no `Notice`, so that a program that turns those into errors keeps working.
+class Assumption(UserWarning):
+    """An argument has two likely meanings. The message says which was taken, and how to choose."""
+
+
 KINDS = {"argument": ArgumentError, "reach": OutOfReachError, "limit": LimitError}
 
 
-@cache
-def flags() -> re.Pattern[str]:
-    """A quoted text, which is the user's own, or else an option as a command spells it."""
-    commands = ["energy", "trajectory", "rank", "drivers"]
-    names = "|".join({name for command in commands for name, _ in _native.options(command)})
-    return re.compile(
-        rf""""(?:\\.|[^"\\])*"|(?<![\w-])--({names})(?![\w-])( <[^>]*>| json| csv)?"""
-    )
-
-
-def reworded(text: str) -> str:
-    def keyword(match: re.Match[str]) -> str:
-        if not match[1]:
-            return match[0]
-        if match[1] == "format":
-            return "to_frame()"
-        name = match[1].replace("-", "_")
-        return name if match.start() == 0 or match[2] else f"`{name}`"
-
-    return flags().sub(keyword, text).replace("`zealot drivers`", "`zealot.drivers`")
-
-
-def notice(text: str) -> None:
+def notice(text: str, category: type[Warning] = Notice) -> None:
     """Warns at the first line outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, Notice, stacklevel=level)
+    warnings.warn(text, category, stacklevel=level)
+
+
+def assumption(text: str) -> None:
+    notice(text, Assumption)
 
 
 def call(function: Callable[P, tuple[R, list[str]]], *args: P.args, **kwargs: P.kwargs) -> R:
@@ -81,11 +66,11 @@ def call(function: Callable[P, tuple[R, list[str]]], *args: P.args, **kwargs: P.
         kind, message, details, notices = failure.args
     else:
         for text in notices:
-            notice(reworded(text))
+            notice(text)
         return result
     # Out here it has no context, which would not pickle.
-    error = KINDS.get(kind, ZealotError)(reworded(message))
+    error = KINDS.get(kind, ZealotError)(message)
     error.__dict__.update(details)
     for text in notices:
-        error.add_note(reworded(text))
+        error.add_note(text)
     raise error

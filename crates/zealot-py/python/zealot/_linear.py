@@ -1,28 +1,62 @@
 """Any linear system."""
 
+import math
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, array, broadcast_rows, matrix, number, switch
-from ._errors import ArgumentError, call, notice
-from ._labels import Labels, aligned, index_of, row_labels
+from ._arrays import (
+    Array,
+    Entries,
+    array,
+    broadcast_rows,
+    count,
+    entries,
+    is_sparse,
+    matrix,
+    number,
+    switch,
+)
+from ._errors import ArgumentError, assumption, call, notice
+from ._labels import Labels, aligned, columns_of, index_of, row_labels, telling, vectors
 from ._measured import MeasuredArray, MeasuredFloat, measured
-from ._transition import Transition
+from ._progress import progress_line
+from ._transition import BestInputs, Transition
+
+# The logarithm of a growth over the horizon that is worth a word.
+NOTABLE_GROWTH = 1.0
 
 
 class LinearSystem:
     """dx/dt = A x + B u, or with `discrete` x(τ+1) = A x(τ) + B u(τ), with the outputs y = C x.
 
-    A[i, j] is the effect of state j on state i. B has a column for each input, and C a row for
-    each output; either is the identity if it is left out. `horizon` is the time T or the number of
-    steps, and may be infinite if A is stable. Each result has a relative error under `tolerance`,
-    and `max_work` limits the multiply-adds of one step; both default as in the command.
+    If A has labels, other DataFrames and Series are matched to them, and results have them too, in
+    the order of its rows. Gramians and their factors are kept, so later questions are cheaper.
 
-    If A is a DataFrame, other DataFrames and Series are matched to its labels, and results have the
-    order of its rows. Gramians and their factors are kept, so later questions are cheaper.
+    Parameters
+    ----------
+    A : array, sparse matrix or DataFrame
+        A[i, j] is the effect of state j on state i.
+    B, C : likewise, default the identity
+        B has a column for each input, and C a row for each output.
+    horizon : float, default 1
+        The time T or the number of steps. It may be infinite if A is stable.
+    tolerance : float, default 1e-8
+        The relative error allowed in each result.
+    max_work : float, default 2e13
+        The most multiply-adds of one step.
+    progress : bool, default in a terminal or a notebook
+        Whether a long call shows its progress.
+
+    Examples
+    --------
+    A mass is pushed by one unit in one unit of time, from rest to rest.
+
+    >>> round(zealot.LinearSystem([[0, 1], [0, 0]], [[0], [1]]).steer(0, [1, 0]).energy, 6)
+    12.0
     """
 
     def __init__(
@@ -31,44 +65,98 @@ class LinearSystem:
         B: ArrayLike | None = None,
         C: ArrayLike | None = None,
         *,
-        horizon: float = 1.0,
+        horizon: float | None = None,
         discrete: bool = False,
         tolerance: float | None = None,
         max_work: float | None = None,
+        progress: bool | None = None,
     ) -> None:
         states = row_labels(A)
-        a = matrix("A", aligned("A", A, states, states))
-        if B is not None and array("B", B).ndim == 1:
+        a = entries("A", aligned("A", A, states, states))
+        if B is not None and not is_sparse(B) and array("B", B).ndim == 1:
             raise ArgumentError(
                 "B: expected a matrix, got a vector; np.diag(B) has an input for each state, and "
                 "B[:, None] is one input"
             )
-        b = np.eye(len(a)) if B is None else matrix("B", aligned("B", B, states, None))
-        C = aligned("C", C, None, states)
-        self._labels = (states, states if C is None else index_of(C))
-        c = None if C is None else matrix("C", np.atleast_2d(array("C", C)))
-        self._matrices = (a, b, c)
-        self._options: dict[str, Any] = {
-            "horizon": number("horizon", horizon),
+        b = (
+            identity(a[0][0])
+            if B is None
+            else entries("B", aligned("B", B, states, None, is_free=1))
+        )
+        C = aligned("C", C, None, states, is_free=0)
+        c = None if C is None else entries("C", C if is_sparse(C) else np.atleast_2d(array("C", C)))
+        options = {
+            "horizon": None if horizon is None else number("horizon", horizon),
             "discrete": switch("discrete", discrete),
             "tolerance": None if tolerance is None else number("tolerance", tolerance),
             "max_work": None if max_work is None else number("max_work", max_work),
         }
-        self._sizes = (len(a), b.shape[1], len(a if c is None else c))
-        self._system = call(_native.System.build, self._matrices, **self._options)
+        outputs = states if C is None else index_of(C)
+        growth = self._build(
+            (a, b, c), options, (states, outputs, telling(columns_of(B))), progress
+        )
+        if growth is not None and NOTABLE_GROWTH < growth < math.inf:
+            assumption(
+                f"A grows by itself, by 10^{growth / math.log(10):.1f} or more over the horizon, "
+                "which may take many digits; if it is a connectome, `scale_connectome` comes first"
+            )
+
+    def _build(
+        self,
+        matrices: tuple[Entries, Entries, Entries | None],
+        options: dict[str, Any],
+        labels: tuple[Labels, ...],
+        progress: bool | None,
+    ) -> float | None:
+        """Gives the logarithm of its growth. The `labels` are of the states, outputs and inputs."""
+        self._matrices, self._options, self._labels = matrices, options, labels
+        self._progress = progress
+        self._horizon = 1.0 if options["horizon"] is None else options["horizon"]
+        a, b, c = matrices
+        self._sizes = (a[0][0], b[0][1], (c or a)[0][0])
+        settings = (options[name] for name in ("discrete", "tolerance", "max_work"))
+        built = call(_native.System.build, matrices, self._horizon, *settings)
+        self._system = built[0]
+        return built[1]
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._matrices, self._options, self._labels
+        return self._matrices, self._options, self._labels, self._progress
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        LinearSystem.__init__(self, *state[0], **state[1])
-        self._labels = state[2]
+        if len(state) == 3:
+            # The first version has dense matrices, and no labels of the inputs.
+            matrices = tuple(None if dense is None else entries("", dense) for dense in state[0])
+            state = (matrices, state[1], (*state[2], None), None)
+        self._build(*state)
+
+    def _ask(self, method: Any, *arguments: Any) -> Any:  # noqa: ANN401
+        """What a method of the Rust side gives, which depends on the horizon."""
+        if self._options["discrete"] and self._options["horizon"] is None:
+            assumption(
+                "with no `horizon` there is one step, in which an input reaches only its own "
+                "states; horizon=math.inf is usual for average controllability"
+            )
+        with progress_line(self._progress) as line:
+            return call(method, *(*arguments, line))
+
+    def _input_labels(self) -> Labels:
+        """B's own, or else those of the states if each input acts on one of its own."""
+        (states, _, own), ((_, inputs), rows, columns, _) = self._labels, self._matrices[1]
+        if own or states is None or len(set(rows.tolist())) < len(rows):
+            return own
+        acted_on = dict(zip(columns.tolist(), rows.tolist(), strict=True))
+        if len(acted_on) < len(columns):
+            return None
+        # An input with no gain, as in np.diag(mask), stands at its own state.
+        if inputs == len(states) and (rows == columns).all():
+            return states
+        return [states[acted_on[at]] for at in range(inputs)] if len(acted_on) == inputs else None
 
     def __repr__(self) -> str:
         (states, inputs, outputs), options = self._sizes, self._options
         return (
             f"LinearSystem(states={states}, inputs={inputs}, outputs={outputs}, "
-            f"horizon={options['horizon']:g}, discrete={options['discrete']})"
+            f"horizon={self._horizon:g}, discrete={options['discrete']})"
         )
 
     def steer(
@@ -78,22 +166,39 @@ class LinearSystem:
         *,
         state_cost: ArrayLike | None = None,
         reference: ArrayLike | None = None,
+        within: float | None = None,
         path: bool = False,
         samples: int | None = None,
     ) -> Transition:
         """The signal that takes the state from `x0` until the outputs are `xf`.
 
-        It minimises ∫ uᵀu + (x − r)ᵀS(x − r) dt, or the sum over τ from 0 to T − 1. S is
-        `state_cost`: a number, a diagonal or a positive semidefinite matrix, and 0 if it is left
-        out. r is `reference`, or 0. The result's `energy` is ∫ uᵀu dt alone.
+        It minimises ∫ uᵀu + (x − r)ᵀS(x − r) dt, or the sum over τ from 0 to T − 1. The result's
+        `energy` is ∫ uᵀu dt alone.
 
-        A state lies along the last axis, and the others broadcast. So for a matrix with a state in
-        each row, `steer(states[:, None], states)` is every transition, on one factorisation.
+        Parameters
+        ----------
+        x0, xf : float, vector or many
+            A state lies along the last axis, and the others broadcast. So for a matrix with a state
+            in each row, `steer(states[:, None], states)` is every transition, on one factorisation.
+        state_cost : float, diagonal or positive semidefinite matrix, default 0
+            S
+        reference : like x0, default 0
+            r
+        within : float, default 0
+            The root mean square by which the outputs may miss `xf`, if there is no state cost.
+        path : bool, default False
+            Whether to give the states and signals.
+        samples : int, default 100
+            The even times of that path. In discrete time it has every step.
 
-        `path` asks for the states and signals, at `samples` even times or at every step.
+        Examples
+        --------
+        >>> system = zealot.LinearSystem([[0.0]])
+        >>> round(system.steer(0, 3).energy, 6), round(system.steer(0, 3, within=1).energy, 6)
+        (9.0, 4.0)
         """
         states, inputs, outputs = self._sizes
-        labels, of_outputs = self._labels
+        labels, of_outputs, _ = self._labels
         ends = {
             "x0": vectors("x0", x0, states, labels),
             "xf": vectors("xf", xf, outputs, of_outputs),
@@ -110,15 +215,12 @@ class LinearSystem:
             raise ArgumentError(f"{names}: expected shapes that broadcast, got {got}") from None
         if 0 in shape:
             raise ArgumentError(f"x0 and xf: expected at least one pair, got the shape {shape}")
-        if samples is not None:
-            count = number("samples", samples)
-            if not (count.is_integer() and 0 <= count < 2**63):
-                raise ArgumentError(f"samples: expected a count, got {samples!r:.60}")
-            samples = int(count)
+        samples = None if samples is None else count("samples", samples)
         tables = {name: broadcast_rows(end, shape) for name, end in ends.items()}
         path = switch("path", path) or samples is not None
         pairs = (tables["x0"], tables["xf"], tables.get("reference"))
-        answer = call(self._system.steer, pairs, cost(state_cost, labels), path, samples)
+        slack = (cost(state_cost, labels), None if within is None else number("within", within))
+        answer = self._ask(self._system.steer, pairs, slack, (path, samples))
         if answer["rank"] is not None:
             notice(
                 f"the inputs reach rank {answer['rank']} of {outputs}: not every target can be "
@@ -138,15 +240,51 @@ class LinearSystem:
             rank=answer["rank"],
             relative_error=answer["relative_error"],
             precision_bits=answer["precision_bits"],
+            state_labels=labels,
+            input_labels=self._input_labels(),
+            pair_labels=next(
+                (own for end in (xf, x0) if (own := index_of(end)) and shape == (len(own),)), None
+            ),
         )
 
-    def _number(self, name: str) -> MeasuredFloat:
-        values, error, bits = call(self._system.measure, name)
-        return measured(MeasuredFloat(values[0]), error, bits)
+    def best_inputs(
+        self, x0: ArrayLike, xf: ArrayLike, *, size: int, within: float | None = None
+    ) -> BestInputs:
+        """The `size` columns of B that make one transition most cheaply on their own.
 
-    def _array(self, name: str, *shape: int) -> MeasuredArray:
-        values, error, bits = call(self._system.measure, name)
-        return measured(values.reshape(shape).view(MeasuredArray), error, bits)
+        `x0`, `xf` and `within` are as in `steer`. There is no state cost.
+
+        Examples
+        --------
+        >>> zealot.LinearSystem([[-1, 0], [1, -1]]).best_inputs(0, [1, 1], size=1).inputs
+        [0]
+        """
+        start = vectors("x0", x0, self._sizes[0], self._labels[0])
+        target = vectors("xf", xf, self._sizes[2], self._labels[1])
+        if start.ndim > 1 or target.ndim > 1:
+            raise ArgumentError("x0 and xf: expected one pair, got many")
+        miss = None if within is None else number("within", within)
+        columns, energy, is_exhaustive, error, bits = self._ask(
+            self._system.best_inputs, count("size", size), start.tolist(), target.tolist(), miss
+        )
+        labels = self._input_labels()
+        inputs: list[Hashable] = [labels[at] for at in columns] if labels else columns
+        search = "exhaustive" if is_exhaustive else "greedy with swaps"
+        return BestInputs(inputs, columns, energy, search, error, bits)
+
+    def rank(self) -> int:
+        """The exact dimension of the outputs that the inputs reach. If it is all, any target is.
+
+        Examples
+        --------
+        >>> zealot.LinearSystem([[-1, 0], [0, -1]], [[1], [1]]).rank()
+        1
+        """
+        return int(self._ask(self._system.rank))
+
+    def _number(self, name: str) -> MeasuredFloat:
+        values, error, bits = self._ask(self._system.measure, name)
+        return measured(MeasuredFloat(values[0]), error, bits)
 
     def gramian(self) -> MeasuredArray:
         """M = C W Cᵀ, where W = ∫ e^(At) B Bᵀ e^(Aᵀt) dt from 0 to T.
@@ -154,7 +292,9 @@ class LinearSystem:
         In discrete time W = Σ Aᵏ B Bᵀ (Aᵀ)ᵏ, for k from 0 to T − 1. Each entry is within the
         tolerance times the largest, which is seldom enough to invert it: ask for that instead.
         """
-        return self._array("gramian", self._sizes[2], -1)
+        return labelled(
+            self._ask(self._system.measure, "gramian"), self._labels[1], self._sizes[2], -1
+        )
 
     def gramian_trace(self) -> MeasuredFloat:
         """tr M, the energy of the outputs' responses to an impulse at each input."""
@@ -173,29 +313,29 @@ class LinearSystem:
 
         That is the trace of the Gramian with an input at i alone, so B plays no part.
         """
-        return self._array("average_controllability", -1)
+        return labelled(
+            self._ask(self._system.measure, "average_controllability"), self._labels[0], -1
+        )
 
     def modal_controllability(self) -> MeasuredArray:
         """For each state i, Σⱼ (1 − λⱼ²) vᵢⱼ² over the eigenvalues and eigenvectors of A.
 
         It is defined for a symmetric A in discrete time, and equals 1 − (A²)ᵢᵢ.
         """
-        return self._array("modal_controllability", -1)
-
-
-def vectors(name: str, value: ArrayLike, length: int, labels: Labels) -> Array:
-    is_column = getattr(value, "shape", None) == (length, 1) and length > 1
-    numbers = array(name, aligned(name, value, *((labels, None) if is_column else (None, labels))))
-    if numbers.ndim == 0:
-        return np.full(length, numbers)
-    if numbers.shape == (length, 1) and length > 1:
-        return numbers[:, 0]
-    if numbers.shape[-1] != length:
-        hint = "; each row is one vector, so transpose it" if len(numbers) == length else ""
-        raise ArgumentError(
-            f"{name}: expected a last axis of {length}, got the shape {numbers.shape}{hint}"
+        return labelled(
+            call(self._system.measure, "modal_controllability", None), self._labels[0], -1
         )
-    return numbers
+
+
+def identity(size: int) -> Entries:
+    places = np.arange(size, dtype=np.uintp)
+    return (size, size), places, places, np.ones(size)
+
+
+def labelled(measure: tuple[Array, float, int], labels: Labels, *shape: int) -> MeasuredArray:
+    values = measure[0].reshape(shape).view(MeasuredArray)
+    values.labels = labels
+    return measured(values, *measure[1:])
 
 
 def cost(state_cost: ArrayLike | None, labels: Labels) -> Any:  # noqa: ANN401
@@ -203,16 +343,3 @@ def cost(state_cost: ArrayLike | None, labels: Labels) -> Any:  # noqa: ANN401
         return None
     numbers = array("state_cost", aligned("state_cost", state_cost, labels, labels))
     return numbers.tolist() if numbers.ndim < 2 else matrix("state_cost", numbers)
-
-
-def scale_connectome(
-    connectome: ArrayLike, *, discrete: bool = False, c: float | None = None
-) -> Array:
-    """K / (c + ρ) − I, or with `discrete` K / (c + ρ), where ρ is the spectral radius of K.
-
-    With c above 0 the result is stable. If it is left out, c is 1. The result is a plain array.
-    """
-    labels, offset = row_labels(connectome), None if c is None else number("c", c)
-    numbers = matrix("connectome", aligned("connectome", connectome, labels, labels))
-    scaled = call(_native.scale_connectome, numbers, switch("discrete", discrete), offset)
-    return scaled.reshape(numbers.shape)

@@ -1,30 +1,17 @@
-"""What all the commands' results share: the JSON's keys, the summary, the table and the plot."""
+"""What all the questions' results share: the JSON's keys, the summary, the table and the plot."""
 
 import base64
 import html
-import json
 import os
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._errors import ZealotError, call, reworded
-
-Tables = dict[str, list[tuple[int, float]]]
-
-# Where the JSON has a list of names, and where a table by name.
-OF_NODES = {
-    "nodes",
-    "drivers",
-    "influenced",
-    "steered",
-    "out_of_reach",
-    "drivers_to_add",
-    "suggested_drivers",
-}
-OF_OPINIONS = {"start", "target"}
+from ._errors import ZealotError, call
+from ._pickles import question_of
+from ._progress import progress_line
 
 
 class Record(dict[str, Any]):
@@ -35,17 +22,6 @@ class Record(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
-
-
-def with_keys(name: str, value: Any, keys: Mapping[str, Hashable]) -> Any:  # noqa: ANN401
-    """A part of the JSON, with the network's own keys in place of names."""
-    if isinstance(value, dict) and name in OF_OPINIONS:
-        return {keys[node]: opinion for node, opinion in value.items()}
-    if isinstance(value, dict):
-        return Record({key: with_keys(key, part, keys) for key, part in value.items()})
-    if isinstance(value, list) and value and isinstance(value[0], dict | str):
-        return [with_keys("node" if name in OF_NODES else name, part, keys) for part in value]
-    return keys[value] if name == "node" and isinstance(value, str) else value
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,29 +49,31 @@ def shown(text: str, plot: Callable[[], Plot]) -> str:
 
 
 class Report:
-    """The answer of a command."""
+    """The answer to a question."""
 
     def __init__(
         self,
         source: _native.Input,
-        keys: Mapping[str, Hashable],
-        arguments: list[str],
-        tables: Tables,
+        keys: list[Hashable],
+        question: str,
+        options: dict[str, Any],
+        progress: bool | None = None,
     ) -> None:
-        self._question = (source, arguments, tables)
-        report, answer, text = call(source.ask, arguments, tables)
+        self._asked, self._progress = (source, question, options), progress
+        with progress_line(progress) as line:
+            report = call(_native.ask, *self._asked, line)
         self._report: _native.Report | None = report
-        self._text = reworded(text)
+        self._text = report.text()
         self._plot: Plot | None = None
-        self.__dict__.update(with_keys("", json.loads(answer), keys))
+        self.__dict__.update(report.data(keys, Record))
 
     def plot(self) -> Plot:
         """The command's `--plot`. After unpickling, the question is solved again for it."""
         if self._plot is None:
-            source, arguments, tables = self._question
-            # The notices have been given before.
-            report = self._report or call(lambda: (source.ask(arguments, tables)[0][0], []))
-            self._plot = Plot(call(report.plot))
+            with progress_line(self._progress) as line:
+                # The notices have been given before.
+                report = self._report or call(lambda: (_native.ask(*self._asked, line)[0], []))
+                self._plot = Plot(call(report.plot, line))
         return self._plot
 
     def __repr__(self) -> str:
@@ -106,3 +84,9 @@ class Report:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_report": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_question" in state:
+            source, *typed = self.__dict__.pop("_question")
+            self._asked, self._progress = (source, *question_of(*typed)), None

@@ -1,13 +1,9 @@
-"""The results of the commands. Their attributes are the keys of the JSON."""
+"""The results of the questions. Their attributes are the keys of the JSON."""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ._arrays import Array, frame
-from ._network import Network
-from ._question import Question
+from ._arrays import Array, frame, path_frame
 from ._report import Record, Report
 
 if TYPE_CHECKING:
@@ -17,9 +13,6 @@ if TYPE_CHECKING:
 class Result(Report):
     model: Record
     """The problem as it was understood."""
-
-    def __init__(self, network: Network, question: Question) -> None:
-        super().__init__(network._input, network._keys, question.arguments, question.tables)
 
 
 class Estimated(Result):
@@ -76,20 +69,12 @@ class Trajectory(Estimated):
     signals: Array
     """Likewise for `drivers`. Under conformity the last round has none."""
 
-    def __init__(self, network: Network, question: Question) -> None:
-        super().__init__(network, question)
-        self.times, self.states, self.signals = map(
-            np.array, (self.times, self.states, self.signals)
-        )
-
     def to_frame(self, *, shares: bool = False) -> "pandas.DataFrame":
         """A row for each time, with x_NODE and u_DRIVER. With `shares`, one for each driver."""
         if shares:
             return frame(self.drivers).rename(columns={"node": "driver"})
-        signals = np.full((len(self.times), len(self.drivers)), np.nan)
-        signals[: len(self.signals)] = self.signals
-        names = [f"x_{node}" for node in self.nodes] + [f"u_{row.node}" for row in self.drivers]
-        return frame(np.column_stack([self.times, self.states, signals]), columns=["time", *names])
+        drivers = [row.node for row in self.drivers]
+        return path_frame(self.times, self.states, self.signals, self.nodes, drivers)
 
 
 class Ranking(Estimated):

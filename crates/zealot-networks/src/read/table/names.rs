@@ -68,6 +68,7 @@ impl Names {
                 quoted(name)
             ));
         }
+        listing.is_by_appearance = order.is_none();
         let Some(mut order) = order else { return listing.name_nodes(self.names) };
         order.sort_unstable();
         let (mut new_index, mut names) = (vec![0; order.len()], Vec::with_capacity(order.len()));

@@ -1,0 +1,209 @@
+"""A DataFrame as arrays of links. It holds a matrix, a link on each row, or lists of neighbours."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, Places, frame
+from ._errors import ArgumentError, assumption
+from ._labels import aligned, have_same_names, is_counting, name_of
+from ._links import Links, announce, as_weight, bad_weight, categories, chosen, of_matrix
+from ._report import Record
+
+# A table of links usually has no more.
+LINK_COLUMNS = 3
+
+
+def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
+    if "lines" in options:
+        raise ArgumentError("lines: a DataFrame has no lines; take its rows with `iloc`")
+    table, layout = with_header(table, options.get("header")), options.get("input_format")
+    if layout in ("adjlist", "sif"):
+        table = links_of_lists(table, layout == "sif")
+    elif "columns" not in options and layout in (None, "matrix"):
+        find = two_mode_matrix if options.get("two_mode") else square_matrix
+        if (matrix := find(with_row_names(table), layout == "matrix")) is not None:
+            return of_matrix(matrix, options, (matrix.index.tolist(), matrix.columns.tolist()))
+    # A named index holds data, as after `groupby`.
+    if table.index.nlevels > 1 or table.index.name is not None or table.shape[1] < 2:
+        table = table.reset_index(allow_duplicates=True)
+    return of_links(table, options)
+
+
+def with_header(table: Any, header: object) -> Any:  # noqa: ANN401
+    """Undoes what `read_csv` made of the first row, if `header` says otherwise."""
+    has_names = not is_counting(table.columns.tolist())
+    if header in (True, "yes") and not has_names and len(table):
+        return table.iloc[1:].set_axis(table.iloc[0].tolist(), axis=1)
+    if header in (False, "no") and has_names:
+        return frame([table.columns.tolist(), *table.to_numpy(object).tolist()])
+    return table
+
+
+def links_of_lists(table: Any, has_relations: bool) -> Any:  # noqa: ANN401
+    """A node with no neighbour links to itself, so that it stays a node."""
+    rows = [row.dropna().tolist() for _, row in table.astype(object).iterrows()]
+    first = 1 + has_relations
+    links = [(row[0], other, *row[1:first]) for row in rows for other in row[first:] or row[:1]]
+    return frame(links, columns=["source", "target", "relation"][: first + 1])
+
+
+def is_numeric(table: Any) -> list[bool]:  # noqa: ANN401
+    return [kind.kind in "biuf" for kind in table.dtypes]
+
+
+def columns_of(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
+    labels = table.columns.tolist()
+    names = [""] * len(labels) if is_counting(labels) else list(map(name_of, labels))
+    return chosen(list(zip(names, is_numeric(table), strict=True)), False, options)
+
+
+def names_its_ends(table: Any) -> bool:  # noqa: ANN401
+    return table.shape[1] > 1 and bool(columns_of(table, {}).is_sure)
+
+
+def with_row_names(table: Any) -> Any:  # noqa: ANN401
+    """A first column that names the rows of a matrix becomes the index."""
+    if table.shape[1] < LINK_COLUMNS or not all(is_numeric(table)[1:]):
+        return table
+    first, others = table.iloc[:, 0], table.columns[1:].tolist()
+    is_square = len(first) == len(others) and have_same_names(first.tolist(), others)
+    if is_square or (not is_numeric(table)[0] and first.is_unique and not names_its_ends(table)):
+        return table.iloc[:, 1:].set_axis(first.tolist())
+    return table
+
+
+def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
+    """The table, unless it lists links. In a pivot table the columns have a name."""
+    width, is_pivot = table.shape[1], table.columns.name is not None
+    has_labels = table.index.dtype.kind not in "iu" or (
+        width == LINK_COLUMNS and not is_counting(table.index.tolist())
+    )
+    is_typical = (has_labels or width > LINK_COLUMNS) and table.index.nlevels == 1
+    is_matrix = is_typical and all(is_numeric(table)) and not names_its_ends(table)
+    return table if is_stated or is_pivot or is_matrix else None
+
+
+def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
+    """The table with the same labels on both axes, unless it lists links."""
+    is_square, is_pivot = len(table) == table.shape[1], table.columns.name is not None
+    if not (is_square or is_pivot or is_stated):
+        return None
+    rows, columns = table.index.tolist(), table.columns.tolist()
+    if is_square and have_same_names(rows, columns):
+        return aligned("network", table, rows, rows)
+    if not (is_pivot or is_stated):
+        # A few links may happen to be as many as the columns.
+        is_telling = len(rows) > LINK_COLUMNS + 1 or not any(table.to_numpy().diagonal())
+        if not (all(is_numeric(table)) and is_telling) or names_its_ends(table):
+            return None
+    if is_square and not is_pivot and (is_counting(rows) or is_counting(columns)):
+        keys = columns if is_counting(rows) else rows
+        return table.set_axis(keys).set_axis(keys, axis=1)
+    raise ArgumentError(
+        "network: expected the same nodes as the rows and as the columns; reindex both with all "
+        "the nodes, or for two sets of nodes give two_mode=True, or for links `columns`"
+    )
+
+
+def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
+    choice, is_two_mode = columns_of(table, options), bool(options.get("two_mode"))
+    ends = [table.iloc[:, at] for at in choice.ends]
+    for end in ends:
+        if (is_missing := end.isna().to_numpy()).any():
+            raise ArgumentError(f"network: expected a node {place(end, is_missing.argmax())}")
+        if end.dtype.kind == "f" and not choice.is_sure and (end % 1).any():
+            raise ArgumentError(
+                f"network: expected nodes in the column {end.name!r}, got fractions; `columns` "
+                "names the two ends"
+            )
+    keys, names, sides, places = nodes_of(ends, is_two_mode)
+    weights = np.ones(len(table))
+    if choice.weight is not None:
+        weights = weights_of(table.iloc[:, choice.weight], options)
+    relations, directions = (
+        None if at is None else categories(table.iloc[:, at])
+        for at in (choice.relation, choice.direction)
+    )
+    announce(choice)
+    if not (is_two_mode or options.keys() & {"directed", "reversed"}):
+        assumption(
+            "a table does not say whether its links have a direction, and they were read as "
+            "undirected; directed=True keeps arcs, as those of a DiGraph, and directed=False "
+            "says that there are none"
+        )
+    return Links(
+        "DataFrame",
+        keys,
+        names,
+        places[0::2],
+        places[1::2],
+        weights,
+        sides=sides,
+        relations=relations,
+        directions=directions,
+        layout=choice.layout,
+    )
+
+
+def place(column: Any, row: int) -> str:  # noqa: ANN401
+    return f"in the column {column.name!r} of the row {column.index[row : row + 1].tolist()[0]!r}"
+
+
+def weights_of(column: Any, options: dict[str, Any]) -> Array:  # noqa: ANN401
+    weights: Array
+    if column.dtype.kind in "biuf":
+        weights = column.to_numpy(np.float64, na_value=np.nan)
+    else:
+        weights = np.array([as_weight(value, options) for value in column.tolist()], np.float64)
+    if not (is_finite := np.isfinite(weights)).all():
+        row = int(is_finite.argmin())
+        raise bad_weight(column.iloc[row : row + 1].tolist()[0], place(column, row))
+    return weights
+
+
+def nodes_of(
+    ends: list[Any], is_two_mode: bool
+) -> tuple[list[Hashable], list[str], list[bool] | None, Places]:
+    """Their keys, names and sides, and the places of each link's two ends in turn.
+
+    As in a file, whole numbers are in their own order, and other nodes in that of their first link.
+    """
+    import pandas
+
+    codes = np.empty(2 * len(ends[0]), np.intp)
+    spellings: list[Any] = []
+    for side, end in enumerate(ends):
+        try:
+            own, distinct = pandas.factorize(end)
+        except TypeError:
+            raise ArgumentError(
+                f"network: expected one node in each cell of {end.name!r}"
+            ) from None
+        codes[side::2] = own + len(spellings)
+        spellings += distinct.tolist()
+    first_target = len(spellings) - len(distinct)
+    if not is_two_mode and all(end.dtype.kind == "i" for end in ends):
+        numbers, ranks = np.unique(np.array(spellings, np.int64), return_inverse=True)
+        keys = numbers.tolist()
+        return keys, list(map(str, keys)), None, ranks.astype(np.uintp)[codes]
+    # Each column is typed on its own, so 1, 1.0 and "1" are one node.
+    titles = [
+        (name_of(key) or repr(key), is_two_mode and at >= first_target)
+        for at, key in enumerate(spellings)
+    ]
+    nodes: dict[tuple[str, bool], Hashable] = {}
+    merged = None
+    for at in pandas.unique(codes).tolist():
+        if (key := nodes.setdefault(titles[at], spellings[at])) != spellings[at]:
+            merged = key, spellings[at]
+    if merged:
+        assumption("{!r} and {!r} were taken for one node".format(*merged))
+    order = list(nodes)
+    if not is_two_mode and all(name.removeprefix("-").isdecimal() for name, _ in order):
+        order.sort(key=lambda title: int(title[0]))
+    index = {title: place for place, title in enumerate(order)}
+    sides = [side for _, side in order] if is_two_mode else None
+    places = np.array([index[title] for title in titles], np.uintp)
+    return [nodes[title] for title in order], [name for name, _ in order], sides, places[codes]
