@@ -146,16 +146,19 @@ pub(crate) fn assemble(
     })
 }
 
-/// From each column's name, and whether it has numbers.
+/// From each column's name, whether it has numbers, and whether it may number the rows.
 #[pyfunction]
 pub(crate) fn choose_columns(
     py: Python<'_>,
-    columns: Vec<(String, bool)>,
+    columns: Vec<(String, bool, bool)>,
     is_graph: bool,
     options: Keywords,
 ) -> PyResult<Noted<Bound<'_, PyDict>>> {
-    let columns =
-        Vec::from_iter(columns.into_iter().map(|(name, is_numeric)| Column { name, is_numeric }));
+    let columns = Vec::from_iter(columns.into_iter().map(|(name, is_numeric, is_unique)| Column {
+        name,
+        is_numeric,
+        is_unique,
+    }));
     let (choice, notices) =
         call(py, move |_| options.parse::<Source>()?.choose(&columns, is_graph))?;
     let words = |remarks: &[Remark]| {
@@ -164,6 +167,7 @@ pub(crate) fn choose_columns(
     let found = PyDict::new(py);
     found.set_item("ends", choice.ends)?;
     found.set_item("is_sure", choice.is_sure)?;
+    found.set_item("is_likely", choice.is_likely)?;
     found.set_item("weight", choice.weight)?;
     found.set_item("relation", choice.relation)?;
     found.set_item("direction", choice.direction)?;

@@ -124,6 +124,20 @@ def test_an_error_in_a_table_cites_its_row(message, change):
         zealot.read(LINKS.assign(**change), directed=False)
 
 
+@pytest.mark.parametrize(
+    ("message", "columns"),
+    [
+        ("seems to list nodes", {"name": list("abcde"), "club": list("xxyyy")}),
+        ("may list whom", {"id": list("abcde"), "pal1": list("bcdea"), "pal2": list("cdeab")}),
+        ("more likely a matrix", {f"E{event}": [0, 1, 1] for event in range(1, 7)}),
+        ("got fractions", {"x": [0.5, 1, 2], "y": [1, 2, 3]}),
+    ],
+)
+def test_a_table_that_lists_no_links_is_asked_about(message, columns):
+    with pytest.raises(ArgumentError, match=message):
+        zealot.read(pd.DataFrame(columns))
+
+
 def test_a_graph_is_called_a_graph():
     other = igraph.Graph.from_networkx(nx.relabel_nodes(KARATE, str))
     assert [zealot.read(one).format for one in (KARATE, other)] == [

@@ -4,6 +4,7 @@ import base64
 import inspect
 import re
 import typing
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -154,6 +155,22 @@ def test_a_tables_labels_are_its_nodes():
     assert zealot.read(tags).names == ["#a", "%b", "=c"]
     for nodes in (np.where(np.arange(34) < 2), KARATE.subgraph([0, 1]).nodes, np.array([0, 1])):
         assert zealot.energy(KARATE, influenced=nodes).model.influenced == [0, 1]
+
+
+def test_a_table_is_read_after_the_usual_handling():
+    graph = nx.florentine_families_graph()
+    matrix, links = nx.to_pandas_adjacency(graph), nx.to_pandas_edgelist(graph)
+    for table in [
+        matrix.reset_index(),
+        matrix.reset_index().melt("index"),
+        matrix.stack().reset_index(),
+        links.set_axis(["p", "q"], axis=1).reset_index(names="id"),
+        links.set_index("source").rename_axis(None),
+        links.astype("category").assign(weight=np.nan),
+    ]:
+        with warnings.catch_warnings(action="ignore"):
+            network = zealot.read(table)
+        assert_allclose(network.to_numpy(), matrix.loc[network.names, network.names])
 
 
 def test_opinions_of_nodes_that_were_left_out_are_skipped():

@@ -17,7 +17,7 @@ from zealot import LinearSystem
 SEEDS = range(int(os.environ.get("ZEALOT_SEEDS", "60")))
 # A number under 1e-20 of its natural scale may be given as 0.
 NEGLIGIBLE = 1e-20 * 1e4
-pytestmark = pytest.mark.filterwarnings("ignore::zealot.Notice")
+pytestmark = pytest.mark.filterwarnings("ignore::zealot.Notice", "ignore::zealot.Assumption")
 
 
 def assert_within_estimate(problem, expected):

@@ -54,6 +54,7 @@ enum Work {
 type Peer = (&'static str, &'static str, f64);
 const FLINT: Peer = ("python-flint", "flint", 5.0);
 const NCTPY: Peer = ("nctpy", "nctpy", 2.0);
+const PLAIN: Peer = ("NumPy, pandas and SciPy", "scipy", 1.0);
 const ROOT: Peer = ("NumPy, a root of W", "root", 1.0);
 const KRYLOV: Peer = ("SciPy, the same method", "krylov", 3.0);
 const FACTOR: Peer = ("SciPy, a factor of W", "factor", 2.0);
@@ -239,22 +240,22 @@ fn race(
     ])
 }
 
-/// The steps of a connectome study, with both sides in Python.
-fn transitions(python: &Python, only: &str, runs: usize) -> Result<()> {
-    let module = || python.module("peers.transitions");
+/// The steps that a module lists, with both sides in Python.
+fn in_python(python: &Python, (name, peer): (&str, Peer), only: &str, runs: usize) -> Result<()> {
+    let module = || python.module(name);
     let mut titles: Vec<String> = serde_json::from_slice(&Cost::default().add_run(&mut module())?)?;
     titles.retain(|title| title.contains(only));
     if !titles.is_empty() {
         python.install_package()?;
     }
     for title in &titles {
-        let [mut exact, mut ours, mut theirs] = ["exact", "zealot", NCTPY.1].map(|side| {
+        let [mut exact, mut ours, mut theirs] = ["exact", "zealot", peer.1].map(|side| {
             let mut command = module();
             command.args([side, title, &runs.to_string(), &SECONDS.to_string()]);
             command
         });
         let expected: Vec<f64> = serde_json::from_slice(&Cost::default().add_run(&mut exact)?)?;
-        race(title, [&mut ours, &mut theirs], NCTPY, &expected)?;
+        race(title, [&mut ours, &mut theirs], peer, &expected)?;
     }
     Ok(())
 }
@@ -281,7 +282,8 @@ pub(super) fn run(
         let sides = [ours.arg("bench-worker").arg(&file), theirs.arg(peer.1).arg(&file)];
         race(&title, sides, peer, &case.expected)?;
     }
-    transitions(python, only, runs)
+    in_python(python, ("peers.calls", PLAIN), only, runs)?;
+    in_python(python, ("peers.transitions", NCTPY), only, runs)
 }
 
 #[cfg(test)]

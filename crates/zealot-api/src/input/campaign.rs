@@ -69,7 +69,8 @@ impl Campaign {
         }
         model.target = match (&self.target, &self.steered[..]) {
             (Some(ByNode::Uniform(_)), _) => {
-                let expected = message!("expected a table; one opinion for all is `consensus`");
+                let expected =
+                    message!("expected a table of opinions; one opinion for all is `consensus`");
                 return Err(Error::from(expected).about("target"));
             }
             (Some(target), _) => {

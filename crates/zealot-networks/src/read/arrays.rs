@@ -9,7 +9,7 @@ use super::parts::{Part, PartKind, Role, position_of, unread};
 use super::table::remark_on_look_alikes;
 use super::vocabulary::{
     couple_among, ends_among, first_of, is_row_index, is_time, likely_ends_among, plain_name,
-    relation_among, weight_among,
+    relation_among, series_among, weight_among,
 };
 
 /// What held the links.
@@ -103,13 +103,16 @@ fn category(categories: &Option<Categories>, link: usize) -> Option<&str> {
 pub struct Column {
     pub name: String,
     pub is_numeric: bool,
+    /// Whether it may number the rows, as no value comes twice.
+    pub is_unique: bool,
 }
 
 /// The places of the columns that are read.
 pub struct Choice {
     pub ends: [usize; 2],
-    /// Whether the names or the options tell the ends.
+    /// Whether the options or the usual names tell the ends, and whether a couple of names suggests them.
     pub is_sure: bool,
+    pub is_likely: bool,
     pub weight: Option<usize>,
     pub relation: Option<usize>,
     pub direction: Option<usize>,
@@ -128,7 +131,12 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
         let number = wanted.parse().ok().filter(|at| !is_graph && (1..=names.len()).contains(at));
         position_of(&names, wanted).or(number.map(|number: usize| number - 1)).ok_or_else(|| {
             ReadError::new(match is_graph {
-                true => format!("no link has the attribute {}", quoted(wanted)),
+                true if names.len() == 2 => format!("no link has the attribute {}", quoted(wanted)),
+                true => format!(
+                    "no link has the attribute {}; they have {}",
+                    quoted(wanted),
+                    listed(&names[2..])
+                ),
                 false => format!(
                     "expected one of the columns {}, got {}",
                     listed(&names),
@@ -143,9 +151,14 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
         Some([from, to]) => Some([find(from)?, find(to)?]),
         None => ends_among(&names).or_else(|| likely_ends_among(&names)),
     };
-    let coupled = couple_among(&names).filter(|first| first + 1 < names.len());
-    let is_leading = |name: &&String| !name.is_empty() && (is_row_index(name) || is_time(name));
-    let first = coupled.unwrap_or(names[..names.len() - 2].iter().take_while(is_leading).count());
+    // "E1" and "E2" are no couple if "E3" follows.
+    let is_series = series_among(&names).is_some_and(|series| series.len() > 2);
+    let coupled = couple_among(&names).filter(|first| first + 1 < names.len() && !is_series);
+    let is_leading = |Column { name, is_unique, .. }: &&Column| {
+        let is_index = !name.is_empty() && is_row_index(name) || plain_name(name) == "id";
+        is_time(name) || is_index && *is_unique
+    };
+    let first = coupled.unwrap_or(columns[..names.len() - 2].iter().take_while(is_leading).count());
     let ends = known.unwrap_or([first, first + 1]);
 
     let free = |at: usize| if ends.contains(&at) { String::new() } else { names[at].clone() };
@@ -167,9 +180,9 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
     }
 
     let (mut remarks, mut guesses) = (Vec::new(), Vec::new());
-    let is_sure = known.is_some() || coupled.is_some();
+    let (is_sure, is_likely) = (known.is_some(), known.is_some() || coupled.is_some());
     let [from, to] = ends.map(|end| part(end).title());
-    if !is_sure && names.len() > 2 {
+    if !is_likely && names.len() > 2 {
         let guess = Remark::new(format!("{from} and {to} were taken for the ends of the links"));
         guesses.push(guess.advise(Setting::Open("columns"), "names them"));
     }
@@ -188,9 +201,9 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
     Ok(Choice {
         ends,
         is_sure,
+        is_likely,
         weight,
-        relation: relation_among(&free)
-            .filter(|at| unused(at) && (!is_graph || options.relation.is_some())),
+        relation: relation_among(&free).filter(unused),
         direction: first_of("type", &free).filter(|at| unused(at) && !is_graph),
         layout: Vec::from_iter(links.into_iter().chain(weights)).join(", "),
         remarks,

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array, Places, frame
-from ._errors import ArgumentError, assumption
+from ._errors import ArgumentError, assumption, notice
 from ._labels import aligned, have_same_names, is_counting, name_of
 from ._links import Links, announce, as_weight, bad_weight, categories, chosen, of_matrix
 from ._report import Record
 
 # A table of links usually has no more.
 LINK_COLUMNS = 3
+SAMPLE = 5000
 
 
 def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
@@ -42,10 +43,12 @@ def with_header(table: Any, header: object) -> Any:  # noqa: ANN401
 
 
 def links_of_lists(table: Any, has_relations: bool) -> Any:  # noqa: ANN401
-    """A node with no neighbour links to itself, so that it stays a node."""
     rows = [row.dropna().tolist() for _, row in table.astype(object).iterrows()]
     first = 1 + has_relations
-    links = [(row[0], other, *row[1:first]) for row in rows for other in row[first:] or row[:1]]
+    links = [(row[0], other, *row[1:first]) for row in rows for other in row[first:]]
+    # A node with no link at all stays as a self-link.
+    linked = {end for link in links for end in link[:2]}
+    links += [(row[0], row[0]) for row in rows if row and row[0] not in linked]
     return frame(links, columns=["source", "target", "relation"][: first + 1])
 
 
@@ -53,14 +56,21 @@ def is_numeric(table: Any) -> list[bool]:  # noqa: ANN401
     return [kind.kind in "biuf" for kind in table.dtypes]
 
 
+def is_unique(column: Any) -> bool:  # noqa: ANN401
+    """In its first rows, which tell most long tables."""
+    return bool(column.iloc[:SAMPLE].astype(str).is_unique)
+
+
 def columns_of(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
     labels = table.columns.tolist()
     names = [""] * len(labels) if is_counting(labels) else list(map(name_of, labels))
-    return chosen(list(zip(names, is_numeric(table), strict=True)), False, options)
+    # Only a first column is ever passed over as an index.
+    are_unique = [at == 0 and is_unique(table.iloc[:, 0]) for at in range(len(labels))]
+    return chosen(list(zip(names, is_numeric(table), are_unique, strict=True)), False, options)
 
 
 def names_its_ends(table: Any) -> bool:  # noqa: ANN401
-    return table.shape[1] > 1 and bool(columns_of(table, {}).is_sure)
+    return table.shape[1] > 1 and bool(columns_of(table, {}).is_likely)
 
 
 def with_row_names(table: Any) -> Any:  # noqa: ANN401
@@ -69,7 +79,7 @@ def with_row_names(table: Any) -> Any:  # noqa: ANN401
         return table
     first, others = table.iloc[:, 0], table.columns[1:].tolist()
     is_square = len(first) == len(others) and have_same_names(first.tolist(), others)
-    if is_square or (not is_numeric(table)[0] and first.is_unique and not names_its_ends(table)):
+    if is_square or (not is_numeric(table)[0] and is_unique(first) and not names_its_ends(table)):
         return table.iloc[:, 1:].set_axis(first.tolist())
     return table
 
@@ -113,11 +123,10 @@ def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     for end in ends:
         if (is_missing := end.isna().to_numpy()).any():
             raise ArgumentError(f"network: expected a node {place(end, is_missing.argmax())}")
-        if end.dtype.kind == "f" and not choice.is_sure and (end % 1).any():
-            raise ArgumentError(
-                f"network: expected nodes in the column {end.name!r}, got fractions; `columns` "
-                "names the two ends"
-            )
+    if not choice.is_sure and (doubt := doubt_about(table, choice, is_two_mode)):
+        raise ArgumentError(
+            f"network: {doubt}; `columns` names the two ends, if each row is a link"
+        )
     keys, names, sides, places = nodes_of(ends, is_two_mode)
     weights = np.ones(len(table))
     if choice.weight is not None:
@@ -147,12 +156,41 @@ def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     )
 
 
+def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  # noqa: ANN401
+    """Why the columns that were guessed can hardly be the ends of links."""
+    first, sources, targets = (table.iloc[:SAMPLE, at] for at in (0, *choice.ends))
+    people, left, right = (set(map(name_of, column)) for column in (first, sources, targets))
+    if any(end.dtype.kind == "f" and (end % 1).any() for end in (sources, targets)):
+        return "expected nodes, got fractions"
+    if not choice.is_likely and table.shape[1] > LINK_COLUMNS + 1 and all(is_numeric(table)):
+        return "so many columns of numbers are more likely a matrix, for two_mode=True"
+    is_skipped = choice.ends[0] > 0 and len(people) == len(first) > LINK_COLUMNS
+    if (
+        is_skipped
+        and left | right <= people
+        and len(left | right) > len(people) / 2
+        and choice.is_likely
+    ):
+        return f'each row may list whom its {first.name!r} names, for input_format="adjlist"'
+    if (
+        len(left) == len(sources) > 2
+        and len(right) > 1
+        and left.isdisjoint(right)
+        and not is_two_mode
+    ):
+        return f"this seems to list nodes, as the column {sources.name!r} has each once"
+    return None
+
+
 def place(column: Any, row: int) -> str:  # noqa: ANN401
     return f"in the column {column.name!r} of the row {column.index[row : row + 1].tolist()[0]!r}"
 
 
 def weights_of(column: Any, options: dict[str, Any]) -> Array:  # noqa: ANN401
     weights: Array
+    if len(column) and column.isna().all():
+        notice(f"the column {column.name!r} is empty, so every link has the weight 1")
+        return np.ones(len(column))
     if column.dtype.kind in "biuf":
         weights = column.to_numpy(np.float64, na_value=np.nan)
     else:

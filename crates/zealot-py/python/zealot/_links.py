@@ -54,8 +54,10 @@ def categories(values: Iterable[object]) -> Categories:
     return list(places), codes
 
 
-def chosen(columns: list[tuple[str, bool]], is_graph: bool, options: dict[str, Any]) -> Record:
-    """From each column's name, and whether it has numbers."""
+def chosen(
+    columns: list[tuple[str, bool, bool]], is_graph: bool, options: dict[str, Any]
+) -> Record:
+    """From each column's name, whether it has numbers, and whether it may number the rows."""
     return Record(call(_native.choose_columns, columns, is_graph, options))
 
 
@@ -114,8 +116,11 @@ def of_graph(
     # The ends stand as the first two columns.
     columns = [[], [], *attributes.values()]
     names = ["", "", *map(name_of, attributes)]
-    are_numeric = [any(isinstance(value, Real) for value in column) for column in columns]
-    choice = chosen(list(zip(names, are_numeric, strict=True)), True, options)
+    described = [
+        (name, any(isinstance(value, Real) for value in column), False)
+        for name, column in zip(names, columns, strict=True)
+    ]
+    choice = chosen(described, True, options)
     announce(choice)
     weights = np.ones(len(pairs))
     for link, value in enumerate(columns[choice.weight or 0]):
