@@ -57,7 +57,7 @@ def large_table(side: str) -> Callable[[], object]:
     def with_zealot() -> object:
         import zealot
 
-        one = zealot.read(table, directed=False)
+        one: Any = zealot.read(table, directed=False)
         return one.nodes, one.edges, one.components, one.degrees.max, one.weights.max
 
     def with_scipy() -> object:

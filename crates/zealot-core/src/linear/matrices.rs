@@ -52,7 +52,8 @@ impl SparseMatrix {
     /// With these counts of rows and columns, where they are given.
     pub(super) fn check(&self, name: &'static str, shape: [Option<usize>; 2]) -> Result<(), Error> {
         check::shape(name, [self.rows.len(), self.width], shape)?;
-        check::numbers(name, &self.rows.iter().flatten().map(|entry| entry.1).collect_vec())
+        let values = |row: &Vec<(usize, f64)>| row.iter().map(|entry| entry.1).collect_vec();
+        self.rows.iter().try_for_each(|row| check::numbers(name, &values(row)))
     }
 
     pub(super) fn transposed(&self) -> Self {
@@ -78,7 +79,15 @@ impl SparseMatrix {
             .iter()
             .enumerate()
             .map(|(state, row)| row.iter().copied().filter(move |entry| entry.0 != state));
-        let is_symmetric = *self == self.transposed();
-        StateMatrix::new(Sparse::new(self.width, links), is_symmetric, Form::Plain, diagonal)
+        let links = Sparse::with_capacity(self.width, self.rows.iter().map(Vec::len).sum(), links);
+        StateMatrix::new(links, self.is_symmetric(), Form::Plain, diagonal)
+    }
+
+    /// Read row by row, the entries meet their mirror images in the order in which those are stored.
+    fn is_symmetric(&self) -> bool {
+        let mut mirrors = self.rows.iter().map(|row| row.iter()).collect_vec();
+        self.rows.iter().enumerate().all(|(row, entries)| {
+            entries.iter().all(|&(column, value)| mirrors[column].next() == Some(&(row, value)))
+        })
     }
 }

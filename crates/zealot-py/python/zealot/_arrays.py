@@ -98,10 +98,11 @@ def entries(name: str, value: Any) -> Entries:  # noqa: ANN401
         )
     else:
         dense = matrix(name, value)
-        places = np.flatnonzero(dense != 0)
-        shape, values = dense.shape, dense.ravel()[places]
-        rows, columns = np.divmod(places, max(shape[1], 1))
-    return shape, rows.astype(np.uintp), columns.astype(np.uintp), values
+        shape, is_entry = dense.shape, dense != 0
+        values, indices = dense[is_entry], (np.arange(size, dtype=np.uintp) for size in shape)
+        rows = np.repeat(next(indices), is_entry.sum(axis=1))
+        columns = np.broadcast_to(next(indices), shape)[is_entry]
+    return shape, rows.astype(np.uintp, copy=False), columns.astype(np.uintp, copy=False), values
 
 
 def broadcast_rows(numbers: Array, shape: tuple[int, ...]) -> tuple[Array, Places]:
