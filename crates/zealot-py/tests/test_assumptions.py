@@ -25,7 +25,7 @@ LINKS = pd.DataFrame({"source": ["oak", "elm"], "target": ["ash", "oak"]}, index
 def test_scaling_keeps_the_labels():
     scaled = zealot.scale_connectome(CONNECTOME)
     expected = LinearSystem(np.array(scaled)).steer(0, STATE.to_numpy()).energy
-    for a in (scaled, pickle.loads(pickle.dumps(scaled)), scaled.to_frame()):
+    for a in (scaled, pickle.loads(pickle.dumps(scaled)), scaled.copy().T, scaled.to_frame()):
         assert LinearSystem(a).steer(0, STATE[::-1]).energy == pytest.approx(expected)
     assert scaled[0, 1] > 0
 
@@ -86,6 +86,23 @@ def test_a_connectome_that_was_not_scaled_is_mentioned_before_any_work(signs, di
     LinearSystem(scaled, discrete=discrete, horizon=1000)
 
 
+@pytest.mark.parametrize("discrete", [False, True])
+def test_a_connectome_scaled_for_the_other_time_is_mentioned(discrete):
+    with pytest.warns(Assumption, match="the same `discrete`"):
+        LinearSystem(zealot.scale_connectome(CONNECTOME, discrete=not discrete), discrete=discrete)
+
+
+def test_labels_hold_only_while_they_are_true():
+    system = LinearSystem(zealot.scale_connectome(CONNECTOME * np.arange(25).reshape(5, 5)))
+    measure = system.average_controllability()
+    start = zealot.energy(CONNECTOME.iloc[::-1, ::-1], start=measure).model.start
+    assert start == measure.to_frame().value.to_dict()
+    assert np.sort(measure).labels is None
+    states = pd.DataFrame([STATE, -STATE], ["first", "second"])
+    with pytest.warns(Assumption, match="paired in order"):
+        assert system.steer(states, states[::-1]).pair_labels is None
+
+
 def test_what_turns_or_fades_is_not_said_to_grow():
     for a in ([[0, 50], [-50, 0]], [[-1, 1e6], [0, -1]], -np.eye(3)):
         assert LinearSystem(a, horizon=10).rank() == len(a)
@@ -116,6 +133,7 @@ def test_ids_that_only_look_alike_stay_apart():
         ("got 'heavy' in the column 'weight' of the row 'y'", {"weight": [1, "heavy"]}),
         ("got NaN in the column 'weight' of the row 'x'", {"weight": [np.nan, 1]}),
         ("a node in the column 'target' of the row 'y'", {"target": ["ash", None]}),
+        ("a node in the column 'target' of the row 'x'", {"target": ["", "oak"]}),
         ('got -2 for the pair "elm", "oak"', {"weight": [1, -2]}),
     ],
 )
@@ -127,10 +145,11 @@ def test_an_error_in_a_table_cites_its_row(message, change):
 @pytest.mark.parametrize(
     ("message", "columns"),
     [
-        ("seems to list nodes", {"name": list("abcde"), "club": list("xxyyy")}),
+        ("seems to list nodes", {"name": list("abcde"), "age": [7, 7, 8, 9, 9]}),
         ("may list whom", {"id": list("abcde"), "pal1": list("bcdea"), "pal2": list("cdeab")}),
         ("more likely a matrix", {f"E{event}": [0, 1, 1] for event in range(1, 7)}),
-        ("got fractions", {"x": [0.5, 1, 2], "y": [1, 2, 3]}),
+        ("got fractions", {"x": [0.5, 1, 2], "y": [4, 5, 3]}),
+        ("beside the weights", {"target": [0, 1], "weight": [1, 2]}),
     ],
 )
 def test_a_table_that_lists_no_links_is_asked_about(message, columns):
@@ -146,4 +165,5 @@ def test_a_graph_is_called_a_graph():
     ]
     assert zealot.read(other).names == list(map(str, KARATE))
     assert_allclose(zealot.read(other).to_numpy(), nx.to_numpy_array(KARATE))
+    assert zealot.energy(other, influenced=other.vs[1:3]).model.influenced == ["1", "2"]
     assert zealot.read(igraph.Graph([(0, 1)], directed=True)).directed

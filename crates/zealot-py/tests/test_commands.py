@@ -151,6 +151,11 @@ def test_a_tables_labels_are_its_nodes():
         assert zealot.read(table).names == labels
     clubs = pd.DataFrame(np.eye(4, 3) + 1, index=[10, 11, 12, 13], columns=list("xyz"))
     assert zealot.read(clubs, two_mode=True).names == [10, 11, 12, 13, "x", "y", "z"]
+    pivot = pd.DataFrame([[1, 0], [1, 1], [np.nan, 1]], [10, 11, 12], ["x", "y"]).rename_axis(
+        columns="club"
+    )
+    for table in (pivot, pivot.fillna(0).rename_axis(columns=None)):
+        assert zealot.read(table, two_mode=True).names == [10, 11, 12, "x", "y"]
     tags = pd.DataFrame({"source": ["#a", "%b"], "target": ["%b", "=c"]})
     assert zealot.read(tags).names == ["#a", "%b", "=c"]
     for nodes in (np.where(np.arange(34) < 2), KARATE.subgraph([0, 1]).nodes, np.array([0, 1])):
@@ -159,14 +164,17 @@ def test_a_tables_labels_are_its_nodes():
 
 def test_a_table_is_read_after_the_usual_handling():
     graph = nx.florentine_families_graph()
+    nx.set_edge_attributes(graph, {pair: at + 1 for at, pair in enumerate(graph.edges)}, "weight")
     matrix, links = nx.to_pandas_adjacency(graph), nx.to_pandas_edgelist(graph)
     for table in [
         matrix.reset_index(),
         matrix.reset_index().melt("index"),
         matrix.stack().reset_index(),
-        links.set_axis(["p", "q"], axis=1).reset_index(names="id"),
+        links.set_axis(["p", "q", "r"], axis=1).reset_index(names="id"),
         links.set_index("source").rename_axis(None),
-        links.astype("category").assign(weight=np.nan),
+        links.astype("category"),
+        pd.DataFrame(links.to_numpy(str)),
+        matrix.astype(object).reset_index(),
     ]:
         with warnings.catch_warnings(action="ignore"):
             network = zealot.read(table)

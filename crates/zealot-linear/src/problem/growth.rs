@@ -22,7 +22,10 @@ impl System {
             image
         };
         // The shift leaves no negative diagonal, and damps the mirrored mode of a bipartite network.
+        // Steps grow with any eigenvalue past ±1, which a symmetric A shows with no shift.
+        let is_by_norm = matrix.is_symmetric && self.is_discrete();
         let shift = own.iter().fold(0.0_f64, |most, own| most.max(-own)) + matrix.norms()[0] / 8.0;
+        let shift = if is_by_norm { 0.0 } else { shift };
         // Equal entries could have no part along the leading vector of a signed network.
         let positive = std::iter::repeat_with(random::signed()).map(f64::abs);
         let mut vector: Vec<f64> = positive.take(self.states()).collect();
@@ -34,8 +37,10 @@ impl System {
         }
         vector.iter_mut().filter(|entry| entry.abs() < FAINT).for_each(|entry| *entry = 0.0);
         let image = times(&vector);
-        // Rayleigh's quotient, or the least ratio of Collatz and Wielandt.
-        let eigenvalue = if matrix.is_symmetric {
+        // A ratio of norms, Rayleigh's quotient, or the least ratio of Collatz and Wielandt.
+        let eigenvalue = if is_by_norm {
+            (f64::norm(&image) / f64::norm(&vector)).to_f64()
+        } else if matrix.is_symmetric {
             f64::dot(&vector, &image) / f64::dot(&vector, &vector)
         } else {
             let pairs = image.iter().zip(&vector).filter(|pair| *pair.1 > 0.0);

@@ -88,6 +88,12 @@ def entries(name: str, value: Any) -> Entries:  # noqa: ANN401
     """A matrix's shape, and the rows, columns and values of its entries other than 0."""
     if is_sparse(value) and value.ndim == 2:
         sparse = value.tocoo(copy=True)
+        if sparse.dtype.kind == "f" and not (is_finite := np.isfinite(sparse.data)).all():
+            at = is_finite.argmin()
+            place = f"[{sparse.row[at]}, {sparse.col[at]}]"
+            raise ArgumentError(
+                f"{name}: expected finite numbers, got {sparse.data[at]} at {place}"
+            )
         sparse.sum_duplicates()
         sparse.eliminate_zeros()
         shape, rows, columns, values = (

@@ -8,7 +8,16 @@ import numpy as np
 from ._arrays import Array, Places, frame
 from ._errors import ArgumentError, assumption, notice
 from ._labels import aligned, have_same_names, is_counting, name_of
-from ._links import Links, announce, as_weight, bad_weight, categories, chosen, of_matrix
+from ._links import (
+    Links,
+    announce,
+    as_weight,
+    bad_weight,
+    categories,
+    chosen,
+    has_numbers,
+    of_matrix,
+)
 from ._report import Record
 
 # A table of links usually has no more.
@@ -19,7 +28,10 @@ SAMPLE = 5000
 def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     if "lines" in options:
         raise ArgumentError("lines: a DataFrame has no lines; take its rows with `iloc`")
-    table, layout = with_header(table, options.get("header")), options.get("input_format")
+    table, layout = (
+        with_header(table, options.get("header")).infer_objects(),
+        options.get("input_format"),
+    )
     if layout in ("adjlist", "sif"):
         table = links_of_lists(table, layout == "sif")
     elif "columns" not in options and layout in (None, "matrix"):
@@ -29,6 +41,10 @@ def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     # A named index holds data, as after `groupby`.
     if table.index.nlevels > 1 or table.index.name is not None or table.shape[1] < 2:
         table = table.reset_index(allow_duplicates=True)
+    elif table.index.dtype.kind not in "iu" and (
+        "columns" in options or has_sources_as_index(table)
+    ):
+        table = table.reset_index(names="", allow_duplicates=True)
     return of_links(table, options)
 
 
@@ -42,6 +58,18 @@ def with_header(table: Any, header: object) -> Any:  # noqa: ANN401
     return table
 
 
+def sampled_names(values: Any) -> set[str]:  # noqa: ANN401
+    return set(map(name_of, values[:SAMPLE].tolist()))
+
+
+def has_sources_as_index(table: Any) -> bool:  # noqa: ANN401
+    """Whether an index of text holds nodes, and does not only name the rows."""
+    index, first, second = (
+        sampled_names(one) for one in (table.index, *table.iloc[:SAMPLE, :2].to_numpy().T)
+    )
+    return not names_its_ends(table) and (bool(index & first) or first.isdisjoint(second))
+
+
 def links_of_lists(table: Any, has_relations: bool) -> Any:  # noqa: ANN401
     rows = [row.dropna().tolist() for _, row in table.astype(object).iterrows()]
     first = 1 + has_relations
@@ -53,7 +81,10 @@ def links_of_lists(table: Any, has_relations: bool) -> Any:  # noqa: ANN401
 
 
 def is_numeric(table: Any) -> list[bool]:  # noqa: ANN401
-    return [kind.kind in "biuf" for kind in table.dtypes]
+    return [
+        kind.kind in "biuf" or has_numbers(table.iloc[:SAMPLE, at].dropna().tolist())
+        for at, kind in enumerate(table.dtypes)
+    ]
 
 
 def is_unique(column: Any) -> bool:  # noqa: ANN401
@@ -90,9 +121,10 @@ def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
     has_labels = table.index.dtype.kind not in "iu" or (
         width == LINK_COLUMNS and not is_counting(table.index.tolist())
     )
-    is_typical = (has_labels or width > LINK_COLUMNS) and table.index.nlevels == 1
+    is_binary = len(table) > 2 and bool(table.iloc[:SAMPLE, :2].isin([0, 1]).all(axis=None))
+    is_typical = (has_labels or is_binary or width > LINK_COLUMNS) and table.index.nlevels == 1
     is_matrix = is_typical and all(is_numeric(table)) and not names_its_ends(table)
-    return table if is_stated or is_pivot or is_matrix else None
+    return table.fillna(0) if is_stated or is_pivot or is_matrix else None
 
 
 def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
@@ -121,7 +153,7 @@ def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     choice, is_two_mode = columns_of(table, options), bool(options.get("two_mode"))
     ends = [table.iloc[:, at] for at in choice.ends]
     for end in ends:
-        if (is_missing := end.isna().to_numpy()).any():
+        if (is_missing := (end.isna() | end.isin([""])).to_numpy()).any():
             raise ArgumentError(f"network: expected a node {place(end, is_missing.argmax())}")
     if not choice.is_sure and (doubt := doubt_about(table, choice, is_two_mode)):
         raise ArgumentError(
@@ -159,8 +191,11 @@ def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
 def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  # noqa: ANN401
     """Why the columns that were guessed can hardly be the ends of links."""
     first, sources, targets = (table.iloc[:SAMPLE, at] for at in (0, *choice.ends))
-    people, left, right = (set(map(name_of, column)) for column in (first, sources, targets))
-    if any(end.dtype.kind == "f" and (end % 1).any() for end in (sources, targets)):
+    people, left, right = (sampled_names(end.to_numpy()) for end in (first, sources, targets))
+    if "weight" in (name_of(end.name).lower() for end in (sources, targets)):
+        return "expected two columns of nodes beside the weights"
+    has_fractions = any(end.dtype.kind == "f" and (end % 1).any() for end in (sources, targets))
+    if has_fractions and left.isdisjoint(right):
         return "expected nodes, got fractions"
     if not choice.is_likely and table.shape[1] > LINK_COLUMNS + 1 and all(is_numeric(table)):
         return "so many columns of numbers are more likely a matrix, for two_mode=True"
@@ -178,7 +213,10 @@ def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  #
         and left.isdisjoint(right)
         and not is_two_mode
     ):
-        return f"this seems to list nodes, as the column {sources.name!r} has each once"
+        doubt = f"this seems to list nodes, as the column {sources.name!r} has each once"
+        if len(set(is_numeric(table.iloc[:, list(choice.ends)]))) > 1:
+            return doubt
+        assumption(f"{doubt}, but was read as links; `columns` says that it has those")
     return None
 
 

@@ -83,7 +83,7 @@ def order(name: str, found: list[Hashable], wanted: Labels) -> list[int]:
     if telling(found) and not telling(wanted):
         assumption(
             f"{name}: its labels {found!r:.40} were ignored and its own order taken, as the matrix "
-            f"has none; give that as a DataFrame, or {name}.to_numpy()"
+            f"has none; give that as a DataFrame, or np.asarray({name})"
         )
     return list(range(len(found)))
 

@@ -20,14 +20,23 @@ from ._arrays import (
     number,
     switch,
 )
-from ._errors import ArgumentError, assumption, call, notice
-from ._labels import Labels, aligned, columns_of, index_of, row_labels, telling, vectors
+from ._errors import ArgumentError, OutOfReachError, assumption, call, notice
+from ._labels import (
+    Labels,
+    aligned,
+    columns_of,
+    have_same_names,
+    index_of,
+    row_labels,
+    telling,
+    vectors,
+)
 from ._measured import MeasuredArray, MeasuredFloat, measured
 from ._progress import progress_line
 from ._transition import BestInputs, Transition
 
 # The logarithm of a growth over the horizon that is worth a word.
-NOTABLE_GROWTH = 1.0
+NOTABLE_GROWTH = 0.5
 
 
 class LinearSystem:
@@ -76,7 +85,7 @@ class LinearSystem:
         if B is not None and not is_sparse(B) and array("B", B).ndim == 1:
             raise ArgumentError(
                 "B: expected a matrix, got a vector; np.diag(B) has an input for each state, and "
-                "B[:, None] is one input"
+                "B[:, None] is one input, as is a Series' `to_frame()`"
             )
         b = (
             identity(a[0][0])
@@ -98,7 +107,8 @@ class LinearSystem:
         if growth is not None and NOTABLE_GROWTH < growth < math.inf:
             assumption(
                 f"A grows by itself, by 10^{growth / math.log(10):.1f} or more over the horizon, "
-                "which may take many digits; if it is a connectome, `scale_connectome` comes first"
+                "which may take many digits; a connectome needs `scale_connectome` first, "
+                "with the same `discrete`"
             )
 
     def _build(
@@ -110,7 +120,7 @@ class LinearSystem:
     ) -> float | None:
         """Gives the logarithm of its growth. The `labels` are of the states, outputs and inputs."""
         self._matrices, self._options, self._labels = matrices, options, labels
-        self._progress = progress
+        self._progress = None if progress is None else switch("progress", progress)
         self._horizon = 1.0 if options["horizon"] is None else options["horizon"]
         a, b, c = matrices
         self._sizes = (a[0][0], b[0][1], (c or a)[0][0])
@@ -215,6 +225,17 @@ class LinearSystem:
             raise ArgumentError(f"{names}: expected shapes that broadcast, got {got}") from None
         if 0 in shape:
             raise ArgumentError(f"x0 and xf: expected at least one pair, got the shape {shape}")
+        of_starts, of_targets = (pair_labels(end, shape) for end in (x0, xf))
+        if (
+            of_starts
+            and of_targets
+            and of_starts != of_targets
+            and have_same_names(of_starts, of_targets)
+        ):
+            assumption(
+                "the rows of x0 and xf were paired in order; xf.loc[x0.index] pairs them by label"
+            )
+            of_starts = of_targets = None
         samples = None if samples is None else count("samples", samples)
         tables = {name: broadcast_rows(end, shape) for name, end in ends.items()}
         path = switch("path", path) or samples is not None
@@ -242,9 +263,7 @@ class LinearSystem:
             precision_bits=answer["precision_bits"],
             state_labels=labels,
             input_labels=self._input_labels(),
-            pair_labels=next(
-                (own for end in (xf, x0) if (own := index_of(end)) and shape == (len(own),)), None
-            ),
+            pair_labels=of_targets or of_starts,
         )
 
     def best_inputs(
@@ -264,9 +283,16 @@ class LinearSystem:
         if start.ndim > 1 or target.ndim > 1:
             raise ArgumentError("x0 and xf: expected one pair, got many")
         miss = None if within is None else number("within", within)
-        columns, energy, is_exhaustive, error, bits = self._ask(
-            self._system.best_inputs, count("size", size), start.tolist(), target.tolist(), miss
-        )
+        asked = (count("size", size), start.tolist(), target.tolist(), miss)
+        try:
+            columns, energy, is_exhaustive, error, bits = self._ask(
+                self._system.best_inputs, *asked
+            )
+        except OutOfReachError as refusal:
+            refusal.args = (
+                f"no set of {size} was found that does it. With the nearest, {refusal}",
+            )
+            raise
         labels = self._input_labels()
         inputs: list[Hashable] = [labels[at] for at in columns] if labels else columns
         search = "exhaustive" if is_exhaustive else "greedy with swaps"
@@ -325,6 +351,12 @@ class LinearSystem:
         return labelled(
             call(self._system.measure, "modal_controllability", None), self._labels[0], -1
         )
+
+
+def pair_labels(ends: ArrayLike, shape: tuple[int, ...]) -> Labels:
+    """Those of a table with a row for each pair."""
+    labels = index_of(ends) if np.ndim(ends) == 2 else None
+    return labels if labels and shape == (len(labels),) else None
 
 
 def identity(size: int) -> Entries:

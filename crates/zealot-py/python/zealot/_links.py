@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -78,6 +77,11 @@ def as_weight(value: Any, options: dict[str, Any]) -> float:  # noqa: ANN401
         return np.nan
 
 
+def has_numbers(values: list[Any]) -> bool:
+    """Whether the first few are numbers, though they be text."""
+    return bool(values) and not any(np.isnan(as_weight(value, {})) for value in values[:10])
+
+
 def bad_weight(value: object, place: str) -> ArgumentError:
     shown = "NaN" if isinstance(value, float) and np.isnan(value) else f"{value!r:.60}"
     return ArgumentError(
@@ -95,12 +99,16 @@ def of_networkx(graph: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
 
 
 def of_igraph(graph: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
-    named = (graph.vs[name] for name in ("name", "_nx_name") if name in graph.vs.attributes())
+    named = (
+        graph.vs[name] for name in ("name", "_nx_name", "label") if name in graph.vs.attributes()
+    )
     keys = next(named, None) or list(range(graph.vcount()))
     if len(set(keys)) < len(keys):
         notice("several vertices have the same name, so nodes go by their ids")
         keys = list(range(graph.vcount()))
-    attributes = {name: graph.es[name] for name in graph.es.attributes()}
+    attributes = {
+        name: graph.es[name] for name in graph.es.attributes() if not name.startswith("_nx_")
+    }
     links = of_graph(keys, graph.get_edgelist(), attributes, options)
     return replace(links, container="igraph graph", is_directed=graph.is_directed())
 
@@ -117,7 +125,7 @@ def of_graph(
     columns = [[], [], *attributes.values()]
     names = ["", "", *map(name_of, attributes)]
     described = [
-        (name, any(isinstance(value, Real) for value in column), False)
+        (name, has_numbers([value for value in column if value is not None]), False)
         for name, column in zip(names, columns, strict=True)
     ]
     choice = chosen(described, True, options)

@@ -1,7 +1,7 @@
 """Floats and arrays that know their errors or labels. What is computed from them is plain."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar, cast
 
 import numpy as np
 
@@ -37,6 +37,32 @@ class LabelledArray(np.ndarray[Any, np.dtype[np.float64]]):
     def to_frame(self) -> "pandas.DataFrame":
         """With the labels as its index, and those of a matrix as its columns too."""
         return frame(np.asarray(self), self.labels, self.labels if self.ndim == 2 else ["value"])
+
+    def _kept_by(self, other: Any) -> Self:  # noqa: ANN401
+        other.__dict__.update(self.__dict__)
+        return cast(Self, other)
+
+    # A copy or a transpose has the same axes. No other view or result is known to.
+    def copy(self, order: Any = "C") -> Self:  # noqa: ANN401
+        return self._kept_by(super().copy(order))
+
+    def __copy__(self) -> Self:
+        return self.copy("K")
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy("K")
+
+    @property
+    def T(self) -> Self:  # noqa: N802
+        return self._kept_by(self.transpose())
+
+    def sort(self, *args: Any, **kwargs: Any) -> None:  # noqa: ANN401
+        self.labels = None
+        super().sort(*args, **kwargs)
+
+    def partition(self, *args: Any, **kwargs: Any) -> None:  # noqa: ANN401
+        self.labels = None
+        super().partition(*args, **kwargs)
 
     def __array_wrap__(self, array: Any, *_: Any, **__: Any) -> Any:  # noqa: ANN401
         return np.asarray(array)[()]

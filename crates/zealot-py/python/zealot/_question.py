@@ -10,6 +10,7 @@ import numpy as np
 
 from ._arrays import array, is_a, number
 from ._errors import ArgumentError, assumption, notice
+from ._measured import LabelledArray
 from ._network import Network
 from ._options import Spec, plain, scalar
 
@@ -40,6 +41,11 @@ def listed(option: str, value: Any, network: Network) -> list[Any]:  # noqa: ANN
         value = value[0]
     if isinstance(value, np.ndarray):
         value = value.tolist()
+    if is_a(value, "igraph", "Vertex", "VertexSeq"):
+        all_keys = list(network._keys.values())
+        return [
+            all_keys[at] for at in (value.indices if hasattr(value, "indices") else [value.index])
+        ]
     if not np.iterable(value):
         return [value]
     # A graph's `nodes` is both.
@@ -76,6 +82,10 @@ def keyed(option: str, given: Any, values: list[Any], network: Network) -> list[
     names, all_keys = network.names, list(network._keys.values())
     if isinstance(given, Mapping) or is_a(given, "pandas", "Series"):
         keys = list(given.keys())
+    elif (
+        isinstance(given, LabelledArray) and given.labels and all(map(network._knows, given.labels))
+    ):
+        keys = given.labels
     elif len(values) in (len(names), len(all_keys)):
         keys = names if len(values) == len(names) else all_keys
         if network._is_by_appearance:
