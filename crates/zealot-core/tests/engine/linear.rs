@@ -406,3 +406,15 @@ fn interrupted_work_stops_and_can_be_done_again() {
     assert_eq!(interrupter.run(work), None);
     assert_near(Interrupter::default().run(work).unwrap(), 0.5);
 }
+
+#[test]
+fn entries_in_any_order_add_up_to_the_same_system() {
+    use zealot_core::linear::SparseMatrix;
+    let entries = [(1, 0, 0.5), (0, 1, 1.0), (1, 1, -2.0), (0, 0, -2.0), (1, 0, 0.5)];
+    let (a, b) = (SparseMatrix::new([2, 2], entries).unwrap(), SparseMatrix::identity(2));
+    let system = LinearSystem::sparse(&a, &b, Clock::Continuous, f64::INFINITY).unwrap();
+    // The rates are 1 and 3, and W = −A⁻¹/2.
+    assert!((system.inverse_trace().unwrap().value - 8.0).abs() < 1e-9);
+    assert_eq!(system.rank(), Ok(2));
+    assert!(SparseMatrix::new([2, 2], [(2, 0, 1.0)]).is_err());
+}

@@ -240,7 +240,8 @@ fn merged(group: &[Entry], merge: Merge, directed: bool) -> f64 {
 
 fn pair_of(entry: &Entry, names: &[String]) -> String {
     let [a, b] = entry.ends.map(|end| match names.get(end as usize) {
-        Some(name) if name.parse::<u64>().is_ok() => name.clone(),
+        // In an array a number is a place, and not a text that was written.
+        Some(name) if entry.line == 0 && name.parse::<u64>().is_ok() => name.clone(),
         Some(name) => quoted(name),
         None => (end + 1).to_string(),
     });
