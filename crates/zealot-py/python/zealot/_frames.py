@@ -153,7 +153,8 @@ def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     choice, is_two_mode = columns_of(table, options), bool(options.get("two_mode"))
     ends = [table.iloc[:, at] for at in choice.ends]
     for end in ends:
-        if (is_missing := (end.isna() | end.isin([""])).to_numpy()).any():
+        is_blank = end.dtype.kind not in "biuf" and end.isin([""])
+        if (is_missing := (end.isna() | is_blank).to_numpy()).any():
             raise ArgumentError(f"network: expected a node {place(end, is_missing.argmax())}")
     if not choice.is_sure and (doubt := doubt_about(table, choice, is_two_mode)):
         raise ArgumentError(
