@@ -44,6 +44,11 @@ macro_rules! ensure {
 }
 
 impl Error {
+    /// An impossible value of an option.
+    pub(crate) fn argument(option: &str, cause: Message) -> Self {
+        Self::from(cause).about(option)
+    }
+
     pub(crate) fn limit(message: Message) -> Self {
         Self { kind: ErrorKind::Limit, message, cause: None }
     }
@@ -115,7 +120,7 @@ impl From<GenerateError> for Error {
         match &error {
             GenerateError::TooLarge => Self::limit(error.to_message()),
             GenerateError::Argument { name, expected, got, .. } if *name != "nodes" => {
-                Self::from(message!("expected {}, got {}", expected, got)).about(name)
+                Self::argument(name, message!("expected {}, got {}", expected, got))
             }
             _ => error.to_message().into(),
         }

@@ -13,8 +13,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from .case import CORES, Array
-from .timing import report
+from .timing import run_side
 
 NODES, LINKS = 300_000, 1_000_000
 HORIZON, DELTA, CONSENSUS, INFLUENCED, BELIEF = 20.0, 0.25, 5.0, 2, -5.0
@@ -74,19 +73,8 @@ def large_table(side: str) -> Callable[[], object]:
 STEPS = {"A call on 34 nodes": small_call, "A million links from a DataFrame": large_table}
 
 
-def main(side: str, title: str, runs: str, seconds: str) -> None:
-    work = STEPS[title](side)
-
-    def solve(_threads: int) -> Array:
-        return np.asarray(work(), float).ravel()
-
-    if side == "exact":
-        json.dump(solve(CORES).tolist(), sys.stdout)
-    else:
-        report(solve, int(runs), float(seconds), [], {1, CORES} if side == "scipy" else {CORES})
-
-
 if sys.argv[1:]:
-    main(*sys.argv[1:])
+    side, title, *limits = sys.argv[1:]
+    run_side(side, STEPS[title](side), *limits)
 else:
     json.dump(list(STEPS), sys.stdout)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Collection
 from functools import partial
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from .case import CORES, Array
@@ -41,3 +42,15 @@ def report(
     setting = ", ".join([*settings, f"{threads} thread{'s' * (threads > 1)}"])
     outcome = {"seconds": times, "values": values.T.ravel().tolist(), "setting": setting}
     json.dump(outcome, sys.stdout)
+
+
+def run_side(side: str, work: Callable[[], object], runs: str, seconds: str) -> None:
+    """One side of a race in Python. "exact" only prints its answers, and zealot takes all cores."""
+
+    def solve(_threads: int) -> Array:
+        return np.asarray(work(), float).ravel()
+
+    if side == "exact":
+        json.dump(solve(CORES).tolist(), sys.stdout)
+    else:
+        report(solve, int(runs), float(seconds), [], {CORES} if side == "zealot" else {1, CORES})

@@ -14,8 +14,8 @@ from itertools import cycle
 
 import numpy as np
 
-from .case import CORES, Array
-from .timing import report
+from .case import Array
+from .timing import run_side
 
 STATES, DENSITY, MAPS = 7, 0.15, 123
 EXACT = 1e-14
@@ -154,14 +154,7 @@ def main(name: str, title: str, runs: str, seconds: str) -> None:
     first = Subject.draw(size)
     side = Nctpy() if name == "nctpy" else Zealot(EXACT if name == "exact" else None)
     subjects = cycle([first, first.reversed()])
-
-    def solve(_threads: int) -> Array:
-        return np.asarray(STEPS[step](side, next(subjects)), float).ravel()
-
-    if name == "exact":
-        json.dump(solve(CORES).tolist(), sys.stdout)
-    else:
-        report(solve, int(runs), float(seconds), [], {1, CORES} if name == "nctpy" else {CORES})
+    run_side(name, lambda: STEPS[step](side, next(subjects)), runs, seconds)
 
 
 if sys.argv[1:]:

@@ -71,7 +71,7 @@ impl Campaign {
             (Some(ByNode::Uniform(_)), _) => {
                 let expected =
                     message!("expected a table of opinions; one opinion for all is `consensus`");
-                return Err(Error::from(expected).about("target"));
+                return Err(Error::argument("target", expected));
             }
             (Some(target), _) => {
                 let rows =
@@ -83,7 +83,7 @@ impl Campaign {
             (None, sets) if directory.is_word(sets, "mean") => Target::Mean,
             (None, sets) if sets.contains(&NodeSet::Typed("mean".into())) => {
                 let expected = message!("expected either nodes or the mean, not both");
-                return Err(Error::from(expected).about("steered"));
+                return Err(Error::argument("steered", expected));
             }
             (None, sets) => Target::Nodes(directory.select("steered", sets)?),
         };

@@ -104,9 +104,8 @@ impl ModelOptions {
             }
             return Ok(Dynamics::continuous(horizon, delta));
         } else if horizon < 1.0 || horizon.fract() != 0.0 {
-            let expected = "expected a whole number of rounds under conformity, 1 or more";
-            return Err(Error::from(message!("{}, got {}", expected, format!("{horizon:?}")))
-                .about("horizon"));
+            let template = "expected a whole number of rounds under conformity, 1 or more, got {}";
+            return Err(Error::argument("horizon", message!(template, format!("{horizon:?}"))));
         } else if delta != Self::default().delta {
             observer.notice(message!("`delta` plays no part under conformity"));
         }

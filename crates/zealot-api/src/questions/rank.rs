@@ -62,7 +62,7 @@ impl Rank {
         let (network, solver) = (&task.input.network, task.open_solver()?);
         if !(1..=network.node_count()).contains(&self.size) {
             let expected = message!("expected 1 to {}, got {}", network.node_count(), self.size);
-            return Err(Error::from(expected).about("size"));
+            return Err(Error::argument("size", expected));
         }
         self.plot.iter().try_for_each(|_| plots::check_drawable(network))?;
         let (goal, word, usual) = match self.goal {

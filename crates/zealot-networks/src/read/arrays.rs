@@ -5,11 +5,11 @@ use super::format::Format;
 use super::listing::{Direction, Listing};
 use super::message::{ReadError, Remark, Result, listed, quoted};
 use super::options::{Options, Setting};
-use super::parts::{Part, PartKind, Role, position_of, unread};
+use super::parts::{Part, PartKind, Role, check_distinct, position_of, unread};
 use super::table::remark_on_look_alikes;
 use super::vocabulary::{
-    couple_among, ends_among, first_of, is_row_index, is_time, likely_ends_among, plain_name,
-    relation_among, series_among, weight_among,
+    couple_among, ends_among, first_of, is_link_label, is_row_index, is_time, likely_ends_among,
+    plain_name, relation_among, series_among, weight_among,
 };
 
 /// What held the links.
@@ -164,10 +164,9 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
     let free = |at: usize| if ends.contains(&at) { String::new() } else { names[at].clone() };
     let free: Vec<String> = (0..names.len()).map(free).collect();
     let may_be_weights = |&at: &usize| {
-        let is_label = ["id", "key", "label"].contains(&plain_name(&names[at]).as_str());
         let is_index = at < ends[0] && is_row_index(&names[at]);
         columns[at].is_numeric
-            && !(ends.contains(&at) || is_label || is_index || is_time(&names[at]))
+            && !(ends.contains(&at) || is_link_label(&names[at]) || is_index || is_time(&names[at]))
     };
     let next = Some(ends[1] + 1).filter(|&at| known.is_none() && at < names.len());
     let weight = match &options.weight {
@@ -175,9 +174,7 @@ pub fn choose(columns: &[Column], is_graph: bool, options: &Options) -> Result<C
         Some(wanted) => Some(find(wanted)?),
         None => weight_among(&free).or(next.filter(may_be_weights)),
     };
-    if ends[0] == ends[1] || weight.is_some_and(|weight| ends.contains(&weight)) {
-        return Err(ReadError::new("the two ends and the weight must be different columns"));
-    }
+    check_distinct(ends, weight)?;
 
     let (mut remarks, mut guesses) = (Vec::new(), Vec::new());
     let (is_sure, is_likely) = (known.is_some(), known.is_some() || coupled.is_some());

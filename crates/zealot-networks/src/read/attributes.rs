@@ -4,7 +4,7 @@ use super::message::{ReadError, Remark, Result, listed, quoted};
 use super::numbers::is_number;
 use super::options::Options;
 use super::parts::{Part, PartKind, Role, position_of, unread};
-use super::vocabulary::{plain_name, weight_among};
+use super::vocabulary::{is_link_label, plain_name, weight_among};
 
 /// The name of the attribute with the weights, among the names and values of every link's.
 pub(super) fn weight_attribute<'a>(
@@ -27,7 +27,7 @@ pub(super) fn weight_attribute<'a>(
     } else if options.unweighted {
         return Ok(None);
     }
-    names.retain(|name| !["id", "key", "label"].contains(&plain_name(name).as_str()));
+    names.retain(|name| !is_link_label(name));
     let chosen = weight_among(&names);
     if chosen.is_none_or(|chosen| plain_name(&names[chosen]) != "weight") {
         let part = |(number, name): (usize, &String)| {

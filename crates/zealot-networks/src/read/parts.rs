@@ -120,6 +120,14 @@ pub(super) fn position_of(names: &[String], wanted: &str) -> Option<usize> {
     names.iter().position(|name| name == wanted).or_else(in_any_case)
 }
 
+/// For the columns of a link's ends and of its weight.
+pub(super) fn check_distinct(ends: [usize; 2], weight: Option<usize>) -> Result<()> {
+    if ends[0] == ends[1] || weight.is_some_and(|weight| ends.contains(&weight)) {
+        return Err(ReadError::new("the two ends and the weight must be different columns"));
+    }
+    Ok(())
+}
+
 fn names<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Vec<String> {
     parts.into_iter().map(|part| part.name.clone()).collect()
 }

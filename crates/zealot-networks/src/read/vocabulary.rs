@@ -64,6 +64,11 @@ pub(super) fn is_trait(name: &str) -> bool {
     first_of(TRAITS, &[name.strip_suffix('s').unwrap_or(name).into()]).is_some()
 }
 
+/// Whether it tells links apart, and so holds no weights even if it is numbers.
+pub(super) fn is_link_label(name: &str) -> bool {
+    ["id", "key", "label"].contains(&plain_name(name).as_str())
+}
+
 pub(super) fn is_time(name: &str) -> bool {
     first_of(TIMES, &[name.into()]).is_some()
 }

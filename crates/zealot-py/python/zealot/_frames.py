@@ -92,7 +92,7 @@ def is_unique(column: Any) -> bool:  # noqa: ANN401
     return bool(column.iloc[:SAMPLE].astype(str).is_unique)
 
 
-def columns_of(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
+def choice_in(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
     labels = table.columns.tolist()
     names = [""] * len(labels) if is_counting(labels) else list(map(name_of, labels))
     # Only a first column is ever passed over as an index.
@@ -101,16 +101,17 @@ def columns_of(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
 
 
 def names_its_ends(table: Any) -> bool:  # noqa: ANN401
-    return table.shape[1] > 1 and bool(columns_of(table, {}).is_likely)
+    return table.shape[1] > 1 and bool(choice_in(table, {}).is_likely)
 
 
 def with_row_names(table: Any) -> Any:  # noqa: ANN401
     """A first column that names the rows of a matrix becomes the index."""
-    if table.shape[1] < LINK_COLUMNS or not all(is_numeric(table)[1:]):
+    are_numeric = is_numeric(table)
+    if table.shape[1] < LINK_COLUMNS or not all(are_numeric[1:]):
         return table
     first, others = table.iloc[:, 0], table.columns[1:].tolist()
     is_square = len(first) == len(others) and have_same_names(first.tolist(), others)
-    if is_square or (not is_numeric(table)[0] and is_unique(first) and not names_its_ends(table)):
+    if is_square or (not are_numeric[0] and is_unique(first) and not names_its_ends(table)):
         return table.iloc[:, 1:].set_axis(first.tolist())
     return table
 
@@ -150,7 +151,7 @@ def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
 
 
 def of_links(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
-    choice, is_two_mode = columns_of(table, options), bool(options.get("two_mode"))
+    choice, is_two_mode = choice_in(table, options), bool(options.get("two_mode"))
     ends = [table.iloc[:, at] for at in choice.ends]
     for end in ends:
         is_blank = end.dtype.kind not in "biuf" and end.isin([""])

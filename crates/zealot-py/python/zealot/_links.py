@@ -130,12 +130,12 @@ def of_graph(
     ]
     choice = chosen(described, True, options)
     announce(choice)
-    weights = np.ones(len(pairs))
-    for link, value in enumerate(columns[choice.weight or 0]):
+    weights, given = np.ones(len(pairs)), [] if choice.weight is None else columns[choice.weight]
+    for link, value in enumerate(given):
         weights[link] = 1.0 if value is None else as_weight(value, options)
         if not np.isfinite(weights[link]):
             raise bad_weight(value, "between {!r} and {!r}".format(*(keys[e] for e in pairs[link])))
-    if missing := sum(value is None for value in columns[choice.weight or 0]):
+    if missing := sum(value is None for value in given):
         notice(f"links with no weight got the weight 1: {missing}")
     sources, targets = np.array(pairs, np.uintp).reshape(-1, 2).T
     relations = None if choice.relation is None else categories(columns[choice.relation])

@@ -8,7 +8,7 @@ use crate::read::fields::Row;
 use crate::read::message::{ReadError, Remark, Result, quoted};
 use crate::read::numbers::{is_missing, is_number};
 use crate::read::options::Setting;
-use crate::read::parts::{Part, PartKind, Role, unread};
+use crate::read::parts::{Part, PartKind, Role, check_distinct, unread};
 use crate::read::vocabulary::{is_time, plain_name};
 
 /// The links whose attributes are searched for the name of the weights.
@@ -134,10 +134,8 @@ impl Plan<'_> {
     }
 
     fn check_columns(&self) -> Result<()> {
-        let (options, [from, to]) = (self.table.options, self.ends);
-        if from == to || self.weight.is_some_and(|weight| self.ends.contains(&weight)) {
-            return Err(ReadError::new("the two ends and the weight must be different columns"));
-        }
+        check_distinct(self.ends, self.weight)?;
+        let options = self.table.options;
         let ends = self.ends.into_iter().filter(|_| options.columns.is_none());
         let weight = self.weight.filter(|_| options.weight.is_none() && !options.unweighted);
         let is_twice = |name: &&String| {
