@@ -188,6 +188,14 @@ fn a_last_row_of_totals_under_links_is_asked_about() {
 }
 
 #[test]
+fn leaving_out_totals_keeps_the_first_line_that_was_asked_for() {
+    let (file, mut options) = ("yew,fir,8\noak,elm,2\nelm,ash,3\nTotal,2,5\n", Options::default());
+    (options.lines, options.header) = (Some(2..=4), Some(false));
+    options.set(&read(file.as_bytes(), &options).unwrap_err().advice[0].settings[0]);
+    assert_eq!(read(file.as_bytes(), &options).unwrap().network.link_count(), 2);
+}
+
+#[test]
 fn a_code_for_no_one_among_nominations_is_named() {
     let file = "id,friend1,friend2\n1,2,3\n2,1,0\n3,4,1\n4,3,0\n5,4,2\n";
     let mut options = Options::default();

@@ -49,7 +49,7 @@ pub(super) fn assemble(mut listing: Listing, options: &Options) -> Result<Loaded
         }
     }
     keep_one_relation(&mut listing, options)?;
-    strays::totals::settle(&mut listing, options.totals)?;
+    strays::totals::settle(&mut listing, options)?;
     strays::cells::settle(&mut listing, options.split)?;
     check_weights(&mut listing, options)?;
     let links = simplified(&mut listing, options)?;

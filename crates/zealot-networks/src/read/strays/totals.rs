@@ -3,13 +3,14 @@
 use crate::read::listing::{Entry, Listing, SIDES_REMARK, numbers_to};
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::numbers::SINGLE_ROUNDING;
-use crate::read::options::Setting;
+use crate::read::options::{Options, Setting};
 use crate::read::vocabulary::is_total;
 
-pub(in crate::read) fn settle(listing: &mut Listing, are_totals: Option<bool>) -> Result<()> {
+pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Result<()> {
+    let are_totals = options.totals;
     let Some([rows, columns]) = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1)
     else {
-        return if are_totals.is_none() { check_last_link(listing) } else { Ok(()) };
+        return if are_totals.is_none() { check_last_link(listing, options) } else { Ok(()) };
     };
     let nodes = listing.node_count;
     let [last, first] =
@@ -43,7 +44,7 @@ pub(in crate::read) fn settle(listing: &mut Listing, are_totals: Option<bool>) -
 }
 
 /// A row such as "Total,11,30" joins two nodes that no other row has.
-fn check_last_link(listing: &Listing) -> Result<()> {
+fn check_last_link(listing: &Listing, options: &Options) -> Result<()> {
     let [others @ .., last] = &listing.entries[..] else { return Ok(()) };
     let is_apart = || !others.iter().flat_map(|link| link.ends).any(|end| last.ends.contains(&end));
     if !(listing.is_table && last.line > 1 && others.len() > 1 && is_apart()) {
@@ -56,8 +57,9 @@ fn check_last_link(listing: &Listing) -> Result<()> {
     if !(is_total(&name) || is_sum) {
         return Ok(());
     }
+    let first = options.lines.as_ref().map_or(1, |lines| *lines.start());
     Err(ReadError::at(line, format!("the row {} seems to sum up the others", quoted(&name)))
-        .advise(Setting::Lines(1..=line - 1), "leaves it out")
+        .advise(Setting::Lines(first..=line - 1), "leaves it out")
         .advise(Setting::Totals(false), "reads it as a link"))
 }
 
