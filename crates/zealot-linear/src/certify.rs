@@ -9,7 +9,7 @@ use crate::{Accuracy, Attempt, Failure, Limit, Settings};
 const NEGLIGIBLE: f64 = 1e-20;
 
 /// The scale at which only a number under 1e-300 is given as 0.
-pub(crate) const LEAST_SCALE: Size = Size::two_to(-931.0);
+pub(crate) const LEAST_SCALE: Size = Size::two_to(-931);
 
 /// Tries each precision up to `max_bits` on the cases that are still [`Failure::Imprecise`].
 pub(crate) fn each_at_rising_precision<C, R>(

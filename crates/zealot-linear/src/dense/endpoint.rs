@@ -243,5 +243,5 @@ impl<T: Scalar> EndpointMap<T> {
 /// Entries may be so small that their squares underflow.
 fn norm(values: &[f64]) -> Size {
     let norm = f64::norm(values);
-    if norm < Size::two_to(-450.0) { norm.max(Size::of_largest(values)) } else { norm }
+    if norm < Size::two_to(-450) { norm.max(Size::of_largest(values)) } else { norm }
 }

@@ -56,7 +56,7 @@ impl<T: Scalar> FlowTree<T> {
                 }
                 (place, moments) = (place + 1, doubled);
             }
-            let length = leaf.length.as_ref()?.size() * Size::two_to(place as f64);
+            let length = leaf.length.as_ref()?.size() * Size::two_to(place as i64);
             let mut tails = vec![Size::ZERO; moments.columns() + 1];
             for degree in (0..moments.columns()).rev() {
                 let own = T::norm(moments.column(degree)).squared() * (2 * degree + 1) as f64;

@@ -128,7 +128,7 @@ impl<T: Scalar> EndpointMap<T> {
     /// E ≥ dᵢ² / Mᵢᵢ, so a vanishing diagonal entry settles the matter without more precision.
     fn why_not_factored(&self, gap: &OutputVector<T>) -> Failure {
         let share =
-            if self.system().is_positive() { Size::two_to(-100.0) } else { self.error.entries };
+            if self.system().is_positive() { Size::two_to(-100) } else { self.error.entries };
         let (noise, least) = (self.error.floor * share, gap.error() * 2.0);
         let is_past = |&output: &usize| {
             let (gap, entry) = (gap.values[output].size(), self.gramian()[(output, output)].size());

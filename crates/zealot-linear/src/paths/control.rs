@@ -103,7 +103,7 @@ impl Controls<'_> {
     pub(super) fn fit(&self, precision: Precision) -> bool {
         let costates = self.each.iter().map(|one| one.1.costate_norm);
         let mut sizes = costates.chain([self.scales.gain.squared(), self.scales.hump]);
-        precision > Precision::DOUBLE_DOUBLE || sizes.all(|size| size.log2() < 330.0)
+        precision > Precision::DOUBLE_DOUBLE || sizes.all(|size| size < Size::two_to(330))
     }
 
     /// For a path that is followed at this precision from costates of this `spread` S.

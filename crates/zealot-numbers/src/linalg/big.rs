@@ -68,6 +68,6 @@ impl Scalar for Big {
                     ((entry.exponent - top).clamp(-1023, 0) + 1023).cast_unsigned() << 52,
                 )
         };
-        Size::of(vector.iter().map(part).sum()) * Size::two_to(top as f64)
+        Size::of(vector.iter().map(part).sum()) * Size::two_to(top)
     }
 }

@@ -250,7 +250,7 @@ impl Real for Big {
     }
 
     fn size(&self) -> Size {
-        Size::of(self.fraction()) * Size::two_to(self.exponent as f64)
+        Size::of(self.fraction()) * Size::two_to(self.exponent)
     }
 
     fn magnitude(&self) -> Self {

@@ -18,16 +18,18 @@ impl Precision {
 
     /// The relative error of one operation. Beyond `f64` they are not correctly rounded, and lose
     /// up to two bits.
+    #[inline]
     pub fn rounding(self) -> Size {
-        Size::two_to(if self == Self::DOUBLE { -53.0 } else { 2.0 - f64::from(self.0) })
+        Size::two_to(if self == Self::DOUBLE { -53 } else { 2 - i64::from(self.0) })
     }
 
     /// Below this, digits are lost to underflow.
+    #[inline]
     pub fn tiny(self) -> Size {
         Size::two_to(match self {
-            Self::DOUBLE => -960.0,
-            Self::DOUBLE_DOUBLE => -900.0,
-            _ => -1e8,
+            Self::DOUBLE => -960,
+            Self::DOUBLE_DOUBLE => -900,
+            _ => -100_000_000,
         })
     }
 
