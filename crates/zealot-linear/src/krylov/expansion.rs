@@ -17,19 +17,24 @@ pub(super) struct Table<T> {
 }
 
 impl<T: Scalar> Table<T> {
-    /// Side by side, from k = 0.
-    pub(super) fn joined(tables: &[Self]) -> Matrix<T> {
-        let terms =
-            tables.iter().map(|table| table.first + table.weights.rows()).fold(1, usize::max);
-        let mut whole =
+    /// The k after its last.
+    pub(super) fn end(&self) -> usize {
+        self.first + self.weights.rows()
+    }
+
+    /// Side by side.
+    pub(super) fn joined(tables: &[Self]) -> Self {
+        let first = tables.iter().map(|table| table.first).min().unwrap_or(0);
+        let terms = tables.iter().map(Self::end).fold(first + 1, usize::max) - first;
+        let mut weights =
             Matrix::zeros(terms, tables.iter().map(|table| table.weights.columns()).sum());
-        let columns = tables.iter().flat_map(|Self { first, weights }| {
-            weights.entries().chunks(weights.rows()).map(move |own| (*first, own))
+        let columns = tables.iter().flat_map(|table| {
+            table.weights.entries().chunks(table.weights.rows()).map(|own| (table.first, own))
         });
-        for (column, (first, own)) in whole.entries_mut().chunks_mut(terms).zip(columns) {
-            column[first..][..own.len()].clone_from_slice(own);
+        for (column, (start, own)) in weights.entries_mut().chunks_mut(terms).zip(columns) {
+            column[start - first..][..own.len()].clone_from_slice(own);
         }
-        whole
+        Self { first, weights }
     }
 }
 

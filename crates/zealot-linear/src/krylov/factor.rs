@@ -18,6 +18,8 @@ use crate::{System, random};
 const MAX_COLUMNS: [usize; 2] = [64, 320];
 /// The most numbers in Z, of which its decomposition holds two copies.
 const MAX_VALUES: f64 = 3e8;
+/// The most series that one term has a part in.
+const SERIES_OF_A_TERM: f64 = 110.0;
 /// The inputs of one pass. A last lane checks them.
 const GROUP: usize = Recurrence::<f64>::MAX_LANES - 1;
 
@@ -49,11 +51,11 @@ pub(super) fn factor_work(system: &System, plan: SeriesPlan, depth: Depth) -> Op
         -0.38 * depth.cut().log10() * (2.0 + span.ln_1p() + turns)
     });
     let (columns, passes) = (inputs * series.min(80.0), (inputs / GROUP as f64).ceil());
-    let weighting = if plan.expansion.is_some() { plan.terms * series } else { 0.0 };
+    let weighting = plan.expansion.map_or(0.0, |_| plan.terms * series.min(SERIES_OF_A_TERM));
     let compressing = if series > MAX_COLUMNS[0] as f64 { 1500.0 * series } else { 0.0 };
     let own = passes * (3.0 * plan.pass_work + 8.0 * outputs * weighting)
         + inputs * outputs * compressing
-        + 100.0 * weighting * series;
+        + 100.0 * weighting * series.min(SERIES_OF_A_TERM);
     let rank = (columns / 2.0).min(outputs);
     (outputs * columns <= MAX_VALUES)
         .then_some([own, rank * (2.5 * outputs * columns + 20.0 * rank * rank)])
@@ -181,9 +183,19 @@ pub(super) fn spanning_tables(
         return Some((Vec::new(), 0.0));
     };
     let tables = parallel::map(expansion.panels(duration), |panel| expansion.table::<f64>(&panel));
-    let (weights, [dropped, _]) =
-        compressed(&Table::joined(&tables), cut * plan.memory(duration).sqrt())?;
-    Some((vec![Table { first: 0, weights }], dropped))
+    // Along arcs a time has terms of its own. So only tables that overlap are joined, and each term
+    // is weighted for a few series and not for all.
+    let (mut runs, mut rest) = (Vec::new(), &tables[..]);
+    while let Some(earliest) = rest.first() {
+        runs.extend(rest.split_off(..rest.partition_point(|table| table.first < earliest.end())));
+    }
+    let cut = cut * (plan.memory(duration) / runs.len() as f64).sqrt();
+    let spans = parallel::map(runs, |run| {
+        let Table { first, weights } = Table::joined(run);
+        compressed(&weights, cut).map(|(weights, [dropped, _])| (Table { first, weights }, dropped))
+    });
+    let (tables, dropped): (_, Vec<f64>) = spans.into_iter().collect::<Option<_>>()?;
+    Some((tables, f64::norm(&dropped).to_f64()))
 }
 
 /// At least one column, and the same Y Yᵀ but for singular values under `cut`, with what was dropped

@@ -50,7 +50,7 @@ impl SeriesSystem {
         let (inputs, outputs) = (system.inputs.count(), system.outputs.count());
         let (tables, cut) =
             spanning_tables(operator.plan, system.horizon, CUT).ok_or(Failure::Imprecise)?;
-        let samples = tables.first().map_or(operator.terms(), |table| table.weights.columns());
+        let samples = operator.samples(&tables);
         self.check_memory::<f64>(((samples + outputs) * inputs * outputs) as f64)?;
         let signals = output_signals(operator, outputs, &tables);
         let mut all = self.formed(

@@ -116,9 +116,9 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         self.series[1].len()
     }
 
-    /// Those of a signal.
-    pub(super) fn samples(&self) -> usize {
-        let nodes = self.tables.iter().map(|table| table.weights.columns()).sum();
+    /// Those of a signal that these tables give.
+    pub(super) fn samples(&self, tables: &[Table<T>]) -> usize {
+        let nodes = tables.iter().map(|table| table.weights.columns()).sum();
         if nodes > 0 { nodes } else { self.terms() }
     }
 

@@ -152,7 +152,7 @@ impl<T: Scalar + Copy> SampledSignal<T> {
 impl<T: SeriesNumber> SeriesPropagator<T> {
     pub(super) fn new(series: &Arc<SeriesSystem>, intervals: Option<usize>) -> Attempt<Self> {
         let (operator, inputs) = (series.operator::<T>()?, series.system.inputs.count());
-        series.check_memory::<T>((2 * operator.samples() * inputs) as f64)?;
+        series.check_memory::<T>((2 * operator.samples(&operator.tables) * inputs) as f64)?;
         let roundings = operator.plan.error(series.system.horizon) / operator.plan.rounding;
         Ok(Self {
             series: series.clone(),
@@ -199,7 +199,7 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
         let tables = panels.iter().map(|panel| expansion.table(panel)).collect_vec();
         let (transition, response) =
             (expansion.sum([(length, T::one())].into_iter()), integral(&panels, &tables));
-        let mut weights = Table::joined(&tables).transposed();
+        let mut weights = Table::joined(&tables).weights.transposed();
         let roots = panels.iter().flatten().map(|node| node.1.root()).collect_vec();
         weights.scale_sides(&roots, &vec![T::one(); response.len()]);
 

@@ -90,7 +90,9 @@ impl SeriesSystem {
     pub(super) fn whole<T: SeriesNumber>(&self) -> Attempt<&Matrix<T>> {
         let (operator, System { inputs, outputs, .. }) = (self.operator::<T>()?, &*self.system);
         if !operator.plan.is_function {
-            self.check_memory::<T>((operator.samples() * inputs.count() * outputs.count()) as f64)?;
+            self.check_memory::<T>(
+                (operator.samples(&operator.tables) * inputs.count() * outputs.count()) as f64,
+            )?;
         }
         Ok(cached(&T::series(self).whole, || whole_gramian(operator, outputs.count())))
     }
