@@ -152,9 +152,7 @@ impl<'a> Judge<'a> {
     fn choices(&self) -> Vec<Choice> {
         let columns = self.candidates();
         let [a, b, rest @ ..] = &columns[..] else {
-            return vec![
-                self.without_two_columns(columns.first().map_or(0, |column| column.place)),
-            ];
+            return vec![self.without_two_columns(columns.first().map_or(0, |only| only.place))];
         };
         let mut usual = self.choice([a, b], rest.first(), Fit::Plain);
         let mut others = Vec::new();
@@ -177,11 +175,8 @@ impl<'a> Judge<'a> {
                     others.push(self.choice([a, c], after.first(), Fit::Possible));
                 }
                 let quotes = if is_split { "; a name that holds blanks needs quotes" } else { "" };
-                usual = self.doubted(
-                    usual,
-                    Fit::Unlikely,
-                    format!("these rows have more than two names each{quotes}"),
-                );
+                let cause = format!("these rows have more than two names each{quotes}");
+                usual = self.doubted(usual, Fit::Unlikely, cause);
             }
         }
         if let Some(absurdity) = self.absurdity([a, b]) {
@@ -202,11 +197,8 @@ impl<'a> Judge<'a> {
                 self.table.sample[0].error("expected two columns of nodes beside the weights");
             return Choice { doubt: Some(doubt), ..Choice::new(ends, None, Fit::Unlikely) };
         }
-        Choice::new(
-            ends,
-            self.weight,
-            if self.header.names.len() > LINK_HEADER_NAMES { Fit::Possible } else { Fit::Plain },
-        )
+        let is_wide = self.header.names.len() > LINK_HEADER_NAMES;
+        Choice::new(ends, self.weight, if is_wide { Fit::Possible } else { Fit::Plain })
     }
 
     /// Whether the first column is surely an id, an index or a time, and the next two are names.

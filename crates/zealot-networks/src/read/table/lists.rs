@@ -37,8 +37,7 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
                 first_row = 1;
             }
         }
-        let read = Box::new(move || read(table, format, first_row));
-        Some(Reading { fit, doubt: None, what: what.into(), settings, read })
+        Some(Reading::new((fit, what), settings, move || read(table, format, first_row)))
     };
     scored.into_iter().chain(layouts.into_iter().filter_map(reading)).collect()
 }
@@ -70,61 +69,41 @@ fn members<'r>(row: &'r Row<'_>, has_colons: bool) -> Vec<&'r str> {
 
 fn adjacency_fit(table: &Table<'_>) -> Option<Fit> {
     let (sample, has_colons) = (&table.sample, has_colons(table));
+    let rows = Vec::from_iter(sample.iter().map(|row| members(row, has_colons)));
     let is_from_networkx = table.preamble().nth(1).is_some_and(|line| line.starts_with("# GMT "));
-    if is_from_networkx
-        || ["adjlist", "adj"].contains(&&*table.options.extension()) && !is_ruled_out(table, false)
-    {
+    let is_named_so = ["adjlist", "adj"].contains(&&*table.options.extension());
+    if is_from_networkx || is_named_so && !is_ruled_out(&rows, false) {
         return Some(Fit::Evident);
     }
-    let widths = || sample.iter().map(|row| members(row, has_colons).len());
+    let widths = || rows.iter().map(Vec::len);
     let (narrowest, widest) = (widths().min()?, widths().max()?);
+    let closure = || closure(table, has_colons);
     if widest < 2 || widest == 2 && !has_colons && widths().skip(1).all(|width| width == 2) {
         return None;
     } else if widest == 2 && !has_colons {
         // An edge list may give its isolated nodes on lines of their own, but a title is no node.
-        let is_complete = !is_ruled_out(table, true)
-            && closure(table, false).is_some_and(|(is_closed, _)| is_closed);
-        return Some(if is_complete && sample[0].width() == 2 {
-            Fit::Evident
-        } else {
-            Fit::Possible
-        });
-    } else if is_ruled_out(table, true) {
-        return None;
+        let is_complete = sample[0].width() == 2
+            && !is_ruled_out(&rows, true)
+            && closure().is_some_and(|(is_closed, _)| is_closed);
+        return Some(if is_complete { Fit::Evident } else { Fit::Possible });
     }
-    let (is_closed, is_mutual) = closure(table, has_colons)?;
+    let (is_closed, is_mutual) = (!is_ruled_out(&rows, true)).then(closure)??;
     // Rows of two and three fields may be links of which some lack their weight.
     let is_ragged = narrowest == 1 || widest > narrowest + 1;
     let has_words = !is_number(sample[0].get(0)) && widest > narrowest;
-    Some(
-        match (
-            is_mutual && sample.len() > FEW_ROWS || is_closed && (is_ragged || has_words),
-            widest > narrowest,
-        ) {
-            (true, _) => Fit::Evident,
-            (false, _)
-                if has_colons
-                    && sample.iter().all(|row| row.get(0).ends_with(':') || is_closed) =>
-            {
-                Fit::Evident
-            }
-            (false, true) => Fit::Likely,
-            (false, false) if is_mutual => Fit::Likely,
-            (false, false) if is_closed => Fit::Possible,
-            (false, false) => return None,
-        },
-    )
+    let is_evident = is_mutual && sample.len() > FEW_ROWS
+        || is_closed && (is_ragged || has_words || has_colons)
+        || has_colons && sample.iter().all(|row| row.get(0).ends_with(':'));
+    match is_evident {
+        true => Some(Fit::Evident),
+        false if widest > narrowest || is_mutual => Some(Fit::Likely),
+        false => is_closed.then_some(Fit::Possible),
+    }
 }
 
 /// Whether the first rows hold what no list of neighbours does: a neighbour twice, or weights.
-fn is_ruled_out(table: &Table<'_>, is_strict: bool) -> bool {
-    let has_colons = has_colons(table);
-    let rows: Vec<Vec<&str>> = table
-        .sample
-        .iter()
-        .map(|row| members(row, has_colons))
-        .filter(|row| !row.is_empty())
-        .collect();
+fn is_ruled_out(rows: &[Vec<&str>], is_strict: bool) -> bool {
+    let rows = Vec::from_iter(rows.iter().filter(|row| !row.is_empty()));
     let is_distinct = |names: &[&str]| names.iter().collect::<HashSet<_>>().len() == names.len();
     let heads: Vec<&str> = rows.iter().map(|row| row[0]).collect();
     let has_numeric_heads = heads.iter().any(|head| is_number(head));
@@ -194,19 +173,15 @@ pub(super) fn read(table: &Table<'_>, format: Format, first_row: usize) -> Resul
     let (mut listing, mut names) = (table.listing(format), Names::default());
     let mut heads = HashSet::default();
     let (is_sif, has_colons) = (format == Format::Sif, has_colons(table));
-    listing.layout.push(format!(
-        "a node{} and its neighbours on each line",
-        if is_sif { ", a relation" } else { "" }
-    ));
+    let relation = if is_sif { ", a relation" } else { "" };
+    listing.layout.push(format!("a node{relation} and its neighbours on each line"));
     for row in table.rows_from(first_row) {
         let row = row?;
         let members = members(&row, has_colons && !is_sif);
         let (node, neighbours) = match (&members[..], is_sif) {
             ([_, _], true) => {
-                return Err(row.error(format!(
-                    "expected a node, a relation and a node, got {}",
-                    row.quoted()
-                )));
+                let expected = "expected a node, a relation and a node";
+                return Err(row.error(format!("{expected}, got {}", row.quoted())));
             }
             ([node, relation, neighbours @ ..], true) => {
                 listing.relations.enter(relation, None);

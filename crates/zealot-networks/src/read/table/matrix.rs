@@ -41,7 +41,7 @@ pub(super) fn readings<'a>(table: &'a Table<'a>, is_contested: bool) -> Vec<Read
     }
     if options.format == Some(Format::Matrix) && !options.two_mode && best < Some(Fit::Plain) {
         let shape = judge.apparent_shape();
-        readings.push(reading(Fit::Plain, Box::new(move || shape.read_in_order(false))));
+        readings.push(reading(Fit::Plain, move || shape.read_in_order(false)));
     }
     readings
 }
@@ -58,14 +58,8 @@ fn titles(table: &Table<'_>) -> usize {
     table.sample.iter().take_while(is_title).count()
 }
 
-fn reading<'a>(fit: Fit, read: Box<dyn FnOnce() -> Result<Listing> + 'a>) -> Reading<'a> {
-    Reading {
-        fit,
-        doubt: None,
-        what: "a matrix".into(),
-        settings: vec![Setting::Format(Format::Matrix)],
-        read,
-    }
+fn reading<'a>(fit: Fit, read: impl FnOnce() -> Result<Listing> + 'a) -> Reading<'a> {
+    Reading::new((fit, "a matrix"), vec![Setting::Format(Format::Matrix)], read)
 }
 
 /// Whether these can be the names of nodes.
@@ -110,11 +104,8 @@ impl<'a> Judge<'a> {
         let (top, width) = (titles(table), table.width_from(0));
         let body = table.sample.get(top + 1..).filter(|body| !body.is_empty())?;
         let is_text = |&column: &usize| {
-            let fields = body
-                .iter()
-                .take(HEADER_ROWS)
-                .map(|row| row.get(column))
-                .filter(|field| !field.is_empty());
+            let fields = body.iter().take(HEADER_ROWS).map(|row| row.get(column));
+            let fields = fields.filter(|field| !field.is_empty());
             HALF.is_passed(fields.clone().filter(|field| !is_cell(field)).count(), fields.count())
         };
         let text_columns = (0..width).filter(is_text).take(HEADER_ROWS).collect();
@@ -199,32 +190,23 @@ impl<'a> Judge<'a> {
             && NEARLY_ALL.is_met(matched.len(), beside.len())
             && NEARLY_ALL.is_met(good, all);
         let shape = shape.clone();
-        is_matrix.then(|| reading(Fit::Evident, Box::new(move || shape.read_by_name())))
+        is_matrix.then(|| reading(Fit::Evident, move || shape.read_by_name()))
     }
 
     /// Whether the shape is a square of entries, with only names round it.
     fn is_well_formed(&self, shape: &Shape<'a>, sides: &[Vec<String>]) -> bool {
-        if !self.is_square(shape)
-            || self.text_columns.iter().any(|&column| Some(column) != shape.name_column)
-        {
+        let has_stray_text = self.text_columns.iter().any(|&at| Some(at) != shape.name_column);
+        if !self.is_square(shape) || has_stray_text {
             return false;
         }
-        let (first_row, first_column) = (&shape.body()[0], shape.columns[0]);
+        let (top, corner) = (&self.table.sample[self.top], shape.columns[0]);
         // An empty corner belongs to a header, unless the whole diagonal is empty.
-        let is_corner_explained = !self.table.sample[self.top].get(first_column).is_empty()
-            || shape.name_column.is_some()
-            || {
-                let mut diagonal =
-                    shape.body().iter().zip(&shape.columns).map(|(row, &column)| row.get(column));
-                sides.is_empty()
-                    && diagonal.all(str::is_empty)
-                    && !are_placeholders(
-                        first_row.fields.get(first_column + 1..).unwrap_or_default(),
-                    )
-            };
-        is_corner_explained
+        let is_hollow = sides.is_empty()
+            && shape.body().iter().zip(&shape.columns).all(|(row, &at)| row.get(at).is_empty())
+            && !are_placeholders(top.fields.get(corner + 1..).unwrap_or_default());
+        (!top.get(corner).is_empty() || shape.name_column.is_some() || is_hollow)
             && sides.iter().all(|names| are_names(names))
-            && shape.columns.iter().all(|&column| is_cell(first_row.get(column)))
+            && shape.columns.iter().all(|&column| is_cell(shape.body()[0].get(column)))
     }
 
     /// A square whose names prove nothing, so that its entries must.
@@ -262,7 +244,7 @@ impl<'a> Judge<'a> {
             _ if is_hollow || is_symmetric && !self.is_contested => Fit::Plain,
             _ => Fit::Possible,
         };
-        Some(reading(fit, Box::new(|| listing)))
+        Some(reading(fit, || listing))
     }
 
     /// Whether the first column under the top row counts the rows, or exceeds all others.
@@ -320,16 +302,9 @@ impl<'a> Judge<'a> {
             _ => return None,
         };
         let mut settings = Vec::from_iter((!options.two_mode).then_some(Setting::TwoMode));
-        settings.extend(
-            (self.is_contested || options.two_mode).then_some(Setting::Format(Format::Matrix)),
-        );
-        let what = "a two-mode matrix".into();
-        Some(Reading {
-            fit,
-            doubt: None,
-            what,
-            settings,
-            read: Box::new(move || shape.read_in_order(true)),
-        })
+        if self.is_contested || options.two_mode {
+            settings.push(Setting::Format(Format::Matrix));
+        }
+        Some(Reading::new((fit, "a two-mode matrix"), settings, move || shape.read_in_order(true)))
     }
 }

@@ -42,13 +42,9 @@ pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
         format!("each row may list whom its {} names, or be one link{tidy}", quoted(&names[0]));
     let doubt = table.sample[header.first_row].error(cause);
     let otherwise = doubt.clone();
-    Some(Reading {
-        fit: Fit::Likely,
-        doubt: Some(doubt),
-        what: "an adjacency list".into(),
-        settings: vec![Setting::Format(Format::AdjacencyList), Setting::Header(true)],
-        read: Box::new(move || {
-            if is_bare { lists::read(table, Format::AdjacencyList, 1) } else { Err(otherwise) }
-        }),
-    })
+    let read =
+        move || if is_bare { lists::read(table, Format::AdjacencyList, 1) } else { Err(otherwise) };
+    let settings = vec![Setting::Format(Format::AdjacencyList), Setting::Header(true)];
+    let reading = Reading::new((Fit::Likely, "an adjacency list"), settings, read);
+    Some(Reading { doubt: Some(doubt), ..reading })
 }

@@ -31,6 +31,16 @@ pub(super) struct Reading<'a> {
     pub(super) read: Box<dyn FnOnce() -> Result<Listing> + 'a>,
 }
 
+impl<'a> Reading<'a> {
+    pub(super) fn new(
+        (fit, what): (Fit, &str),
+        settings: Vec<Setting>,
+        read: impl FnOnce() -> Result<Listing> + 'a,
+    ) -> Self {
+        Self { fit, doubt: None, what: what.into(), settings, read: Box::new(read) }
+    }
+}
+
 /// Reads the one clear fit, or else fails with the readings that there are.
 pub(super) fn decide(mut readings: Vec<Reading<'_>>, options: &Options) -> Result<Listing> {
     readings.sort_by_key(|reading| std::cmp::Reverse(reading.fit));
