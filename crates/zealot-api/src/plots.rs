@@ -152,12 +152,13 @@ pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> Stri
         .iter()
         .zip(shares)
         .map(|(&node, &share)| (label(&network.name(node)), share, colour(node)));
-    let panels = [
-        panel("opinion $x$", &(0..nodes).collect_vec(), &path.states),
-        panel("signal $u$", drivers, &path.signals),
-    ];
-    let sheet = Sheet::new().legend(keys).row(panels).row([share_bars(bars, "drivers")]);
-    sheet.to_svg("Opinions, signals and shares of the energy")
+    let sheet = Sheet::new().legend(keys);
+    let opinions = panel("opinion $x$", &(0..nodes).collect_vec(), &path.states);
+    if drivers.is_empty() {
+        return sheet.row([opinions]).to_svg("Opinions with no signal");
+    }
+    let sheet = sheet.row([opinions, panel("signal $u$", drivers, &path.signals)]);
+    sheet.row([share_bars(bars, "drivers")]).to_svg("Opinions, signals and shares of the energy")
 }
 
 /// The same for a plain linear system, whose path may have no samples.

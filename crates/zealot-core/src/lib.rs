@@ -30,6 +30,7 @@ mod model;
 mod pose;
 mod solution;
 mod solver;
+mod trajectory;
 
 // Any linear system.
 pub mod linear;
@@ -42,7 +43,8 @@ pub use error::Error;
 pub use linear::LinearSystem;
 pub use model::{Dynamics, Model, Rival, Target};
 pub use obstacle::{Cause, Obstacle};
-pub use solution::{Belief, Parabola, Request, Solution, TradeoffPoint, Trajectory};
+pub use solution::{Belief, Parabola, Request, Solution, TradeoffPoint};
 pub use solver::{Solver, free_evolution};
+pub use trajectory::{FinalOpinions, Trajectory};
 pub use zealot_linear::{Accuracy, Limit, Method, Progress, Settings};
 pub use zealot_numbers::Interrupter;

@@ -10,10 +10,11 @@ use crate::error::Error;
 /// How opinions change, and for how long they are steered.
 ///
 /// Node i hears node j with the weight aᵢⱼ. Zealot k has the belief zₖ, and bᵢₖ is 1 where it pulls.
+/// sᵢ is the node's [stubbornness](Model::stubborn).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Dynamics {
-    /// dxᵢ/dt = Σⱼ (aᵢⱼ xⱼ − |aᵢⱼ| xᵢ) − δ xᵢ + Σₖ zₖ bᵢₖ + uᵢ.
+    /// dxᵢ/dt = Σⱼ (aᵢⱼ xⱼ − |aᵢⱼ| xᵢ) − δ xᵢ + sᵢ (xᵢ(0) − xᵢ) + Σₖ zₖ bᵢₖ + uᵢ.
     #[non_exhaustive]
     Continuous {
         /// The final time t_f.
@@ -21,8 +22,8 @@ pub enum Dynamics {
         /// The rate δ at which an opinion fades.
         delta: f64,
     },
-    /// xᵢ(τ+1) = (Σⱼ aᵢⱼ xⱼ + Σₖ zₖ bᵢₖ) / (Σⱼ |aᵢⱼ| + Σₖ bᵢₖ) + uᵢ. A node that hears nobody keeps
-    /// its opinion.
+    /// xᵢ(τ+1) = (Σⱼ aᵢⱼ xⱼ + sᵢ xᵢ(0) + Σₖ zₖ bᵢₖ) / (Σⱼ |aᵢⱼ| + sᵢ + Σₖ bᵢₖ) + uᵢ. A node that hears
+    /// nobody keeps its opinion.
     #[non_exhaustive]
     Conformity {
         /// The number of rounds T_f.
@@ -44,7 +45,7 @@ impl Dynamics {
         Self::Conformity { rounds }
     }
 
-    pub(crate) fn validate(&self, network: &Network) -> Result<(), Error> {
+    fn validate(&self, network: &Network, stubbornness: &[f64]) -> Result<(), Error> {
         if let Some((least, greatest)) = network.weight_range() {
             check_magnitude("weight", least)?;
             check_magnitude("weight", greatest)?;
@@ -63,7 +64,10 @@ impl Dynamics {
             Self::Conformity { rounds: 0 } => Err(Error::argument("horizon", "1 round or more", 0)),
             Self::Conformity { rounds } => {
                 Limit::check_count("rounds", rounds, Self::MAX_ROUNDS)?;
-                match (0..network.node_count()).find(|&node| network.degree(node) == 0) {
+                let has_no_mean = |&node: &usize| {
+                    network.degree(node) == 0 && stubbornness.get(node).is_none_or(|&s| s == 0.0)
+                };
+                match (0..network.node_count()).find(has_no_mean) {
                     Some(node) => Err(Error::IsolatedNode { name: network.name(node).into() }),
                     None => Ok(()),
                 }
@@ -112,10 +116,14 @@ pub struct Model {
     pub dynamics: Dynamics,
     /// The opinion c that the steered nodes must hold at the horizon.
     pub consensus: f64,
-    /// The indices of the nodes that take a control signal.
+    /// The indices of the nodes that take a control signal. With a [`Self::budget`] of 0 there need be
+    /// none, and a trajectory then shows where the opinions go by themselves.
     pub drivers: Vec<usize>,
     /// The first opinion of each node. With `None` all are 0.
     pub start: Option<Vec<f64>>,
+    /// The weight sᵢ ≥ 0 with which each node holds on to its first opinion, as in the model of
+    /// Friedkin and Johnsen. With `None` all are 0.
+    pub stubborn: Option<Vec<f64>>,
     /// What is steered.
     pub target: Target,
     /// The root mean square by which the steered opinions may miss the target.
@@ -131,8 +139,8 @@ impl Model {
     /// The paper's task: every opinion from 0 to exactly the consensus, with no rival. Set the
     /// other fields for another. [`Solver::new`](crate::Solver::new) checks it against a network.
     pub fn new(dynamics: Dynamics, consensus: f64, drivers: Vec<usize>) -> Self {
-        let (start, target, within, budget, rivals) = Default::default();
-        Self { dynamics, consensus, drivers, start, target, within, budget, rivals }
+        let (start, stubborn, target, within, budget, rivals) = Default::default();
+        Self { dynamics, consensus, drivers, start, stubborn, target, within, budget, rivals }
     }
 
     /// For a question that compares energies.
@@ -152,21 +160,22 @@ impl Model {
     }
 
     pub(crate) fn validate(&self, network: &Network) -> Result<(), Error> {
-        self.dynamics.validate(network)?;
+        let stubbornness = self.stubborn.as_deref().unwrap_or_default();
+        if self.stubborn.is_some() && stubbornness.len() != network.node_count() {
+            let expected = "one weight for each node";
+            return Err(Error::argument("stubborn", expected, stubbornness.len()));
+        }
+        stubbornness.iter().try_for_each(|&weight| check_bound("stubborn", Some(weight)))?;
+        self.dynamics.validate(network, stubbornness)?;
         check_magnitude("consensus", self.consensus)?;
-        for (name, nodes) in
-            [("drivers", Some(self.drivers.as_slice().into())), ("target", self.steered())]
-        {
-            match nodes.as_deref() {
-                Some([]) => {
-                    return Err(Error::argument(
-                        name,
-                        "at least one node",
-                        nodes.unwrap_or_default(),
-                    ));
-                }
-                nodes => check_nodes(name, nodes.unwrap_or_default(), network)?,
-            }
+        let none = |name| Err(Error::argument(name, "at least one node", [0; 0]));
+        if self.drivers.is_empty() && self.budget != Some(0.0) {
+            return none("drivers");
+        }
+        check_nodes("drivers", &self.drivers, network)?;
+        match self.steered().as_deref() {
+            Some([]) => return none("target"),
+            steered => check_nodes("target", steered.unwrap_or_default(), network)?,
         }
         if let Target::Opinions(opinions) = &self.target {
             opinions.iter().try_for_each(|pair| check_magnitude("target", pair.1))?;

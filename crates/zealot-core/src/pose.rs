@@ -1,7 +1,8 @@
 //! The one place where opinions become a linear problem, and its failures become errors.
 //!
 //! Nodes are states, drivers are inputs, and the steered opinions are outputs. Rivals are the fixed
-//! forcing. The influenced set is the disturbance, and the zealot's belief is its amplitude.
+//! forcing, and a stubborn node is anchored to its start. The influenced set is the disturbance, and
+//! the zealot's belief is its amplitude.
 
 use zealot_linear::{
     Allowance, Clock, Culprit, Failure, Form, Ports, Settings, Shortfall, StateMatrix, System, Task,
@@ -70,6 +71,7 @@ pub(crate) fn pose(network: &Network, model: &Model) -> (System, Endpoints) {
         }
     };
     let start = model.start.clone().unwrap_or_else(|| vec![0.0; nodes]);
+    let system = system.anchored(model.stubborn.as_deref().unwrap_or_default(), &start);
     let miss = model.within.filter(|&miss| miss > 0.0).map(Allowance::Miss);
     let endpoints =
         Endpoints { start, target, allowance: miss.or(model.budget.map(Allowance::Budget)) };

@@ -1,6 +1,6 @@
 //! What can be asked, and what comes back.
 
-use zealot_linear::{Accuracy, Amplitude, Answer, Method, Path, Question, Signal};
+use zealot_linear::{Accuracy, Amplitude, Answer, Method, Question};
 
 use crate::error::Error;
 use crate::model::check_magnitude;
@@ -193,57 +193,6 @@ impl TradeoffPoint {
             belief: answer.value_of(amplitude),
             miss,
             energy: answer.energies[0],
-            accuracy,
-            method,
-        }
-    }
-}
-
-/// The optimal signal, and the path that it drives.
-///
-/// Before they are rounded to `f64`, the states are within the tolerance times the largest opinion
-/// of the start and the target.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Trajectory {
-    /// The zealot's belief.
-    pub belief: f64,
-    /// The sample times, or the rounds from 0 to T_f.
-    pub times: Vec<f64>,
-    /// For each time, the opinion of every node.
-    pub states: Vec<Vec<f64>>,
-    /// For each time, the signal u* at every driver. Under conformity the last time has none.
-    pub signals: Vec<Vec<f64>>,
-    /// The energy of the whole signal.
-    pub energy: f64,
-    /// Under a [budget](crate::Model::budget), the root mean square by which it misses the target.
-    pub miss: Option<f64>,
-    /// Each driver's part of it, within the tolerance times the whole.
-    pub driver_energies: Vec<f64>,
-    /// As [`Solution::rank`].
-    pub rank: Option<usize>,
-    /// How far these numbers can be trusted.
-    pub accuracy: Accuracy,
-    /// The method that gave them.
-    pub method: Method,
-}
-
-impl Trajectory {
-    /// From the answer about one energy and its sampled signal.
-    pub(crate) fn new(amplitude: Amplitude, mut answer: Answer) -> Self {
-        let Signal { input_energies, path, .. } = answer.signals.remove(0);
-        let Path { times, states, signals, .. } = path.expect("it was asked for");
-        let Answer { rank, accuracy, method, .. } = answer;
-        let (belief, energy) = (answer.value_of(amplitude), answer.energies[0]);
-        Self {
-            belief,
-            times,
-            states,
-            signals,
-            energy,
-            miss: answer.misses.first().copied(),
-            driver_energies: input_energies,
-            rank,
             accuracy,
             method,
         }

@@ -1,12 +1,13 @@
 //! The entry point for opinions.
 
-use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, System, Task, tradeoffs};
+use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, Task, tradeoffs};
 use zealot_networks::Network;
 
 use crate::error::{Error, check_settings};
 use crate::model::{Dynamics, Model, check_nodes};
 use crate::pose::{Endpoints, pose, refusal};
-use crate::solution::{Belief, Request, Solution, TradeoffPoint, Trajectory};
+use crate::solution::{Belief, Request, Solution, TradeoffPoint};
+use crate::trajectory::Trajectory;
 
 /// Answers questions about one model on one network, and keeps what the answers share.
 ///
@@ -95,15 +96,37 @@ impl<'a> Solver<'a> {
         belief: Belief,
         samples: usize,
     ) -> Result<Trajectory, Error> {
+        let is_in_rounds = self.engine.system().clock == Clock::Discrete;
+        self.sampled_trajectory(influenced, belief, if is_in_rounds { usize::MAX } else { samples })
+    }
+
+    /// The same at no more than `samples` rounds too, which are evenly spread from 0 to T_f.
+    pub fn sampled_trajectory(
+        &self,
+        influenced: &[usize],
+        belief: Belief,
+        samples: usize,
+    ) -> Result<Trajectory, Error> {
+        if samples < 2 {
+            return Err(Error::argument("samples", "2 or more", samples));
+        }
         let (amplitude, times) =
-            (belief.amplitude()?, sample_times(self.engine.system(), samples)?);
-        let question = Question {
+            (belief.amplitude()?, self.engine.system().sample_times(samples, 1)?);
+        let mut question = Question {
             signals: vec![amplitude],
             times: Some(times),
             ..Question::energy(amplitude)
         };
+        // The miss would come with the energy, and may have faded past any relative error.
+        if self.model.drivers.is_empty() {
+            question.energies.clear();
+        }
         let answer = self.engine.answer(self.task(influenced)?, &question);
-        Ok(Trajectory::new(amplitude, answer.map_err(|failure| self.refusal(failure))?))
+        Ok(Trajectory::new(
+            &self.model,
+            amplitude,
+            answer.map_err(|failure| self.refusal(failure))?,
+        ))
     }
 
     /// The energy against the miss at each belief, whatever miss or budget the model has.
@@ -136,32 +159,23 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// `samples` even times up to the horizon, or every round.
-fn sample_times(system: &System, samples: usize) -> Result<Vec<f64>, Error> {
-    if system.clock == Clock::Continuous && samples < 2 {
-        return Err(Error::argument("samples", "2 or more", samples));
-    }
-    Ok(system.sample_times(samples, 1)?)
-}
-
 /// The path from `start` with no signal and no zealot, as pairs of a time and a state: `samples`
 /// of them in continuous time, or one for every round.
 ///
-/// It runs in double-double, so each state is right to the last digit of the largest opinion so far.
+/// Each state is right to the last digit of the largest opinion so far.
 pub fn free_evolution(
     network: &Network,
     dynamics: Dynamics,
     start: &[f64],
     samples: usize,
 ) -> Result<Vec<(f64, Vec<f64>)>, Error> {
-    let model = Model { start: Some(start.to_vec()), ..Model::new(dynamics, 0.0, vec![0]) };
-    model.validate(network)?;
-    // With no input and no disturbance, only Φ is computed.
-    let system = pose(network, &model).0.with_inputs(&[]).disturbed_at(&[]);
-    let (times, engine) =
-        (sample_times(&system, samples)?, Engine::new(system, Settings::default()));
-    let states = engine
-        .free_path(start, &times)
-        .map_err(|failure| refusal(network, &model, engine.settings(), failure))?;
-    Ok(times.into_iter().zip(states).collect())
+    let (start, budget) = (Some(start.to_vec()), Some(0.0));
+    let model = Model { start, budget, ..Model::new(dynamics, 0.0, Vec::new()) };
+    let mut solver = Solver::new(network, model, Settings::default())?;
+    // This is under the least tolerance that can be asked for.
+    let mut settings = Settings::default();
+    settings.tolerance = f64::EPSILON;
+    solver.engine = Engine::new(solver.engine.system().disturbed_at(&[]), settings);
+    let path = solver.trajectory(&[], Belief::Fixed(0.0), samples)?;
+    Ok(path.times.into_iter().zip(path.states).collect())
 }

@@ -134,11 +134,6 @@ impl Engine {
         self.dense.measure(measure)
     }
 
-    /// The states at these times with nothing acting, to the last digit of the largest so far.
-    pub fn free_path(&self, start: &[f64], times: &[f64]) -> Attempt<Vec<Vec<f64>>> {
-        paths::free_path(&*self.dense, &self.system, start, times)
-    }
-
     /// Whether [`Method::Sparse`] applies to the task.
     pub fn can_be_sparse(&self, task: Task<'_>) -> bool {
         self.methods(&[task], &Question::default()).any(|method| method.0.kind() == Method::Sparse)

@@ -66,6 +66,9 @@ impl Default for Settings {
 impl Settings {
     /// The most states for a dense method, which holds about ten N × N matrices.
     pub const MAX_DENSE_NODES: usize = 6000;
+    /// The most numbers in the paths of one answer.
+    #[doc(hidden)]
+    pub const MAX_PATH_VALUES: u64 = 50_000_000;
     /// Up to this many outputs, the sparse method meets a target exactly at any size.
     #[doc(hidden)]
     pub const FEW_OUTPUTS: usize = 64;

@@ -1,18 +1,20 @@
-//! The options that go beyond the paper's task: where opinions start and must end, and rivals.
+//! The options that go beyond the paper's task: where opinions start and must end, how stubborn
+//! they are, and rivals.
 
 use itertools::Itertools;
 use zealot_core::{Model, Rival, Target};
 use zealot_networks::read::Purpose;
-use zealot_options::{Kind, OptionType, Value, message, number, options};
+use zealot_options::{Kind, Message, OptionType, Value, message, number, options};
 
 use super::nodes::{Directory, NodeSet};
 use super::opinions::{ByNode, Rows};
 use crate::error::{Error, Result};
 
-/// What was chosen in the tables of opinions, if there was a choice.
+/// What was chosen in the tables by node, if there was a choice.
 #[derive(Clone, Default)]
 pub(crate) struct TableLayouts {
     pub(super) start: String,
+    pub(super) stubborn: String,
     pub(super) target: String,
 }
 
@@ -22,6 +24,11 @@ options! {
         start: Option<ByNode>, shown "X|@FILE";
         /// The column of that table, by name or number
         start_column: Option<String>, requires "start";
+        /// The weight with which each node holds on to its first opinion, where a link has 1: one
+        /// number, or a table of node and weight [default: 0]
+        stubborn: Option<ByNode>, shown "X|@FILE";
+        /// The column of that table, by name or number
+        stubborn_column: Option<String>, requires "stubborn";
         /// A table of node and opinion, in place of the consensus; other nodes are free
         target: Option<ByNode>, shown "@FILE", conflicts &["consensus", "steered"];
         /// The column of that table, by name or number
@@ -64,8 +71,23 @@ impl Campaign {
         if let Some(start) = &self.start {
             let column = self.start_column.as_deref();
             let Rows { values, layout } = start.rows(Purpose::Start, column, directory)?;
-            (model.start, layouts.start) =
-                (Some(first_opinions(start, &values, directory)), layout);
+            let opinions = for_all_nodes(&values, start.title("start"), "start at 0", directory);
+            (model.start, layouts.start) = (Some(opinions), layout);
+        }
+        if let Some(stubborn) = &self.stubborn {
+            let column = self.stubborn_column.as_deref();
+            let Rows { values, layout } = stubborn.rows(Purpose::Stubborn, column, directory)?;
+            let negative = values.iter().find(|row| row.1 < 0.0);
+            if let Some(&(node, weight)) =
+                negative.filter(|_| !matches!(stubborn, ByNode::Uniform(_)))
+            {
+                let name = format!("{:?}", directory.input.network.name(node));
+                let cause = message!("expected 0 or more, got {} for the node {}", weight, name);
+                return Err(Error::argument("stubborn", cause));
+            }
+            let title = stubborn.title("stubborn");
+            let weights = for_all_nodes(&values, title, "are not stubborn", directory);
+            (model.stubborn, layouts.stubborn) = (Some(weights), layout);
         }
         model.target = match (&self.target, &self.steered[..]) {
             (Some(ByNode::Uniform(_)), _) => {
@@ -97,20 +119,27 @@ impl Campaign {
     }
 }
 
-/// One for each node, and 0 for those that were left out.
-fn first_opinions(start: &ByNode, rows: &[(usize, f64)], directory: &Directory<'_>) -> Vec<f64> {
+/// A number for each node, and 0 for those that the table of this `title` left out. A notice says
+/// what that means for them.
+fn for_all_nodes(
+    rows: &[(usize, f64)],
+    title: Message,
+    meaning: &str,
+    directory: &Directory<'_>,
+) -> Vec<f64> {
     let (input, nodes) = (directory.input, directory.input.network.node_count());
-    let mut opinions = vec![None; nodes];
-    rows.iter().for_each(|&(node, opinion)| opinions[node] = Some(opinion));
-    let missing = opinions.iter().positions(Option::is_none).collect_vec();
+    let mut values = vec![None; nodes];
+    rows.iter().for_each(|&(node, value)| values[node] = Some(value));
+    let missing = values.iter().positions(Option::is_none).collect_vec();
     if !missing.is_empty() {
         directory.observer.notice(message!(
-            "{} leaves out {} of {} nodes, which start at 0, such as {}",
-            start.title("start"),
+            "{} leaves out {} of {} nodes, which {}, such as {}",
+            title,
             missing.len(),
             nodes,
+            meaning,
             input.names(&missing).take(3).join(", ")
         ));
     }
-    opinions.into_iter().map(Option::unwrap_or_default).collect()
+    values.into_iter().map(Option::unwrap_or_default).collect()
 }

@@ -32,7 +32,7 @@ options! {
         consensus: f64 = "5", shown "C";
         /// The rate at which an opinion fades in continuous time
         delta: f64 = "0.25", shown "RATE";
-        /// The nodes that take a signal, or auto for a small set that works
+        /// The nodes that take a signal, auto for a small set that works, or none in a trajectory
         drivers: Vec<NodeSet> = "all", shown "NODES";
         /// The relative error allowed in each result, 1e-15 to 1e-2
         tolerance: f64 = "1e-8", shown "ERROR";
@@ -112,7 +112,24 @@ impl ModelOptions {
         Ok(Dynamics::conformity(horizon as u64))
     }
 
+    /// For a question about what a signal costs.
     pub(crate) fn task(
+        &self,
+        input: Arc<Input>,
+        influence: &Influence,
+        observer: &Observer,
+    ) -> Result<Task> {
+        let task = self.task_with_any_drivers(input, influence, observer)?;
+        let cause = "this question needs a driver; \
+                     `zealot trajectory drivers none` shows where opinions go with no signal";
+        match task.model.drivers[..] {
+            [] => Err(Error::argument("drivers", message!(cause))),
+            _ => Ok(task),
+        }
+    }
+
+    /// There may be none.
+    pub(crate) fn task_with_any_drivers(
         &self,
         input: Arc<Input>,
         influence: &Influence,
@@ -122,10 +139,11 @@ impl ModelOptions {
         let directory = Directory::new(&input, self.random.seed, observer);
         let influenced = directory.select("influenced", &influence.influenced)?;
         let tables = self.campaign.apply(&mut model, &directory)?;
-        model.drivers = match directory.is_word(&self.drivers, "auto") {
-            true => model.find_drivers(&input.network, &influenced)?.drivers,
-            false => directory.select("drivers", &self.drivers)?,
-        };
+        if directory.is_word(&self.drivers, "auto") {
+            model.drivers = model.find_drivers(&input.network, &influenced)?.drivers;
+        } else if !directory.is_none(&self.drivers) {
+            model.drivers = directory.select("drivers", &self.drivers)?;
+        }
         drop(directory);
         let mut settings = Settings::default();
         (settings.tolerance, settings.max_work) = (self.tolerance, self.max_work);

@@ -87,6 +87,18 @@ impl<'a> Directory<'a> {
         is_word
     }
 
+    /// Whether the sets are the word `none`. It yields to a node of that name, so that no
+    /// command changes its meaning.
+    pub(super) fn is_none(&self, sets: &[NodeSet]) -> bool {
+        let is_word = matches!(sets, [NodeSet::Typed(text)] if text == "none");
+        let is_node = is_word && self.input.format != GENERATED && self.find("none").is_some();
+        if is_node {
+            let cause = "none was taken for the node of that name; `budget` 0 gives no signal";
+            self.observer.notice(message!(cause));
+        }
+        is_word && !is_node
+    }
+
     /// Says so if such a word is also a name.
     fn mention_namesake(&self, word: &str) {
         let network = &self.input.network;

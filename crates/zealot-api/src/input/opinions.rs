@@ -56,7 +56,11 @@ impl ByNode {
         column: Option<&str>,
         directory: &Directory<'_>,
     ) -> Result<Rows> {
-        let option = if purpose == Purpose::Target { "target" } else { "start" };
+        let option = match purpose {
+            Purpose::Target => "target",
+            Purpose::Stubborn => "stubborn",
+            _ => "start",
+        };
         let plain = |values| Rows { values, layout: String::new() };
         let rows = match self {
             Self::File(path) => read(path, (purpose, option), column, directory)

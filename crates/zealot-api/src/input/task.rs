@@ -60,6 +60,10 @@ impl Task {
         self.time().2.is_none()
     }
 
+    pub(crate) fn rounds(&self) -> Option<usize> {
+        self.is_in_rounds().then_some(self.time().1 as usize)
+    }
+
     /// Whether the target must be met with no miss.
     pub(crate) fn is_exact(&self) -> bool {
         self.model.within.is_none_or(|miss| miss == 0.0) && self.model.budget.is_none()
@@ -84,11 +88,6 @@ impl Task {
         }
     }
 
-    /// The least and the greatest first opinion.
-    fn start_range(&self) -> (f64, f64) {
-        self.model.start.iter().flatten().copied().minmax().into_option().unwrap_or_default()
-    }
-
     /// The model as it was understood.
     pub(crate) fn data(&self) -> Data<'_> {
         let (network, model, (dynamics, horizon, delta)) =
@@ -96,9 +95,9 @@ impl Task {
         let set = |nodes: &[usize]| {
             if nodes.len() == network.node_count() { "all".into() } else { Data::nodes(nodes) }
         };
-        let start = match self.start_range() {
+        let by_node = |values: &Option<Vec<f64>>| match range(values.iter().flatten()) {
             (least, most) if least == most => least.into(),
-            _ => Data::ByNode(model.start.iter().flatten().copied().enumerate().collect()),
+            _ => Data::ByNode(values.iter().flatten().copied().enumerate().collect()),
         };
         let (steered, target) = match &model.target {
             Target::Opinions(opinions) => (
@@ -117,14 +116,16 @@ impl Task {
             "directed": network.is_directed(),
             "signed": network.has_negative_links(),
             "dynamics": dynamics,
-            "horizon": if self.is_in_rounds() { Data::Count(horizon as usize) } else { horizon.into() },
+            "horizon": self.rounds().map_or(horizon.into(), Data::Count),
             "consensus": target.is_none().then_some(model.consensus),
             "delta": delta,
             "drivers": set(&model.drivers),
             "influenced": set(&self.influenced),
             "rivals": model.rivals.iter().map(rival).collect::<Data<'_>>(),
-            "start": start,
+            "start": by_node(&model.start),
             "start_layout": self.tables.start.as_str(),
+            "stubborn": by_node(&model.stubborn),
+            "stubborn_layout": self.tables.stubborn.as_str(),
             "steered": steered,
             "target": target,
             "target_layout": self.tables.target.as_str(),
@@ -137,6 +138,7 @@ impl Task {
     /// A set of nodes for people.
     pub(crate) fn named(&self, nodes: &[usize]) -> String {
         match nodes.len() {
+            0 => "none".into(),
             count if count == self.input.network.node_count() => "all".into(),
             count if count > NAMED => {
                 format!("{} and {} more", list(self.input.names(&nodes[..NAMED])), count - NAMED)
@@ -152,18 +154,14 @@ impl Task {
         let time = delta.map_or(format!("{horizon} rounds"), |delta| {
             format!("horizon {horizon}, delta {}", rounded(delta))
         });
-        let span = |(least, most): (f64, f64)| {
-            if least == most {
-                rounded(least)
-            } else {
-                format!("{} to {}", rounded(least), rounded(most))
-            }
+        let span = |values: &[f64]| match range(values) {
+            (least, most) if least == most => rounded(least),
+            (least, most) => format!("{} to {}", rounded(least), rounded(most)),
         };
         let (aim, steered) = match &model.target {
             Target::Opinions(opinions) => {
                 let (nodes, values): (Vec<usize>, Vec<f64>) = opinions.iter().copied().unzip();
-                let range = values.into_iter().minmax().into_option().unwrap_or_default();
-                (format!("target {}", span(range)), Some(self.named(&nodes)))
+                (format!("target {}", span(&values)), Some(self.named(&nodes)))
             }
             target => (
                 format!("consensus {}", rounded(model.consensus)),
@@ -176,10 +174,11 @@ impl Task {
         };
         let within = model.within.map(|miss| format!(" within {}", rounded(miss)));
         let budget = model.budget.map(|energy| format!(", budget {}", rounded(energy)));
-        let within = within.or(budget).unwrap_or_default();
+        let within = within.or(budget).filter(|_| !model.drivers.is_empty()).unwrap_or_default();
         let layouts = [
             ("Layout", &self.input.layout),
             ("Start from", &self.tables.start),
+            ("Stubborn from", &self.tables.stubborn),
             ("Target from", &self.tables.target),
         ];
         let mut facts = vec![("Network", self.input.summary())];
@@ -190,7 +189,8 @@ impl Task {
                 .map(|(label, layout)| (label, layout.clone())),
         );
         facts.push(("Model", format!("{dynamics}, {time}, {aim}{within}")));
-        facts.extend(model.start.as_ref().map(|_| ("First opinions", span(self.start_range()))));
+        facts.extend(model.start.as_ref().map(|start| ("First opinions", span(start))));
+        facts.extend(model.stubborn.as_ref().map(|weights| ("Stubbornness", span(weights))));
         facts.extend(steered.map(|steered| ("Steered", steered)));
         facts.push(("Drivers", self.named(&model.drivers)));
         facts.extend(
@@ -202,4 +202,9 @@ impl Task {
         facts.extend(model.rivals.iter().map(rival));
         facts
     }
+}
+
+/// The least and the greatest, or 0 if there is none.
+fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> (f64, f64) {
+    values.into_iter().copied().minmax().into_option().unwrap_or_default()
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use zealot_core::{Belief, Request};
+use zealot_core::{Belief, FinalOpinions, Model, Request, Settings};
 use zealot_options::{Spelling, message, options, rounded};
 
 use super::shared::{SHOWN, held_belief, mention_rank};
@@ -20,7 +20,7 @@ options! {
     pub struct Trajectory in "" {
         /// The zealot's belief: one number, or optimal
         belief: Option<HeldBelief>, shown "Z";
-        /// The number of even times in continuous time [default: 100, or 500 for a plot alone]
+        /// The number of even times [default: 100, 500 for a plot alone, or every round]
         samples: Option<usize>, shown "N";
         /// Also give the length of the trajectory
         length: bool;
@@ -36,11 +36,16 @@ options! {
 
 impl Question for Trajectory {
     fn ask(&self, input: Arc<Input>, form: Form, observer: &Observer) -> Result<Box<dyn Report>> {
-        let task = self.budget.on(self.model.task(input, &self.influence, observer)?);
-        ensure!(
-            self.samples.is_none() || !task.is_in_rounds(),
-            "`samples` is for continuous time; under conformity every round is given"
-        );
+        let mut task =
+            self.budget.on(self.model.task_with_any_drivers(input, &self.influence, observer)?);
+        if task.model.drivers.is_empty() {
+            let Model { within, budget, .. } = &mut task.model;
+            if within.take().or(budget.replace(0.0)).is_some() {
+                task.notice(message!(
+                    "with no driver, an allowed miss or a budget changes nothing"
+                ));
+            }
+        }
         let belief = held_belief(&task, self.belief);
         advised(task, Asked::Energy, &|task| self.report(task, belief, form))
     }
@@ -51,19 +56,28 @@ impl Question for Trajectory {
 }
 
 impl Trajectory {
-    fn report(&self, task: Task, belief: Belief, form: Form) -> Result<Box<dyn Report>> {
-        let solver = task.solver()?;
+    /// Those that were asked for, or else the usual number as far as a path can hold them.
+    fn samples(&self, task: &Task, form: Form) -> usize {
         let is_only_drawn = self.plot.is_some() && form == Form::Text;
         let usual = if is_only_drawn { 500 } else { Request::LENGTH_SAMPLES };
-        let mut path =
-            solver.trajectory(&task.influenced, belief, self.samples.unwrap_or(usual))?;
+        let usual = task.rounds().map_or(usual, |rounds| rounds.saturating_add(1));
+        let most = (Settings::MAX_PATH_VALUES as usize / task.input.network.node_count()).max(2);
+        if self.samples.is_none() && usual > most {
+            task.notice(message!("the path is given at {} times, as no more can be held", most));
+        }
+        self.samples.unwrap_or(usual.min(most))
+    }
+
+    fn report(&self, task: Task, belief: Belief, form: Form) -> Result<Box<dyn Report>> {
+        let (solver, samples) = (task.solver()?, self.samples(&task, form));
+        let mut path = solver.sampled_trajectory(&task.influenced, belief, samples)?;
         mention_rank(&task, path.rank);
         let measured = self
             .length
             .then(|| solver.solve(&task.influenced, &Request::default().lengths([belief]).bare()))
             .transpose()?;
         let alone = || solver.solve(&[], &Request::default().energies([Belief::Fixed(0.0)]).bare());
-        let baseline = task.model.budget.map(|_| alone()).transpose()?;
+        let baseline = path.miss.map(|_| alone()).transpose()?;
         path.accuracy = measured
             .iter()
             .chain(&baseline)
@@ -104,6 +118,12 @@ impl Answer {
     }
 }
 
+/// Without the digits that an absolute error leaves open.
+fn known_digits(value: f64, error: f64) -> String {
+    let decimals = (value.abs() / error).log10().clamp(0.0, 9.0) as usize;
+    rounded(format!("{value:.decimals$e}").parse().unwrap_or(value))
+}
+
 impl Report for Answer {
     fn text(&self, spelling: Spelling) -> String {
         let Self { task, path, length, .. } = self;
@@ -112,7 +132,8 @@ impl Report for Answer {
         let (least, most, times) = (rounded(least), rounded(most), path.times.len());
         let mut facts = task.facts();
         facts.extend(self.belief().map(|belief| ("Belief", rounded(belief))));
-        facts.push(("Energy", rounded(path.energy)));
+        let has_drivers = !task.model.drivers.is_empty();
+        facts.extend(has_drivers.then(|| ("Energy", rounded(path.energy))));
         facts.extend(path.miss.map(|miss| ("Miss", rounded(miss))));
         facts.extend(self.no_zealot_miss.map(|miss| ("No-zealot miss", rounded(miss))));
         facts.extend(length.map(|length| ("Length", rounded(length))));
@@ -121,7 +142,13 @@ impl Report for Answer {
             message!("{} to {} at {} times, which `format csv` lists", least, most, times)
                 .spelt(spelling),
         ));
+        let FinalOpinions { mean, deviation, miss, error, .. } = path.final_opinions;
+        let [mean, deviation, miss] = [mean, deviation, miss].map(|x| known_digits(x, error));
+        facts.push(("At the end", format!("mean {mean}, deviation {deviation}, miss {miss}")));
         facts.push(summary::accuracy_line(path.accuracy));
+        if !has_drivers {
+            return summary::facts(facts);
+        }
         let by_share = self.drivers().sorted_by(|a, b| b.1.total_cmp(a.1));
         let cells = by_share.map(|(&node, &energy, share)| {
             vec![
@@ -136,6 +163,7 @@ impl Report for Answer {
 
     fn data(&self) -> Data<'_> {
         let Self { task, path, .. } = self;
+        let FinalOpinions { mean, deviation, miss, error, .. } = path.final_opinions;
         let driver = |(&node, &energy, &share): (&usize, &f64, &f64)| {
             record! { "node": Data::Node(node), "energy": energy, "share": share }
         };
@@ -145,6 +173,7 @@ impl Report for Answer {
             "miss": path.miss,
             "no_zealot_miss": self.no_zealot_miss,
             "length": self.length,
+            "final": record! { "mean": mean, "deviation": deviation, "miss": miss, "error": error },
             "drivers": self.drivers().map(driver).collect::<Data<'_>>(),
             "nodes": (0..task.input.network.node_count()).map(Data::Node).collect::<Data<'_>>(),
             "times": Data::Vector(&path.times),

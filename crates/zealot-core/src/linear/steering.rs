@@ -101,7 +101,7 @@ impl LinearSystem {
         &self,
         Answer { energies, mut signals, rank, accuracy, method, .. }: Answer,
     ) -> Transition {
-        let Signal { energy, input_energies, mut path } = signals.remove(0);
+        let Signal { energy, input_energies, mut path, .. } = signals.remove(0);
         let energy = energies.first().copied().unwrap_or(energy);
         let of_all_inputs = |values: Vec<f64>| match values.len() == self.places.len() {
             true => values,

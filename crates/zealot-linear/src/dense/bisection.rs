@@ -146,10 +146,6 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         if is_joined || self.nodes[self.nodes.len() - 1].samples > 1 { 48 } else { 16 }
     }
 
-    fn roundings(&self) -> f64 {
-        self.nodes[self.sample].flow.error.gramian
-    }
-
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
         let ((mut all, ends), root) =
             (Bisection::of_paths(self, paths, true), self.nodes.len() - 1);

@@ -34,7 +34,7 @@ pub(super) struct EndpointMap<T> {
     /// The error of a gap against its envelope, and for each unit of the largest entry of the start.
     relative: Size,
     per_unit: Size,
-    /// T times the largest entry of f.
+    /// T times the largest entry of R⁻¹f.
     forcing_size: Size,
     /// ‖W‖, ‖Q‖ and T ‖S‖
     gramian_norm: Size,
@@ -53,12 +53,8 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn new(reachability: &Arc<Reachability>, precision: Precision) -> Attempt<Self> {
         let (system, rounding) = (&reachability.system, precision.rounding());
         let (size, is_positive) = (system.states(), system.is_positive());
-        let mut forcings = Matrix::<T>::zeros(size, 3);
-        for &(state, value) in &system.forcing {
-            let value = T::at(value, precision) - T::of(system.equilibrium);
-            forcings[(state, GROSS)] = value.magnitude() + &forcings[(state, GROSS)];
-            forcings[(state, NET)] = value + &forcings[(state, NET)];
-        }
+        let [net, gross] = system.forcing_from::<T>(system.equilibrium, precision);
+        let mut forcings = Matrix::from_entries(size, [net, gross, vec![T::zero(); size]].concat());
         system
             .only_disturbed
             .iter()
@@ -96,8 +92,7 @@ impl<T: Scalar> EndpointMap<T> {
         let gain = flow.error.hump * (Size::ONE + output_norm);
         let time = Size::ONE + tree.leaf_length + gramian_norm;
         error.floor = error.floor + precision.tiny() * gain.squared() * time;
-        let largest_forcing =
-            forcings.column(GROSS).iter().map(T::size).fold(Size::ZERO, Size::max);
+        let largest_forcing = Size::of_largest(system.forcing_rates(system.equilibrium));
         Ok(Self {
             reachability: reachability.clone(),
             output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),

@@ -139,7 +139,7 @@ fn least_bits(system: &System, rank: usize) -> f64 {
         // By Cayley's transform, with both ends of the spectrum remembered for all the steps.
         4.0 * horizon.powi(2)
     } else {
-        let fading = matrix.laplacian_decay().unwrap_or(0.0).max(0.0);
+        let fading = matrix.least_fading().max(0.0);
         1.0 + 2.0 * Rates::of(system).fastest() * horizon.min(fading.recip())
     };
     // Scaling by the diagonal takes away all but the 5 bits of a Hilbert matrix.

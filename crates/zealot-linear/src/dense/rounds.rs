@@ -67,10 +67,6 @@ impl<T: Scalar, const WIDTH: usize> Propagator<T> for Rounds<T, WIDTH> {
         WIDTH
     }
 
-    fn roundings(&self) -> f64 {
-        self.steps as f64
-    }
-
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>) {
         let bundle = Bundle::new(self, paths);
         Self::quickly(

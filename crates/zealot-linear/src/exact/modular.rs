@@ -23,7 +23,7 @@ impl ModularSystem {
         let (links, own) =
             (system.matrix.links.rows().flatten().map(|link| link.1), &system.matrix.own);
         let is_uniform = own.iter().all(|&entry| entry == own[0]);
-        let own = own.iter().copied().filter(|_| !is_uniform);
+        let own = own.iter().filter(|_| !is_uniform).chain(&system.matrix.anchors).copied();
         Radix::distinct_for(
             links.chain(own).chain(system.inputs.gains()).chain(system.outputs.gains()),
         )

@@ -20,6 +20,8 @@ pub(super) struct Witness {
     radix: Radix,
     /// What the system's forcing adds to the test, which is 0 for a gap in the subspace.
     of_forcing: u32,
+    /// The same for the anchors, which count with the start.
+    of_anchors: u32,
     /// What a unit of forcing, or of the start, at each state takes from it.
     on_forcing: Vec<u32>,
     on_start: Vec<u32>,
@@ -72,15 +74,21 @@ impl Witness {
         let forcing =
             system.forcing.iter().map(|&(state, value)| (on_forcing[state], modular.of(value)));
         let of_forcing = field.negate(field.dot(forcing));
-        Self { field, radix: modular.radix, of_forcing, on_forcing, on_start, normal }
+        let anchors = itertools::izip!(&on_forcing, &system.matrix.anchors, &system.anchor_values)
+            .map(|(&on, &weight, &value)| {
+                (field.multiply(on, modular.of(weight)), modular.of(value))
+            });
+        let of_anchors = field.negate(field.dot(anchors));
+        Self { field, radix: modular.radix, of_forcing, of_anchors, on_forcing, on_start, normal }
     }
 
     /// What each part of the task adds to the test, but for its disturbance.
     pub(super) fn terms(&self, task: Task<'_>) -> GapTerms {
         let weighed = |weights, values| self.field.weighed(weights, values, self.radix);
+        let of_start = self.field.negate(weighed(&self.on_start, task.start));
         [
             (Culprit::Forcing, self.of_forcing),
-            (Culprit::Start, self.field.negate(weighed(&self.on_start, task.start))),
+            (Culprit::Start, self.field.add(of_start, self.of_anchors)),
             (Culprit::Target, weighed(&self.normal, task.target)),
         ]
     }

@@ -74,21 +74,17 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
     pub(crate) fn gap(&self, task: &Task<'_>) -> OutputVector<T> {
         let Self { system, operator, series: [of_start, of_forcing], gains, errors, .. } = self;
         let centred = |&value: &f64| T::of(value) - T::of(system.equilibrium);
-        let mut opposed = vec![T::zero(); system.states()];
-        system
-            .forcing
-            .iter()
-            .for_each(|(state, value)| opposed[*state] = opposed[*state] - centred(value));
+        let [net, gross] = system.forcing_from(system.equilibrium, operator.plan.precision);
         let [target, start] =
             [task.target, task.start].map(|all| all.iter().map(centred).collect_vec());
-        let opposed = operator.divided(opposed);
+        let opposed = operator.divided(net.into_iter().map(|term: T| -term).collect());
         let mut parts = vec![(&of_start[..], &start[..]), (of_forcing, &opposed)];
         parts.extend(self.whitening.as_deref().map(|series| (series, &target[..])));
         let mut values = operator.outputs_of(&parts);
         if self.whitening.is_none() {
             T::add_scaled(&mut values, &T::one(), &target);
         }
-        let sizes = izip!([&target, &start, &opposed], gains)
+        let sizes = izip!([&target, &start, &operator.divided(gross)], gains)
             .map(|(vector, &gain)| T::norm(vector) * gain)
             .collect_vec();
         // Along arcs one state may be heard by many, so the result can outgrow these bounds.

@@ -26,6 +26,8 @@ const SHARED_PASS: f64 = 0.4;
 /// How the Gramian is made small.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reduction {
+    /// M = 0
+    NoInputs,
     FewOutputs,
     /// W is a function of A, so L⁻¹d is one series.
     Whitening,
@@ -40,6 +42,8 @@ impl SeriesSystem {
         // With an allowance, each shift factors their Gramian again.
         let has_few = outputs.count() <= Settings::FEW_OUTPUTS / if is_exact { 1 } else { 4 };
         let suits = match reduction {
+            _ if inputs.count() == 0 => reduction == Reduction::NoInputs && !is_exact,
+            Reduction::NoInputs => false,
             Reduction::FewOutputs => has_few,
             _ if has_few => false,
             Reduction::Whitening => is_exact && outputs.is_identity() && self.steers_each_output(),
@@ -50,6 +54,7 @@ impl SeriesSystem {
         };
         let plan @ SeriesPlan { pass_work, .. } = suits.then(|| self.plan::<f64>())??;
         let (shared, passes) = match reduction {
+            Reduction::NoInputs => (pass_work, SHARED_PASS),
             Reduction::FewOutputs => ((outputs.count() + 1) as f64 * pass_work, SHARED_PASS),
             Reduction::Whitening => (0.0, plan.is_function.then_some(4.0)?),
             Reduction::Factor(depth) => (
@@ -69,10 +74,10 @@ pub(crate) struct Krylov {
 
 impl Krylov {
     /// One for each reduction, in the order in which to try them. They share their series.
-    pub(crate) fn all(system: &Arc<System>, settings: &Settings) -> [Self; 5] {
-        use Reduction::{Factor, FewOutputs, Projection, Whitening};
+    pub(crate) fn all(system: &Arc<System>, settings: &Settings) -> [Self; 6] {
+        use Reduction::{Factor, FewOutputs, NoInputs, Projection, Whitening};
         let series = Arc::new(SeriesSystem::new(system.clone(), settings.clone()));
-        [FewOutputs, Whitening, Projection, Factor(Depth::Shallow), Factor(Depth::Deep)]
+        [NoInputs, FewOutputs, Whitening, Projection, Factor(Depth::Shallow), Factor(Depth::Deep)]
             .map(|reduction| Self { series: series.clone(), reduction })
     }
 
@@ -80,6 +85,8 @@ impl Krylov {
     fn solve_alike<'a>(&'a self, batch: Batch<'a>) -> Attempt<Outcomes<'a>> {
         let series = &*self.series;
         match (self.reduction, batch.precision) {
+            (Reduction::NoInputs, Precision::DOUBLE) => series.with_no_inputs::<f64>(batch),
+            (Reduction::NoInputs, _) => series.with_no_inputs::<DoubleDouble>(batch),
             (Reduction::FewOutputs, Precision::DOUBLE) => series.by_whole::<f64>(batch),
             (Reduction::FewOutputs, _) => series.by_whole::<DoubleDouble>(batch),
             (Reduction::Whitening, _) => series.by_whitening(batch),

@@ -7,7 +7,7 @@ use super::expansion::Expansion;
 use crate::energy::GramianError;
 use crate::polynomial::{BLOCK, Basis, ROUNDING};
 use crate::spectral::saturation;
-use crate::{Form, Settings, System};
+use crate::{Settings, System};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
 const LINK_COST: f64 = 15.0;
@@ -34,21 +34,13 @@ impl SeriesPlan {
         // A residual does not need all the digits of double-double.
         let (depth, rounding) =
             if precision == Precision::DOUBLE { (1.0, ROUNDING) } else { (1.75, 1e-28) };
-        let (System { matrix, horizon, .. }, rows) = (system, 0..system.states());
+        let System { matrix, horizon, .. } = system;
         let (links, duration) = (&matrix.links, *horizon);
         (duration.is_finite() && system.state_cost.is_none()).then_some(())?;
         let expansion = if system.is_discrete() {
             (system.is_averaging() || matrix.norms()[0] <= 1.0).then_some(None)?
         } else {
-            // A + δI has a diagonal that outweighs its links, as minus a Laplacian has.
-            let (delta, strengths): (f64, Vec<f64>) = match matrix.form {
-                Form::Plain => {
-                    let fading = rows.map(|row| -matrix.own[row] - matrix.strength(row));
-                    let delta = fading.fold(f64::INFINITY, f64::min);
-                    (delta, matrix.own.iter().map(|own| -own - delta).collect())
-                }
-                _ => (matrix.laplacian_decay()?, rows.map(|row| matrix.strength(row)).collect()),
-            };
+            let (delta, strengths) = (matrix.least_fading(), matrix.laplacian_diagonal());
             (-delta * duration <= Settings::MAX_GROWTH).then_some(())?;
             let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
             let (basis, rate) = match matrix.is_symmetric {

@@ -23,14 +23,15 @@ pub(super) struct SeriesPropagator<T> {
     series: Arc<SeriesSystem>,
     /// Those of a path's samples, in continuous time.
     intervals: usize,
-    roundings: f64,
     number: std::marker::PhantomData<T>,
 }
 
 /// A signal by the time that is left: at the nodes of Gauss's rule, or at every step.
 struct SampledSignal<T> {
-    /// A row for each input.
-    values: Matrix<T>,
+    /// There may be none.
+    inputs: usize,
+    /// Theirs lie side by side, in a column for each time.
+    values: Vec<T>,
     /// The time and the weight of each column.
     panels: Vec<Vec<(T, T)>>,
 }
@@ -38,6 +39,10 @@ struct SampledSignal<T> {
 impl SeriesSystem {
     fn signal<U: SeriesNumber, T: Scalar>(&self, costate: &[U]) -> SampledSignal<T> {
         let operator = self.operator::<U>().expect("the costate was solved for with it");
+        let inputs = self.system.inputs.count();
+        if inputs == 0 {
+            return SampledSignal { inputs, values: Vec::new(), panels: Vec::new() };
+        }
         let expansion = operator.plan.expansion.map(Expansion::interpolating);
         let panels = expansion.map_or(Vec::new(), |all| all.panels::<U>(self.system.horizon));
         let unweighted =
@@ -48,7 +53,8 @@ impl SeriesSystem {
         let cast =
             |panel: &Vec<(U, U)>| panel.iter().map(|node| (node.0.cast(), node.1.cast())).collect();
         let values = operator.signal(costate[..operator.states()].to_vec(), &tables);
-        SampledSignal { values: values.cast(), panels: panels.iter().map(cast).collect() }
+        let values = values.entries().iter().map(|value| value.cast()).collect();
+        SampledSignal { inputs, values, panels: panels.iter().map(cast).collect() }
     }
 
     /// The error of the costate's pass is in that of the solve, so following adds nothing to it.
@@ -68,7 +74,7 @@ impl SeriesSystem {
             }
             None => system.horizon * system.matrix.product_roundings(),
         };
-        let forcing = system.forcing.iter().map(|term| term.1.abs()).sum::<f64>();
+        let forcing = f64::norm(&system.forcing_rates(0.0));
         let hump = Size::of(plan.growth(system.horizon));
         Ok(PathScales {
             signal_roundings: [Size::ZERO, Size::of(INTERPOLATION_ROUNDINGS)],
@@ -76,7 +82,7 @@ impl SeriesSystem {
             hump,
             gain: Size::of(bound * spread),
             drift: (f64::norm(task.start) * hump
-                + Size::of(forcing * memory)
+                + forcing * memory
                 + Size::of(system.equilibrium * size.sqrt()))
                 * spread,
             response_norm: Size::of(memory * spread * (task.disturbed.len() as f64).sqrt()),
@@ -132,19 +138,22 @@ impl<T: Scalar + Copy> SampledSignal<T> {
         (place * panel.len(), weights.into_iter().map(|weight| weight / sum).collect())
     }
 
-    /// Σ u(timeⱼ)·(row j of `weights`), over these times.
-    fn weighted(&self, times: &[T], weights: &Matrix<T>) -> Matrix<T> {
+    /// The columns of Σ u(timeⱼ)·(row j of `weights`), over these times.
+    fn weighted(&self, times: &[T], weights: &Matrix<T>) -> Vec<T> {
+        if self.inputs == 0 {
+            return Vec::new();
+        }
         let found = times.iter().map(|&time| self.interpolation(time)).collect_vec();
         let (first, last) =
             found.iter().map(|own| own.0).minmax().into_option().unwrap_or_default();
-        let (count, inputs) = (last + found[0].1.len() - first, self.values.rows());
+        let (count, inputs) = (last + found[0].1.len() - first, self.inputs);
         let mut mixture = Matrix::zeros(count, times.len());
         for (column, (own, shares)) in found.iter().enumerate() {
             mixture.column_mut(column)[own - first..][..shares.len()].copy_from_slice(shares);
         }
-        let mut sum = Matrix::zeros(inputs, weights.columns());
-        let left = &self.values.entries()[first * inputs..][..count * inputs];
-        T::multiply_add(sum.entries_mut(), left, inputs, mixture.times(weights).entries(), None);
+        let mut sum = vec![T::zero(); inputs * weights.columns()];
+        let left = &self.values[first * inputs..][..count * inputs];
+        T::multiply_add(&mut sum, left, inputs, mixture.times(weights).entries(), None);
         sum
     }
 }
@@ -153,11 +162,9 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
     pub(super) fn new(series: &Arc<SeriesSystem>, intervals: Option<usize>) -> Attempt<Self> {
         let (operator, inputs) = (series.operator::<T>()?, series.system.inputs.count());
         series.check_memory::<T>((2 * operator.samples(&operator.tables) * inputs) as f64)?;
-        let roundings = operator.plan.error(series.system.horizon) / operator.plan.rounding;
         Ok(Self {
             series: series.clone(),
             intervals: intervals.unwrap_or(1),
-            roundings,
             number: Default::default(),
         })
     }
@@ -207,21 +214,20 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
         let signal_at = |sample| signal.weighted(&[left_at(sample)], &Matrix::identity(1));
         let tally =
             self.series.settings.tally("samples", operator.plan.precision.0, self.intervals);
-        visit(&state, signal_at(0).entries());
+        visit(&state, &signal_at(0));
         for sample in 1..=self.intervals {
             let times = panels.iter().flatten().map(|node| left_at(sample) + node.0).collect_vec();
             let driven = signal.weighted(&times, &weights);
             let drive = |k: usize, sum: &mut [T]| {
-                if k < driven.columns() {
-                    scatter(&operator.inputs, driven.column(k), sum, 1);
-                }
+                let column = driven.get(k * signal.inputs..).unwrap_or_default();
+                scatter(&operator.inputs, column, sum, 1);
             };
             state = operator.states_of(
                 &[(&transition, &state), (&response, &forcing)],
                 response.len(),
                 &drive,
             );
-            visit(&state, signal_at(sample).entries());
+            visit(&state, &signal_at(sample));
             tally(1);
         }
     }
@@ -230,17 +236,18 @@ impl<T: SeriesNumber> SeriesPropagator<T> {
 /// x(τ+1) = A x(τ) + B u(τ) + R⁻¹f
 fn in_steps<T: Scalar + Copy>(
     operator: &GramianOperator<T>,
-    signal: &Matrix<T>,
+    SampledSignal { inputs, values, .. }: &SampledSignal<T>,
     [mut state, forcing]: [Vec<T>; 2],
     visit: &mut (dyn FnMut(&[T], &[T]) + Send),
 ) {
-    let (forcing, tally) = (operator.divided(forcing), operator.tally(signal.columns()));
-    visit(&state, &vec![T::zero(); signal.rows()]);
-    for step in (0..signal.columns()).rev() {
+    let (forcing, tally) = (operator.divided(forcing), operator.tally(operator.terms()));
+    visit(&state, &vec![T::zero(); *inputs]);
+    for step in (0..operator.terms()).rev() {
+        let signal = &values[step * inputs..][..*inputs];
         state = operator.states_of(&[(&[T::zero(), T::one()], &state)], 0, &|_, _| {});
         T::add_scaled(&mut state, &T::one(), &forcing);
-        scatter(&operator.inputs, signal.column(step), &mut state, 1);
-        visit(&state, signal.column(step));
+        scatter(&operator.inputs, signal, &mut state, 1);
+        visit(&state, signal);
         tally();
     }
 }
@@ -248,10 +255,6 @@ fn in_steps<T: Scalar + Copy>(
 impl<T: SeriesNumber> Propagator<T> for SeriesPropagator<T> {
     fn width(&self) -> usize {
         1
-    }
-
-    fn roundings(&self) -> f64 {
-        self.roundings
     }
 
     fn sample(&self, paths: &[BoundaryValues<'_, T>], _: bool, visit: Visitor<'_, T>) {
@@ -263,20 +266,16 @@ impl<T: SeriesNumber> Propagator<T> for SeriesPropagator<T> {
         let visit = &mut |state: &[T], signal: &[T]| visit(&row(state), &row(signal));
         self.with_signal(path, |operator, signal| match operator.plan.expansion {
             Some(_) => self.in_time(operator, &signal, ends, visit),
-            None => in_steps(operator, &signal.values, ends, visit),
+            None => in_steps(operator, &signal, ends, visit),
         });
     }
 
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>], _: usize) -> Vec<Vec<T>> {
-        let energies = |_: &GramianOperator<T>,
-                        SampledSignal { values, panels }: SampledSignal<T>| {
-            let weights = panels
-                .iter()
-                .flatten()
-                .map(|node| node.1)
-                .pad_using(values.columns(), |_| T::one());
-            let mut sums = vec![T::zero(); values.rows()];
-            for (column, weight) in values.entries().chunks(values.rows()).zip(weights) {
+        let energies = |_: &GramianOperator<T>, signal: SampledSignal<T>| {
+            let weights = signal.panels.iter().flatten().map(|node| node.1);
+            let weights = weights.chain(std::iter::repeat(T::one()));
+            let mut sums = vec![T::zero(); signal.inputs];
+            for (column, weight) in signal.values.chunks(signal.inputs.max(1)).zip(weights) {
                 sums.iter_mut()
                     .zip(column)
                     .for_each(|(sum, &value)| sum.add_product(&(weight * value), &value));

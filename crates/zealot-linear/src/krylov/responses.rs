@@ -59,9 +59,8 @@ impl SeriesSystem {
             return None;
         }
         let (rough, squares) = match reduction {
-            Reduction::Whitening | Reduction::Projection | Reduction::Factor(Depth::Deep) => {
-                return None;
-            }
+            Reduction::NoInputs | Reduction::Whitening | Reduction::Projection => return None,
+            Reduction::Factor(Depth::Deep) => return None,
             Reduction::Factor(_) if self.work_of(Reduction::Whitening, &task).is_some() => {
                 return None;
             }

@@ -89,6 +89,21 @@ impl SeriesSystem {
         })
     }
 
+    /// With M = 0, in the plane of the gap and the response.
+    pub(super) fn with_no_inputs<'a, T: SeriesNumber>(
+        &'a self,
+        batch: Batch<'a>,
+    ) -> Attempt<Outcomes<'a>> {
+        let error = GramianError::of_factoring(self.system.states(), batch.precision);
+        let no_signal = |_: &[T]| vec![T::zero(); self.system.outputs.count()];
+        each_gap(batch, &self.gap_series()?, &|| Ok(()), &|batch, vectors| {
+            let (_, coordinates) = Self::spanned(&vectors, batch.precision);
+            let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
+            let reduced = self.reduced(SquareMatrix::Full(Matrix::zeros(2, 2)), error, vectors);
+            Ok(self.each_solved(batch, &reduced, &no_signal, &|_| Failure::Imprecise))
+        })
+    }
+
     /// With M = I, in the plane of the gap and the response.
     pub(super) fn by_whitening<'a>(&'a self, batch: Batch<'a>) -> Attempt<Outcomes<'a>> {
         let (operator, has_paths) = (self.operator()?, batch.question.follows_paths());

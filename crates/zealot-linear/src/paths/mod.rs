@@ -15,7 +15,7 @@ use zealot_numbers::{Precision, Scalar, parallel, with_any};
 use self::control::PathError;
 pub(crate) use self::control::{Control, Controls, PathScales, Superposition};
 pub(crate) use self::propagator::{BoundaryValues, Propagator, Visitor};
-pub(crate) use self::samples::{free_path, state_level};
+pub(crate) use self::samples::state_level;
 use crate::certify::{Certifier, each_at_rising_precision};
 use crate::method::{NumericalMethod, Solved};
 use crate::{Amplitude, Answer, Attempt, Failure, Question, Settings};

@@ -38,9 +38,6 @@ pub(crate) trait Propagator<T>: Send + Sync {
     /// The most paths that go together.
     fn width(&self) -> usize;
 
-    /// Those that its steps gather over the horizon.
-    fn roundings(&self) -> f64;
-
     /// Calls `visit(states, signals)` at each sample in order. In discrete time the signals are those
     /// of the step before. With `only_moves` they may be missing, and so may a repeated state.
     fn sample(&self, paths: &[BoundaryValues<'_, T>], only_moves: bool, visit: Visitor<'_, T>);

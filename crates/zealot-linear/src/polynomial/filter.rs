@@ -1,4 +1,5 @@
-//! F = f(L) as a Chebyshev series, for its whole diagonal. L = −A − δI is a symmetric Laplacian.
+//! F = f(L) as a Chebyshev series, for its whole diagonal. L = −A − δI is symmetric, and like a
+//! Laplacian has no negative eigenvalue.
 //!
 //! The series is in L, or, where hubs make that long and L has a sparse Cholesky factor, in
 //! (L + shift)⁻¹.
@@ -37,8 +38,9 @@ impl Filter {
         function: &dyn Fn(f64) -> f64,
         allowed: f64,
     ) -> Option<Self> {
-        let (size, delta) = (matrix.own.len(), matrix.laplacian_decay()?);
-        let scaled = |factor, shift| scaled_laplacian(&matrix.links, factor, shift);
+        let (size, delta) = (matrix.own.len(), matrix.least_fading());
+        let diagonal = matrix.laplacian_diagonal();
+        let scaled = |factor, shift| scaled_laplacian(&matrix.links, &diagonal, factor, shift);
         let filter = |variable, coefficients: Vec<f64>, product_work: f64| {
             let (terms, gross) =
                 (coefficients.len() as f64, coefficients.iter().map(|c| c.abs()).sum::<f64>());
@@ -142,11 +144,15 @@ impl Filter {
 }
 
 /// factor·L + shift·I
-pub(crate) fn scaled_laplacian(links: &Sparse<f64>, factor: f64, shift: f64) -> Sparse<f64> {
+pub(crate) fn scaled_laplacian(
+    links: &Sparse<f64>,
+    diagonal: &[f64],
+    factor: f64,
+    shift: f64,
+) -> Sparse<f64> {
     let row = |row: usize| {
-        let strength: f64 = links.row(row).iter().map(|link| link.1.abs()).sum();
         let others = links.row(row).iter().map(move |&(other, weight)| (other, -factor * weight));
-        others.chain([(row, factor * strength + shift)])
+        others.chain([(row, factor * diagonal[row] + shift)])
     };
     Sparse::new(links.row_count(), (0..links.row_count()).map(row))
 }

@@ -94,6 +94,8 @@ pub struct Signal {
     /// Each input's part of it.
     pub input_energies: Vec<f64>,
     pub path: Option<Path>,
+    /// The most that an entry of its states is off by, in the units in which it was followed.
+    pub state_error: f64,
 }
 
 /// Before they are rounded to `f64`, the states are within the tolerance times the largest entry

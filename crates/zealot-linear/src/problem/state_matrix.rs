@@ -4,18 +4,20 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use zealot_numbers::{Precision, Scalar, Sparse};
 
-/// How A follows from the links K, which have no diagonal, and each state's own number.
+/// How A follows from the links K, which have no diagonal, each state's own number, and the weight sᵢ
+/// of its anchor: a link to a fixed value.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Form {
-    /// A = K + diag(own)
+    /// A = K + diag(own), with no anchors.
     Plain,
-    /// A = K + diag(own − Σⱼ |Kᵢⱼ|)
+    /// A = K + diag(own − sᵢ − Σⱼ |Kᵢⱼ|)
     Laplacian,
-    /// A = R⁻¹K in discrete time, where Rᵢ = Σⱼ |Kᵢⱼ| + ownᵢ. So each state becomes a weighted mean,
-    /// in which its forcings have the weight ownᵢ and are divided by Rᵢ too. A state with nothing to
-    /// average stays.
+    /// A = R⁻¹K in discrete time, where Rᵢ = Σⱼ |Kᵢⱼ| + sᵢ + ownᵢ. So each state becomes a weighted
+    /// mean, in which its unit forcings have the weight ownᵢ. All of f is divided by Rᵢ too. A state
+    /// with nothing to average stays.
     Averaging,
 }
 
@@ -23,6 +25,8 @@ pub enum Form {
 pub struct StateMatrix {
     pub(crate) links: Arc<Sparse<f64>>,
     pub(crate) own: Vec<f64>,
+    /// s, or none at all.
+    pub(crate) anchors: Vec<f64>,
     pub(crate) form: Form,
     /// Whether K is.
     pub(crate) is_symmetric: bool,
@@ -32,7 +36,8 @@ pub struct StateMatrix {
 impl StateMatrix {
     pub fn new(links: Sparse<f64>, is_symmetric: bool, form: Form, own: Vec<f64>) -> Self {
         let has_negative_links = links.rows().flatten().any(|link| link.1 < 0.0);
-        Self { links: Arc::new(links), own, form, is_symmetric, has_negative_links }
+        let (links, anchors) = (Arc::new(links), Vec::new());
+        Self { links, own, anchors, form, is_symmetric, has_negative_links }
     }
 
     /// Kᵀ
@@ -59,10 +64,26 @@ impl StateMatrix {
         [widest_row, columns.into_iter().fold(0.0, f64::max)]
     }
 
-    /// The rate δ, if A = −δI minus a Laplacian.
-    pub(crate) fn laplacian_decay(&self) -> Option<f64> {
-        let is_uniform = self.own.iter().all(|&own| own == self.own[0]);
-        (self.form == Form::Laplacian && is_uniform).then_some(0.0 - self.own[0])
+    /// How far −Aᵢᵢ outweighs the links of its row, in continuous time.
+    fn fading(&self, row: usize) -> f64 {
+        let links = if self.form == Form::Plain { self.strength(row) } else { 0.0 };
+        self.anchor(row).unwrap_or(0.0) - self.own[row] - links
+    }
+
+    /// The least such rate δ. The diagonal of L = −A − δI outweighs its links, as a Laplacian's does.
+    pub(crate) fn least_fading(&self) -> f64 {
+        (0..self.own.len()).map(|row| self.fading(row)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// That diagonal.
+    pub(crate) fn laplacian_diagonal(&self) -> Vec<f64> {
+        let delta = self.least_fading();
+        (0..self.own.len()).map(|row| self.strength(row) + (self.fading(row) - delta)).collect()
+    }
+
+    /// Whether L is a true Laplacian, whose diagonal just balances its links.
+    pub(crate) fn fades_evenly(&self) -> bool {
+        self.form == Form::Laplacian && (0..self.own.len()).map(|row| self.fading(row)).all_equal()
     }
 
     /// The roundings of a product with a row: a product, a sum, and more for a row of many links.
@@ -82,24 +103,33 @@ impl StateMatrix {
         distances_along(&self.links, states).iter().map(Option::is_some).collect()
     }
 
+    fn anchor(&self, row: usize) -> Option<f64> {
+        self.anchors.get(row).copied().filter(|&weight| weight > 0.0)
+    }
+
+    /// The weights of what a state hears: its links, and its anchor.
+    fn heard(&self, row: usize) -> impl Iterator<Item = f64> {
+        self.links.row(row).iter().map(|link| link.1.abs()).chain(self.anchor(row))
+    }
+
     fn stays(&self, row: usize) -> f64 {
-        f64::from(self.links.row(row).is_empty() && self.own[row] == 0.0)
+        f64::from(self.heard(row).next().is_none() && self.own[row] == 0.0)
     }
 
     /// The numbers that add up to the diagonal entry of R A.
     pub(crate) fn diagonal_terms(&self, row: usize) -> impl Iterator<Item = f64> {
-        let links = if self.form == Form::Laplacian { self.links.row(row) } else { &[] };
+        let heard = (self.form == Form::Laplacian).then(|| self.heard(row));
         let own = if self.form == Form::Averaging { self.stays(row) } else { self.own[row] };
-        links.iter().map(|link| -link.1.abs()).chain([own])
+        heard.into_iter().flatten().map(|weight| -weight).chain([own])
     }
 
     /// The numbers that add up to Rᵢ, which is 1 unless the form is averaging.
     pub(crate) fn divisor_terms(&self, row: usize) -> impl Iterator<Item = f64> {
-        let (links, own) = match self.form {
-            Form::Averaging => (self.links.row(row), self.own[row] + self.stays(row)),
-            Form::Plain | Form::Laplacian => (&[][..], 1.0),
+        let (heard, own) = match self.form {
+            Form::Averaging => (Some(self.heard(row)), self.own[row] + self.stays(row)),
+            Form::Plain | Form::Laplacian => (None, 1.0),
         };
-        links.iter().map(|link| link.1.abs()).chain([own])
+        heard.into_iter().flatten().chain([own])
     }
 
     pub(crate) fn divisors<T: Scalar>(&self, precision: Precision) -> Vec<T> {

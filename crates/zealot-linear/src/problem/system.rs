@@ -5,10 +5,7 @@ use zealot_numbers::{Precision, Scalar, Sparse};
 use super::balance::Balancing;
 use super::ports::Ports;
 use super::state_matrix::{Form, StateMatrix};
-use crate::Limit;
-
-/// The most numbers in the paths of one answer.
-const MAX_PATH_VALUES: u64 = 50_000_000;
+use crate::{Limit, Settings};
 
 /// Whether time flows, or goes in steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,8 +27,10 @@ pub struct System {
     pub clock: Clock,
     /// T, as a time or a number of steps. If it is infinite, tasks start at 0 and have no path.
     pub horizon: f64,
-    /// The terms of f, each a state and a value.
+    /// The terms of f that have the weight 1, each a state and a value.
     pub forcing: Vec<(usize, f64)>,
+    /// The value at each state's anchor, which is a term of f too. [`Self::anchored`] sets them.
+    pub anchor_values: Vec<f64>,
     /// S, of which the symmetric part counts. With it there is no forcing and no disturbance.
     pub state_cost: Option<Sparse<f64>>,
     /// A level at which the states stay, and which the outputs read, while z and every term of f
@@ -48,7 +47,7 @@ impl System {
     /// With every state an output, and nothing but the inputs acting.
     pub fn new(matrix: StateMatrix, inputs: Ports, clock: Clock, horizon: f64) -> Self {
         let outputs = Ports::all(matrix.own.len());
-        let (forcing, state_cost, equilibrium) = Default::default();
+        let (forcing, anchor_values, state_cost, equilibrium) = Default::default();
         let only_disturbed = Some(Vec::new());
         Self {
             matrix,
@@ -57,11 +56,20 @@ impl System {
             clock,
             horizon,
             forcing,
+            anchor_values,
             state_cost,
             equilibrium,
             only_disturbed,
             balancing: None,
         }
+    }
+
+    /// The same where each state also hears a fixed value, over a link of this weight sᵢ ≥ 0.
+    pub fn anchored(mut self, weights: &[f64], values: &[f64]) -> Self {
+        if weights.iter().any(|&weight| weight > 0.0) {
+            (self.matrix.anchors, self.anchor_values) = (weights.to_vec(), values.to_vec());
+        }
+        self
     }
 
     /// The system for this disturbance alone. In an averaging system it takes a share of each mean.
@@ -102,7 +110,8 @@ impl System {
 
     /// Whether anything but the inputs may act on it.
     pub(crate) fn is_forced(&self) -> bool {
-        !self.forcing.is_empty() || self.only_disturbed.as_ref().is_none_or(|only| !only.is_empty())
+        self.forcing_terms().next().is_some()
+            || self.only_disturbed.as_ref().is_none_or(|only| !only.is_empty())
     }
 
     /// Whether A is a mean, so that a step never raises the largest magnitude of a state.
@@ -145,6 +154,33 @@ impl System {
         distances.map(|links| links.is_some_and(is_in_time)).collect()
     }
 
+    /// Those of f: each a state, a weight and a value.
+    pub(crate) fn forcing_terms(&self) -> impl Iterator<Item = (usize, f64, f64)> {
+        let anchors = itertools::izip!(0.., &self.matrix.anchors, &self.anchor_values);
+        let anchors = anchors.map(|(state, &weight, &value)| (state, weight, value));
+        self.forcing.iter().map(|&(state, value)| (state, 1.0, value)).chain(anchors)
+    }
+
+    /// f with its values measured from `level`, and the same with nothing cancelled.
+    pub(crate) fn forcing_from<T: Scalar>(&self, level: f64, precision: Precision) -> [Vec<T>; 2] {
+        let [mut net, mut gross] = [(); 2].map(|()| vec![T::at(0.0, precision); self.states()]);
+        for (state, weight, value) in self.forcing_terms() {
+            let term = (T::at(value, precision) - T::of(level)) * T::of(weight);
+            gross[state] = term.magnitude() + &gross[state];
+            net[state] = term + &net[state];
+        }
+        [net, gross]
+    }
+
+    /// R⁻¹ times the latter: the most that f adds to each state in a unit of time.
+    pub(crate) fn forcing_rates(&self, level: f64) -> Vec<f64> {
+        let [_, mut rates] = self.forcing_from::<f64>(level, Precision::DOUBLE);
+        for (state, rate) in rates.iter_mut().enumerate().filter(|pair| *pair.1 > 0.0) {
+            *rate /= self.matrix.divisor_terms(state).sum::<f64>();
+        }
+        rates
+    }
+
     /// f + z b
     pub(crate) fn total_forcing<T: Scalar>(
         &self,
@@ -152,20 +188,23 @@ impl System {
         amplitude: &T,
         precision: Precision,
     ) -> Vec<T> {
-        let mut sum = vec![T::at(0.0, precision); self.states()];
-        let fixed = self.forcing.iter().map(|&(state, value)| (state, T::of(value)));
-        for (state, value) in fixed.chain(disturbed.iter().map(|&at| (at, amplitude.clone()))) {
-            sum[state] = value + &sum[state];
-        }
+        let [mut sum, _] = self.forcing_from::<T>(0.0, precision);
+        disturbed.iter().for_each(|&state| sum[state] = amplitude.clone() + &sum[state]);
         sum
     }
 
-    /// Two or more even times up to the horizon, or else every step, for so many paths.
+    /// So many even times from 0 to the horizon, for so many paths. There are two or more. In
+    /// discrete time they are every step, though an averaging system may be given fewer.
     pub fn sample_times(&self, samples: usize, paths: usize) -> Result<Vec<f64>, Limit> {
         let (end, width) = (self.horizon, paths * self.states().max(self.inputs.count()));
-        let intervals = if self.is_discrete() { end as u64 } else { samples as u64 - 1 };
+        let intervals = match self.clock {
+            Clock::Continuous => samples as u64 - 1,
+            Clock::Discrete if self.is_averaging() => (samples as u64 - 1).min(end as u64),
+            Clock::Discrete => end as u64,
+        };
         let values = intervals.saturating_add(1).saturating_mul(width as u64);
-        Limit::check_count("values in a trajectory", values, MAX_PATH_VALUES)?;
-        Ok((0..intervals).map(|done| done as f64 * end / intervals as f64).chain([end]).collect())
+        Limit::check_count("values in a trajectory", values, Settings::MAX_PATH_VALUES)?;
+        let times = (0..intervals).map(|done| done as f64 * end / intervals as f64).chain([end]);
+        Ok(times.map(|time| if self.is_discrete() { time.round() } else { time }).collect())
     }
 }

@@ -17,8 +17,8 @@ pub(super) struct Eigenvectors {
 
 impl Eigenvectors {
     pub(super) fn new(laplacian: &Laplacian) -> Option<Self> {
-        let (values, vectors) =
-            symmetric_eigen(&scaled_laplacian(&laplacian.links, 1.0, 0.0).dense_transpose())?;
+        let matrix = scaled_laplacian(&laplacian.links, &laplacian.strengths, 1.0, 0.0);
+        let (values, vectors) = symmetric_eigen(&matrix.dense_transpose())?;
         let size = values.len();
         let means: Vec<f64> =
             (0..size).map(|mode| vectors.column(mode).iter().sum::<f64>() / size as f64).collect();

@@ -17,7 +17,7 @@ pub(super) struct Laplacian {
     pub(super) horizon: f64,
     pub(super) delta: f64,
     /// The diagonal of L.
-    strengths: Vec<f64>,
+    pub(super) strengths: Vec<f64>,
     /// A bound on the eigenvalues of L.
     pub(super) spectral_bound: f64,
     recurrence: OnceLock<Recurrence>,
@@ -29,11 +29,11 @@ impl Laplacian {
     /// `None` for a system of another kind.
     pub(super) fn new(system: &System) -> Option<Self> {
         let System { matrix, inputs, outputs, horizon, .. } = system;
-        let suits = matrix.is_symmetric && !matrix.has_negative_links && system.forcing.is_empty();
-        let delta = matrix
-            .laplacian_decay()
-            .filter(|_| suits && inputs.is_permutation() && outputs.is_identity())?;
-        let strengths: Vec<f64> = (0..system.states()).map(|row| matrix.strength(row)).collect();
+        (matrix.is_symmetric && !matrix.has_negative_links && matrix.fades_evenly())
+            .then_some(())?;
+        let is_unforced = system.forcing_terms().all(|term| term.2 == 0.0);
+        (is_unforced && inputs.is_permutation() && outputs.is_identity()).then_some(())?;
+        let (delta, strengths) = (matrix.least_fading(), matrix.laplacian_diagonal());
         let mean = Mode { rate: delta, horizon: *horizon };
         Some(Self {
             links: matrix.links.clone(),

@@ -49,6 +49,8 @@ class ModelOptions(ReadOptions, total=False):
     max_work: float | None
     start: ByNode | None
     start_column: str | int | None
+    stubborn: ByNode | None
+    stubborn_column: str | int | None
     target: ByNode | None
     target_column: str | int | None
     steered: Nodes | None

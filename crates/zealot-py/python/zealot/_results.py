@@ -61,6 +61,8 @@ class Trajectory(Estimated):
     """Under a budget, the root mean square by which it misses the target."""
     no_zealot_miss: float | None = None
     length: float | None
+    final: Record | None = None
+    """At the horizon: the `mean`, the `deviation` from it, the `miss`, and their `error`."""
     drivers: list[Record]
     nodes: list[Hashable]
     times: Array

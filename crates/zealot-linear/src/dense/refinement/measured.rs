@@ -70,6 +70,7 @@ impl MeasuredPath {
         let error = of_signal * (norm * 2.0 + of_signal);
         let energy = certifier.certify(Estimate::new(&energy, error, Size::ZERO))?;
         let path = question.times.as_ref().map(|times| self.sample(system, task, times));
+        let mut state_error = f64::INFINITY;
         if let Some(path) = &path {
             // A sample is a sum in f64, and Pⱼ changes j² times as fast as its argument.
             let [of_states, of_signals] = [0, 1].map(|which| {
@@ -77,6 +78,7 @@ impl MeasuredPath {
                 measured * MARGIN + unseen + rounding * self.largest(which, |j| 16.0 + j * j)
             });
             let mean = norm * system.horizon.sqrt().recip();
+            state_error = of_states.to_f64();
             certifier.admit(of_states, state_level(system, task, Size::ZERO))?;
             certifier.admit(
                 of_signals,
@@ -86,7 +88,10 @@ impl MeasuredPath {
         let input_energies = self.energies.iter().map(|part| part.to_f64().min(energy)).collect();
         Ok(Answer {
             energies: vec![energy; question.energies.len()],
-            signals: vec![Signal { energy, input_energies, path }; question.signals.len()],
+            signals: vec![
+                Signal { energy, input_energies, path, state_error };
+                question.signals.len()
+            ],
             accuracy: certifier.accuracy,
             ..Answer::default()
         })

@@ -11,7 +11,8 @@ use crate::read::parts::{Part, PartKind, Role, choose, unread};
 use crate::read::vocabulary::{are_placeholders, first_of, is_row_index, node_among, plain_name};
 
 /// The names of a column of values, the likeliest first.
-const VALUES: &str = "opinion opinions value values belief state start initial target final x x0";
+const VALUES: &str = "opinion opinions value values belief state start initial target final x x0 \
+                      stubborn stubbornness";
 /// Those that say nothing of their time.
 const TIMELESS: &str = "opinion opinions value values belief state x";
 
@@ -23,14 +24,19 @@ pub enum Purpose {
     Start,
     /// Those to be reached.
     Target,
+    /// How much each node holds on to its first opinion.
+    Stubborn,
 }
 
 impl Purpose {
+    const ALL: [Self; 3] = [Self::Start, Self::Target, Self::Stubborn];
+
     /// Whether a column is named for it, as "start" and "Initial opinion" are.
     fn is_named_by(self, name: &str) -> bool {
         let words: &[&str] = match self {
             Self::Start => &["start", "initial", "x0"],
             Self::Target => &["target", "final", "xf"],
+            Self::Stubborn => &["stubborn", "stubbornness"],
         };
         name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
     }
@@ -202,7 +208,8 @@ fn value_column(parts: &[Part], wanted: &ValueOptions, remarks: &mut Vec<Remark>
     // Beside y, x is a coordinate.
     let is_coordinate =
         |at: &usize| plain_name(&names[*at]) == "x" && first_of("y", &names).is_some();
-    let timeless = first_of(TIMELESS, &names).filter(|at| !is_coordinate(at));
+    let is_of_opinions = wanted.purpose != Some(Purpose::Stubborn);
+    let timeless = first_of(TIMELESS, &names).filter(|at| is_of_opinions && !is_coordinate(at));
     let named = match (&named_for(wanted.purpose.as_slice())[..], timeless) {
         _ if wanted.column.is_some() => None,
         (&[at], _) => return Ok(at),
@@ -251,13 +258,20 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
     }
     let has_choice = parts.iter().filter(|part| part.role == Role::Data).count() > 1;
     let is_named_for = |purpose: Purpose| purpose.is_named_by(&parts[value_column].name);
-    let layout = if has_choice || is_named_for(Purpose::Start) || is_named_for(Purpose::Target) {
+    let layout = if has_choice || Purpose::ALL.into_iter().any(is_named_for) {
         parts[value_column].title()
     } else {
         String::new()
     };
 
     let mut notices = Vec::new();
+    // Friedkin and Johnsen's own number, the susceptibility, falls as the stubbornness rises.
+    let name = plain_name(&parts[value_column].name);
+    let is_other = ["suscept", "opinion"].iter().any(|other| name.starts_with(other));
+    if is_other && wanted.purpose == Some(Purpose::Stubborn) {
+        let column = parts[value_column].title();
+        notices.push(format!("{column} was taken for the weight of each node's own first opinion"));
+    }
     for (index, row) in table.sample[..first_row].iter().enumerate() {
         let is_sure = index + 1 == first_row
             && (is_header(&header)
