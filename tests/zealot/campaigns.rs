@@ -8,10 +8,7 @@ use crate::{assert_close, number};
 
 #[test]
 fn every_general_task_is_right() {
-    let (sandbox, folder) = (Sandbox::new(), workspace().join("data/tasks"));
-    for file in folder.read_dir().unwrap().map(Result::unwrap) {
-        sandbox.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
+    let sandbox = Sandbox::with_copy_of("data/tasks");
     let cases: Vec<Value> = serde_json::from_str(&sandbox.read("cases.json")).unwrap();
     assert!(cases.len() >= 30);
     for case in cases {

@@ -1,6 +1,7 @@
 """No error is above its estimate, against python-flint. `ZEALOT_SEEDS=5000 pytest` tries more."""
 
 import os
+from dataclasses import replace
 
 import exact
 import numpy as np
@@ -137,6 +138,9 @@ def random_campaign(seed):
         goals=[([node], 5.0) for node in steered],
         within=float(random.choice([0, 0, 0, 1e-3, 0.5])),
     )
+    if seed % 2:
+        own = np.ones(n) if has_twins else random.random(n) * random.integers(2, size=n)
+        task = replace(task, stubborn=tuple((own * 10 ** random.uniform(-4, 3)).tolist()))
     return task, {
         "network": weights,
         "directed": directed,
@@ -145,6 +149,7 @@ def random_campaign(seed):
         **{key: getattr(task, key) for key in ("horizon", "drivers", "influenced", "within")},
         "rival": task.rivals,
         "start": start,
+        "stubborn": task.stubborn or None,
         "steered": list(steered),
     }
 
@@ -179,3 +184,24 @@ def test_a_random_campaign(seed):
         for found, value in zip(result.to_frame().iloc[0, 1:], values, strict=False):
             allowed = (result.relative_error + 1e-15) * value if found else NEGLIGIBLE
             assert abs(found - value) <= allowed
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_where_opinions_go_with_no_driver(seed):
+    task, options = random_campaign(seed)
+
+    def expected():
+        gaps = Steering(System(task)).gap(arb(-5)).entries()
+        if any(not gap.rad() <= 1e-25 for gap in gaps):
+            raise UndecidedError
+        return [float(5 - gap) for gap in gaps], float(norm(gaps) / arb(len(gaps)).sqrt())
+
+    def norm(balls):
+        return sum(ball**2 for ball in map(arb.mid, balls)).sqrt()
+
+    opinions, miss = with_enough_bits(expected)
+    found = zealot.trajectory(**options | {"drivers": "none"}, belief=-5, samples=2 + seed % 7)
+    error = found.final.error
+    assert error <= 1e-8 * max(5, *np.abs(opinions))
+    assert_allclose(found.states[-1, options["steered"]], opinions, rtol=0, atol=error)
+    assert found.final.miss == pytest.approx(miss, rel=0, abs=error)

@@ -47,6 +47,9 @@ class System:
             for node in pulled:
                 self.forcing[node, column] += fraction(belief)
                 zealots[node] += 1
+        for node, weight in enumerate(task.stubborn):
+            self.forcing[node, 1] += fraction(weight) * fraction(task.start[node])
+            heard[node] += fraction(weight)
         shares = identity(self.nodes)
         for node in range(self.nodes):
             if not task.in_rounds:

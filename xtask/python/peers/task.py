@@ -28,6 +28,8 @@ class Task:
     # Groups of nodes, each with the value that its mean must reach.
     goals: list[tuple[list[int], float]]
     within: float
+    # The weight of each node's first opinion, unless no node is stubborn.
+    stubborn: tuple[float, ...] = ()
 
     @staticmethod
     def read(network: Path, given: dict[str, Any]) -> "Task":

@@ -121,7 +121,7 @@ impl ModelOptions {
     ) -> Result<Task> {
         let task = self.task_with_any_drivers(input, influence, observer)?;
         let cause = "this question needs a driver; \
-                     `zealot trajectory drivers none` shows where opinions go with no signal";
+                     `zealot trajectory` with `drivers none` shows where opinions go with no signal";
         match task.model.drivers[..] {
             [] => Err(Error::argument("drivers", message!(cause))),
             _ => Ok(task),

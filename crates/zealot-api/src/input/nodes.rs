@@ -93,7 +93,7 @@ impl<'a> Directory<'a> {
         let is_word = matches!(sets, [NodeSet::Typed(text)] if text == "none");
         let is_node = is_word && self.input.format != GENERATED && self.find("none").is_some();
         if is_node {
-            let cause = "none was taken for the node of that name; `budget` 0 gives no signal";
+            let cause = "none was taken for the node of that name; `budget 0` gives no signal";
             self.observer.notice(message!(cause));
         }
         is_word && !is_node

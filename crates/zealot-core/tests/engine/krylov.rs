@@ -44,6 +44,10 @@ fn task(seed: u64) -> Problem {
         3 => (model.target, model.within) = (Target::Nodes(random.subset(nodes, 24)), Some(2.5)),
         _ => model.within = Some([0.3, 2.0, 4.2][random.below(3)]),
     }
+    let own = &mut Random::new(seed, "stubborn");
+    let (least, spread) = [(0.0, 1.0), (0.1, 0.0), (0.01, 30.0)][own.below(3)];
+    let weights = (0..nodes).map(|_| least + spread * own.unit() * own.below(2) as f64).collect();
+    model.stubborn = (seed % 5 >= 3).then_some(weights);
     Problem {
         network: Network::of_kind(kind, nodes, &links).unwrap(),
         model,
@@ -139,12 +143,20 @@ fn trajectories_are_within_their_estimates() {
         // A signal's promise is for its mean square, which a sample may exceed.
         let signals = fine.signals.concat();
         let largest = signals.iter().fold(fine.energy.sqrt(), |most, one| one.abs().max(most));
+        let [found, exact] = [&rough, &fine].map(|one| one.final_opinions);
+        for (a, b) in [found.mean, found.deviation].into_iter().zip([exact.mean, exact.deviation]) {
+            assert!((a - b).abs() <= 2.0 * (found.error + exact.error), "{a:e} is not {b:e}");
+        }
         if fine.energy > 0.0 {
             are_near(&rough.signals.concat(), &signals, 10.0 * largest);
         }
         rough.method == Method::Sparse
     };
     against_dense((60, 0.5), ask, |_| {}, compare);
+    let with_no_driver = |model: &mut Model| {
+        (model.drivers, model.within, model.budget) = (Vec::new(), None, Some(0.0));
+    };
+    against_dense((30, 0.9), ask, with_no_driver, compare);
 }
 
 /// Of sets that tie either may be chosen. A search that was not exhaustive gives no candidate.

@@ -15,3 +15,4 @@ mod linear;
 mod problems;
 mod reference;
 mod spectral;
+mod stubborn;

@@ -171,6 +171,9 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
     }
 
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>], in_all: usize) -> Vec<Vec<T>> {
+        if paths[0].system.inputs.count() == 0 {
+            return vec![Vec::new(); paths.len()];
+        }
         let ((all, mut ends), count) = (Bisection::of_paths(self, paths, false), paths.len());
         // All the intervals of one length go down together.
         let mut open: BTreeMap<usize, Ends<T>> = BTreeMap::new();

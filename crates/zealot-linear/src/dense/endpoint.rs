@@ -95,7 +95,11 @@ impl<T: Scalar> EndpointMap<T> {
         let largest_forcing = Size::of_largest(system.forcing_rates(system.equilibrium));
         Ok(Self {
             reachability: reachability.clone(),
-            output_gramian: (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
+            output_gramian: match system.inputs.count() {
+                // The flow then has no W at all.
+                0 => Some(Matrix::zeros(outputs.row_count(), outputs.row_count())),
+                _ => (!system.outputs.is_identity()).then(|| outputs.around(&flow.gramian)),
+            },
             outputs,
             error,
             forced,
