@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, workspace};
+use crate::support::Sandbox;
 use crate::{assert_close, number};
 
 #[test]

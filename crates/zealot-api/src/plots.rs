@@ -115,12 +115,19 @@ pub(crate) fn tradeoff(curves: Vec<(String, Vec<Point>)>, no_zealot: Vec<Point>)
 pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> String {
     let (network, drivers) = (&task.input.network, &task.model.drivers);
     let nodes = network.node_count();
-    let roles = [(Colour::BLUE, "influenced"), (Colour::RED, "driver"), (Colour::GREY, "other")];
+    let roles = [
+        (Colour::BLUE, "influenced"),
+        (Colour::RED, "driver"),
+        (Colour::ORANGE, "pulled by a rival"),
+        (Colour::GREY, "other"),
+    ];
+    let opposed = task.model.rivals.iter().flat_map(|rival| &rival.nodes);
+    let opposed = opposed.copied().sorted().collect_vec();
     let role = |node: usize| {
-        [&task.influenced, drivers]
+        [&task.influenced, drivers, &opposed]
             .iter()
             .position(|set| set.binary_search(&node).is_ok())
-            .unwrap_or(2)
+            .unwrap_or(3)
     };
     let is_few = nodes <= PALETTE.len();
     let colour = |node: usize| if is_few { PALETTE[node] } else { roles[role(node)].0 };
@@ -138,8 +145,10 @@ pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> Stri
 
     let time = if task.is_in_rounds() { "round $τ$" } else { "time $t$" };
     let panel = |label: &str, members: &[usize], samples: &[Vec<f64>]| {
-        // Influenced nodes go on top, and are the last to be left out.
-        let order = (0..members.len()).sorted_by_key(|&index| role(members[index]));
+        // Influenced nodes go on top, and are the last to be left out. Reversed bits spread those
+        // that stay evenly over the network.
+        let order = (0..members.len())
+            .sorted_by_cached_key(|&index| (role(members[index]), index.reverse_bits()));
         curves(
             Axes::new(time, label),
             &path.times,

@@ -1,6 +1,8 @@
 //! The entry point for opinions.
 
-use zealot_linear::{Clock, Engine, Failure, Method, Question, Settings, Task, tradeoffs};
+use zealot_linear::{
+    Amplitude, Clock, Engine, Failure, Method, Question, Settings, Task, tradeoffs,
+};
 use zealot_networks::Network;
 
 use crate::error::{Error, check_settings};
@@ -110,8 +112,13 @@ impl<'a> Solver<'a> {
         if samples < 2 {
             return Err(Error::argument("samples", "2 or more", samples));
         }
-        let (amplitude, times) =
-            (belief.amplitude()?, self.engine.system().sample_times(samples, 1)?);
+        let amplitude = match belief.amplitude()? {
+            Amplitude::Optimal if influenced.is_empty() && self.model.drivers.is_empty() => {
+                Amplitude::Fixed(0.0)
+            }
+            amplitude => amplitude,
+        };
+        let times = self.engine.system().sample_times(samples, 1)?;
         let mut question = Question {
             signals: vec![amplitude],
             times: Some(times),

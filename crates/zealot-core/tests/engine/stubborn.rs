@@ -45,7 +45,7 @@ fn opinions_settle_at_the_equilibrium_of_friedkin_and_johnsen() {
         for dynamics in [Dynamics::continuous(500.0, 0.0), Dynamics::conformity(2000)] {
             let mut model = with_no_driver(dynamics);
             (model.start, model.stubborn) = (Some(start.clone()), Some(weights.clone()));
-            let solver = solver_of(&network, model);
+            let solver = Solver::new(&network, model, settings(1e-8, method)).unwrap();
             let path = solver.sampled_trajectory(&[], Belief::Optimal, 3).unwrap();
             assert_eq!((path.method, path.energy), (method, 0.0));
             assert!(path.states[2].iter().zip(&settled).all(|(a, b)| (a - b).abs() < 1e-12));

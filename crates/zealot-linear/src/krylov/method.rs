@@ -11,7 +11,7 @@ use super::series_system::SeriesSystem;
 use super::solve::Outcomes;
 use crate::input_choice::InputSets;
 use crate::method::{AnyPropagator, Batch, Extensions, NumericalMethod, Work};
-use crate::{Attempt, Failure, Method, Question, Settings, System, Task};
+use crate::{Allowance, Attempt, Failure, Method, Question, Settings, System, Task};
 
 /// With more outputs than this for each input, no factor in `f64` meets a target exactly.
 const OUTPUTS_PER_INPUT: usize = 12;
@@ -42,7 +42,9 @@ impl SeriesSystem {
         // With an allowance, each shift factors their Gramian again.
         let has_few = outputs.count() <= Settings::FEW_OUTPUTS / if is_exact { 1 } else { 4 };
         let suits = match reduction {
-            _ if inputs.count() == 0 => reduction == Reduction::NoInputs && !is_exact,
+            _ if inputs.count() == 0 => {
+                reduction == Reduction::NoInputs && task.allowance == Some(Allowance::Budget(0.0))
+            }
             Reduction::NoInputs => false,
             Reduction::FewOutputs => has_few,
             _ if has_few => false,

@@ -74,17 +74,19 @@ impl SeriesSystem {
             }
             None => system.horizon * system.matrix.product_roundings(),
         };
-        let forcing = f64::norm(&system.forcing_rates(0.0));
+        // Means keep their errors state by state, and the others are measured in the whole norm.
+        let norm = |values: &[f64]| match system.is_averaging() {
+            true => Size::of_largest(values),
+            false => f64::norm(values),
+        };
+        let (forcing, level) = (norm(&system.forcing_rates(0.0)), Size::of(system.equilibrium));
         let hump = Size::of(plan.growth(system.horizon));
         Ok(PathScales {
             signal_roundings: [Size::ZERO, Size::of(INTERPOLATION_ROUNDINGS)],
             state_roundings: Size::of(roundings + 16.0),
             hump,
             gain: Size::of(bound * spread),
-            drift: (f64::norm(task.start) * hump
-                + forcing * memory
-                + Size::of(system.equilibrium * size.sqrt()))
-                * spread,
+            drift: (norm(task.start) * hump + forcing * memory + level) * spread,
             response_norm: Size::of(memory * spread * (task.disturbed.len() as f64).sqrt()),
             cost_spread: Size::ZERO,
         })

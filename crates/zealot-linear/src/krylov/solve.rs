@@ -8,6 +8,7 @@ use super::gaps::GapSeries;
 use super::plan::SeriesPlan;
 use super::series_system::{SeriesNumber, SeriesSystem};
 use super::singular_basis::SingularBasis;
+use crate::Amplitude::Optimal;
 use crate::energy::{GramianError, Multiplier, Optima, OutputVector, ReducedTask, SquareMatrix};
 use crate::method::{Batch, Solved};
 use crate::paths::{Control, Controls};
@@ -96,12 +97,17 @@ impl SeriesSystem {
     ) -> Attempt<Outcomes<'a>> {
         let error = GramianError::of_factoring(self.system.states(), batch.precision);
         let no_signal = |_: &[T]| vec![T::zero(); self.system.outputs.count()];
-        each_gap(batch, &self.gap_series()?, &|| Ok(()), &|batch, vectors| {
+        let solve = |batch: Batch<'a>, vectors: Vectors<T>| {
             let (_, coordinates) = Self::spanned(&vectors, batch.precision);
             let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
             let reduced = self.reduced(SquareMatrix::Full(Matrix::zeros(2, 2)), error, vectors);
             Ok(self.each_solved(batch, &reduced, &no_signal, &|_| Failure::Imprecise))
-        })
+        };
+        // The path at a fixed amplitude does not depend on them, which saves their passes.
+        if batch.question.energies.is_empty() && !batch.question.amplitudes().contains(&Optimal) {
+            return solve(batch, [(); 2].map(|()| OutputVector::exact(vec![T::zero()])));
+        }
+        each_gap(batch, &self.gap_series()?, &|| Ok(()), &solve)
     }
 
     /// With M = I, in the plane of the gap and the response.
