@@ -70,9 +70,12 @@ impl System {
     }
 }
 
+/// Its logarithm, and whether that is a lower bound.
+type Growth = (f64, bool);
+
 #[pymethods]
 impl System {
-    /// It comes with its least growth.
+    /// It comes with its growth.
     #[staticmethod]
     fn build(
         py: Python<'_>,
@@ -81,7 +84,7 @@ impl System {
         discrete: bool,
         tolerance: Option<f64>,
         max_work: Option<f64>,
-    ) -> PyResult<Noted<(Self, Option<f64>)>> {
+    ) -> PyResult<Noted<(Self, Option<Growth>)>> {
         let ((a, b, c), inbox, mut settings) = (matrices, Inbox::default(), Settings::default());
         settings.tolerance = tolerance.unwrap_or(settings.tolerance);
         settings.max_work = max_work.unwrap_or(settings.max_work);
@@ -93,7 +96,7 @@ impl System {
             if let Some(c) = c {
                 system = system.with_sparse_outputs(c.matrix()?)?;
             }
-            let growth = system.least_growth();
+            let growth = system.growth();
             Ok((Self(system.into(), inbox), growth))
         };
         call(py, |_| build().map_err(renamed))

@@ -78,12 +78,25 @@ def test_the_one_step_of_discrete_time_is_mentioned():
 
 
 @pytest.mark.parametrize("discrete", [False, True])
-@pytest.mark.parametrize("signs", [1, np.arange(25).reshape(5, 5), np.outer(STATE, STATE)])
+@pytest.mark.parametrize(
+    "signs",
+    [
+        1,
+        np.arange(25).reshape(5, 5),
+        np.outer(STATE, STATE),
+        np.arange(-3, 22).reshape(5, 5),
+    ],
+)
 def test_a_connectome_that_was_not_scaled_is_mentioned_before_any_work(signs, discrete):
     with pytest.warns(Assumption, match="A grows by itself"):
         LinearSystem(CONNECTOME * signs, discrete=discrete)
     scaled = zealot.scale_connectome(CONNECTOME * signs, discrete=discrete)
     LinearSystem(scaled, discrete=discrete, horizon=1000)
+
+
+@pytest.mark.parametrize("discrete", [False, True])
+def test_a_stable_system_whose_states_only_swell_is_not_said_to_grow(discrete):
+    LinearSystem(np.diag([-1e3, 1e3] * 15, 1) - 0.5 * np.eye(31), discrete=discrete, horizon=5)
 
 
 @pytest.mark.parametrize("discrete", [False, True])

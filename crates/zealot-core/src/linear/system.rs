@@ -113,10 +113,10 @@ impl LinearSystem {
         self.engine.system().states()
     }
 
-    /// A lower bound on the logarithm of the factor by which the fastest mode grows over the horizon.
-    /// It is known only if A is symmetric, or has no negative entry off its diagonal.
-    pub fn least_growth(&self) -> Option<f64> {
-        self.engine.system().least_growth()
+    /// The logarithm of the fastest mode's growth over the horizon, and whether that is a lower bound.
+    #[doc(hidden)]
+    pub fn growth(&self) -> Option<(f64, bool)> {
+        self.engine.system().growth()
     }
 
     pub(super) fn engine_for(&self, costs: Option<Costs>) -> Arc<Engine> {

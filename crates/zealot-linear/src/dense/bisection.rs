@@ -150,7 +150,8 @@ impl<T: Scalar> Propagator<T> for FlowTree<T> {
         let ((mut all, ends), root) =
             (Bisection::of_paths(self, paths, true), self.nodes.len() - 1);
         let Flow { transition, gramian, response, cost, .. } = &self.nodes[self.sample].flow;
-        if only_moves && cost.is_none() && 2 * paths.len() > self.width() {
+        let is_driven = cost.is_none() && gramian.columns() > 0;
+        if only_moves && is_driven && 2 * paths.len() > self.width() {
             let powers = || successors(Some(gramian.clone()), |one| Some(transition.times(one)));
             all.strided = cached(&self.strided, || powers().take(STRIDE).collect()).as_slice();
         }

@@ -1,6 +1,5 @@
 """Any linear system."""
 
-import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -21,6 +20,7 @@ from ._arrays import (
     switch,
 )
 from ._errors import ArgumentError, OutOfReachError, assumption, call, notice
+from ._growth import mention_growth
 from ._labels import (
     Labels,
     aligned,
@@ -34,9 +34,6 @@ from ._labels import (
 from ._measured import MeasuredArray, MeasuredFloat, measured
 from ._progress import progress_line
 from ._transition import BestInputs, Transition
-
-# The logarithm of a growth over the horizon that is worth a word.
-NOTABLE_GROWTH = 0.5
 
 
 class LinearSystem:
@@ -104,12 +101,8 @@ class LinearSystem:
         growth = self._build(
             (a, b, c), options, (states, outputs, telling(columns_of(B))), progress
         )
-        if growth is not None and NOTABLE_GROWTH < growth < math.inf:
-            assumption(
-                f"A grows by itself, by 10^{growth / math.log(10):.1f} or more over the horizon, "
-                "which may take many digits; a connectome needs `scale_connectome` first, "
-                "with the same `discrete`"
-            )
+        if growth is not None:
+            mention_growth(a, *growth, horizon=self._horizon, discrete=bool(discrete))
 
     def _build(
         self,
@@ -117,8 +110,8 @@ class LinearSystem:
         options: dict[str, Any],
         labels: tuple[Labels, ...],
         progress: bool | None,
-    ) -> float | None:
-        """Gives the logarithm of its growth. The `labels` are of the states, outputs and inputs."""
+    ) -> tuple[float, bool] | None:
+        """Gives its growth. The `labels` are of the states, outputs and inputs."""
         self._matrices, self._options, self._labels = matrices, options, labels
         self._progress = None if progress is None else switch("progress", progress)
         self._horizon = 1.0 if options["horizon"] is None else options["horizon"]

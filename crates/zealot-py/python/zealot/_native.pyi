@@ -37,7 +37,7 @@ class System:
         discrete: bool,
         tolerance: float | None,
         max_work: float | None,
-    ) -> _Noted[tuple[System, float | None]]: ...
+    ) -> _Noted[tuple[System, tuple[float, bool] | None]]: ...
     def steer(
         self,
         ends: tuple[_Rows, _Rows, _Rows | None],
