@@ -65,7 +65,8 @@ fn against_dense<R: Clone>(
 ) {
     let seeds = std::env::var("ZEALOT_SEEDS").map_or(seeds, |count| count.parse().unwrap());
     let mut answered = 0;
-    for seed in 0..seeds {
+    // At the last, the square of the multiplier's error moves the shift, and with it z*.
+    for seed in (0..seeds).chain([364]) {
         let Problem { network, mut model, influenced } = task(seed);
         change(&mut model);
         let ask = |settings: Settings| {

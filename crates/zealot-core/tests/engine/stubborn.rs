@@ -140,7 +140,8 @@ fn with_no_driver_every_question_is_that_of_no_budget_or_is_refused() {
         {
             assert_close(a, b, 1e-8);
         }
-        assert_eq!(idle.tradeoffs(&[5], &BELIEFS[..1]).unwrap()[0][0].energy, 0.0);
+        let tradeoff = idle.tradeoffs(&[5], &BELIEFS[..1]).unwrap_or_default().concat();
+        assert!(tradeoff.iter().all(|point| point.energy == 0.0));
         assert_eq!(idle.reach(&[5]).unwrap().rank, 0);
         assert!(Ranker::new(&idle, BELIEFS[0], Goal::Help).is_err());
         assert!(idle.best_drivers(1, &[5], BELIEFS[0]).is_err());

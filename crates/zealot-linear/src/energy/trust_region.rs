@@ -75,11 +75,13 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
                     Amplitude::Fixed(_) => Amplitude::Fixed(0.0),
                     Amplitude::Optimal => Amplitude::Optimal,
                 });
-            // δ‖ν‖² = 2 νᵀδν, from the solve and from z*, where √μ ‖δν‖ ≤ δu.
+            // δ‖ν‖² = 2 νᵀδν + ‖δν‖², from the solve and from z*, where √μ ‖δν‖ ≤ δu.
             let at_most = multiplier.signal_error * (square.size() / shift.size()).sqrt();
             let of_solve = factor.product(gap, multiplier).error.min(at_most);
             let of_amplitude = optimum.amplitude.error * factor.product(gap, affine.response).size;
-            let of_square = multiplier.of_products.squared() / shift.size();
+            let squares =
+                multiplier.of_products.squared() + multiplier.signal_error.squared() * 0.5;
+            let of_square = squares / shift.size();
             let mut relative =
                 (of_solve + of_amplitude + of_square) * 2.0 / square.size() + factor.error.entries;
             let saving = shift.clone() * &square;
