@@ -2,6 +2,7 @@
 
 import base64
 import inspect
+import io
 import re
 import typing
 import warnings
@@ -277,3 +278,35 @@ def test_a_file_of_opinions_has_its_column_chosen(tmp_path):
         zealot.energy("chain:2", start=path)
     chosen = zealot.energy("chain:2", start=path, start_column="after")
     assert chosen.no_zealot_energy == zealot.energy("chain:2", start=[5, 6]).no_zealot_energy
+
+
+@pytest.mark.parametrize("index_col", [None, 0])
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        (",V1,V2,V3\n1,0,2,0\n2,2,0,3\n3,0,3,0", {"3", "V3"}),
+        (",X11,X12,Old.Mill\n11,0,2,0\n12,2,0,3\nOld Mill,0,3,0", {"Old Mill"}),
+        (",a,b,c\na,NA,2,0\nb,2,NA,3\nc,0,3,NA", {"c"}),
+    ],
+)
+def test_a_matrix_that_r_wrote_is_read_through_pandas(text, last, index_col):
+    network = zealot.read(pd.read_csv(io.StringIO(text), index_col=index_col))
+    assert network.to_frame().weight.tolist() == [2, 3]
+    assert str(network.names[-1]) in last
+
+
+def test_a_matrix_may_have_nodes_whose_names_pass_for_the_ends_of_links():
+    graph = nx.les_miserables_graph()
+    network = zealot.read(nx.to_pandas_adjacency(graph).reset_index(drop=True))
+    assert (network.names, network.edges) == (list(graph), 254)
+    with pytest.warns(zealot.Notice, match="bipartite"):
+        assert zealot.read(nx.to_pandas_adjacency(graph).iloc[:, 1:], two_mode=True).nodes == 153
+    # A first column of entries has been made the index.
+    assert zealot.read(nx.to_pandas_adjacency(graph).set_index("Napoleon")).edges == 254
+
+
+def test_memberships_are_not_taken_for_links_between_0_and_1():
+    clubs = pd.DataFrame({"chess": [1, 0, 1], "choir": [0, 1, 1]}, ["Ann", "Bo", "Cy"])
+    for table in (clubs.assign(crew=[0, 0, 1]).iloc[[0, 1, 2, 2]], clubs.reset_index(drop=True)):
+        with pytest.raises(zealot.ArgumentError, match="two_mode=True"):
+            zealot.read(table)

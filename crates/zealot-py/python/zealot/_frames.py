@@ -1,5 +1,6 @@
 """A DataFrame as arrays of links. It holds a matrix, a link on each row, or lists of neighbours."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -37,6 +38,9 @@ def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
     elif "columns" not in options and layout in (None, "matrix"):
         find = two_mode_matrix if options.get("two_mode") else square_matrix
         if (matrix := find(with_row_names(table), layout == "matrix")) is not None:
+            if not options.get("two_mode"):
+                # An empty diagonal is no self-link.
+                matrix = matrix.mask(np.eye(len(matrix), dtype=bool) & matrix.isna().to_numpy(), 0)
             return of_matrix(matrix, options, (matrix.index.tolist(), matrix.columns.tolist()))
     # A named index holds data, as after `groupby`.
     if table.index.nlevels > 1 or table.index.name is not None or table.shape[1] < 2:
@@ -101,15 +105,41 @@ def choice_in(table: Any, options: dict[str, Any]) -> Record:  # noqa: ANN401
 
 
 def names_its_ends(table: Any) -> bool:  # noqa: ANN401
-    return table.shape[1] > 1 and bool(choice_in(table, {}).is_likely)
+    """In a matrix, two nodes may pass for them by name, as I and J or Child1 and Child2 do."""
+    if table.shape[1] <= 1 or not (choice := choice_in(table, {})).is_likely:
+        return False
+    if table.shape[1] <= LINK_COLUMNS + 1 or not all(is_numeric(table)[1:]):
+        return True
+    ends = table.iloc[:SAMPLE, list(choice.ends)]
+    return not ((ends.isna() | ends.isin([0])).mean() > 1 / 2).all()
+
+
+def is_hollow(table: Any) -> bool:  # noqa: ANN401
+    """Whether it is a square of numbers with nothing on its diagonal."""
+    is_square = len(table) == table.shape[1] and all(is_numeric(table))
+    return is_square and not any(table.fillna(0).to_numpy().diagonal())
+
+
+def are_r_names(columns: list[Hashable], rows: list[Hashable]) -> bool:
+    """Whether R would head the columns so, where the rows have these names, or 1 to N."""
+    titles = [re.sub(r"[^\w.]", ".", name_of(row)) for row in rows]
+    return not have_same_names(rows, columns) and all(
+        name_of(column) in (title, f"X{title}", f"V{title}")
+        for column, title in zip(columns, titles, strict=True)
+    )
 
 
 def with_row_names(table: Any) -> Any:  # noqa: ANN401
-    """A first column that names the rows of a matrix becomes the index."""
+    """A first column that names the rows of a matrix is the index, and one of entries is not."""
+    if table.index.name is not None and len(table) == table.shape[1] + 1 > LINK_COLUMNS:
+        whole = table.reset_index(allow_duplicates=True)
+        table = whole if is_hollow(whole) else table
     are_numeric = is_numeric(table)
     if table.shape[1] < LINK_COLUMNS or not all(are_numeric[1:]):
         return table
     first, others = table.iloc[:, 0], table.columns[1:].tolist()
+    if len(first) == len(others) and are_r_names(others, first.tolist()):
+        return table.iloc[:, 1:].set_axis(first.tolist()).set_axis(first.tolist(), axis=1)
     is_square = len(first) == len(others) and have_same_names(first.tolist(), others)
     if is_square or (not are_numeric[0] and is_unique(first) and not names_its_ends(table)):
         return table.iloc[:, 1:].set_axis(first.tolist())
@@ -122,9 +152,12 @@ def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
     has_labels = table.index.dtype.kind not in "iu" or (
         width == LINK_COLUMNS and not is_counting(table.index.tolist())
     )
-    is_binary = len(table) > 2 and bool(table.iloc[:SAMPLE, :2].isin([0, 1]).all(axis=None))
+    is_binary = len(table) > 2 and bool(
+        table.iloc[:SAMPLE, :2].fillna(0).isin([0, 1]).all(axis=None)
+    )
     is_typical = (has_labels or is_binary or width > LINK_COLUMNS) and table.index.nlevels == 1
     is_matrix = is_typical and all(is_numeric(table)) and not names_its_ends(table)
+    is_matrix = is_matrix or (has_labels and is_hollow(table))
     return table.fillna(0) if is_stated or is_pivot or is_matrix else None
 
 
@@ -136,13 +169,15 @@ def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
     rows, columns = table.index.tolist(), table.columns.tolist()
     if is_square and have_same_names(rows, columns):
         return aligned("network", table, rows, rows)
-    if not (is_pivot or is_stated):
+    is_from_r = is_square and are_r_names(columns, rows) and all(is_numeric(table))
+    if not (is_pivot or is_stated or is_from_r):
         # A few links may happen to be as many as the columns.
-        is_telling = len(rows) > LINK_COLUMNS + 1 or not any(table.to_numpy().diagonal())
-        if not (all(is_numeric(table)) and is_telling) or names_its_ends(table):
+        signs = [len(rows) > LINK_COLUMNS + 1 and all(is_numeric(table)), is_hollow(table)]
+        if not (all(signs) or (any(signs) and not names_its_ends(table))):
             return None
-    if is_square and not is_pivot and (is_counting(rows) or is_counting(columns)):
-        keys = columns if is_counting(rows) else rows
+    are_numbered = is_counting(rows) or rows == list(range(1, len(rows) + 1))
+    if is_square and not is_pivot and (is_from_r or are_numbered or is_counting(columns)):
+        keys = columns if are_numbered and not is_counting(columns) else rows
         return table.set_axis(keys).set_axis(keys, axis=1)
     raise ArgumentError(
         "network: expected the same nodes as the rows and as the columns; reindex both with all "
@@ -201,6 +236,8 @@ def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  #
         return "expected nodes, got fractions"
     if not choice.is_likely and table.shape[1] > LINK_COLUMNS + 1 and all(is_numeric(table)):
         return "so many columns of numbers are more likely a matrix, for two_mode=True"
+    if len(sources) > 2 and left | right <= {"0", "1"}:
+        return "so many rows of 0 and 1 are more likely a matrix, for two_mode=True"
     is_skipped = choice.ends[0] > 0 and len(people) == len(first) > LINK_COLUMNS
     if (
         is_skipped
@@ -223,7 +260,8 @@ def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  #
 
 
 def place(column: Any, row: int) -> str:  # noqa: ANN401
-    return f"in the column {column.name!r} of the row {column.index[row : row + 1].tolist()[0]!r}"
+    name = column.name.item() if isinstance(column.name, np.generic) else column.name
+    return f"in the column {name!r} of the row {column.index[row : row + 1].tolist()[0]!r}"
 
 
 def weights_of(column: Any, options: dict[str, Any]) -> Array:  # noqa: ANN401

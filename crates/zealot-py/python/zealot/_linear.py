@@ -310,27 +310,56 @@ class LinearSystem:
 
         In discrete time W = Σ Aᵏ B Bᵀ (Aᵀ)ᵏ, for k from 0 to T − 1. Each entry is within the
         tolerance times the largest, which is seldom enough to invert it: ask for that instead.
+
+        Examples
+        --------
+        >>> zealot.LinearSystem([[0, 1], [0, 0]], [[0], [1]], horizon=3).gramian().round(6).tolist()
+        [[9.0, 4.5], [4.5, 3.0]]
         """
         return labelled(
             self._ask(self._system.measure, "gramian"), self._labels[1], self._sizes[2], -1
         )
 
     def gramian_trace(self) -> MeasuredFloat:
-        """tr M, the energy of the outputs' responses to an impulse at each input."""
+        """tr M, the energy of the outputs' responses to an impulse at each input.
+
+        Examples
+        --------
+        >>> round(zealot.LinearSystem([[-1, 0], [0, -4]], horizon=float("inf")).gramian_trace(), 6)
+        0.625
+        """
         return self._number("gramian_trace")
 
     def inverse_trace(self) -> MeasuredFloat:
-        """tr M⁻¹, the sum of the energies from 0 to each unit target, or infinity."""
+        """tr M⁻¹, the sum of the energies from 0 to each unit target, or infinity.
+
+        Examples
+        --------
+        >>> round(zealot.LinearSystem([[-1, 0], [0, -4]], horizon=float("inf")).inverse_trace(), 6)
+        10.0
+        """
         return self._number("inverse_trace")
 
     def least_eigenvalue(self) -> MeasuredFloat:
-        """λ_min(M), one over the energy of the hardest unit target. It is 0 if M is singular."""
+        """λ_min(M), one over the energy of the hardest unit target. It is 0 if M is singular.
+
+        Examples
+        --------
+        >>> round(zealot.LinearSystem([[-4]], horizon=float("inf")).least_eigenvalue(), 6)
+        0.125
+        """
         return self._number("least_eigenvalue")
 
     def average_controllability(self) -> MeasuredArray:
         """For each state i, ∫ ‖C e^(At) eᵢ‖² dt or Σ ‖C Aᵏ eᵢ‖² over the horizon.
 
         That is the trace of the Gramian with an input at i alone, so B plays no part.
+
+        Examples
+        --------
+        >>> system = zealot.LinearSystem([[0, 0], [0.5, 0]], discrete=True, horizon=float("inf"))
+        >>> system.average_controllability().round(6).tolist()
+        [1.25, 1.0]
         """
         return labelled(
             self._ask(self._system.measure, "average_controllability"), self._labels[0], -1
@@ -340,6 +369,12 @@ class LinearSystem:
         """For each state i, Σⱼ (1 − λⱼ²) vᵢⱼ² over the eigenvalues and eigenvectors of A.
 
         It is defined for a symmetric A in discrete time, and equals 1 − (A²)ᵢᵢ.
+
+        Examples
+        --------
+        >>> system = zealot.LinearSystem([[0, 0.5], [0.5, 0]], discrete=True)
+        >>> system.modal_controllability().round(6).tolist()
+        [0.75, 0.75]
         """
         return labelled(
             call(self._system.measure, "modal_controllability", None), self._labels[0], -1
