@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use etcetera::BaseStrategy;
 use zealot_paper::{ClaimsCommand, FiguresCommand, Places, console};
 
@@ -73,5 +73,12 @@ fn run(command: Command) -> Result<()> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    run(Command::parse()).map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
+    let mut program = Command::command();
+    let matches = program.get_matches_mut();
+    // Options that clash are shown the usage of their own subcommand.
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| {
+        let own = matches.subcommand_name().and_then(|name| program.find_subcommand(name));
+        error.format(&mut own.unwrap_or(&program).clone()).exit()
+    });
+    run(command).map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
 }

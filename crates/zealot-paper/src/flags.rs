@@ -82,11 +82,7 @@ impl<T: Options> Args for Flags<T> {
 impl<T: Options> FromArgMatches for Flags<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let parsed = parse(&given(T::specs(), matches)).map(Self);
-        // Formatted here, as clap would add the usage of the program and not of its subcommand.
-        let help = &mut Command::new("").override_usage("see --help").disable_help_flag(true);
-        parsed.map_err(|error| {
-            clap::Error::raw(ErrorKind::ArgumentConflict, error.spelt(spelling)).format(help)
-        })
+        parsed.map_err(|error| clap::Error::raw(ErrorKind::ArgumentConflict, error.spelt(spelling)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -307,6 +307,6 @@ def test_a_matrix_may_have_nodes_whose_names_pass_for_the_ends_of_links():
 
 def test_memberships_are_not_taken_for_links_between_0_and_1():
     clubs = pd.DataFrame({"chess": [1, 0, 1], "choir": [0, 1, 1]}, ["Ann", "Bo", "Cy"])
-    for table in (clubs.assign(crew=[0, 0, 1]).iloc[[0, 1, 2, 2]], clubs.reset_index(drop=True)):
+    for table in (clubs.reset_index(drop=True), clubs.assign(chess=[2, 1, 1])):
         with pytest.raises(zealot.ArgumentError, match="two_mode=True"):
             zealot.read(table)

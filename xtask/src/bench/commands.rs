@@ -33,6 +33,7 @@ const SLOW_COMMANDS: [&str; 20] = [
     "drivers sf:4000 --drivers top:10",
     "drivers sf:4000 --drivers top:10 --weights unit",
     "trajectory er:100000 --drivers top:3 --within 4 --influenced 1,34 --belief -5 --samples 20",
+    "trajectory er:1000000 --drivers none --start 1 --stubborn 0.5 --influenced 1,34 --belief -5",
     "rank er:1000000 --drivers top:10 --steered mean --goal hinder",
     "drivers er:1000000 --size 1000 --steered 5",
 ];

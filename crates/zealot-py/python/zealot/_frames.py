@@ -238,6 +238,10 @@ def doubt_about(table: Any, choice: Record, is_two_mode: bool) -> str | None:  #
         return "so many columns of numbers are more likely a matrix, for two_mode=True"
     if len(sources) > 2 and left | right <= {"0", "1"}:
         return "so many rows of 0 and 1 are more likely a matrix, for two_mode=True"
+    has_row_names = choice.ends[0] > 0 or table.index.dtype.kind not in "iu"
+    are_entries = sources.dtype.kind in "iuf" and sources.eq(targets).any()
+    if has_row_names and are_entries and not choice.is_likely:
+        return "named rows of numbers are more likely a matrix, for two_mode=True"
     is_skipped = choice.ends[0] > 0 and len(people) == len(first) > LINK_COLUMNS
     if (
         is_skipped
