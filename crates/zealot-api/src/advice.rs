@@ -116,9 +116,11 @@ impl Advisor<'_> {
         let miss = message!(if model.within.is_none() { "`within`" } else { "a miss above 0" });
         let steered =
             message!(if model.target == Target::Everyone { ", with `steered mean`" } else { "" });
+        let grows = matches!(model.dynamics, Dynamics::Continuous { horizon, delta, .. }
+            if -delta * horizon > Settings::MAX_GROWTH);
         Some(match *asked {
-            _ if matches!(model.dynamics, Dynamics::Continuous { horizon, delta, .. } if -delta * horizon > Settings::MAX_GROWTH) =>
-            {
+            _ if grows && nodes <= Settings::SMALL_SYSTEM => return None,
+            _ if grows => {
                 message!(
                     "large networks take a growth, minus delta times the horizon, of up to {}",
                     Settings::MAX_GROWTH

@@ -118,7 +118,7 @@ pub(crate) fn trajectory(task: &Task, path: &Trajectory, shares: &[f64]) -> Stri
     let roles = [
         (Colour::BLUE, "influenced"),
         (Colour::RED, "driver"),
-        (Colour::ORANGE, "pulled by a rival"),
+        (Colour::ORANGE, "rival's"),
         (Colour::GREY, "other"),
     ];
     let opposed = task.model.rivals.iter().flat_map(|rival| &rival.nodes);

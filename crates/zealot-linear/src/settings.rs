@@ -76,7 +76,8 @@ impl Settings {
     #[doc(hidden)]
     pub const MAX_GROWTH: f64 = 4.0;
     /// Up to this many states, the dense method is quick enough for anything.
-    pub(crate) const SMALL_SYSTEM: usize = 500;
+    #[doc(hidden)]
+    pub const SMALL_SYSTEM: usize = 500;
     /// A search is exhaustive up to this work, which is a few seconds.
     pub(crate) const SEARCH_WORK: f64 = 1e11;
 
