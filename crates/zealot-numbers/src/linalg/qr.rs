@@ -1,4 +1,4 @@
-//! A QR decomposition by panels, which may stop early.
+//! QR decompositions: by panels, which may stop early, and of a tall matrix by bands of rows.
 
 use std::cmp::Reverse;
 
@@ -14,6 +14,8 @@ use crate::parallel;
 
 /// The columns that are reflected at once, and that one thread then takes.
 pub(super) const PANEL: usize = 32;
+/// The least rows of a band.
+const BAND: usize = 2048;
 
 /// Householder's reflections of the rows from `first` on. They are stored under the diagonal of the
 /// panel that they made triangular.
@@ -63,6 +65,68 @@ impl Reflections {
             Par::Seq,
             MemStack::new(&mut MemBuffer::new(scratch)),
         );
+    }
+}
+
+/// A tall matrix as Q times a short one. Each band of its rows is made triangular on its own, within
+/// one cache (Demmel, Grigori, Hoemmen and Langou).
+pub(super) struct Bands(Vec<Reflections>);
+
+impl Bands {
+    /// With the triangles, one under another. `None` unless they are far fewer rows.
+    pub(super) fn new(columns: &[&[f64]]) -> Option<(Self, Matrix<f64>)> {
+        let (height, width) = (columns[0].len(), columns.len());
+        let count = Some(height / BAND).filter(|&count| count >= 4 && 16 * width <= BAND)?;
+        let bands = parallel::map(0..count, |at| {
+            let rows = at * height / count..(at + 1) * height / count;
+            let entries = Vec::from_iter(columns.iter().map(|column| &column[rows.clone()]));
+            Reflections::new(Matrix::from_entries(rows.len(), entries.concat()), 0)
+        });
+        let short = Matrix::from_fn(count * width, width, |row, column| match row % width {
+            own if own <= column => bands[row / width].panel[(own, column)],
+            _ => 0.0,
+        });
+        Some((Self(bands), short))
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.0.iter().map(Reflections::rows).sum()
+    }
+
+    /// Each band with its part of a vector.
+    fn parts<'a>(&self, mut vector: &'a mut [f64]) -> Vec<(&Reflections, &'a mut [f64])> {
+        self.0.iter().filter_map(|own| Some((own, vector.split_off_mut(..own.rows())?))).collect()
+    }
+
+    /// vector ← Qᵀ vector. Returns its entries at the rows of the triangles.
+    pub(super) fn shorten(&self, vector: &mut [f64]) -> Vec<f64> {
+        let tops = parallel::map(self.parts(vector), |(own, part)| {
+            own.apply(part, true);
+            part[..own.factor.rows()].to_vec()
+        });
+        tops.concat()
+    }
+
+    /// columns ← Q columns, with these entries at the rows of the triangles.
+    pub(super) fn lengthen(&self, short: &[f64], columns: &mut [f64]) {
+        let (width, count) = (self.0[0].factor.rows(), self.0.len());
+        let mut parts = Vec::from_iter(self.0.iter().map(|_| Vec::new()));
+        for column in columns.chunks_mut(self.rows()) {
+            self.parts(column).into_iter().zip(&mut parts).for_each(|(part, all)| all.push(part.1));
+        }
+        parallel::map(self.0.iter().zip(parts).enumerate(), |(at, (own, parts))| {
+            let mut block = Vec::from_iter(parts.iter().flat_map(|part| part.iter().copied()));
+            let tops = short.chunks(width).skip(at).step_by(count);
+            block
+                .chunks_mut(own.rows())
+                .zip(tops)
+                .for_each(|(one, top)| one[..width].copy_from_slice(top));
+            own.apply(&mut block, false);
+            parts
+                .into_iter()
+                .zip(block.chunks(own.rows()))
+                .for_each(|(part, new)| part.copy_from_slice(new));
+        });
     }
 }
 

@@ -7,7 +7,7 @@ use faer::{Par, Spec};
 
 use super::double::{view, view_mut};
 use super::matrix::Matrix;
-use super::qr::{PANEL, PartialQr, Reflections};
+use super::qr::{Bands, PANEL, PartialQr, Reflections};
 use super::scalar::Scalar;
 use crate::interrupt::checkpoint;
 use crate::parallel;
@@ -25,6 +25,8 @@ pub struct SingularVectors {
     pub dropped: f64,
     /// The change of Z that the vectors were measured to be exact for.
     pub noise: f64,
+    /// A tall Z is first made short.
+    bands: Option<Bands>,
     reflections: Vec<Reflections>,
     rotation: Matrix<f64>,
 }
@@ -35,6 +37,14 @@ impl SingularVectors {
     /// Two QR decompositions make it small, of Z and then of Rᵀ. Stopping the first takes up to
     /// 2·later·rest from Z Zᵀ, unless the rest is only rounding. Stopping the second takes rest².
     pub fn new(columns: &[&[f64]], cut: f64) -> Option<Self> {
+        if let Some((bands, short)) = Bands::new(columns) {
+            let columns = Vec::from_iter(short.entries().chunks(short.rows()));
+            return Some(Self { bands: Some(bands), ..Self::of_short(&columns, cut)? });
+        }
+        Self::of_short(columns, cut)
+    }
+
+    fn of_short(columns: &[&[f64]], cut: f64) -> Option<Self> {
         let is_rounding = |later: f64, rest: f64| rest <= 4.0 * f64::EPSILON * later;
         let PartialQr { reflections, rows, later, rest } =
             PartialQr::new(columns, &|later, rest| {
@@ -52,12 +62,24 @@ impl SingularVectors {
         let dropped = largest.hypot(small.rest).hypot(lost);
         let entries = vectors.entries()[..kept * vectors.rows()].to_vec();
         let rotation = Matrix::from_entries(vectors.rows(), entries);
-        Some(Self { values, dropped, noise, reflections, rotation })
+        Some(Self { values, dropped, noise, bands: None, reflections, rotation })
     }
 
     /// The length of a vector.
     pub fn rows(&self) -> usize {
+        self.bands.as_ref().map_or(self.short_rows(), Bands::rows)
+    }
+
+    fn short_rows(&self) -> usize {
         self.reflections[0].rows()
+    }
+
+    /// Short columns at their full length.
+    fn lengthened(&self, short: Matrix<f64>) -> Matrix<f64> {
+        let Some(bands) = &self.bands else { return short };
+        let mut columns = Matrix::zeros(bands.rows(), short.columns());
+        bands.lengthen(short.entries(), columns.entries_mut());
+        columns
     }
 
     /// columns ← Q columns
@@ -67,29 +89,36 @@ impl SingularVectors {
 
     /// U
     pub fn vectors(&self) -> Matrix<f64> {
-        let mut vectors = Matrix::zeros(self.rows(), self.values.len());
+        let mut vectors = Matrix::zeros(self.short_rows(), self.values.len());
         for (at, column) in self.rotation.entries().chunks(self.rotation.rows()).enumerate() {
             vectors.column_mut(at)[..column.len()].copy_from_slice(column);
         }
-        let panels = vectors.entries_mut().chunks_mut(PANEL * self.rows());
+        let panels = vectors.entries_mut().chunks_mut(PANEL * self.short_rows());
         parallel::map(panels, |columns| self.reflect(columns));
-        vectors
+        self.lengthened(vectors)
     }
 
     /// U times the `coordinates`.
     pub fn times(&self, coordinates: &[f64]) -> Vec<f64> {
         let mut vector = self.rotation.times_vector(coordinates);
-        vector.resize(self.rows(), 0.0);
+        vector.resize(self.short_rows(), 0.0);
         self.reflect(&mut vector);
-        vector
+        self.lengthened(Matrix::from_entries(vector.len(), vector)).entries().to_vec()
     }
 
     /// Uᵀv, and what is left of v outside U.
     pub fn split(&self, mut vector: Vec<f64>) -> [Vec<f64>; 2] {
-        let mut coordinates = vec![0.0; self.values.len()];
         if vector.iter().all(|&entry| entry == 0.0) {
-            return [coordinates, vector];
+            return [vec![0.0; self.values.len()], vector];
         }
+        let Some(bands) = &self.bands else { return self.split_short(vector) };
+        let [coordinates, rest] = self.split_short(bands.shorten(&mut vector));
+        bands.lengthen(&rest, &mut vector);
+        [coordinates, vector]
+    }
+
+    fn split_short(&self, mut vector: Vec<f64>) -> [Vec<f64>; 2] {
+        let mut coordinates = vec![0.0; self.values.len()];
         self.reflections.iter().for_each(|own| own.apply(&mut vector, true));
         let top = &mut vector[..self.rotation.rows()];
         // Twice is enough (Kahan and Parlett).
@@ -186,6 +215,21 @@ mod tests {
     }
 
     #[test]
+    fn a_vector_is_its_two_parts_in_a_short_basis_and_in_a_tall_one() {
+        for rows in [50, 9001] {
+            let matrix =
+                Matrix::from_fn(rows, 9, |i, j| ((i * i + 3) as f64 * (j % 6) as f64).sin());
+            let found = SingularVectors::new(&Vec::from_iter(matrix.entries().chunks(rows)), 1e-9);
+            let (found, vector) =
+                (found.unwrap(), Vec::from_iter((0..rows).map(|i| (i as f64).cos())));
+            let [inside, mut rest] = found.split(vector.clone());
+            assert!(f64::norm(&matrix.transposed().times_vector(&rest)).to_f64() < 1e-11);
+            f64::add_scaled(&mut rest, &1.0, &found.times(&inside));
+            assert!(rest.iter().zip(vector).all(|(a, b)| (a - b).abs() < 1e-13));
+        }
+    }
+
+    #[test]
     fn columns_that_repeat_or_vanish_are_spanned_too() {
         let entry = |i: usize, j: usize| {
             if j % 7 == 3 { 0.0 } else { ((i * i + 1) as f64 * (j % 5 + j / 60) as f64).cos() }
@@ -232,9 +276,13 @@ mod tests {
     /// Tall and wide, with singular values that fall through all the digits, as a Gramian's do.
     #[test]
     fn the_vectors_span_the_matrix_at_any_scale() {
-        for ((rows, columns), scale) in
-            [((900, 300), 1e-60), ((900, 300), 1.0), ((200, 700), 1e40), ((1, 5), 1.0)]
-        {
+        for ((rows, columns), scale) in [
+            ((900, 300), 1e-60),
+            ((900, 300), 1.0),
+            ((200, 700), 1e40),
+            ((9001, 70), 1.0),
+            ((1, 5), 1.0),
+        ] {
             let entry = |i: usize, j: usize| ((i * i + 3) as f64 * (j + 1) as f64).sin();
             let matrix = Matrix::from_fn(rows, columns, |i, j| {
                 scale * entry(i, j) * 0.85_f64.powi(j as i32)
