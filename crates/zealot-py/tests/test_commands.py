@@ -3,6 +3,7 @@
 import base64
 import inspect
 import io
+import pickle
 import re
 import typing
 import warnings
@@ -310,3 +311,22 @@ def test_memberships_are_not_taken_for_links_between_0_and_1():
     for table in (clubs.reset_index(drop=True), clubs.assign(chess=[2, 1, 1])):
         with pytest.raises(zealot.ArgumentError, match="two_mode=True"):
             zealot.read(table)
+
+
+@pytest.mark.parametrize("dynamics", ["continuous", "conformity"])
+def test_stubborn_nodes_settle_with_no_driver(dynamics):
+    start = pd.Series(np.linspace(-1, 2, 34))
+    weights = pd.Series(np.arange(34) % 3 / 2)
+    options = {"delta": 0} if dynamics == "continuous" else {}
+    path = zealot.trajectory(
+        KARATE, drivers="none", start=start, stubborn=weights[::-1], dynamics=dynamics,
+        horizon=2000, samples=3, **options,
+    )  # fmt: skip
+    laplacian = nx.laplacian_matrix(KARATE).toarray()
+    settled = np.linalg.solve(laplacian + np.diag(weights), weights * start)
+    path = pickle.loads(pickle.dumps(path))
+    np.testing.assert_allclose(path.to_frame().iloc[-1, 1:], settled, rtol=1e-10)
+    assert (path.final.mean, path.final.deviation) == pytest.approx((settled.mean(), settled.std()))
+    assert (path.signals.shape[1], len(path.to_frame(shares=True))) == (0, 0)
+    with pytest.raises(zealot.ArgumentError, match='trajectory` with drivers="none"'):
+        zealot.energy(KARATE, drivers="none")

@@ -74,7 +74,8 @@ class Trajectory(Estimated):
     def to_frame(self, *, shares: bool = False) -> "pandas.DataFrame":
         """A row for each time, with x_NODE and u_DRIVER. With `shares`, one for each driver."""
         if shares:
-            return frame(self.drivers).rename(columns={"node": "driver"})
+            table = frame(self.drivers, columns=["node", "energy", "share"])
+            return table.rename(columns={"node": "driver"})
         drivers = [row.node for row in self.drivers]
         return path_frame(self.times, self.states, self.signals, self.nodes, drivers)
 
