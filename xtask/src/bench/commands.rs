@@ -14,7 +14,7 @@ use super::{PROFILE, header, row, verdict};
 const GIGABYTE: Option<u64> = Some(1000);
 
 /// These run once each.
-const SLOW_COMMANDS: [&str; 21] = [
+const SLOW_COMMANDS: [&str; 24] = [
     "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
     "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
     "energy er:1000000 --drivers random:50000 --within 3.5",
@@ -33,6 +33,9 @@ const SLOW_COMMANDS: [&str; 21] = [
     "drivers sf:4000 --drivers top:10",
     "drivers sf:4000 --drivers top:10 --weights unit",
     "trajectory er:100000 --drivers top:3 --within 4 --influenced 1,34 --belief -5 --samples 20",
+    "rank sf:10000 --drivers top:10 --within 2 --belief -5",
+    "drivers sf:10000 --drivers top:50 --size 10 --within 2",
+    "energy er:300000 --drivers top:10 --within 4.5",
     "trajectory er:1000000 --drivers none --start 1 --stubborn 0.5 --influenced 1,34 --belief -5",
     "rank er:1000000 --drivers top:10 --steered mean --goal hinder",
     "drivers er:1000000 --size 1000 --steered 5",
