@@ -53,7 +53,8 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn new(reachability: &Arc<Reachability>, precision: Precision) -> Attempt<Self> {
         let (system, rounding) = (&reachability.system, precision.rounding());
         let (size, is_positive) = (system.states(), system.is_positive());
-        let [net, gross] = system.forcing_from::<T>(system.equilibrium, precision);
+        let net = system.net_forcing::<T>(system.equilibrium, precision);
+        let gross = system.gross_forcing(system.equilibrium, precision);
         let mut forcings = Matrix::from_entries(size, [net, gross, vec![T::zero(); size]].concat());
         system
             .only_disturbed

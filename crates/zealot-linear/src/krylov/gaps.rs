@@ -74,7 +74,8 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
     pub(crate) fn gap(&self, task: &Task<'_>) -> OutputVector<T> {
         let Self { system, operator, series: [of_start, of_forcing], gains, errors, .. } = self;
         let centred = |&value: &f64| T::of(value) - T::of(system.equilibrium);
-        let [net, gross] = system.forcing_from(system.equilibrium, operator.plan.precision);
+        let net = system.net_forcing(system.equilibrium, operator.plan.precision);
+        let gross = system.gross_forcing(system.equilibrium, operator.plan.precision);
         let [target, start] =
             [task.target, task.start].map(|all| all.iter().map(centred).collect_vec());
         let opposed = operator.divided(net.into_iter().map(|term: T| -term).collect());

@@ -40,7 +40,7 @@ impl SeriesPlan {
         let expansion = if system.is_discrete() {
             (system.is_averaging() || matrix.norms()[0] <= 1.0).then_some(None)?
         } else {
-            let (delta, strengths) = (matrix.least_fading(), matrix.laplacian_diagonal());
+            let (delta, strengths) = matrix.fading_and_laplacian_diagonal();
             (-delta * duration <= Settings::MAX_GROWTH).then_some(())?;
             let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
             let (basis, rate) = match matrix.is_symmetric {

@@ -53,7 +53,8 @@ pub(super) fn measure<T: Scalar>(
             // No part is more than the whole that the answer gives.
             let whole = solved_energy(&task, z).unwrap_or(energy);
             let input_energies = parts.iter().map(|part| part.to_f64().min(whole)).collect();
-            let state_error = samples::state_error(&task, z).to_f64();
+            let state_error =
+                path.as_ref().map_or(f64::INFINITY, |_| samples::state_error(&task, z).to_f64());
             Attempt::Ok(Signal { energy, input_energies, path: path.transpose()?, state_error })
         };
         let answer =

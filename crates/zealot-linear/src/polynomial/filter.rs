@@ -38,8 +38,7 @@ impl Filter {
         function: &dyn Fn(f64) -> f64,
         allowed: f64,
     ) -> Option<Self> {
-        let (size, delta) = (matrix.own.len(), matrix.least_fading());
-        let diagonal = matrix.laplacian_diagonal();
+        let (size, (delta, diagonal)) = (matrix.own.len(), matrix.fading_and_laplacian_diagonal());
         let scaled = |factor, shift| scaled_laplacian(&matrix.links, &diagonal, factor, shift);
         let filter = |variable, coefficients: Vec<f64>, product_work: f64| {
             let (terms, gross) =

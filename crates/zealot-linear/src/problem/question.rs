@@ -94,7 +94,8 @@ pub struct Signal {
     /// Each input's part of it.
     pub input_energies: Vec<f64>,
     pub path: Option<Path>,
-    /// The most that an entry of its states is off by, in the units in which it was followed.
+    /// The most that an entry of its states is off by, in the units in which it was followed. With no
+    /// path it is infinite.
     pub state_error: f64,
 }
 

@@ -75,10 +75,10 @@ impl StateMatrix {
         (0..self.own.len()).map(|row| self.fading(row)).fold(f64::INFINITY, f64::min)
     }
 
-    /// That diagonal.
-    pub(crate) fn laplacian_diagonal(&self) -> Vec<f64> {
-        let delta = self.least_fading();
-        (0..self.own.len()).map(|row| self.strength(row) + (self.fading(row) - delta)).collect()
+    /// δ, and that diagonal.
+    pub(crate) fn fading_and_laplacian_diagonal(&self) -> (f64, Vec<f64>) {
+        let (delta, rows) = (self.least_fading(), 0..self.own.len());
+        (delta, rows.map(|row| self.strength(row) + (self.fading(row) - delta)).collect())
     }
 
     /// Whether L is a true Laplacian, whose diagonal just balances its links.

@@ -161,20 +161,33 @@ impl System {
         self.forcing.iter().map(|&(state, value)| (state, 1.0, value)).chain(anchors)
     }
 
-    /// f with its values measured from `level`, and the same with nothing cancelled.
-    pub(crate) fn forcing_from<T: Scalar>(&self, level: f64, precision: Precision) -> [Vec<T>; 2] {
-        let [mut net, mut gross] = [(); 2].map(|()| vec![T::at(0.0, precision); self.states()]);
-        for (state, weight, value) in self.forcing_terms() {
-            let term = (T::at(value, precision) - T::of(level)) * T::of(weight);
-            gross[state] = term.magnitude() + &gross[state];
-            net[state] = term + &net[state];
-        }
-        [net, gross]
+    /// f with its values measured from `level`.
+    pub(crate) fn net_forcing<T: Scalar>(&self, level: f64, precision: Precision) -> Vec<T> {
+        self.summed_forcing(level, precision, |term| term)
     }
 
-    /// R⁻¹ times the latter: the most that f adds to each state in a unit of time.
+    /// The same with nothing cancelled.
+    pub(crate) fn gross_forcing<T: Scalar>(&self, level: f64, precision: Precision) -> Vec<T> {
+        self.summed_forcing(level, precision, |term: T| term.magnitude())
+    }
+
+    fn summed_forcing<T: Scalar>(
+        &self,
+        level: f64,
+        precision: Precision,
+        of: fn(T) -> T,
+    ) -> Vec<T> {
+        let mut sums = vec![T::at(0.0, precision); self.states()];
+        for (state, weight, value) in self.forcing_terms() {
+            sums[state] =
+                of((T::at(value, precision) - T::of(level)) * T::of(weight)) + &sums[state];
+        }
+        sums
+    }
+
+    /// R⁻¹ times the gross forcing: the most that f adds to each state in a unit of time.
     pub(crate) fn forcing_rates(&self, level: f64) -> Vec<f64> {
-        let [_, mut rates] = self.forcing_from::<f64>(level, Precision::DOUBLE);
+        let mut rates = self.gross_forcing::<f64>(level, Precision::DOUBLE);
         for (state, rate) in rates.iter_mut().enumerate().filter(|pair| *pair.1 > 0.0) {
             *rate /= self.matrix.divisor_terms(state).sum::<f64>();
         }
@@ -188,7 +201,7 @@ impl System {
         amplitude: &T,
         precision: Precision,
     ) -> Vec<T> {
-        let [mut sum, _] = self.forcing_from::<T>(0.0, precision);
+        let mut sum = self.net_forcing::<T>(0.0, precision);
         disturbed.iter().for_each(|&state| sum[state] = amplitude.clone() + &sum[state]);
         sum
     }

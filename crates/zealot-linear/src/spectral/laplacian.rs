@@ -33,7 +33,7 @@ impl Laplacian {
             .then_some(())?;
         let is_unforced = system.forcing_terms().all(|term| term.2 == 0.0);
         (is_unforced && inputs.is_permutation() && outputs.is_identity()).then_some(())?;
-        let (delta, strengths) = (matrix.least_fading(), matrix.laplacian_diagonal());
+        let (delta, strengths) = matrix.fading_and_laplacian_diagonal();
         let mean = Mode { rate: delta, horizon: *horizon };
         Some(Self {
             links: matrix.links.clone(),
