@@ -1,7 +1,7 @@
 //! The opinions over time, and where they end.
 
 use zealot_linear::{Accuracy, Amplitude, Answer, Method, Path, Signal};
-use zealot_numbers::{DoubleDouble, Precision, Real};
+use zealot_numbers::{DoubleDouble, Precision, Real, Size};
 
 use crate::model::{Model, Target};
 
@@ -27,7 +27,7 @@ pub struct Trajectory {
     /// Under a [budget](crate::Model::budget) and with drivers, the root mean square by which it
     /// misses the target, to a relative error.
     pub miss: Option<f64>,
-    /// Each driver's part of it, within the tolerance times the whole.
+    /// Each driver's part of the energy, within the tolerance times the whole.
     pub driver_energies: Vec<f64>,
     /// As [`Solution::rank`](crate::Solution::rank).
     pub rank: Option<usize>,
@@ -87,15 +87,11 @@ impl FinalOpinions {
             Target::Opinions(aims) => aims.iter().map(|&(at, aim)| opinions[at] - aim).collect(),
         };
         let (deviation, miss) = (root_mean_square(&distances(mean)), root_mean_square(&misses));
-        let error = error + 4.0 * f64::EPSILON * largest(opinions).max(miss);
+        let error = error + 4.0 * f64::EPSILON * Size::of_largest(opinions).to_f64().max(miss);
         let [mean, deviation, miss] =
             [mean, deviation, miss].map(|value| if value.abs() > error { value } else { 0.0 });
         Self { mean, deviation, miss, error }
     }
-}
-
-fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
 fn mean_of(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -105,6 +101,6 @@ fn mean_of(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// Scaled, so that no square overflows.
 fn root_mean_square(values: &[f64]) -> f64 {
-    let scale = largest(values).max(f64::MIN_POSITIVE);
+    let scale = Size::of_largest(values).to_f64().max(f64::MIN_POSITIVE);
     scale * mean_of(values.iter().map(|value| (value / scale).powi(2))).sqrt()
 }
