@@ -66,7 +66,7 @@ fn reading<'a>(
         settings.push(Setting::Format(table.edge_format()));
     }
     let doubt = doubt.filter(|_| fit > Fit::Unlikely).cloned().or(choice.doubt);
-    Reading { doubt, ..Reading::new((fit, &plan.summary()), settings, || read(plan)) }
+    Reading { doubt, ..Reading::new(fit, &plan.summary(), settings, || read(plan)) }
 }
 
 fn read(mut plan: Plan<'_>) -> Result<Listing> {

@@ -37,7 +37,7 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
                 first_row = 1;
             }
         }
-        Some(Reading::new((fit, what), settings, move || read(table, format, first_row)))
+        Some(Reading::new(fit, what, settings, move || read(table, format, first_row)))
     };
     scored.into_iter().chain(layouts.into_iter().filter_map(reading)).collect()
 }

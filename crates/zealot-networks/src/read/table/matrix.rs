@@ -59,7 +59,7 @@ fn titles(table: &Table<'_>) -> usize {
 }
 
 fn reading<'a>(fit: Fit, read: impl FnOnce() -> Result<Listing> + 'a) -> Reading<'a> {
-    Reading::new((fit, "a matrix"), vec![Setting::Format(Format::Matrix)], read)
+    Reading::new(fit, "a matrix", vec![Setting::Format(Format::Matrix)], read)
 }
 
 /// Whether these can be the names of nodes.
@@ -305,6 +305,6 @@ impl<'a> Judge<'a> {
         if self.is_contested || options.two_mode {
             settings.push(Setting::Format(Format::Matrix));
         }
-        Some(Reading::new((fit, "a two-mode matrix"), settings, move || shape.read_in_order(true)))
+        Some(Reading::new(fit, "a two-mode matrix", settings, move || shape.read_in_order(true)))
     }
 }

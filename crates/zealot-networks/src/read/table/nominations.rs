@@ -45,6 +45,6 @@ pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     let read =
         move || if is_bare { lists::read(table, Format::AdjacencyList, 1) } else { Err(otherwise) };
     let settings = vec![Setting::Format(Format::AdjacencyList), Setting::Header(true)];
-    let reading = Reading::new((Fit::Likely, "an adjacency list"), settings, read);
+    let reading = Reading::new(Fit::Likely, "an adjacency list", settings, read);
     Some(Reading { doubt: Some(doubt), ..reading })
 }

@@ -33,7 +33,8 @@ pub(super) struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub(super) fn new(
-        (fit, what): (Fit, &str),
+        fit: Fit,
+        what: &str,
         settings: Vec<Setting>,
         read: impl FnOnce() -> Result<Listing> + 'a,
     ) -> Self {
