@@ -17,14 +17,19 @@ pub(crate) fn each_at_rising_precision<C, R>(
     cases: &[C],
     mut attempt: impl FnMut(&[&C], Precision) -> Vec<Attempt<R>>,
 ) -> Vec<Attempt<R>> {
-    let mut outcomes: Vec<_> = cases.iter().map(|_| Err(Failure::Imprecise)).collect();
-    for precision in Precision::all().take_while(|precision| precision.0 <= max_bits) {
+    let mut precisions = Precision::all().take_while(|precision| precision.0 <= max_bits);
+    let mut outcomes = match precisions.next().filter(|_| !cases.is_empty()) {
+        Some(first) => attempt(&Vec::from_iter(cases), first),
+        None => cases.iter().map(|_| Err(Failure::Imprecise)).collect(),
+    };
+    for precision in precisions {
         let pairs = cases.iter().zip(&mut outcomes);
         let (open, slots): (Vec<&C>, Vec<_>) =
             pairs.filter(|pair| matches!(pair.1, Err(Failure::Imprecise))).unzip();
-        if !open.is_empty() {
-            slots.into_iter().zip(attempt(&open, precision)).for_each(|(slot, new)| *slot = new);
+        if open.is_empty() {
+            break;
         }
+        slots.into_iter().zip(attempt(&open, precision)).for_each(|(slot, new)| *slot = new);
     }
     outcomes
 }

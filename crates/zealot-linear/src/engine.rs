@@ -272,7 +272,7 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
             break;
         }
     }
-    outcomes.into_iter().flatten().collect()
+    outcomes.into_iter().map(|outcome| outcome.expect("the dense method takes any task")).collect()
 }
 
 /// Where two methods fail at a limit, that of the earlier and more special one says more, unless the

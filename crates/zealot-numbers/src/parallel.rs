@@ -37,7 +37,9 @@ pub fn blocks<'a, I: Sync, R: Send>(
     size: usize,
     work: impl Fn(&'a [I]) -> Vec<R> + Sync,
 ) -> Vec<R> {
-    map(items.chunks(size), work).into_iter().flatten().collect()
+    let mut all = Vec::with_capacity(items.len());
+    map(items.chunks(size), work).into_iter().for_each(|some| all.extend(some));
+    all
 }
 
 /// Both, perhaps at once.

@@ -1,6 +1,6 @@
 //! How work is run: without the GIL, until it ends or a signal such as Ctrl-C comes.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -58,11 +58,9 @@ impl Inbox {
         display: Display<'_, '_>,
         work: impl FnOnce(&Observer) -> Result<R, Error> + Send + 'static,
     ) -> PyResult<Noted<R>> {
-        let ((sender, mut receiver), interrupter) = (channel(), Interrupter::default());
-        let (worker, observer) = (interrupter.clone(), self.observer());
+        let (interrupter, observer) = (Interrupter::default(), self.observer());
         self.heard().step = None;
-        std::thread::Builder::new()
-            .spawn(move || worker.run(|| work(&observer)).map(|done| sender.send(done).is_ok()))?;
+        let mut receiver = interrupter.spawn(move || work(&observer))?;
         loop {
             let waiting = &mut receiver;
             let notices = || std::mem::take(&mut self.heard().notices);

@@ -3,6 +3,9 @@
 //! The optimal signal is u = Bᵀp, where ẋ = A x + B Bᵀp and ṗ = −Aᵀp + S(x − r). In steps,
 //! x′ = A x + B Bᵀp′ and p = Aᵀp′ − S(x − r). Here, vectors are the rows of a matrix.
 
+use std::sync::Arc;
+
+use itertools::Itertools;
 use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel, vectorised};
 
 use super::flow::{Flow, RoundingError};
@@ -30,8 +33,8 @@ pub(super) struct HamiltonianStep<T> {
     /// Its length h, in continuous time.
     pub(super) length: Option<T>,
     /// A, Aᵀ, B and Bᵀ
-    matrix: Sparse<T>,
-    adjoint: Sparse<T>,
+    matrix: Arc<Sparse<T>>,
+    adjoint: Arc<Sparse<T>>,
     input_columns: Sparse<T>,
     pub(super) inputs: Sparse<T>,
     /// S
@@ -41,19 +44,29 @@ pub(super) struct HamiltonianStep<T> {
 
 impl<T: Scalar> HamiltonianStep<T> {
     pub(super) fn new(system: &System, length: &T, precision: Precision) -> Self {
-        let (matrix, size) =
-            (system.matrix.entries(0.0, precision, &|_, _, entry| entry), system.states());
+        let (matrix, size) = (
+            Arc::new(system.matrix.entries(0.0, precision, &|_, _, entry| entry)),
+            system.states(),
+        );
+        // (S + Sᵀ) / 2
         let symmetric = |costs: &Sparse<f64>| {
-            let given = costs.dense_transpose();
-            let mean = |i, j| (T::at(given[(i, j)], precision) + T::of(given[(j, i)])) * T::of(0.5);
-            let row =
-                |i| (0..size).map(move |j| (j, mean(i, j))).filter(|entry| entry.1 != T::zero());
-            Sparse::new(size, (0..size).map(row))
+            let half =
+                |&(column, entry): &(usize, f64)| (column, T::at(entry, precision) * T::of(0.5));
+            let mirrored = costs.transposed();
+            let rows = costs.rows().zip(mirrored.rows()).map(|(own, mirrored)| {
+                let halves = own.iter().chain(mirrored).sorted_by_key(|entry| entry.0).map(half);
+                halves.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) })
+            });
+            Sparse::new(size, rows)
         };
         let inputs = system.inputs.matrix(precision);
         Self {
             length: (!system.is_discrete()).then(|| length.clone()),
-            adjoint: matrix.transposed(),
+            adjoint: if system.matrix.is_symmetric {
+                matrix.clone()
+            } else {
+                Arc::new(matrix.transposed())
+            },
             matrix,
             input_columns: inputs.transposed(),
             inputs,
@@ -139,24 +152,29 @@ impl<T: Scalar> HamiltonianStep<T> {
     ) -> (Option<Matrix<T>>, Matrix<T>) {
         let (mut sums, mut factor) =
             ((states.clone(), costates.clone()), T::at(1.0, self.precision));
+        let mut signals = Matrix::zeros(costates.rows(), self.inputs.row_count());
+        let mut next = Matrix::zeros(costates.rows(), costates.columns());
         for order in 1.. {
-            let signals = self.inputs.on_rows(&costates);
+            self.inputs.on_rows_into(&mut signals, &costates);
             visit(&factor, &signals, states.as_ref());
             let Some(length) = &self.length else { break };
-            let (mut next, mut matters) = (self.adjoint.on_rows(&costates), false);
+            self.adjoint.on_rows_into(&mut next, &costates);
             forces.take().inspect(|forces| next.add_scaled(&T::one(), forces));
             factor = factor / T::of(f64::from(order));
+            let (spare, mut matters) = (&mut costates, false);
             if let (Some(states), Some(sum)) = (&mut states, &mut sums.0) {
-                self.costs
-                    .iter()
-                    .for_each(|costs| next.add_scaled(&-T::one(), &costs.on_rows(states)));
-                *states = self.matrix.on_rows(states);
-                states.add_scaled(&T::one(), &self.input_columns.on_rows(&signals));
+                if let Some(costs) = &self.costs {
+                    costs.on_rows_into(spare, states);
+                    next.add_scaled(&-T::one(), spare);
+                }
+                self.matrix.on_rows_into(spare, states);
+                self.input_columns.on_rows_into(states, &signals);
+                states.add_scaled(&T::one(), spare);
                 states.scale(&-length.clone());
                 matters = sum.accumulate(&factor, states);
             }
             next.scale(length);
-            costates = next;
+            std::mem::swap(&mut costates, &mut next);
             if !(sums.1.accumulate(&factor, &costates) || matters) {
                 break;
             }

@@ -1,5 +1,7 @@
 //! From the endpoint map to each task's energies, and to the controls whose paths are asked for.
 
+use std::iter::repeat_n;
+
 use itertools::{Itertools, izip};
 use zealot_numbers::parallel::{self, cached};
 use zealot_numbers::{Precision, Scalar, Size};
@@ -181,6 +183,6 @@ fn runs<'a>(
     are_alike: fn(&Task<'a>, &Task<'a>) -> bool,
 ) -> (Vec<Task<'a>>, Vec<usize>) {
     let places =
-        tasks.chunk_by(are_alike).enumerate().flat_map(|(place, run)| vec![place; run.len()]);
+        tasks.chunk_by(are_alike).enumerate().flat_map(|(place, run)| repeat_n(place, run.len()));
     (tasks.chunk_by(are_alike).map(|run| run[0]).collect(), places.collect())
 }

@@ -14,7 +14,7 @@ impl<T: Scalar> Optima<T> {
         question: &Question,
         optimum: &dyn Fn(Amplitude) -> Attempt<Optimum<T>>,
     ) -> Attempt<Self> {
-        let mut known: Vec<(Amplitude, Optimum<T>)> = Vec::new();
+        let mut known: Vec<(Amplitude, Optimum<T>)> = Vec::with_capacity(1);
         for amplitude in question.amplitudes() {
             if known.iter().all(|known| known.0 != amplitude) {
                 known.push((amplitude, optimum(amplitude)?));

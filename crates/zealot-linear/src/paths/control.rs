@@ -67,6 +67,7 @@ impl Control {
     fn new<T: Scalar>(mut last_costate: Vec<T>, optimum: &Optimum<T>) -> Self {
         let Optimum { full_amplitude, amplitude, multiplier, energy, .. } = optimum;
         let costate_norm = T::absolute_sum(&last_costate);
+        last_costate.reserve_exact(1);
         last_costate.push(full_amplitude.clone());
         let (numbers, spread, signal_error) =
             (T::into_any(last_costate), multiplier.spread, multiplier.signal_error);

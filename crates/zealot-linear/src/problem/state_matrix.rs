@@ -150,7 +150,12 @@ impl StateMatrix {
                 (diagonal != T::zero()).then_some((row, diagonal)).into_iter().chain(links);
             Vec::from_iter(entries.map(|(column, entry)| (column, scaled(row, column, entry))))
         };
-        Sparse::new(self.own.len(), self.links.rows().enumerate().map(row))
+        let size = self.own.len();
+        Sparse::with_capacity(
+            size,
+            self.links.entry_count() + size,
+            self.links.rows().enumerate().map(row),
+        )
     }
 }
 

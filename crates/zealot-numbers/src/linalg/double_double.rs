@@ -14,17 +14,23 @@ struct Wide {
 }
 
 impl Wide {
+    const ZERO: Self = Self { high: [0.0; WIDTH], low: [0.0; WIDTH] };
+
     /// The first of the numbers, padded with zeros.
     #[inline(always)]
     fn load(numbers: &[DoubleDouble]) -> Self {
-        let of = |numbers: &[DoubleDouble; WIDTH]| Self {
-            high: numbers.map(|number| number.0),
-            low: numbers.map(|number| number.1),
-        };
-        numbers.first_chunk().map_or_else(
-            || of(&std::array::from_fn(|lane| *numbers.get(lane).unwrap_or(&DoubleDouble::zero()))),
-            of,
-        )
+        let mut wide = Self::ZERO;
+        // A fixed count is what lets the compiler shuffle whole vectors.
+        if let Some(whole) = numbers.first_chunk::<WIDTH>() {
+            for (lane, number) in whole.iter().enumerate() {
+                DoubleDouble(wide.high[lane], wide.low[lane]) = *number;
+            }
+        } else {
+            for (lane, number) in numbers.iter().enumerate() {
+                DoubleDouble(wide.high[lane], wide.low[lane]) = *number;
+            }
+        }
+        wide
     }
 
     #[inline(always)]
@@ -98,10 +104,16 @@ impl Scalar for DoubleDouble {
         right: &[Self],
         diagonal: Option<usize>,
     ) {
-        let mut panel = Vec::new();
+        let mut panel = vec![Wide::ZERO; left.len() / rows];
         for first in (diagonal.unwrap_or(0)..rows).step_by(WIDTH) {
-            panel.clear();
-            panel.extend(left.chunks(rows).map(|column| Wide::load(&column[first..])));
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (wide, column) in panel.iter_mut().zip(left.chunks(rows)) {
+                        *wide = Wide::load(&column[first..]);
+                    }
+                },
+            );
             let needed = diagonal.map_or(usize::MAX, |row| first + WIDTH - row);
             for (out, right) in out.chunks_mut(rows).zip(right.chunks(panel.len())).take(needed) {
                 let sum = Wide::load(&out[first..]).plus_products(&panel, right);

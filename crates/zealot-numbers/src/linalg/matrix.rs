@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-use super::scalar::Scalar;
+use super::scalar::{Scalar, vectorised};
 use crate::interrupt::checkpoint;
 use crate::number::Size;
 use crate::parallel;
@@ -133,7 +133,15 @@ impl<T: Scalar> Matrix<T> {
 
     pub fn scale(&mut self, factor: &T) {
         self.in_blocks(1, T::BLOCK.1, &|_, block| {
-            block.iter_mut().for_each(|entry| *entry = entry.clone() * factor);
+            let factor = factor.clone();
+            vectorised(
+                #[inline(always)]
+                || {
+                    for entry in block {
+                        *entry = entry.clone() * &factor;
+                    }
+                },
+            );
         });
     }
 

@@ -4,15 +4,18 @@ use std::sync::OnceLock;
 
 use super::matrix::Matrix;
 use super::scalar::Scalar;
-use crate::parallel::cached;
+use crate::parallel::{self, cached};
+
+/// The rows of a full matrix that one thread multiplies by a few vectors.
+const BAND: usize = 128;
 
 #[derive(Debug, Clone)]
 pub struct Sparse<T> {
     columns: usize,
     starts: Vec<usize>,
     entries: Vec<(usize, T)>,
-    /// Itself and its transpose with all their zeros, once a product has been quicker so.
-    filled: [OnceLock<Matrix<T>>; 2],
+    /// Its bands and its transpose with all their zeros, once a product has been quicker so.
+    filled: (OnceLock<Vec<Matrix<T>>>, OnceLock<Matrix<T>>),
 }
 
 impl<T: Clone> Sparse<T> {
@@ -85,6 +88,16 @@ impl<T: Scalar> Sparse<T> {
         matrix
     }
 
+    fn bands(&self) -> Vec<Matrix<T>> {
+        parallel::map((0..self.row_count()).step_by(BAND), |first| {
+            let mut band = Matrix::zeros(BAND.min(self.row_count() - first), self.columns);
+            for (row, entries) in self.rows().skip(first).take(BAND).enumerate() {
+                entries.iter().for_each(|(column, value)| band[(row, *column)] = value.clone());
+            }
+            band
+        })
+    }
+
     /// self·vector
     pub fn times(&self, vector: &[T]) -> Vec<T> {
         self.on_rows(&Matrix::from_entries(1, vector.to_vec())).entries().to_vec()
@@ -102,11 +115,15 @@ impl<T: Scalar> Sparse<T> {
             self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
         // The longer side of a product is the one that fills the vector registers.
         if is_full && self.row_count() >= 8 && vectors.rows() < 16 {
-            let filled = cached(&self.filled[0], || self.dense_transpose().transposed());
-            return *images = filled.times(&vectors.transposed()).transposed();
+            let (bands, columns) = (cached(&self.filled.0, || self.bands()), vectors.transposed());
+            let blocks = images.entries_mut().chunks_mut(BAND * vectors.rows());
+            parallel::map(blocks.zip(bands), |(block, band)| {
+                block.clone_from_slice(band.times(&columns).transposed().entries());
+            });
+            return;
         } else if is_full && self.row_count() >= 8 {
             images.entries_mut().fill(T::zero());
-            return images.add_product(vectors, cached(&self.filled[1], || self.dense_transpose()));
+            return images.add_product(vectors, cached(&self.filled.1, || self.dense_transpose()));
         }
         images.in_blocks(
             4 * self.entries.len() / self.row_count().max(1) + 1,
