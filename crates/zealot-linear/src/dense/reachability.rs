@@ -11,6 +11,7 @@ use zealot_numbers::parallel::{PerPrecision, cached};
 
 use super::plan::{FlowNeeds, FlowPlan, Rates};
 use crate::exact::{Feasibility, Reachable, reaches_rank};
+use crate::krylov::SeriesPlan;
 use crate::{Attempt, Form, Limit, Question, Settings, System, Task};
 
 pub(crate) struct Reachability {
@@ -23,13 +24,14 @@ pub(crate) struct Reachability {
     /// Every batch of tasks weighs these, and a plan costs as much as some tens of small tasks.
     flow_work: PerPrecision<f64>,
     pub(super) shooting_work: OnceLock<Option<f64>>,
+    pub(super) series_plan: OnceLock<Option<SeriesPlan>>,
 }
 
 impl Reachability {
     pub(super) fn new(system: &Arc<System>, settings: &Settings) -> Self {
-        let (reachable, nothing, limit, flow_work, shooting_work) = Default::default();
+        let (reachable, nothing, limit, flow_work, shooting_work, series_plan) = Default::default();
         let (system, settings) = (system.clone(), settings.clone());
-        Self { system, settings, reachable, nothing, limit, flow_work, shooting_work }
+        Self { system, settings, reachable, nothing, limit, flow_work, shooting_work, series_plan }
     }
 
     /// That of the flow over the horizon.

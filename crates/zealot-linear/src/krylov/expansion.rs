@@ -1,10 +1,13 @@
-//! The transition over the whole time as a series, Φ(t) = Σₖ cₖ(t) Pₖ(X), in a multiple X of
-//! A + σI. For a symmetric A in continuous time the Pₖ are Chebyshev's polynomials, and the cₖ
-//! Bessel functions. Otherwise they are powers, and in continuous time Poisson's weights.
+//! The transition over the whole time as a series, Φ(t) = Σₖ cₖ(t) Pₖ(X), in the Faber polynomials of
+//! an ellipse. Up to e^(−δt) and a factor of 2, cₖ is the chance that a walk with Poisson steps to
+//! either side ends at k (Skellam). On a line those are Bessel functions, and in a circle Poisson's weights.
+
+use std::iter::successors;
 
 use zealot_numbers::{Matrix, Scalar};
 
-use crate::polynomial::{Basis, legendre_rule};
+use super::ellipse::Ellipse;
+use crate::polynomial::legendre_rule;
 
 /// For 16 digits, Gauss's rule needs this many nodes on each panel below, and a polynomial through
 /// them needs this many.
@@ -38,12 +41,10 @@ impl<T: Scalar> Table<T> {
     }
 }
 
-/// Φ(t) = e^(−δt) e^(rate·t·(X − I)), where X has its spectrum in the unit disc.
+/// Φ(t) = e^(−δt) e^(rate·t·(X − I))
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Expansion {
-    pub(super) basis: Basis,
-    pub(super) rate: f64,
-    pub(super) delta: f64,
+    pub(super) ellipse: Ellipse,
     /// The digits that are wanted, in units of 16.
     pub(super) depth: f64,
     /// Those of a panel.
@@ -51,8 +52,8 @@ pub(super) struct Expansion {
 }
 
 impl Expansion {
-    pub(super) fn new(basis: Basis, rate: f64, delta: f64, depth: f64) -> Self {
-        Self { basis, rate, delta, depth, nodes: (NODES[0] * depth).ceil() as usize }
+    pub(super) fn new(ellipse: Ellipse, depth: f64) -> Self {
+        Self { ellipse, depth, nodes: (NODES[0] * depth).ceil() as usize }
     }
 
     /// With all the digits of its numbers, and nodes that settle a transition between them too.
@@ -63,36 +64,36 @@ impl Expansion {
 
     /// About the number of terms at this time.
     pub(super) fn terms(self, time: f64) -> f64 {
-        let mean = self.rate * time;
-        10.0 * (mean * self.depth).sqrt()
-            + 24.0 * self.depth
-            + if self.basis == Basis::Powers { mean } else { 0.0 }
+        self.ellipse.terms(time, self.depth)
     }
 
     /// cₖ(t) for each k from the first that counts, and that k.
     fn coefficients<T: Scalar + Copy>(self, time: T) -> (usize, Vec<T>) {
-        let (mean, rough) = (T::of(self.rate) * time, time.to_f64());
-        let last = self.terms(rough) as usize;
-        let below = self.rate * rough - 10.0 * (self.rate * rough * self.depth).sqrt();
-        let first = if self.basis == Basis::Powers { below as usize } else { 0 };
+        let Ellipse { rate, delta, flatness } = self.ellipse;
+        let (rough, flatness) = (time.to_f64(), T::of(flatness));
+        // The walk's mean steps up and down.
+        let up = T::of(rate) * time / (T::one() + flatness);
+        let down = up * flatness;
+        let (last, span) = (self.terms(rough) as usize, rate * rough);
+        let first = (self.ellipse.aspect() * span - 10.0 * (span * self.depth).sqrt()) as usize;
         let mut values = vec![T::one(); last + 1 - first];
-        // Each term over the one before it. For Bessel functions that is stable only from above.
+        // Each term over the one before it, which is stable only from above.
         let mut ratio = T::zero();
         for k in (first + 1..=last).rev() {
-            ratio = match self.basis {
-                Basis::Chebyshev => mean / (T::of(2.0 * k as f64) + mean * ratio),
-                Basis::Powers => mean / T::of(k as f64),
-            };
-            values[k - first] =
-                if self.basis == Basis::Chebyshev && k == 1 { ratio + ratio } else { ratio };
+            ratio = up / (T::of(k as f64) + down * ratio);
+            values[k - first] = if k == 1 { ratio + ratio } else { ratio };
         }
         (1..values.len()).for_each(|index| values[index] = values[index] * values[index - 1]);
-        let sum = values.iter().fold(T::zero(), |sum, value| sum + value);
+        // At X = 1 the series is 1, and Pₖ is (1 + γᵏ) / 2.
+        let powers =
+            successors(Some(T::of(f64::from(first == 0))), |&power| Some(power * flatness));
+        let at_one = values.iter().zip(powers).map(|(&value, power)| value * (T::one() + power));
+        let sum = at_one.fold(T::zero(), |sum, term| sum + term) * T::of(0.5);
         // Late coefficients count for less, as Φ has faded.
-        let faint = 1e-16_f64.powf(self.depth) * (self.delta * rough / 2.0).clamp(0.0, 18.0).exp();
+        let faint = 1e-16_f64.powf(self.depth) * (delta * rough / 2.0).clamp(0.0, 18.0).exp();
         while values.pop_if(|last| last.to_f64() < faint * sum.to_f64()).is_some() {}
         let mut scaled = vec![T::zero(); values.len()];
-        T::add_scaled(&mut scaled, &((T::of(-self.delta) * time).exp() / sum), &values);
+        T::add_scaled(&mut scaled, &((T::of(-delta) * time).exp() / sum), &values);
         (first, scaled)
     }
 
@@ -109,15 +110,13 @@ impl Expansion {
 
     /// Times and weights that integrate products of two transitions, panel by panel. A panel is as
     /// long as the time before it, since fast modes are gone by then. Along arcs a mode may also
-    /// turn, but slowly enough for panels of length √(t / rate).
+    /// turn, but slowly enough for panels of length √(t / rate) / b, at the aspect ratio b.
     pub(super) fn panels<T: Scalar + Copy>(self, duration: f64) -> Vec<Vec<(T, T)>> {
-        let rule = legendre_rule::<T>(self.nodes);
+        let (rule, Ellipse { rate, delta, .. }) = (legendre_rule::<T>(self.nodes), self.ellipse);
         let (mut panels, mut start) = (Vec::new(), 0.0_f64);
         while start < duration {
-            let turning =
-                if self.basis == Basis::Powers { 1.5 * (start / self.rate).sqrt() } else { start };
-            let end = (start + start.min(turning).max(1.0 / (self.rate + self.delta.abs())))
-                .min(duration);
+            let turning = 1.5 * (start / rate).sqrt() / self.ellipse.aspect();
+            let end = (start + start.min(turning).max(1.0 / (rate + delta.abs()))).min(duration);
             let length = T::of(end) - T::of(start);
             let sample = |&(node, weight): &(T, T)| (T::of(start) + length * node, length * weight);
             panels.push(rule.iter().map(sample).collect());
@@ -142,26 +141,40 @@ impl Expansion {
 mod tests {
     use super::*;
 
+    /// Σ cₖ Pₖ at the point of the ellipse with w = e^(iθ), in its real and imaginary part.
+    fn at(series: &[f64], flatness: f64, angle: f64) -> [f64; 2] {
+        let part = |wave: fn(f64) -> f64, sign: f64| {
+            let term = |k: usize| wave(k as f64 * angle) * (1.0 + sign * flatness.powi(k as i32));
+            series.iter().enumerate().map(|(k, weight)| weight * term(k) / 2.0).sum()
+        };
+        [part(f64::cos, 1.0), part(f64::sin, -1.0)]
+    }
+
     #[test]
-    fn both_series_and_their_integrals_give_the_exponential() {
-        for basis in [Basis::Chebyshev, Basis::Powers] {
-            let (expansion, x) = (Expansion::new(basis, 300.0, 0.25, 1.0), 0.999_f64);
-            let at = |series: Vec<f64>| -> f64 {
-                let polynomial = |k: usize| {
-                    if basis == Basis::Powers {
-                        x.powi(k as i32)
-                    } else {
-                        (k as f64 * x.acos()).cos()
-                    }
-                };
-                series.iter().enumerate().map(|(k, term)| term * polynomial(k)).sum()
-            };
-            let rate = 0.25 + 300.0 * (1.0 - x);
-            assert!(
-                (at(expansion.sum([(7.0, 1.0)].into_iter())) - (-7.0 * rate).exp()).abs() < 1e-14
-            );
-            let integral = at(expansion.sum(expansion.panels(7.0).into_iter().flatten()));
-            assert!((integral + (-7.0 * rate).exp_m1() / rate).abs() < 1e-13);
+    fn the_series_and_the_integral_of_its_square_are_right_all_round_the_ellipse() {
+        let (rate, delta, time) = (300.0, 0.25, 7.0);
+        for flatness in [0.0, 0.25, 0.75, 0.875, 0.9375, 1.0] {
+            let ellipse = Ellipse { rate, delta, flatness };
+            let expansion = Expansion::new(ellipse, 1.0);
+            let end = expansion.sum([(time, 1.0)].into_iter());
+            let doubled =
+                expansion.panels::<f64>(time).into_iter().flatten().map(|(t, w)| (2.0 * t, w));
+            let integral = expansion.sum(doubled);
+            for angle in (0..30).map(|step| 3.1 * 0.8_f64.powi(step)) {
+                // The mode is e^(−(decay − i·turn) t).
+                let decay = delta + 2.0 * rate * (angle / 2.0).sin().powi(2);
+                let turn = rate * ellipse.aspect() * angle.sin();
+                let mode =
+                    |t: f64| [f64::cos, f64::sin].map(|wave| (-decay * t).exp() * wave(turn * t));
+                let ([re, im], square) = (mode(2.0 * time), 2.0 * (decay * decay + turn * turn));
+                let exact = [(1.0 - re) * decay + im * turn, (1.0 - re) * turn - im * decay];
+                let found = [&end, &integral].map(|series| at(series, flatness, angle)).concat();
+                for (found, exact) in
+                    found.iter().zip([mode(time), exact.map(|x| x / square)].concat())
+                {
+                    assert!((found - exact).abs() < 1e-14, "{flatness} {angle}: {found} {exact}");
+                }
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ use super::operator::GramianOperator;
 use super::plan::SeriesPlan;
 use super::readings::{Direction, lane_of};
 use crate::energy::GramianError;
-use crate::polynomial::{Basis, ROUNDING, Recurrence};
+use crate::polynomial::{ROUNDING, Recurrence};
 use crate::{System, random};
 
 /// An input's columns are compressed if there are more than this in the end, or on the way.
@@ -46,8 +46,8 @@ impl Depth {
 pub(super) fn factor_work(system: &System, plan: SeriesPlan, depth: Depth) -> Option<[f64; 2]> {
     let (inputs, outputs) = (system.inputs.count() as f64, system.outputs.count() as f64);
     let series = plan.expansion.map_or(system.horizon, |all| {
-        let span = all.rate * system.horizon;
-        let turns = if all.basis == Basis::Powers { span.sqrt() } else { 0.0 };
+        let span = all.ellipse.rate * system.horizon;
+        let turns = all.ellipse.aspect() * span.sqrt();
         -0.38 * depth.cut().log10() * (2.0 + span.ln_1p() + turns)
     });
     let (columns, passes) = (inputs * series.min(80.0), (inputs / GROUP as f64).ceil());
@@ -82,7 +82,9 @@ impl Factor {
             spanning_tables(plan, system.horizon, depth.cut() / plan.terms.sqrt())?;
         let all = (0..inputs).collect_vec();
         let groups = all.chunks(GROUP);
-        let lasting = operator.matrix_error / ROUNDING * plan.memory(system.horizon);
+        let of_matrix =
+            plan.expansion.map(|all| all.ellipse.matrix_error(&system.matrix) / ROUNDING);
+        let lasting = of_matrix.unwrap_or(1.0) * plan.memory(system.horizon);
         let (blocks, cut) = (Vec::new(), depth.cut() * bound);
         let mut factor = Self { blocks, noise: 0.0, dropped: 0.0, bound, cut, lasting };
         for part in

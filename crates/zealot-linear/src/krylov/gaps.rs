@@ -40,9 +40,9 @@ impl<'a, T: Scalar + Copy> GapSeries<'a, T> {
     /// The same times W^(−1/2), which must be a function of A. The series may be off by `cut`.
     pub(super) fn whitened(self, cut: f64) -> Attempt<Self> {
         let (plan, duration) = (self.operator.plan, self.system.horizon);
-        let (expansion, error) = (plan.expansion.ok_or(Failure::Imprecise)?, self.errors[1]);
+        let (ellipse, error) = (plan.expansion.ok_or(Failure::Imprecise)?.ellipse, self.errors[1]);
         let mode =
-            |x: f64| Mode { rate: expansion.rate * (1.0 - x) + expansion.delta, horizon: duration };
+            |x: f64| Mode { rate: ellipse.rate * (1.0 - x) + ellipse.delta, horizon: duration };
         let whiten = |x: f64| mode(x).gramian(duration).sqrt().recip();
         let functions: [&dyn Fn(f64) -> f64; 3] =
             [&whiten, &|x| -whiten(x) * (-mode(x).rate * duration).exp(), &|x| {

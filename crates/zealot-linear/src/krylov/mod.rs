@@ -4,11 +4,12 @@
 //!
 //! | Layer | Modules |
 //! |---|---|
-//! | Series for Φ, G and W | `plan`, `expansion`, `operator`, `readings`, `gaps` |
+//! | Series for Φ, G and W | `plan`, `ellipse`, `expansion`, `operator`, `readings`, `gaps` |
 //! | A small Gramian | `few_outputs`, `factor` and its `singular_basis`, `projection` with its `subspace`, `corrections` |
 //! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses`, `input_sets` |
 
 mod corrections;
+mod ellipse;
 mod expansion;
 mod factor;
 mod few_outputs;

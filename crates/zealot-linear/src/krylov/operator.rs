@@ -4,12 +4,12 @@
 //! that into signals and back, and a second pass carries them to the outputs.
 
 use itertools::Itertools;
-use zealot_numbers::{DoubleDouble, Matrix, Real, Scalar, Sparse, parallel};
+use zealot_numbers::{Matrix, Scalar, Sparse, parallel};
 
-use super::expansion::{Expansion, Table};
+use super::expansion::Table;
 use super::plan::SeriesPlan;
 use super::readings::Direction;
-use crate::polynomial::{Basis, ROUNDING, Recurrence};
+use crate::polynomial::{Basis, Recurrence};
 use crate::{Settings, System};
 
 /// A pass of more work than this shows its progress. It is about half a second.
@@ -18,8 +18,6 @@ const LONG_PASS: f64 = 1e10;
 pub(crate) struct GramianOperator<T = f64> {
     pub(super) plan: SeriesPlan,
     settings: Settings,
-    /// The most that the roundings of X change a row of A by, in `f64`.
-    pub(super) matrix_error: f64,
     pub(super) forward: Recurrence<T>,
     /// The same for Aᵀ, where the links have a direction.
     back: Option<Recurrence<T>>,
@@ -41,35 +39,16 @@ pub(crate) struct GramianOperator<T = f64> {
 impl<T: Scalar + Copy> GramianOperator<T> {
     pub(crate) fn new(system: &System, plan: SeriesPlan, settings: &Settings) -> Self {
         let (matrix, precision, duration) = (&system.matrix, plan.precision, system.horizon);
-        let (divisors, rows) = (matrix.divisors::<T>(precision), 0..system.states());
-        let mut rounding = 0.0_f64;
-        let (basis, diagonal, scales): (_, Vec<_>, Vec<_>) = match plan.expansion {
-            Some(Expansion { basis, rate, delta, .. }) => {
-                let entry = |row: usize| {
-                    DoubleDouble::sum(
-                        [rate, delta].into_iter().chain(matrix.diagonal_terms(row)),
-                        precision,
-                    )
-                };
-                let rounded = |exact: DoubleDouble| {
-                    let rounded: T = exact.cast();
-                    rounding =
-                        (exact - rounded.cast::<DoubleDouble>()).to_f64().abs().max(rounding);
-                    rounded
-                };
-                (
-                    basis,
-                    rows.map(entry).map(rounded).collect(),
-                    vec![T::one() / T::of(rate); system.states()],
-                )
+        let divisors = matrix.divisors::<T>(precision);
+        let recurrence = |links: &Sparse<f64>| match plan.expansion {
+            Some(expansion) => expansion.ellipse.recurrence(matrix, links),
+            None => {
+                let own = |row| T::sum(matrix.diagonal_terms(row), precision);
+                let scales = divisors.iter().map(|divisor| T::one() / divisor).collect_vec();
+                let diagonal = (0..scales.len()).map(own).collect_vec();
+                Recurrence::new(links, Basis::Powers, &diagonal, &scales)
             }
-            None => (
-                Basis::Powers,
-                rows.map(|row| T::sum(matrix.diagonal_terms(row), precision)).collect(),
-                divisors.iter().map(|divisor| T::one() / divisor).collect(),
-            ),
         };
-        let recurrence = |links: &Sparse<f64>| Recurrence::new(links, basis, &diagonal, &scales);
         let panels = plan.expansion.map_or(Vec::new(), |expansion| expansion.panels::<T>(duration));
         let samples = || panels.iter().flatten().copied();
         let steps = duration as usize;
@@ -81,9 +60,6 @@ impl<T: Scalar + Copy> GramianOperator<T> {
         Self {
             plan,
             settings: settings.clone(),
-            matrix_error: plan.expansion.map_or(ROUNDING, |all| {
-                rounding + all.rate * all.rate.mul_add(all.rate.recip(), -1.0).abs()
-            }),
             forward: recurrence(&matrix.links),
             back: (!matrix.is_symmetric).then(|| recurrence(&matrix.reversed_links())),
             listeners: Sparse::new(divisors.len(), inputs.rows().map(|row| row.iter().map(scaled))),

@@ -1,18 +1,20 @@
 //! Which series a system needs, how long it is, and how wrong it may be.
 
-use itertools::Itertools;
-use zealot_numbers::{Precision, Size, Sparse, parallel};
+use zealot_numbers::{Precision, Size};
 
+use super::ellipse::Ellipse;
 use super::expansion::Expansion;
 use crate::energy::GramianError;
-use crate::polynomial::{BLOCK, Basis, ROUNDING};
+use crate::polynomial::ROUNDING;
 use crate::spectral::saturation;
 use crate::{Settings, System};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
 const LINK_COST: f64 = 15.0;
+/// About those of a flow by doubling.
+const DENSE_PRODUCTS: f64 = 30.0;
 
-/// What the method needs, known before any costly work.
+/// What the method needs, known after at most a few passes of one vector.
 #[derive(Clone, Copy)]
 pub(crate) struct SeriesPlan {
     /// `None` in discrete time.
@@ -30,61 +32,56 @@ pub(crate) struct SeriesPlan {
 
 impl SeriesPlan {
     /// `None` if the system is of another kind.
-    pub(crate) fn new(system: &System, precision: Precision) -> Option<Self> {
+    pub(crate) fn new(system: &System, settings: &Settings) -> Option<Self> {
+        let (matrix, duration) = (&system.matrix, system.horizon);
+        (duration.is_finite() && system.state_cost.is_none()).then_some(())?;
+        let ellipse = if system.is_discrete() {
+            (system.is_averaging() || matrix.norms()[0] <= 1.0).then_some(None)?
+        } else {
+            (-matrix.least_fading() * duration <= Settings::MAX_GROWTH).then_some(())?;
+            // A series is not tried out if even one pass costs too much, or more than the dense flow.
+            let most = settings.max_work.min(DENSE_PRODUCTS * (system.states() as f64).powi(3));
+            let may_try = |terms| terms * term_work(system) <= most;
+            Some(Ellipse::around(matrix, duration, &may_try))
+        };
+        Some(Self::of(system, ellipse, Precision::DOUBLE))
+    }
+
+    /// The same series at another precision.
+    pub(crate) fn at(self, system: &System, precision: Precision) -> Self {
+        Self::of(system, self.expansion.map(|expansion| expansion.ellipse), precision)
+    }
+
+    fn of(system: &System, ellipse: Option<Ellipse>, precision: Precision) -> Self {
         // A residual does not need all the digits of double-double.
         let (depth, rounding) =
             if precision == Precision::DOUBLE { (1.0, ROUNDING) } else { (1.75, 1e-28) };
-        let System { matrix, horizon, .. } = system;
-        let (links, duration) = (&matrix.links, *horizon);
-        (duration.is_finite() && system.state_cost.is_none()).then_some(())?;
-        let expansion = if system.is_discrete() {
-            (system.is_averaging() || matrix.norms()[0] <= 1.0).then_some(None)?
-        } else {
-            let (delta, strengths) = matrix.fading_and_laplacian_diagonal();
-            (-delta * duration <= Settings::MAX_GROWTH).then_some(())?;
-            let largest = strengths.iter().copied().fold(1.0 / duration, f64::max);
-            let (basis, rate) = match matrix.is_symmetric {
-                true => (
-                    Basis::Chebyshev,
-                    (spectral_bound(links, &strengths) / 2.0).max(1.0 / duration).min(largest),
-                ),
-                false => (Basis::Powers, largest),
-            };
-            // X is scaled by the reciprocal, so one with hardly any rounding is sought.
-            let rates =
-                std::iter::successors(Some(rate * (1.0 + 1e-9)), |rate| Some(rate * (1.0 + 1e-9)));
-            let rate = rates
-                .take(256)
-                .min_by_key(|rate| rate.mul_add(rate.recip(), -1.0).abs().to_bits())?;
-            Some(Expansion::new(basis, rate, delta, depth))
-        };
-        let terms = expansion.map_or(duration + 1.0, |expansion| expansion.terms(duration));
-        let entries = (links.entry_count() + 4 * system.states()) as f64;
-        let is_function = system.inputs.is_permutation()
-            && expansion.is_some_and(|expansion| expansion.basis == Basis::Chebyshev);
-        Some(Self {
-            expansion,
-            terms,
-            is_function,
-            pass_work: terms * entries * LINK_COST,
-            precision,
-            rounding,
-        })
+        let expansion = ellipse.map(|ellipse| Expansion::new(ellipse, depth));
+        let terms = expansion.map_or(system.horizon + 1.0, |all| all.terms(system.horizon));
+        let is_function =
+            system.inputs.is_permutation() && system.matrix.is_symmetric && expansion.is_some();
+        let pass_work = terms * term_work(system);
+        Self { expansion, terms, is_function, pass_work, precision, rounding }
+    }
+
+    /// δ
+    fn fading(&self) -> f64 {
+        self.expansion.map_or(0.0, |expansion| expansion.ellipse.delta)
     }
 
     /// About the integral of ‖Φ‖ over the time, which bounds W and the response to a forcing.
     pub(super) fn memory(&self, duration: f64) -> f64 {
-        self.expansion.map_or(duration, |expansion| saturation(expansion.delta, duration))
+        saturation(self.fading(), duration)
     }
 
     /// The same for ‖Φ‖².
     pub(super) fn square_memory(&self, duration: f64) -> f64 {
-        self.expansion.map_or(duration, |expansion| saturation(2.0 * expansion.delta, duration))
+        saturation(2.0 * self.fading(), duration)
     }
 
     /// The most that ‖Φ‖ is.
     pub(super) fn growth(&self, duration: f64) -> f64 {
-        self.expansion.map_or(1.0, |expansion| (-expansion.delta * duration).exp().max(1.0))
+        (-self.fading() * duration).exp().max(1.0)
     }
 
     /// On ‖M‖, though along arcs one state may be heard by so many that M outgrows it.
@@ -115,28 +112,10 @@ impl SeriesPlan {
                 + self.terms
                 + self
                     .expansion
-                    .map_or(0.0, |expansion| 4.0 * expansion.rate * self.memory(duration)))
+                    .map_or(0.0, |expansion| 4.0 * expansion.ellipse.rate * self.memory(duration)))
     }
 }
 
-/// A bound on the eigenvalues of the Laplacian L: Gershgorin's, after scaling by a positive vector.
-/// Each product with |L| makes that vector better, and the series shorter.
-fn spectral_bound(links: &Sparse<f64>, strengths: &[f64]) -> f64 {
-    let (mut scales, mut bound) = (strengths.to_vec(), f64::INFINITY);
-    for _ in 0..6 {
-        let image = parallel::map((0..scales.len()).step_by(BLOCK), |first| {
-            let entry = |row: usize| {
-                let heard =
-                    links.row(row).iter().map(|&(other, weight)| weight.abs() * scales[other]);
-                strengths[row] * scales[row] + heard.sum::<f64>()
-            };
-            (first..scales.len().min(first + BLOCK)).map(entry).collect_vec()
-        })
-        .concat();
-        // A state with no link gives NaN, which is passed over.
-        bound = image.iter().zip(&scales).map(|(image, scale)| image / scale).fold(0.0, f64::max);
-        let top = image.iter().copied().fold(0.0, f64::max);
-        scales = image.iter().map(|entry| (entry / top).max(1e-150)).collect();
-    }
-    bound
+fn term_work(system: &System) -> f64 {
+    (system.matrix.links.entry_count() + 4 * system.states()) as f64 * LINK_COST
 }

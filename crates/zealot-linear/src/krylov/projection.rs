@@ -122,7 +122,7 @@ impl SeriesSystem {
             None => Size::ONE,
             Some(expansion) => {
                 let rate = match matrix.is_symmetric {
-                    true => 2.0 * expansion.rate + expansion.delta,
+                    true => 2.0 * expansion.ellipse.rate + expansion.ellipse.delta,
                     false => matrix.norms().iter().product::<f64>().sqrt(),
                 };
                 Size::of(Mode { rate, horizon: *horizon }.gramian(*horizon))

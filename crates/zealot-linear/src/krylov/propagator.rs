@@ -70,7 +70,7 @@ impl SeriesSystem {
         let roundings = match plan.expansion {
             Some(all) => {
                 intervals.sqrt() * all.terms(system.horizon / intervals).powf(0.75)
-                    + all.rate * memory / 4.0
+                    + all.ellipse.rate * memory / 4.0
             }
             None => system.horizon * system.matrix.product_roundings(),
         };

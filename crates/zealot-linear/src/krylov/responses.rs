@@ -109,12 +109,12 @@ impl SeriesSystem {
 
     /// The diagonal of G², for a symmetric A.
     fn squares(&self) -> Option<(Vec<f64>, f64)> {
-        let (horizon, expansion) = (self.system.horizon, self.plan::<f64>()?.expansion?);
+        let (horizon, ellipse) = (self.system.horizon, self.plan::<f64>()?.expansion?.ellipse);
         let square = |eigenvalue: f64| {
-            Mode { rate: eigenvalue + expansion.delta, horizon }.response(horizon).powi(2)
+            Mode { rate: eigenvalue + ellipse.delta, horizon }.response(horizon).powi(2)
         };
         let allowed = (self.settings.tolerance * 1e-5).max(ROUNDING) * square(0.0);
-        let filter = Filter::new(&self.system, 2.0 * expansion.rate, &square, allowed)?;
+        let filter = Filter::new(&self.system, 2.0 * ellipse.rate, &square, allowed)?;
         Some((filter.diagonal(&self.settings).ok()?, filter.error))
     }
 }

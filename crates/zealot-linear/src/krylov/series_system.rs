@@ -19,7 +19,6 @@ pub(super) const MAX_VALUES: f64 = 5e8;
 /// What is built at one precision, when it is first needed.
 pub(super) struct Series<T> {
     precision: Precision,
-    plan: OnceLock<Option<SeriesPlan>>,
     operator: OnceLock<GramianOperator<T>>,
     whole: OnceLock<Matrix<T>>,
 }
@@ -44,6 +43,7 @@ impl SeriesNumber for DoubleDouble {
 pub(super) struct SeriesSystem {
     pub(super) system: Arc<System>,
     pub(super) settings: Settings,
+    plan: OnceLock<Option<SeriesPlan>>,
     double: Series<f64>,
     double_double: Series<DoubleDouble>,
     /// One for each [`Depth`].
@@ -52,7 +52,7 @@ pub(super) struct SeriesSystem {
 
 impl<T> Series<T> {
     fn new(precision: Precision) -> Self {
-        Self { precision, plan: OnceLock::new(), operator: OnceLock::new(), whole: OnceLock::new() }
+        Self { precision, operator: OnceLock::new(), whole: OnceLock::new() }
     }
 }
 
@@ -60,13 +60,20 @@ impl SeriesSystem {
     pub(super) fn new(system: Arc<System>, settings: Settings) -> Self {
         let (double, double_double) =
             (Series::new(Precision::DOUBLE), Series::new(Precision::DOUBLE_DOUBLE));
-        Self { system, settings, double, double_double, bases: Default::default() }
+        Self {
+            system,
+            settings,
+            plan: OnceLock::new(),
+            double,
+            double_double,
+            bases: Default::default(),
+        }
     }
 
     /// `None` if the system is of another kind.
     pub(super) fn plan<T: SeriesNumber>(&self) -> Option<SeriesPlan> {
-        let own = T::series(self);
-        *cached(&own.plan, || SeriesPlan::new(&self.system, own.precision))
+        let plan = cached(&self.plan, || SeriesPlan::new(&self.system, &self.settings));
+        plan.map(|plan| plan.at(&self.system, T::series(self).precision))
     }
 
     pub(super) fn operator<T: SeriesNumber>(&self) -> Attempt<&GramianOperator<T>> {

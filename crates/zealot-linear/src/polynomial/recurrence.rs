@@ -12,7 +12,8 @@ const WIDTH: usize = 4;
 /// The polynomials Pₖ of a series.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Basis {
-    Chebyshev,
+    /// P₁ = X and Pₖ₊₁ = 2 X Pₖ − γ Pₖ₋₁, which for γ = 1 are Chebyshev's.
+    Faber(f64),
     Powers,
 }
 
@@ -148,7 +149,7 @@ impl<T: Scalar + Copy> Recurrence<T> {
     /// each state lie side by side.
     fn advance(&self, earlier: &mut [T], latest: &[T], is_first: bool) {
         let factors = match self.basis {
-            Basis::Chebyshev => (if is_first { 1.0 } else { 2.0 }, 1.0),
+            Basis::Faber(flatness) => (if is_first { 1.0 } else { 2.0 }, flatness),
             Basis::Powers => (1.0, 0.0),
         };
         self.step(earlier, latest, factors);
@@ -179,16 +180,29 @@ impl<T: Scalar + Copy> Recurrence<T> {
         [(); 2].map(|()| vec![T::zero(); length + length / self.size])
     }
 
-    /// Calls `visit(Pₖ(X)·vectors)` for each k under `terms`.
-    pub(crate) fn each_term(&self, vectors: &[T], terms: usize, visit: &mut dyn FnMut(&[T])) {
+    /// Whether `holds(Pₖ(X)·vectors)` for each k under `terms`. It stops at the first that fails.
+    pub(crate) fn all_terms(
+        &self,
+        vectors: &[T],
+        terms: usize,
+        holds: &mut dyn FnMut(&[T]) -> bool,
+    ) -> bool {
         let [mut earlier, mut latest] = self.buffers(vectors.len());
         latest[..vectors.len()].copy_from_slice(vectors);
-        visit(vectors);
-        for k in 1..terms {
-            self.advance(&mut earlier, &latest, k == 1);
-            std::mem::swap(&mut earlier, &mut latest);
-            visit(&latest[..vectors.len()]);
-        }
+        holds(vectors)
+            && (1..terms).all(|k| {
+                self.advance(&mut earlier, &latest, k == 1);
+                std::mem::swap(&mut earlier, &mut latest);
+                holds(&latest[..vectors.len()])
+            })
+    }
+
+    /// Calls `visit` on each of them.
+    pub(crate) fn each_term(&self, vectors: &[T], terms: usize, visit: &mut dyn FnMut(&[T])) {
+        self.all_terms(vectors, terms, &mut |term| {
+            visit(term);
+            true
+        });
     }
 
     /// Σₖ Pₖ(X)·vₖ over `length` numbers, where `add(k, sum)` adds vₖ.

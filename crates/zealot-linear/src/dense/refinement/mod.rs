@@ -100,11 +100,11 @@ impl EndpointMap<f64> {
         question: &Question,
         precision: Precision,
     ) -> Option<Vec<Option<Solved<'a>>>> {
-        let (system, shared) = (self.system(), &self.reachability);
+        let shared = &self.reachability;
         let is_read_from_path =
             question.lengths.is_empty() && !question.parabola && !question.optimal_amplitude;
         let of_shooting = shooting_work(shared).filter(|_| is_read_from_path);
-        let work = of_shooting.or_else(|| multipliers::work(system))?;
+        let work = of_shooting.or_else(|| multipliers::work(shared))?;
         let is_within =
             |precision| (tasks.len() + 1) as f64 * work <= budget(shared, question, precision);
         // A factor that is good enough for the estimates made beforehand gets its chance first.

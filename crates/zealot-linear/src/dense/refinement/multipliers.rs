@@ -4,15 +4,17 @@
 //! are followed from the multipliers as from any others.
 
 use itertools::Itertools;
+use zealot_numbers::parallel::cached;
 use zealot_numbers::{DoubleDouble, Precision, Real};
 
 use super::{MARGIN, MAX_PASSES, Preconditioner, shrink};
 use crate::dense::endpoint::EndpointMap;
+use crate::dense::reachability::Reachability;
 use crate::energy::{AffineGap, CholeskyFactor, Multiplier, OutputVector};
 use crate::exact::Feasibility;
 use crate::krylov::{GapSeries, GramianOperator, SeriesPlan};
 use crate::method::Solved;
-use crate::{Form, Question, System, Task, random};
+use crate::{Form, Question, Task, random};
 
 const FINE: Precision = Precision::DOUBLE_DOUBLE;
 /// The most numbers in the inputs' view of a series.
@@ -22,10 +24,17 @@ const MAX_VALUES: f64 = 2e7;
 /// not depend on the last bits of the factor, which differ between CPUs.
 const SETTLED: f64 = 1e-18;
 
-/// That of one task, or `None` if the system is of another kind.
-pub(super) fn work(system: &System) -> Option<f64> {
-    let plan = (system.matrix.form != Form::Plain).then(|| SeriesPlan::new(system, FINE))??;
-    (plan.terms * (system.inputs.count() + 500) as f64 <= MAX_VALUES)
+/// `None` if the system is of another kind.
+fn plan(shared: &Reachability) -> Option<SeriesPlan> {
+    let Reachability { system, settings, series_plan, .. } = shared;
+    let find = || (system.matrix.form != Form::Plain).then(|| SeriesPlan::new(system, settings))?;
+    cached(series_plan, find).map(|plan| plan.at(system, FINE))
+}
+
+/// That of one task, if there is a plan.
+pub(super) fn work(shared: &Reachability) -> Option<f64> {
+    let plan = plan(shared)?;
+    (plan.terms * (shared.system.inputs.count() + 500) as f64 <= MAX_VALUES)
         .then_some(32.0 * plan.pass_work)
 }
 
@@ -42,7 +51,7 @@ impl<'a, 'p> Residuals<'a, 'p> {
         preconditioner: &'p Preconditioner,
     ) -> Option<Self> {
         let (system, norm) = (map.system(), map.gramian().norm());
-        let plan = SeriesPlan::new(system, FINE)?;
+        let plan = plan(&map.reachability)?;
         let factor =
             CholeskyFactor::near(&preconditioner.lower, norm, plan.product_error(system, norm))?;
         Some(Self {
