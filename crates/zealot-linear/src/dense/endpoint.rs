@@ -204,8 +204,7 @@ impl<T: Scalar> EndpointMap<T> {
         let ((response, size), error) = (self.response(task.disturbed), self.error);
         let (gramian, vectors) =
             (SquareMatrix::Full(self.gramian().clone()), [self.gaps(&[task]).remove(0), response]);
-        let (equilibrium, outputs) = (self.system().equilibrium, self.system().outputs.count());
-        (ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }, size)
+        (ReducedTask::new(gramian, error, vectors, self.system()), size)
     }
 
     /// For paths through so many `samples`, of a task whose disturbance has this ‖G b‖.

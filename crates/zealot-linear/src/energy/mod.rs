@@ -7,6 +7,7 @@
 mod affine;
 mod cholesky;
 mod errors;
+mod nearby;
 mod optima;
 mod reduced;
 mod refined;
@@ -16,6 +17,7 @@ mod trust_region;
 pub(crate) use affine::{AffineGap, Optimum};
 pub(crate) use cholesky::{CholeskyFactor, Multiplier};
 pub(crate) use errors::{GramianError, OutputVector, SubspaceResidual, natural_scale};
+pub(crate) use nearby::NearbyMultiplier;
 pub(crate) use optima::{Optima, certified_answer};
 pub(crate) use reduced::ReducedTask;
 pub(crate) use square::SquareMatrix;

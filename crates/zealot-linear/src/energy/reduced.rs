@@ -5,11 +5,12 @@ use zealot_numbers::Scalar;
 use super::affine::AffineGap;
 use super::cholesky::CholeskyFactor;
 use super::errors::{GramianError, OutputVector, SubspaceResidual};
+use super::nearby::NearbyMultiplier;
 use super::optima::Optima;
 use super::square::SquareMatrix;
 use super::trust_region::TrustRegion;
 use crate::certify::Certifier;
-use crate::{Allowance, Answer, Attempt, Failure, Question, Settings};
+use crate::{Allowance, Answer, Attempt, Failure, Question, Settings, System};
 
 /// It is written in the outputs themselves, or in an orthonormal basis of some of them.
 #[derive(Clone)]
@@ -20,15 +21,26 @@ pub(crate) struct ReducedTask<T> {
     pub(crate) residual: Option<SubspaceResidual<T>>,
     /// The gap at the amplitude `equilibrium`, and the response to a unit amplitude.
     pub(crate) vectors: [OutputVector<T>; 2],
+    pub(crate) nearby: Option<NearbyMultiplier<T>>,
     pub(crate) equilibrium: f64,
     /// The number of outputs, over which a miss is a mean.
     pub(crate) outputs: usize,
 }
 
 impl<T: Scalar> ReducedTask<T> {
+    pub(crate) fn new(
+        gramian: SquareMatrix<T>,
+        error: GramianError,
+        vectors: [OutputVector<T>; 2],
+        system: &System,
+    ) -> Self {
+        let (equilibrium, outputs) = (system.equilibrium, system.outputs.count());
+        Self { gramian, error, residual: None, vectors, nearby: None, equilibrium, outputs }
+    }
+
     /// The same with another Gramian, whose errors are no larger.
     pub(crate) fn with_gramian(&self, gramian: SquareMatrix<T>) -> Self {
-        Self { gramian, residual: None, vectors: self.vectors.clone(), ..*self }
+        Self { gramian, residual: None, nearby: None, vectors: self.vectors.clone(), ..*self }
     }
 
     /// As if its subspace were all there is.

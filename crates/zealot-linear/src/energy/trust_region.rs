@@ -216,6 +216,13 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
             optimum.miss = Some(square.root_mean(self.task.outputs));
             optimum.energy = Estimate::new(&part, Size::ZERO, rest.scale);
         }
+        if let Some(nearby) =
+            self.task.nearby.as_ref().filter(|_| self.amplitude == Amplitude::Optimal)
+        {
+            let found = optimum.amplitude;
+            let better = self.task.shifted(shift, |affine| nearby.amplitude(affine, shift, found));
+            optimum.amplitude = better.unwrap_or(found);
+        }
         optimum.amplitude.error = optimum.amplitude.error + trial.amplitude_rate * log_error;
         optimum.multiplier.signal_error =
             optimum.multiplier.signal_error + trial.signal_rate * log_error;

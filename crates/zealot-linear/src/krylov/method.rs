@@ -5,7 +5,7 @@ use std::sync::Arc;
 use zealot_numbers::{AnyPrecision, DoubleDouble, Precision, parallel};
 
 use super::factor::{Depth, factor_work};
-use super::plan::SeriesPlan;
+use super::plan::{SHARED_PASS, SeriesPlan};
 use super::propagator::SeriesPropagator;
 use super::series_system::SeriesSystem;
 use super::solve::Outcomes;
@@ -20,8 +20,6 @@ const AT_ONCE: usize = 64;
 /// The steps that Lanczos usually takes, and the passes of a path.
 const USUAL_STEPS: f64 = 50.0;
 const PATH_PASSES: f64 = 15.0;
-/// What one lane of a pass costs, beside a pass of its own.
-const SHARED_PASS: f64 = 0.4;
 
 /// How the Gramian is made small.
 #[derive(Clone, Copy, PartialEq)]

@@ -11,6 +11,8 @@ use crate::{Settings, System};
 
 /// The time of a product's work on one link, in units of a dense multiply-add.
 const LINK_COST: f64 = 15.0;
+/// What one lane of a pass costs, beside a pass of its own.
+pub(super) const SHARED_PASS: f64 = 0.4;
 /// About those of a flow by doubling.
 const DENSE_PRODUCTS: f64 = 30.0;
 

@@ -45,16 +45,6 @@ pub(super) fn each_gap<'a, T: SeriesNumber>(
 }
 
 impl SeriesSystem {
-    pub(super) fn reduced<T>(
-        &self,
-        gramian: SquareMatrix<T>,
-        error: GramianError,
-        vectors: [OutputVector<T>; 2],
-    ) -> ReducedTask<T> {
-        let (equilibrium, outputs) = (self.system.equilibrium, self.system.outputs.count());
-        ReducedTask { gramian, error, residual: None, vectors, equilibrium, outputs }
-    }
-
     /// The task on a Gramian that was formed from products with M, or else from those of signals.
     pub(super) fn formed<T: Scalar>(
         &self,
@@ -69,7 +59,12 @@ impl SeriesSystem {
         let entries = GramianError::of_factoring(gramian.rows(), precision).entries
             + Size::of(plan.rounding * plan.terms);
         let entries = entries * if is_of_signals { share } else { share.sqrt() };
-        self.reduced(SquareMatrix::Full(gramian), GramianError { entries, ..error }, vectors)
+        ReducedTask::new(
+            SquareMatrix::Full(gramian),
+            GramianError { entries, ..error },
+            vectors,
+            &self.system,
+        )
     }
 
     pub(super) fn of_few_outputs<T: SeriesNumber>(
@@ -100,7 +95,12 @@ impl SeriesSystem {
         let solve = |batch: Batch<'a>, vectors: Vectors<T>| {
             let (_, coordinates) = Self::spanned(&vectors, batch.precision);
             let vectors = [0, 1].map(|at| vectors[at].in_basis(&coordinates[at], 2, 0.0));
-            let reduced = self.reduced(SquareMatrix::Full(Matrix::zeros(2, 2)), error, vectors);
+            let reduced = ReducedTask::new(
+                SquareMatrix::Full(Matrix::zeros(2, 2)),
+                error,
+                vectors,
+                &self.system,
+            );
             Ok(self.each_solved(batch, &reduced, &no_signal, &|_| Failure::Imprecise))
         };
         // The path at a fixed amplitude does not depend on them, which saves their passes.
@@ -127,7 +127,7 @@ impl SeriesSystem {
                 let whitened = plane.combination(coordinates, vec![0.0; operator.states()]);
                 operator.outputs_of(&[(series.whitening.as_deref().unwrap_or_default(), &whitened)])
             };
-            let reduced = self.reduced(SquareMatrix::identity(2), error, vectors);
+            let reduced = ReducedTask::new(SquareMatrix::identity(2), error, vectors, &self.system);
             Ok(self.each_solved(batch, &reduced, &lift, &|_| Failure::Imprecise))
         })
     }
@@ -140,7 +140,12 @@ impl SeriesSystem {
         then: impl FnOnce(&ReducedTask<f64>, Lift<'_, f64>) -> R,
     ) -> R {
         let (vectors, outside) = basis.reduced(vectors);
-        let reduced = self.reduced(basis.gramian(outside.frontier().len()), basis.error, vectors);
+        let reduced = ReducedTask::new(
+            basis.gramian(outside.frontier().len()),
+            basis.error,
+            vectors,
+            &self.system,
+        );
         then(&reduced, &|coordinates| basis.lifted(coordinates, &outside))
     }
 
