@@ -69,6 +69,11 @@ impl<T: Scalar> OutputVector<T> {
         Self::new(values, Size::ZERO, Size::ZERO)
     }
 
+    /// In `f64`, with no envelope. The rounding itself is left to [`Self::in_basis`].
+    pub(crate) fn rounded(&self) -> OutputVector<f64> {
+        OutputVector::new(self.values.iter().map(T::to_f64).collect(), self.absolute, self.scale)
+    }
+
     /// Exactly 0.
     pub(crate) fn vanished(&self) -> Self {
         Self::new(vec![T::zero(); self.values.len()], Size::ZERO, self.scale)

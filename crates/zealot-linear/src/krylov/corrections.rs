@@ -45,10 +45,7 @@ impl SeriesSystem {
         vectors: Vectors<DoubleDouble>,
     ) -> Outcomes<'a> {
         let Batch { tasks, question, precision, .. } = batch;
-        let round = |one: &OutputVector<_>| {
-            OutputVector::new(rounded(&one.values), one.absolute, one.scale)
-        };
-        let rough_vectors = vectors.each_ref().map(round);
+        let rough_vectors = vectors.each_ref().map(OutputVector::rounded);
         let (directions, coordinates) = Self::spanned(&vectors, precision);
         let ends = Ends { vectors, coordinates };
         let mut corrections = Corrections { of: self, basis, ends, directions, images: Vec::new() };

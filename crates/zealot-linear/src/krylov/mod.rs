@@ -6,7 +6,7 @@
 //! |---|---|
 //! | Series for Φ, G and W | `plan`, `ellipse`, `expansion`, `operator`, `readings`, `gaps` |
 //! | A small Gramian | `few_outputs`, `factor` and its `singular_basis`, `projection` with its `subspace`, `corrections` |
-//! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses` from `response_parts`, `input_sets` |
+//! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses`, `singular_responses`, `input_sets` |
 
 mod corrections;
 mod ellipse;
@@ -21,10 +21,10 @@ mod plan;
 mod projection;
 mod propagator;
 mod readings;
-mod response_parts;
 mod responses;
 mod series_system;
 mod singular_basis;
+mod singular_responses;
 mod solve;
 mod subspace;
 

@@ -1,32 +1,113 @@
-//! The tasks that disturb one more state than another, each from the parts of its response.
+//! What a disturbance at each single state does to the outputs, from passes backwards.
+//!
+//! GᵀCᵀv holds, at state i, the part along v of the response to i. So one pass for each vector of a
+//! basis serves every state.
 
 use std::sync::OnceLock;
 
 use itertools::Itertools;
 use zealot_numbers::parallel::{self, cached};
-use zealot_numbers::{DoubleDouble, Precision, Scalar};
+use zealot_numbers::{DoubleDouble, Precision, Size};
 
 use super::factor::Depth;
+use super::few_outputs::units;
+use super::gaps::GapSeries;
 use super::method::Reduction;
-use super::response_parts::ResponseParts;
 use super::series_system::{SeriesNumber, SeriesSystem};
+use super::singular_responses::SingularResponses;
 use crate::certify::each_at_rising_precision;
+use crate::energy::{OutputVector, ReducedTask};
 use crate::method::Extensions;
 use crate::{Answer, Attempt, Question, Task};
 
 /// That of the search for a shift, for each vector of the basis.
 const SEARCH_WORK: f64 = 1e4;
 
-struct SingleResponses<'a> {
-    of: &'a SeriesSystem,
+pub(super) struct Responses<'a, T> {
+    pub(super) of: &'a SeriesSystem,
     task: Task<'a>,
-    rough: ResponseParts<'a, f64>,
-    /// For a few outputs, the same in double-double.
-    fine: OnceLock<Attempt<ResponseParts<'a, DoubleDouble>>>,
-    /// Where the basis is not complete, each response's squared norm, and the error of that.
-    squares: Option<Vec<[f64; 2]>>,
+    pub(super) series: GapSeries<'a, T>,
+    /// The task with no disturbance.
+    pub(super) reduced: ReducedTask<T>,
+    /// For each vector of the basis, its part in each state's response.
+    pub(super) parts: Vec<Vec<T>>,
     /// Whether each state has a path to an output.
     is_felt: Vec<bool>,
+}
+
+impl<'a, T: SeriesNumber> Responses<'a, T> {
+    pub(super) fn new(
+        of: &'a SeriesSystem,
+        task: Task<'a>,
+        reduced: ReducedTask<T>,
+        basis: &[Vec<T>],
+    ) -> Attempt<Self> {
+        let (series, parts) = (of.gap_series()?, of.operator()?.adjoint_responses(basis));
+        let sources = of.system.outputs.rows().rows().flatten().map(|entry| entry.0).collect_vec();
+        Ok(Self { of, task, series, reduced, parts, is_felt: of.system.matrix.leads_to(&sources) })
+    }
+
+    /// To a disturbance at these states.
+    pub(super) fn response(&self, states: &[usize]) -> OutputVector<T> {
+        let sum = |all: &Vec<T>| states.iter().fold(T::zero(), |sum, &state| sum + all[state]);
+        // Each pass has its own error, at every state.
+        let pull = Size::of((states.len() * self.parts.len()) as f64).sqrt();
+        self.series.response(self.parts.iter().map(sum).collect(), pull)
+    }
+
+    pub(super) fn with_response(&self, response: OutputVector<T>) -> ReducedTask<T> {
+        ReducedTask { vectors: [self.reduced.vectors[0].clone(), response], ..self.reduced.clone() }
+    }
+
+    /// For `base` with each of `others`. `task_at` takes the place among those, and the states that are felt.
+    pub(super) fn answers(
+        &self,
+        (base, others): (&[usize], &[usize]),
+        question: &Question,
+        task_at: &(dyn Fn(usize, &[usize]) -> ReducedTask<T> + Sync),
+    ) -> Vec<Attempt<Answer>> {
+        let answer = |&(place, &other): &(usize, &usize)| {
+            let felt = base.iter().copied().chain([other]).filter(|&state| self.is_felt[state]);
+            task_at(place, &felt.collect_vec()).answer(
+                self.task.allowance,
+                question,
+                &self.of.settings,
+            )
+        };
+        let tally =
+            self.of.settings.tally("single nodes", self.reduced.error.precision.0, others.len());
+        parallel::blocks(
+            &others.iter().enumerate().collect_vec(),
+            1 + 4096 / self.parts.len(),
+            |block| {
+                tally(block.len());
+                block.iter().map(answer).collect()
+            },
+        )
+    }
+
+    /// Calls `attempt` on the `others` in `f64`, and in double-double on those that need it.
+    pub(super) fn at_both_precisions(
+        &self,
+        others: &[usize],
+        attempt: &dyn Fn(&[usize], Precision) -> Attempt<Vec<Attempt<Answer>>>,
+    ) -> Vec<Attempt<Answer>> {
+        let max_bits = self.of.settings.max_bits.min(Precision::DOUBLE_DOUBLE.0);
+        each_at_rising_precision(max_bits, others, |open, precision| {
+            let found = attempt(&open.iter().map(|&&other| other).collect_vec(), precision);
+            found.unwrap_or_else(|failure| vec![Err(failure); open.len()])
+        })
+    }
+
+    pub(super) fn search_work(&self) -> f64 {
+        SEARCH_WORK * (self.parts.len() * self.is_felt.len()) as f64
+    }
+}
+
+/// The basis is that of the outputs themselves.
+struct FewOutputResponses<'a> {
+    rough: Responses<'a, f64>,
+    fine: OnceLock<Attempt<Responses<'a, DoubleDouble>>>,
 }
 
 impl SeriesSystem {
@@ -35,65 +116,36 @@ impl SeriesSystem {
         reduction: Reduction,
         task: Task<'a>,
     ) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
-        let system = &*self.system;
         // Each disturbance gives an averaging system another Gramian.
-        if system.is_discrete()
+        if self.system.is_discrete()
             || 2.0 * self.work_of(reduction, &task)?.shared > self.settings.max_work
         {
             return None;
         }
-        let (rough, squares) = match reduction {
-            Reduction::NoInputs | Reduction::Whitening | Reduction::Projection => return None,
-            Reduction::Factor(Depth::Deep) => return None,
-            Reduction::Factor(_) if self.work_of(Reduction::Whitening, &task).is_some() => {
-                return None;
+        match reduction {
+            Reduction::FewOutputs => {
+                let boxed =
+                    |rough| Box::new(FewOutputResponses { rough, fine: OnceLock::new() }) as _;
+                Some(self.to_few_outputs(task).map(boxed))
             }
-            Reduction::FewOutputs => (self.to_few_outputs(&task), None),
-            Reduction::Factor(depth) => {
-                let basis = self.basis(depth).ok()?;
-                let squares = if basis.is_complete() { None } else { Some(self.squares()?) };
-                (self.along_singular_vectors(basis, &task), squares)
+            Reduction::Factor(Depth::Shallow)
+                if self.work_of(Reduction::Whitening, &task).is_none() =>
+            {
+                Some(Ok(Box::new(SingularResponses::new(self, task)?)))
             }
-        };
-        let sources = system.outputs.rows().rows().flatten().map(|entry| entry.0).collect_vec();
-        let (fine, is_felt) = (OnceLock::new(), system.matrix.leads_to(&sources));
-        Some(rough.map(|rough| {
-            Box::new(SingleResponses { of: self, task, rough, fine, squares, is_felt }) as _
-        }))
+            _ => None,
+        }
+    }
+
+    fn to_few_outputs<'a, T: SeriesNumber>(&'a self, task: Task<'a>) -> Attempt<Responses<'a, T>> {
+        let reduced = self.of_few_outputs(self.gap_series()?.gap_and_response(&task))?;
+        Responses::new(self, task, reduced, &units(self.system.outputs.count()))
     }
 }
 
-impl SingleResponses<'_> {
-    /// `square` gives the squared norm of the whole response with one more state, and its error.
-    fn answers_from<T: SeriesNumber>(
-        &self,
-        parts: &ResponseParts<'_, T>,
-        (base, others): (&[usize], &[usize]),
-        question: &Question,
-        square: Option<&(dyn Fn(usize) -> [f64; 2] + Sync)>,
-    ) -> Vec<Attempt<Answer>> {
-        let Self { of, task, is_felt, .. } = self;
-        let answer = |&other: &usize| {
-            let felt = base.iter().copied().chain([other]).filter(|&state| is_felt[state]);
-            let reduced = parts.task(&felt.collect_vec(), square.map(|square| square(other)));
-            reduced.answer(task.allowance, question, &of.settings)
-        };
-        let tally = of.settings.tally("single nodes", parts.precision().0, others.len());
-        parallel::blocks(others, 1 + 4096 / parts.size(), |block| {
-            tally(block.len());
-            block.iter().map(answer).collect()
-        })
-    }
-}
-
-impl Extensions for SingleResponses<'_> {
+impl Extensions for FewOutputResponses<'_> {
     fn work(&self) -> f64 {
-        let passes = self
-            .of
-            .plan::<f64>()
-            .filter(|_| self.squares.is_some())
-            .map_or(0.0, |plan| 2.0 * plan.pass_work);
-        passes + SEARCH_WORK * (self.rough.size() * self.is_felt.len()) as f64
+        self.rough.search_work()
     }
 
     fn answers(
@@ -102,34 +154,20 @@ impl Extensions for SingleResponses<'_> {
         others: &[usize],
         question: &Question,
     ) -> Vec<Attempt<Answer>> {
-        let Self { of, task, rough, .. } = self;
-        if let Some((squares, operator)) = self.squares.as_ref().zip(of.operator::<f64>().ok()) {
-            // With one more state i, ‖G b‖² grows by 2 (GᵀG b)ᵢ + (GᵀG)ᵢᵢ.
-            let moved = rough.series.responses(&[base]).remove(0);
-            let (square, across) = (
-                f64::dot(&moved.values, &moved.values),
-                operator.adjoint_responses(std::slice::from_ref(&moved.values)),
-            );
-            let of_base = (moved.error() * moved.scale * 2.0).to_f64();
-            let outside = |other: usize| {
-                let of_across =
-                    4.0 * moved.error().to_f64() * operator.plan.memory(of.system.horizon);
-                let [own, error] = squares[other];
-                [square + 2.0 * across[0][other] + own, error + of_base + of_across]
-            };
-            return self.answers_from(rough, (base, others), question, Some(&outside));
+        fn from<T: SeriesNumber>(
+            all: &Responses<'_, T>,
+            sets: (&[usize], &[usize]),
+            question: &Question,
+        ) -> Vec<Attempt<Answer>> {
+            all.answers(sets, question, &|_, felt| all.with_response(all.response(felt)))
         }
-        let has_few = of.work_of(Reduction::FewOutputs, task).is_some();
-        let highest = if has_few { Precision::DOUBLE_DOUBLE } else { Precision::DOUBLE };
-        each_at_rising_precision(of.settings.max_bits.min(highest.0), others, |open, precision| {
-            let open = open.iter().map(|&&other| other).collect_vec();
+        let Self { rough, fine } = self;
+        rough.at_both_precisions(others, &|open, precision| {
             if precision == Precision::DOUBLE {
-                return self.answers_from(rough, (base, &open), question, None);
+                return Ok(from(rough, (base, open), question));
             }
-            match cached(&self.fine, || of.to_few_outputs(task)) {
-                Ok(fine) => self.answers_from(fine, (base, &open), question, None),
-                Err(failure) => vec![Err(failure.clone()); open.len()],
-            }
+            let fine = cached(fine, || rough.of.to_few_outputs(rough.task));
+            Ok(from(fine.as_ref().map_err(Clone::clone)?, (base, open), question))
         })
     }
 }
