@@ -17,7 +17,7 @@ use crate::problems::*;
 fn task(seed: u64) -> Problem {
     let (nodes, random) = (90, &mut Random::new(seed, "sparse task"));
     let kind = Kind::new(random.below(3) == 0, random.below(4) == 0);
-    let links: Vec<_> = [weighted(ER, nodes), plain(SF, nodes), weighted(Shape::Ring, nodes)]
+    let mut links: Vec<_> = [weighted(ER, nodes), plain(SF, nodes), weighted(Shape::Ring, nodes)]
         [random.below(3)]
     .links()
     .map(|(a, b, weight)| {
@@ -25,6 +25,11 @@ fn task(seed: u64) -> Problem {
         if random.below(2) == 0 { (a, b, sign * weight) } else { (b, a, sign * weight) }
     })
     .collect();
+    // A hub that hears everyone makes the ellipse of the series flat.
+    if kind.directed && seed % 2 == 1 {
+        links.retain(|link| link.1 != 0);
+        links.extend((1..nodes).map(|node| (node, 0, 1.0)));
+    }
     let dynamics = match random.below(3) {
         0 => Dynamics::conformity([3, 20, 150][random.below(3)]),
         _ => Dynamics::continuous(
@@ -192,6 +197,52 @@ fn rankings_are_within_their_estimates() {
         model.within = model.within.map(|_| 4.4);
     };
     against_dense((12, 0.4), ask, in_time, candidates_agree);
+}
+
+/// With hubs and few drivers, most of each response lies outside the factor, and some optimal beliefs
+/// are nearly 0. Each node's own task has more digits than the ranking.
+#[test]
+fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
+    let seeds = std::env::var("ZEALOT_SEEDS").map_or(24, |count| count.parse().unwrap());
+    let (nodes, mut compared) = (300, 0);
+    for seed in 0..seeds {
+        let random = &mut Random::new(seed, "ranking");
+        let kind = Kind::new(seed % 2 == 0, seed % 8 > 5);
+        let mut links = Vec::new();
+        for (a, b, weight) in weighted(SF, nodes).links() {
+            let weight = if kind.signed && random.below(4) == 0 { -weight } else { weight };
+            links.push((a, b, weight));
+            links.extend((kind.directed && random.below(5) > 0).then_some((b, a, 1.0)));
+        }
+        let network = Network::of_kind(kind, nodes, &links).unwrap();
+        let dynamics = Dynamics::continuous([20.0, 5.0][random.below(2)], 0.25);
+        let mut model = Model::new(dynamics, 5.0, random.subset(12, 3));
+        // Antagonists cannot be brought near a consensus.
+        model.within = Some(if kind.signed { 4.85 } else { [4.0, 2.5, 1.5][random.below(3)] });
+        model.start = (seed % 3 == 0).then(|| (0..nodes).map(|_| random.unit()).collect());
+        if seed % 5 == 4 {
+            model.target = Target::Nodes(random.subset(nodes, 200));
+        }
+        let [rough, fine] = [1e-8, 1e-11].map(|tolerance| {
+            let mut settings = settings(tolerance, Method::Sparse);
+            // That is too little for a dense ranking.
+            (settings.max_bits, settings.max_work) = (106, 2e10);
+            Solver::new(&network, model.clone(), settings).unwrap()
+        });
+        let Ok(ranker) = Ranker::new(&rough, Belief::Optimal, Goal::Help) else { continue };
+        let mut all = ranker.nodes().to_vec();
+        all.sort_by(|a, b| a.belief.abs().total_cmp(&b.belief.abs()));
+        let ends = all[..4].iter().chain(&all[all.len() - 4..]);
+        for one in ends.chain(all.iter().step_by(60)) {
+            let exact =
+                fine.solve(&one.nodes, &Request::default().energies([Belief::Optimal])).unwrap();
+            let error = one.accuracy.relative_error + exact.accuracy.relative_error + 1e-15;
+            assert_close(one.energy, exact.energies[0], error);
+            assert_close(one.belief, exact.optimal_belief, error);
+        }
+        compared += 1;
+    }
+    assert!(4 * compared >= 3 * seeds, "only {compared} were ranked");
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use itertools::izip;
 use zealot_numbers::{Scalar, Size};
 
-use super::affine::AffineGap;
+use super::affine::{AffineGap, Optimum};
 use super::errors::OutputVector;
 use crate::certify::Estimate;
 
@@ -22,15 +22,10 @@ pub(crate) struct NearbyMultiplier<T> {
 }
 
 impl<T: Scalar> NearbyMultiplier<T> {
-    /// The `found` one at this shift, or a more accurate one.
+    /// Replaces z* and ν at this shift, if that makes them more accurate. The energy stays.
     ///
     /// ν − ν₀ solves (M + μI) x = r + (μ₀ − μ) ν₀ − z g, and z* is where gᵀν = 0.
-    pub(super) fn amplitude(
-        &self,
-        affine: &AffineGap<'_, T>,
-        shift: &T,
-        found: Estimate,
-    ) -> Estimate {
+    pub(super) fn improve(&self, optimum: &mut Optimum<T>, affine: &AffineGap<'_, T>, shift: &T) {
         let AffineGap { factor, response, equilibrium, .. } = *affine;
         let (rounding, change) = (factor.error.precision.rounding(), self.shift.clone() - shift);
         let mut gap = self.residual.clone();
@@ -39,11 +34,19 @@ impl<T: Scalar> NearbyMultiplier<T> {
         let (gap, e2) = (factor.solve_one(gap), factor.product(response, response));
         let (along, along_error) = &self.along_response;
         let offset = (gap.dot(response) + along) / response.dot(response);
-        let slope = factor.product(&factor.combine(&gap, &-offset.clone(), response), response);
-        let z = T::of(equilibrium) + &offset;
+        let mut step = factor.combine(&gap, &-offset.clone(), response);
+        let (slope, z) = (factor.product(&step, response), T::of(equilibrium) + &offset);
         let of_sums = rounding * ((along.size() / e2.size + offset.size()) * 8.0 + z.size());
         let error = (slope.error + *along_error) / e2.size + of_sums;
-        let is_better = e2.error < e2.size * 0.1 && error < found.error;
-        if is_better { Estimate::new(&z, error, found.scale) } else { found }
+        if e2.error < e2.size * 0.1 && error < optimum.amplitude.error {
+            // The sum has the errors of the step, and its norm those of a basis that is nearly orthonormal.
+            T::add_scaled(&mut step.values, &T::one(), &self.values);
+            let of_basis = rounding * (32.0 + (step.values.len() as f64).sqrt()) * shift.size();
+            step.of_products = step.of_products + of_basis.sqrt() * T::norm(&step.values);
+            std::mem::swap(&mut step.whitened, &mut optimum.multiplier.whitened);
+            optimum.multiplier = step;
+            optimum.amplitude = Estimate::new(&z, error, optimum.amplitude.scale);
+            optimum.full_amplitude = z;
+        }
     }
 }

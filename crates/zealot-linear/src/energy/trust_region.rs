@@ -65,7 +65,10 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
 
     fn trial(&self, shift: &T) -> Option<ShiftTrial<T>> {
         let trial = self.task.shifted(shift, |affine| {
-            let (factor, optimum) = (affine.factor, affine.optimum(self.amplitude));
+            let (factor, mut optimum) = (affine.factor, affine.optimum(self.amplitude));
+            if let (Some(nearby), Amplitude::Optimal) = (&self.task.nearby, self.amplitude) {
+                nearby.improve(&mut optimum, affine, shift);
+            }
             let multiplier = &optimum.multiplier;
             let square = T::dot(&multiplier.values, &multiplier.values);
             // dν/dμ = −(M + μI)⁻¹ν, less what a change of the optimal amplitude takes up.
@@ -215,13 +218,6 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
             let square = Estimate::new(&square, rest.error * shift.size(), Size::ZERO);
             optimum.miss = Some(square.root_mean(self.task.outputs));
             optimum.energy = Estimate::new(&part, Size::ZERO, rest.scale);
-        }
-        if let Some(nearby) =
-            self.task.nearby.as_ref().filter(|_| self.amplitude == Amplitude::Optimal)
-        {
-            let found = optimum.amplitude;
-            let better = self.task.shifted(shift, |affine| nearby.amplitude(affine, shift, found));
-            optimum.amplitude = better.unwrap_or(found);
         }
         optimum.amplitude.error = optimum.amplitude.error + trial.amplitude_rate * log_error;
         optimum.multiplier.signal_error =

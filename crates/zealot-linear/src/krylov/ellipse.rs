@@ -143,3 +143,40 @@ fn spectral_bound(links: &Sparse<f64>, strengths: &[f64]) -> f64 {
     }
     bound
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Form;
+
+    /// Around a hub that hears 2,000 states, of which the first 50 make a cycle of this weight.
+    fn with_cycle(weight: f64) -> Ellipse {
+        let row = |state: usize| match state {
+            0..50 => vec![((state + 1) % 50, weight)],
+            2000 => (0..2000).map(|other| (other, 1.0)).collect(),
+            _ => Vec::new(),
+        };
+        let links = Sparse::new(2001, (0..=2000).map(row));
+        Ellipse::around(
+            &StateMatrix::new(links, false, Form::Laplacian, vec![-0.25; 2001]),
+            20.0,
+            &|_| true,
+        )
+    }
+
+    #[test]
+    fn the_ellipse_holds_the_eigenvalues_of_a_cycle_and_is_not_much_wider() {
+        for weight in [0.1, 1.0, 3.0, 10.0, 40.0, 100.0, 1000.0] {
+            let ellipse = with_cycle(weight);
+            // The aspect ratio that takes in weight·(e^(iθ) − 1).
+            let needed = |step: u32| {
+                let (turn, cosine) = (f64::from(step) * std::f64::consts::TAU / 50.0).sin_cos();
+                let real = 1.0 + weight * (cosine - 1.0) / ellipse.rate;
+                weight * turn / ellipse.rate / (1.0 - real * real).sqrt()
+            };
+            let needed = (1..25).map(needed).fold(0.0, f64::max);
+            assert!(needed <= ellipse.aspect(), "{weight}: {ellipse:?}");
+            assert!(ellipse.aspect() < (2.5 * needed).max(0.03), "{weight}: {ellipse:?}");
+        }
+    }
+}

@@ -14,11 +14,11 @@ use super::responses::Responses;
 use super::series_system::SeriesSystem;
 use super::singular_basis::SingularBasis;
 use super::subspace::Subspace;
-use crate::energy::{NearbyMultiplier, OutputVector, ReducedTask};
+use crate::energy::{NearbyMultiplier, Optimum, OutputVector, ReducedTask};
 use crate::method::Extensions;
 use crate::polynomial::{Filter, ROUNDING, Recurrence};
 use crate::spectral::Mode;
-use crate::{Amplitude, Answer, Attempt, Question, Task, random};
+use crate::{Amplitude, Answer, Attempt, Failure, Question, Task, random};
 
 /// So many random sums of the passes are repeated in double-double. The error of a state's parts is
 /// taken as the margin times the most that any state is off by in those.
@@ -155,7 +155,8 @@ impl Extensions for SingularResponses<'_> {
     ) -> Vec<Attempt<Answer>> {
         self.all.at_both_precisions(others, &|open, precision| match precision {
             Precision::DOUBLE => self.by_parts(base, open, question),
-            _ => self.by_own_passes(base, open, question),
+            _ if self.measured.is_some() => self.by_own_passes(base, open, question),
+            _ => Err(Failure::Imprecise),
         })
     }
 }
@@ -178,7 +179,8 @@ fn measure(
 
 impl SeriesSystem {
     /// The optimum with no disturbance, in the singular vectors that are `inside` and the rest of the
-    /// gap, and its multiplier at each output. Its residual is at each output too.
+    /// gap, and its multiplier at each output. Its residual is at each output too. There is none
+    /// where the factor itself is too rough.
     fn undisturbed_optimum(
         &self,
         basis: &SingularBasis,
@@ -188,18 +190,14 @@ impl SeriesSystem {
     ) -> Option<(NearbyMultiplier<f64>, Vec<DoubleDouble>)> {
         (self.settings.max_bits >= Precision::DOUBLE_DOUBLE.0).then_some(())?;
         let (operator, series) = (self.operator::<DoubleDouble>().ok()?, self.gap_series().ok()?);
-        let ((vectors, outside), level) =
-            (basis.reduced(vectors), Amplitude::Fixed(self.system.equilibrium));
-        let reduced = ReducedTask::new(
-            basis.gramian(outside.frontier().len()),
-            basis.error,
-            vectors,
-            &self.system,
-        );
-        let (optima, _) =
-            reduced.solve(task.allowance, &Question::energy(level), &self.settings).ok()?;
-        let (values, shift) =
-            (optima.at(level).multiplier.values.clone(), optima.at(level).shift.to_f64());
+        let (vectors, outside) = basis.reduced(vectors);
+        let gramian = basis.gramian(outside.frontier().len());
+        let reduced = ReducedTask::new(gramian, basis.error, vectors, &self.system);
+        let level = Amplitude::Fixed(self.system.equilibrium);
+        let solved = reduced.solve(task.allowance, &Question::energy(level), &self.settings);
+        let Ok((optima, Ok(_))) = solved else { return None };
+        let Optimum { multiplier, shift, .. } = optima.at(level);
+        let (values, shift) = (multiplier.values.clone(), shift.to_f64());
         let multiplier = combination(inside.iter().chain(outside.frontier()), &values);
 
         let mut gap: OutputVector<DoubleDouble> = series.gap(task);
