@@ -196,7 +196,7 @@ fn rankings_are_within_their_estimates() {
         model.drivers.truncate(if model.within.is_some() { 9 } else { 90 });
         model.within = model.within.map(|_| 4.4);
     };
-    against_dense((12, 0.4), ask, in_time, candidates_agree);
+    against_dense((40, 0.4), ask, in_time, candidates_agree);
 }
 
 /// With hubs and few drivers, most of each response lies outside the factor, and some optimal beliefs

@@ -4,6 +4,7 @@
 //! The costate is far larger than the signal that is left of it, so its pass keeps the precision of
 //! the solve. The state's passes can then mostly run in `f64`.
 
+use std::iter::repeat;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -119,6 +120,18 @@ impl SeriesSystem {
 }
 
 impl<T: Scalar + Copy> SampledSignal<T> {
+    /// That of each input.
+    fn energies(&self) -> Vec<T> {
+        let weights = self.panels.iter().flatten().map(|node| node.1).chain(repeat(T::one()));
+        let mut sums = vec![T::zero(); self.inputs];
+        for (column, weight) in self.values.chunks(self.inputs.max(1)).zip(weights) {
+            for (sum, &value) in sums.iter_mut().zip(column) {
+                sum.add_product(&(weight * value), &value);
+            }
+        }
+        sums
+    }
+
     /// The first column of the panel that holds this time, and the weights that give the signal
     /// there. They are barycentric, from those of Gauss's rule (Wang, Huybrechs and Vandewalle).
     fn interpolation(&self, time: T) -> (usize, Vec<T>) {
@@ -259,31 +272,33 @@ impl<T: SeriesNumber> Propagator<T> for SeriesPropagator<T> {
         1
     }
 
+    /// The energies cost next to nothing once the signal is known.
     fn sample(&self, paths: &[BoundaryValues<'_, T>], _: bool, visit: Visitor<'_, T>) {
+        self.sample_with_energies(paths, 1, visit);
+    }
+
+    fn input_energies(&self, paths: &[BoundaryValues<'_, T>], _: usize) -> Vec<Vec<T>> {
+        paths.iter().map(|path| self.with_signal(path, |_, signal| signal.energies())).collect()
+    }
+
+    fn sample_with_energies(
+        &self,
+        paths: &[BoundaryValues<'_, T>],
+        _: usize,
+        visit: Visitor<'_, T>,
+    ) -> Vec<Vec<T>> {
         let path = &paths[0];
         let start =
             (0..path.forcing.len()).map(|state| T::of(path.start.map_or(0.0, |all| all[state])));
         let ends = [start.collect(), path.forcing.clone()];
         let row = |values: &[T]| Matrix::from_entries(1, values.to_vec());
         let visit = &mut |state: &[T], signal: &[T]| visit(&row(state), &row(signal));
-        self.with_signal(path, |operator, signal| match operator.plan.expansion {
-            Some(_) => self.in_time(operator, &signal, ends, visit),
-            None => in_steps(operator, &signal, ends, visit),
-        });
-    }
-
-    fn input_energies(&self, paths: &[BoundaryValues<'_, T>], _: usize) -> Vec<Vec<T>> {
-        let energies = |_: &GramianOperator<T>, signal: SampledSignal<T>| {
-            let weights = signal.panels.iter().flatten().map(|node| node.1);
-            let weights = weights.chain(std::iter::repeat(T::one()));
-            let mut sums = vec![T::zero(); signal.inputs];
-            for (column, weight) in signal.values.chunks(signal.inputs.max(1)).zip(weights) {
-                sums.iter_mut()
-                    .zip(column)
-                    .for_each(|(sum, &value)| sum.add_product(&(weight * value), &value));
+        self.with_signal(path, |operator, signal| {
+            match operator.plan.expansion {
+                Some(_) => self.in_time(operator, &signal, ends, visit),
+                None => in_steps(operator, &signal, ends, visit),
             }
-            sums
-        };
-        paths.iter().map(|path| self.with_signal(path, energies)).collect()
+            vec![signal.energies()]
+        })
     }
 }

@@ -59,6 +59,17 @@ impl SingularBasis {
         ([0, 1].map(|at| vectors[at].in_basis(&found[at], size, ROUNDING)), outside)
     }
 
+    /// The same basis, fit for other vectors than its own two. Where those are nearly parallel, its second
+    /// direction is partly or wholly rounding, which may lie in U.
+    pub(super) fn orthogonalised(&self, outside: &Subspace<f64>) -> Subspace<f64> {
+        let mut exact = Subspace::new(Precision::DOUBLE);
+        let rests = outside.frontier().iter().map(|one| self.vectors.split(one.clone()));
+        for [_, rest] in rests.take_while(|[_, rest]| f64::dot(rest, rest) > 0.25) {
+            exact.add(rest);
+        }
+        exact
+    }
+
     /// The vector of these coordinates.
     pub(super) fn lifted(&self, coordinates: &[f64], outside: &Subspace<f64>) -> Vec<f64> {
         let (inside, rest) = coordinates.split_at(self.squares.len());

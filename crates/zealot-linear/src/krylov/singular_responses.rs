@@ -48,6 +48,7 @@ impl<'a> SingularResponses<'a> {
         let nearby = of.undisturbed_optimum(basis, &directions, &task, &vectors);
         nearby.iter().for_each(|(nearby, _)| vectors[1] = nearby.residual.clone());
         let (vectors, outside) = basis.reduced(&vectors);
+        let outside = basis.orthogonalised(&outside);
         directions.extend_from_slice(outside.frontier());
         let size = directions.len() + usize::from(squares.is_some());
         let vectors = vectors.map(|vector| vector.in_basis(&vector.values, size, 0.0));

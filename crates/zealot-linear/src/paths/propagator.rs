@@ -44,4 +44,15 @@ pub(crate) trait Propagator<T>: Send + Sync {
 
     /// ∫ u² dt, or Σ u², for each path and input. So many paths are followed `in_all`.
     fn input_energies(&self, paths: &[BoundaryValues<'_, T>], in_all: usize) -> Vec<Vec<T>>;
+
+    /// Both, with all the signals.
+    fn sample_with_energies(
+        &self,
+        paths: &[BoundaryValues<'_, T>],
+        in_all: usize,
+        visit: Visitor<'_, T>,
+    ) -> Vec<Vec<T>> {
+        self.sample(paths, false, visit);
+        self.input_energies(paths, in_all)
+    }
 }

@@ -47,15 +47,17 @@ pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
     Ok(task.certifier.accuracy)
 }
 
+/// Each path's input energies and its samples. So many are followed `in_all`.
 pub(super) fn sample<T: Scalar>(
     propagator: &dyn Propagator<T>,
     paths: &[BoundaryValues<'_, T>],
     times: &[f64],
-) -> Vec<Result<Path, Limit>> {
+    in_all: usize,
+) -> Vec<(Vec<T>, Option<Result<Path, Limit>>)> {
     let empty = Path { times: times.to_vec(), states: Vec::new(), signals: Vec::new() };
     let (mut sampled, is_discrete) = (vec![empty; paths.len()], paths[0].system.is_discrete());
     let mut step = 0.0;
-    propagator.sample(paths, false, &mut |states, signals| {
+    let energies = propagator.sample_with_energies(paths, in_all, &mut |states, signals| {
         for (row, path) in sampled.iter_mut().enumerate() {
             let rounded =
                 |all: &Matrix<T>| (0..all.columns()).map(|at| all[(row, at)].to_f64()).collect();
@@ -73,5 +75,5 @@ pub(super) fn sample<T: Scalar>(
         let is_finite = path.states.iter().chain(&path.signals).flatten().all(|x| x.is_finite());
         if is_finite { Ok(path) } else { Err(Limit::Range) }
     };
-    sampled.into_iter().map(in_range).collect()
+    energies.into_iter().zip(sampled.into_iter().map(in_range).map(Some)).collect()
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use zealot_numbers::{Scalar, Size};
 
-use super::propagator::Propagator;
+use super::propagator::{BoundaryValues, Propagator};
 use super::{Unfinished, each_path, samples};
 use crate::certify::Estimate;
 use crate::{Amplitude, Answer, Attempt, Failure, Question, Signal};
@@ -36,15 +36,14 @@ pub(super) fn measure<T: Scalar>(
     tasks: &[Unfinished<'_>],
 ) -> Vec<Attempt<Answer>> {
     let Question { signals: amplitudes, times, .. } = tasks[0].question;
-    let mut found = each_path(propagator, tasks, amplitudes, &|paths| {
-        let mut sampled = times.iter().flat_map(|times| samples::sample(propagator, paths, times));
-        propagator
-            .input_energies(paths, tasks.len() * amplitudes.len())
-            .into_iter()
-            .map(|parts| (parts, sampled.next()))
-            .collect()
-    })
-    .into_iter();
+    let in_all = tasks.len() * amplitudes.len();
+    let follow = |paths: &[BoundaryValues<'_, T>]| match times {
+        Some(times) => samples::sample(propagator, paths, times, in_all),
+        None => {
+            propagator.input_energies(paths, in_all).into_iter().map(|own| (own, None)).collect()
+        }
+    };
+    let mut found = each_path(propagator, tasks, amplitudes, &follow).into_iter();
     let finish = |mut task: Unfinished<'_>| {
         let own = amplitudes.iter().zip(&mut found).collect_vec();
         let signal = |(&z, (parts, path)): (_, (Vec<T>, Option<Result<_, _>>))| {
