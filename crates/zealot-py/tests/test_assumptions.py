@@ -48,6 +48,15 @@ def test_labels_against_a_plain_matrix_are_mentioned(work):
         work(np.array(zealot.scale_connectome(CONNECTOME)))
 
 
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+@pytest.mark.parametrize("labels", [[2, 0, 1], list("cab")])
+def test_the_labels_of_a_scaled_connectome_as_a_network_are_mentioned(labels):
+    scaled = zealot.scale_connectome(pd.DataFrame(1 - np.eye(3), labels, labels), discrete=True)
+    with pytest.warns(Assumption, match=r"labels .* were ignored.*to_frame"):
+        assert zealot.read(scaled).names == [0, 1, 2]
+    assert zealot.read(scaled.to_frame()).names == labels
+
+
 @pytest.mark.parametrize("option", ["drivers", "influenced", "steered"])
 def test_a_series_by_node_is_not_taken_for_nodes_in_silence(option):
     degrees = pd.Series(dict(KARATE.degree))

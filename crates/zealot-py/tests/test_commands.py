@@ -306,6 +306,24 @@ def test_a_matrix_may_have_nodes_whose_names_pass_for_the_ends_of_links():
     assert zealot.read(nx.to_pandas_adjacency(graph).set_index("Napoleon")).edges == 254
 
 
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+def test_a_narrow_table_of_counts_is_a_two_mode_matrix_like_its_array():
+    counts = np.random.default_rng(0).integers(4, size=(40, 3))
+    table, array = (zealot.read(one, two_mode=True) for one in (pd.DataFrame(counts), counts))
+    assert table.names == array.names
+    assert (table.to_numpy()[:40, 40:] == counts).all()
+
+
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+def test_two_mode_links_stay_links_once_some_rows_are_dropped():
+    table = pd.DataFrame(
+        {"pupil": [11, 12, 12, 13, 14], "club": [1, 1, 2, 2, 3], "hours": [2, 4, 1, 3, 5]}
+    )
+    with pytest.warns(zealot.Assumption, match="read as a link"):
+        network = zealot.read(table[table.hours > 1], two_mode=True)
+    assert (network.nodes, network.edges) == (7, 4)
+
+
 def test_memberships_are_not_taken_for_links_between_0_and_1():
     clubs = pd.DataFrame({"chess": [1, 0, 1], "choir": [0, 1, 1]}, ["Ann", "Bo", "Cy"])
     for table in (clubs.reset_index(drop=True), clubs.assign(chess=[2, 1, 1])):

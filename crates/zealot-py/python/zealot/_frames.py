@@ -24,6 +24,8 @@ from ._report import Record
 # A table of links usually has no more.
 LINK_COLUMNS = 3
 SAMPLE = 5000
+# A matrix of small counts has this share of rows with a 0 or two equal ends, and links have fewer.
+ODD_ROWS = 1 / 6
 
 
 def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
@@ -146,19 +148,43 @@ def with_row_names(table: Any) -> Any:  # noqa: ANN401
     return table
 
 
+def makes_odd_links(table: Any) -> bool:  # noqa: ANN401
+    """Whether as links it has fractions or only 0 and 1 as nodes, or is full of zeros."""
+    ends, width = table.iloc[:, :2], table.shape[1]
+    if ends.isin([0, 1]).all(axis=None) and len(table) + width > LINK_COLUMNS + 1:
+        return True
+    if width < LINK_COLUMNS:
+        return False
+    is_odd = ends.iloc[:, 0].eq(ends.iloc[:, 1]) | table.iloc[:, 2:].eq(0).any(axis=1)
+    # A list of all pairs has zeros too, but no pair twice, and no other column or index.
+    may_be_list = width == LINK_COLUMNS and is_counting(table.index.tolist())
+    is_sparse = is_odd.sum() > 1 and is_odd.mean() >= ODD_ROWS
+    has_fractions = (ends.select_dtypes("floating") % 1).any(axis=None)
+    return bool(has_fractions or (is_sparse and (not may_be_list or ends.duplicated().any())))
+
+
 def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
     """The table, unless it lists links. In a pivot table the columns have a name."""
     width, is_pivot = table.shape[1], table.columns.name is not None
-    has_labels = table.index.dtype.kind not in "iu" or (
-        width == LINK_COLUMNS and not is_counting(table.index.tolist())
+    has_labels = table.index.dtype.kind not in "iu"
+    is_typical = table.index.nlevels == 1 and (
+        has_labels or width > LINK_COLUMNS + 1 or makes_odd_links(table.iloc[:SAMPLE].fillna(0))
     )
-    is_binary = len(table) > 2 and bool(
-        table.iloc[:SAMPLE, :2].fillna(0).isin([0, 1]).all(axis=None)
-    )
-    is_typical = (has_labels or is_binary or width > LINK_COLUMNS) and table.index.nlevels == 1
-    is_matrix = is_typical and all(is_numeric(table)) and not names_its_ends(table)
-    is_matrix = is_matrix or (has_labels and is_hollow(table))
-    return table.fillna(0) if is_stated or is_pivot or is_matrix else None
+    may_be_matrix = all(is_numeric(table)) and not names_its_ends(table)
+    is_matrix = (is_typical and may_be_matrix) or (has_labels and is_hollow(table))
+    if not (is_stated or is_pivot or is_matrix):
+        if may_be_matrix and width >= LINK_COLUMNS and table.index.nlevels == 1:
+            assumption(
+                "each row of numbers was read as a link; `columns` says so, and input_format="
+                '"matrix" reads a row for each node'
+            )
+        return None
+    if width <= LINK_COLUMNS and not is_pivot and is_counting(table.index.tolist()):
+        # The default labels of so narrow a table are none, so its nodes count from 1 as in an array.
+        table = table.rename(index=lambda at: str(at + 1))
+        if is_counting(table.columns.tolist()):
+            table = table.rename(columns=lambda at: str(at + 1))
+    return table.fillna(0)
 
 
 def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401

@@ -9,10 +9,10 @@ import numpy as np
 
 from . import _native
 from ._arrays import Array, frame, is_a
-from ._errors import ArgumentError, call
+from ._errors import ArgumentError, assumption, call
 from ._frames import of_frame
 from ._keywords import ReadOptions
-from ._labels import name_of
+from ._labels import index_of, name_of, telling
 from ._links import Links, of_igraph, of_matrix, of_networkx
 from ._options import documented, given, plain, scalar, specs
 from ._report import Record, Report
@@ -129,4 +129,9 @@ def links_of(network: object, options: dict[str, Any]) -> Links:
         return of_igraph(network, options)
     if is_a(network, "pandas", "DataFrame"):
         return of_frame(network, options)
+    if labels := telling(index_of(network)):
+        assumption(
+            f"network: its labels {labels!r:.40} were ignored and its nodes numbered in order, as "
+            "in any array; give its `to_frame()`, or np.asarray(network)"
+        )
     return of_matrix(network, options)
