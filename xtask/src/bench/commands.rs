@@ -14,7 +14,7 @@ use super::{PROFILE, header, row, verdict};
 const GIGABYTE: Option<u64> = Some(1000);
 
 /// These run once each.
-const SLOW_COMMANDS: [&str; 24] = [
+const SLOW_COMMANDS: [&str; 25] = [
     "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
     "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
     "energy er:1000000 --drivers random:50000 --within 3.5",
@@ -29,6 +29,7 @@ const SLOW_COMMANDS: [&str; 24] = [
     "energy sf:4000 --drivers top:10 --tradeoff --influenced 1,34 --belief -5",
     "trajectory sf:4000 --drivers top:10 --within 1 --influenced 1,34 --belief -5 --length",
     "rank sf:4000 --drivers top:10 --within 1 --goal hinder",
+    "rank sf:4000 --drivers top:10 --within 1 --start 1 --stubborn 0.5",
     "drivers sf:4000 --drivers top:50 --size 10 --within 1",
     "drivers sf:4000 --drivers top:10",
     "drivers sf:4000 --drivers top:10 --weights unit",
@@ -173,6 +174,20 @@ pub(super) fn scale(
         let name = network.file_name().unwrap_or_default().display();
         measure(&format!("energy, {name}"), "energy", network, "--influenced top:2", runs)?;
         measure(&format!("rank, {name}"), "rank", network, "--size 1", runs)?;
+        let undirected = ("", "--largest-component", 1.0);
+        let arcs = (" as arcs", "--directed", 4.5);
+        for (command, (kind, flag, miss)) in
+            [("rank", undirected), ("energy", arcs), ("rank", arcs)]
+        {
+            let title = format!("{command}, {name}{kind}, 10 drivers, within {miss}");
+            measure(
+                &title,
+                command,
+                network,
+                &format!("{flag} --drivers top:10 --within {miss}"),
+                1,
+            )?;
+        }
     }
     for line in SLOW_COMMANDS {
         let words: Vec<&str> = line.splitn(3, ' ').collect();

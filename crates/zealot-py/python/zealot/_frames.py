@@ -180,7 +180,7 @@ def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
             )
         return None
     if width <= LINK_COLUMNS and not is_pivot and is_counting(table.index.tolist()):
-        # The default labels of so narrow a table are none, so its nodes count from 1 as in an array.
+        # In so narrow a table default labels are none, and nodes count from 1 as in an array.
         table = table.rename(index=lambda at: str(at + 1))
         if is_counting(table.columns.tolist()):
             table = table.rename(columns=lambda at: str(at + 1))
