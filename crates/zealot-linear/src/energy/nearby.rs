@@ -24,7 +24,7 @@ pub(crate) struct NearbyMultiplier<T> {
 impl<T: Scalar> NearbyMultiplier<T> {
     /// Replaces z* and ν at this shift, if that makes them more accurate. The energy stays.
     ///
-    /// ν − ν₀ solves (M + μI) x = r + (μ₀ − μ) ν₀ − z g, and z* is where gᵀν = 0.
+    /// ν − ν₀ solves (M + μI) x = r + (μ₀ − μ) ν₀ − (z − equilibrium) g, and z* is where gᵀν = 0.
     pub(super) fn improve(&self, optimum: &mut Optimum<T>, affine: &AffineGap<'_, T>, shift: &T) {
         let AffineGap { factor, response, equilibrium, .. } = *affine;
         let (rounding, change) = (factor.error.precision.rounding(), self.shift.clone() - shift);
@@ -43,6 +43,7 @@ impl<T: Scalar> NearbyMultiplier<T> {
             T::add_scaled(&mut step.values, &T::one(), &self.values);
             let of_basis = rounding * (32.0 + (step.values.len() as f64).sqrt()) * shift.size();
             step.of_products = step.of_products + of_basis.sqrt() * T::norm(&step.values);
+            // The energy is read from the whitened gap, which stays that of the plain solve.
             std::mem::swap(&mut step.whitened, &mut optimum.multiplier.whitened);
             optimum.multiplier = step;
             optimum.amplitude = Estimate::new(&z, error, optimum.amplitude.scale);

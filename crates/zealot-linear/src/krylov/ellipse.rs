@@ -16,11 +16,11 @@ use crate::random;
 
 /// Along arcs the largest eigenvalue may be defective, so it is kept off the vertex.
 const LENGTH_MARGIN: f64 = 1.1;
-/// An ellipse is this much wider than the one that was tried. A mode outside it, too faint to show
-/// there, would have grown in the trial by at least the cube of that factor.
+/// An ellipse is this much wider than the one that was tried. A mode that grows g-fold outside it
+/// would have grown by about g³ or more in the trial, and so cannot hide there.
 const WIDTH_MARGIN: f64 = 1.5;
-/// The most that a term of a trial may outgrow its vector. Terms that oscillate add up to about 3.
-const MAX_GROWTH: f64 = 4.0;
+/// The largest entry that a trial allows. It starts from entries up to 1, and oscillations reach about 3.
+const MAX_TERM_SIZE: f64 = 4.0;
 
 /// X = I + (A + δI) / rate has its spectrum within (w + γ/w) / (1 + γ) for |w| = 1.
 #[derive(Debug, Clone, Copy)]
@@ -67,7 +67,7 @@ impl Ellipse {
         ellipses.min_by_key(|one| one.scale_error().to_bits()).expect("there are some")
     }
 
-    /// b
+    /// The aspect ratio b.
     pub(super) fn aspect(self) -> f64 {
         (1.0 - self.flatness) / (1.0 + self.flatness)
     }
@@ -83,19 +83,19 @@ impl Ellipse {
         T::of(self.flatness.midpoint(1.0)) / T::of(self.rate)
     }
 
-    /// Its relative error in `f64`.
+    /// The relative error of the scale in `f64`.
     fn scale_error(self) -> f64 {
         let exact = self.flatness.midpoint(1.0);
         self.rate.mul_add(self.scale(), -exact).abs() / exact
     }
 
-    /// That of the row of A + δI + rate·I.
+    /// A diagonal entry of A + δI + rate·I.
     fn diagonal(self, matrix: &StateMatrix, row: usize) -> DoubleDouble {
         let terms = [self.rate, self.delta].into_iter().chain(matrix.diagonal_terms(row));
         DoubleDouble::sum(terms, Precision::DOUBLE_DOUBLE)
     }
 
-    /// That of A if the `links` are its own, and that of Aᵀ if they are reversed.
+    /// The recurrence in A if the `links` are its own, and in Aᵀ if they are reversed.
     pub(super) fn recurrence<T: Scalar + Copy>(
         self,
         matrix: &StateMatrix,
@@ -106,7 +106,7 @@ impl Ellipse {
         Recurrence::new(links, Basis::Faber(self.flatness), &diagonal, &vec![self.scale(); size])
     }
 
-    /// The most that its roundings in `f64` change a row of A by.
+    /// The most that the recurrence's roundings in `f64` change a row of A by.
     pub(super) fn matrix_error(self, matrix: &StateMatrix) -> f64 {
         let roundings = (0..matrix.own.len()).map(|row| self.diagonal(matrix, row).1.abs());
         roundings.fold(0.0, f64::max) + self.rate * self.scale_error()
@@ -116,9 +116,8 @@ impl Ellipse {
     /// exponentially.
     fn bounds_terms(self, matrix: &StateMatrix, terms: usize) -> bool {
         let vector = repeat_with(random::signed()).take(matrix.own.len()).collect_vec();
-        let is_small =
-            |term: &[f64]| term.iter().fold(true, |all, x| all & (x.abs() <= MAX_GROWTH));
-        self.recurrence(matrix, &matrix.links).all_terms(&vector, terms, &mut { is_small })
+        let mut is_small = |term: &[f64]| term.iter().all(|entry| entry.abs() <= MAX_TERM_SIZE);
+        self.recurrence(matrix, &matrix.links).all_terms(&vector, terms, &mut is_small)
     }
 }
 

@@ -15,6 +15,8 @@ const LINK_COST: f64 = 15.0;
 pub(super) const SHARED_PASS: f64 = 0.4;
 /// About those of a flow by doubling.
 const DENSE_PRODUCTS: f64 = 30.0;
+/// A trial may take about a second past the limit, so that a refusal names the work that is really needed.
+const SPARE_WORK: f64 = 2e10;
 
 /// What the method needs, known after at most a few passes of one vector.
 #[derive(Clone, Copy)]
@@ -42,7 +44,10 @@ impl SeriesPlan {
         } else {
             (-matrix.least_fading() * duration <= Settings::MAX_GROWTH).then_some(())?;
             // A series is not tried out if even one pass costs too much, or more than the dense flow.
-            let most = settings.max_work.min(DENSE_PRODUCTS * (system.states() as f64).powi(3));
+            let most = settings
+                .max_work
+                .max(SPARE_WORK)
+                .min(DENSE_PRODUCTS * (system.states() as f64).powi(3));
             let may_try = |terms| terms * term_work(system) <= most;
             Some(Ellipse::around(matrix, duration, &may_try))
         };

@@ -21,8 +21,9 @@ use crate::spectral::Mode;
 use crate::{Amplitude, Answer, Attempt, Failure, Question, Task, random};
 
 /// So many random sums of the passes are repeated in double-double. The error of a state's parts is
-/// taken as the margin times the most that any state is off by in those.
-const CHECKS: usize = 3;
+/// taken as the margin times the most that any state is off by in those. All fall short of it
+/// with a chance under 1e-6.
+const CHECKS: usize = 7;
 const MARGIN: f64 = 8.0;
 /// Responses in double-double that are held at once.
 const AT_ONCE: usize = 64;
@@ -33,8 +34,15 @@ pub(super) struct SingularResponses<'a> {
     outside: Subspace<f64>,
     /// Each state's squared response and the error of that, unless the basis is complete.
     squares: Option<Vec<[f64; 2]>>,
-    /// The norm of the error of one state's parts, and Gᵀν₀ for the task's nearby multiplier.
-    measured: Option<(Size, Vec<DoubleDouble>)>,
+    measured: Option<Measured>,
+}
+
+/// What the passes in double-double give.
+struct Measured {
+    /// The norm of the error of one state's parts.
+    error: Size,
+    /// Gᵀν₀, for the task's nearby multiplier.
+    along_nearby: Vec<DoubleDouble>,
 }
 
 impl<'a> SingularResponses<'a> {
@@ -67,8 +75,10 @@ impl<'a> SingularResponses<'a> {
     /// With this response to a disturbance at these states.
     fn task(&self, states: &[usize], response: OutputVector<f64>) -> ReducedTask<f64> {
         let mut task = self.all.with_response(response);
-        if let Some((nearby, (_, along))) = task.nearby.as_mut().zip(self.measured.as_ref()) {
-            let sum = states.iter().fold(DoubleDouble::zero(), |sum, &state| sum + along[state]);
+        if let Some((nearby, measured)) = task.nearby.as_mut().zip(self.measured.as_ref()) {
+            let sum = states
+                .iter()
+                .fold(DoubleDouble::zero(), |sum, &state| sum + measured.along_nearby[state]);
             nearby.along_response = (sum.to_f64(), nearby.along_response.1 * states.len() as f64);
         }
         task
@@ -78,7 +88,7 @@ impl<'a> SingularResponses<'a> {
     fn response(&self, states: &[usize], square: Option<[f64; 2]>) -> OutputVector<f64> {
         let mut response = self.all.response(states);
         let inside = f64::norm(&response.values);
-        if let Some((error, _)) = self.measured {
+        if let Some(Measured { error, .. }) = self.measured {
             let per_entry = error * (states.len() as f64 / (self.all.parts.len() as f64).sqrt());
             response.absolute = response.absolute.min(per_entry + inside * ROUNDING);
         }
@@ -125,8 +135,11 @@ impl<'a> SingularResponses<'a> {
         others: &[usize],
         question: &Question,
     ) -> Attempt<Vec<Attempt<Answer>>> {
-        let (series, size) =
-            (self.all.of.gap_series::<DoubleDouble>()?, self.all.reduced.gramian.size());
+        let (of, precision) = (self.all.of, Precision::DOUBLE_DOUBLE);
+        let each =
+            SHARED_PASS * of.operator::<DoubleDouble>()?.plan.pass_work * precision.product_cost();
+        of.settings.afford(precision.0, others.len() as f64 * each)?;
+        let (series, size) = (of.gap_series::<DoubleDouble>()?, self.all.reduced.gramian.size());
         let answers = |some: &[usize]| {
             let sets =
                 some.iter().map(|other| [base, std::slice::from_ref(other)].concat()).collect_vec();
@@ -162,12 +175,12 @@ impl Extensions for SingularResponses<'_> {
     }
 }
 
-/// The error of one state's parts along the `directions`, and Gᵀ times the `multiplier`.
+/// For the parts along these `directions`, and the nearby `multiplier` at each output.
 fn measure(
     all: &Responses<'_, f64>,
     directions: &[Vec<f64>],
     multiplier: Vec<DoubleDouble>,
-) -> Option<(Size, Vec<DoubleDouble>)> {
+) -> Option<Measured> {
     let weights = repeat_with(random::signed()).take(CHECKS * directions.len()).collect_vec();
     let checks = weights.chunks(directions.len());
     let sums = checks.clone().map(|weights| combination(directions, weights)).chain([multiplier]);
@@ -175,7 +188,7 @@ fn measure(
     let errors = checks.zip(&exact).flat_map(|(weights, exact)| {
         combination(&all.parts, weights).into_iter().zip(exact).map(|(a, b)| (a - b).to_f64())
     });
-    Some((Size::of_largest(errors) * MARGIN, exact.pop()?))
+    Some(Measured { error: Size::of_largest(errors) * MARGIN, along_nearby: exact.pop()? })
 }
 
 impl SeriesSystem {
