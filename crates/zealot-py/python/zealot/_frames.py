@@ -150,30 +150,38 @@ def with_row_names(table: Any) -> Any:  # noqa: ANN401
 
 def makes_odd_links(table: Any) -> bool:  # noqa: ANN401
     """Whether as links it has fractions or only 0 and 1 as nodes, or is full of zeros."""
-    ends, width = table.iloc[:, :2], table.shape[1]
-    if ends.isin([0, 1]).all(axis=None) and len(table) + width > LINK_COLUMNS + 1:
+    rows = table.iloc[:SAMPLE].to_numpy(object).tolist()
+    numbers = np.nan_to_num([[as_weight(value, {}) for value in row] for row in rows])
+    (height, width), ends = numbers.shape, numbers[:, :2]
+    if np.isin(ends, [0, 1]).all() and height + width > LINK_COLUMNS + 1:
         return True
     if width < LINK_COLUMNS:
         return False
-    is_odd = ends.iloc[:, 0].eq(ends.iloc[:, 1]) | table.iloc[:, 2:].eq(0).any(axis=1)
+    is_odd = (ends[:, 0] == ends[:, 1]) | (numbers[:, 2:] == 0).any(axis=1)
     # A list of all pairs has zeros too, but no pair twice, and no other column or index.
-    may_be_list = width == LINK_COLUMNS and is_counting(table.index.tolist())
+    may_be_list = (
+        width == LINK_COLUMNS
+        and is_counting(table.index[:SAMPLE].tolist())
+        and len(np.unique(ends, axis=0)) == height
+    )
     is_sparse = is_odd.sum() > 1 and is_odd.mean() >= ODD_ROWS
-    has_fractions = (ends.select_dtypes("floating") % 1).any(axis=None)
-    return bool(has_fractions or (is_sparse and (not may_be_list or ends.duplicated().any())))
+    return bool((ends % 1).any() or (is_sparse and not may_be_list))
 
 
 def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
     """The table, unless it lists links. In a pivot table the columns have a name."""
     width, is_pivot = table.shape[1], table.columns.name is not None
     has_labels = table.index.dtype.kind not in "iu"
-    is_typical = table.index.nlevels == 1 and (
-        has_labels or width > LINK_COLUMNS + 1 or makes_odd_links(table.iloc[:SAMPLE].fillna(0))
+    may_be_matrix = (
+        table.size > 0
+        and table.index.nlevels == 1
+        and all(is_numeric(table))
+        and not names_its_ends(table)
     )
-    may_be_matrix = all(is_numeric(table)) and not names_its_ends(table)
-    is_matrix = (is_typical and may_be_matrix) or (has_labels and is_hollow(table))
+    is_matrix = may_be_matrix and (has_labels or width > LINK_COLUMNS + 1 or makes_odd_links(table))
+    is_matrix = is_matrix or (has_labels and is_hollow(table))
     if not (is_stated or is_pivot or is_matrix):
-        if may_be_matrix and width >= LINK_COLUMNS and table.index.nlevels == 1:
+        if may_be_matrix and width >= LINK_COLUMNS:
             assumption(
                 "each row of numbers was read as a link; `columns` says so, and input_format="
                 '"matrix" reads a row for each node'
