@@ -23,6 +23,9 @@ use crate::{Answer, Attempt, Question, Task};
 /// That of the search for a shift, for each vector of the basis.
 const SEARCH_WORK: f64 = 1e4;
 
+/// One for each set.
+pub(super) type Answers = Vec<Attempt<Answer>>;
+
 pub(super) struct Responses<'a, T> {
     pub(super) of: &'a SeriesSystem,
     task: Task<'a>,
@@ -65,7 +68,7 @@ impl<'a, T: SeriesNumber> Responses<'a, T> {
         (base, others): (&[usize], &[usize]),
         question: &Question,
         task_at: &(dyn Fn(usize, &[usize]) -> ReducedTask<T> + Sync),
-    ) -> Vec<Attempt<Answer>> {
+    ) -> Answers {
         let answer = |&(place, &other): &(usize, &usize)| {
             let felt = base.iter().copied().chain([other]).filter(|&state| self.is_felt[state]);
             task_at(place, &felt.collect_vec()).answer(
@@ -90,8 +93,8 @@ impl<'a, T: SeriesNumber> Responses<'a, T> {
     pub(super) fn at_both_precisions(
         &self,
         others: &[usize],
-        attempt: &dyn Fn(&[usize], Precision) -> Attempt<Vec<Attempt<Answer>>>,
-    ) -> Vec<Attempt<Answer>> {
+        attempt: &dyn Fn(&[usize], Precision) -> Attempt<Answers>,
+    ) -> Answers {
         let max_bits = self.of.settings.max_bits.min(Precision::DOUBLE_DOUBLE.0);
         each_at_rising_precision(max_bits, others, |open, precision| {
             let found = attempt(&open.iter().map(|&&other| other).collect_vec(), precision);
@@ -148,17 +151,12 @@ impl Extensions for FewOutputResponses<'_> {
         self.rough.search_work()
     }
 
-    fn answers(
-        &self,
-        base: &[usize],
-        others: &[usize],
-        question: &Question,
-    ) -> Vec<Attempt<Answer>> {
+    fn answers(&self, base: &[usize], others: &[usize], question: &Question) -> Answers {
         fn from<T: SeriesNumber>(
             all: &Responses<'_, T>,
             sets: (&[usize], &[usize]),
             question: &Question,
-        ) -> Vec<Attempt<Answer>> {
+        ) -> Answers {
             all.answers(sets, question, &|_, felt| all.with_response(all.response(felt)))
         }
         let Self { rough, fine } = self;

@@ -10,7 +10,7 @@ use zealot_numbers::{DoubleDouble, Precision, Real, Scalar, Size, parallel};
 
 use super::factor::Depth;
 use super::plan::SHARED_PASS;
-use super::responses::Responses;
+use super::responses::{Answers, Responses};
 use super::series_system::SeriesSystem;
 use super::singular_basis::SingularBasis;
 use super::subspace::Subspace;
@@ -18,7 +18,7 @@ use crate::energy::{NearbyMultiplier, Optimum, OutputVector, ReducedTask};
 use crate::method::Extensions;
 use crate::polynomial::{Filter, ROUNDING, Recurrence};
 use crate::spectral::Mode;
-use crate::{Amplitude, Answer, Attempt, Failure, Question, Task, random};
+use crate::{Amplitude, Attempt, Failure, Question, Task, random};
 
 /// So many random sums of the passes are repeated in double-double. The error of a state's parts is
 /// taken as the margin times the most that any state is off by in those. All fall short of it
@@ -102,12 +102,7 @@ impl<'a> SingularResponses<'a> {
         response
     }
 
-    fn by_parts(
-        &self,
-        base: &[usize],
-        others: &[usize],
-        question: &Question,
-    ) -> Attempt<Vec<Attempt<Answer>>> {
+    fn by_parts(&self, base: &[usize], others: &[usize], question: &Question) -> Attempt<Answers> {
         let Self { all, squares, .. } = self;
         let Some(squares) = squares else {
             return Ok(all.answers((base, others), question, &|_, felt| {
@@ -134,7 +129,7 @@ impl<'a> SingularResponses<'a> {
         base: &[usize],
         others: &[usize],
         question: &Question,
-    ) -> Attempt<Vec<Attempt<Answer>>> {
+    ) -> Attempt<Answers> {
         let (of, precision) = (self.all.of, Precision::DOUBLE_DOUBLE);
         let each =
             SHARED_PASS * of.operator::<DoubleDouble>()?.plan.pass_work * precision.product_cost();
@@ -161,12 +156,7 @@ impl Extensions for SingularResponses<'_> {
         self.all.search_work() + plan.map_or(0.0, |plan| 2.0 * plan.pass_work)
     }
 
-    fn answers(
-        &self,
-        base: &[usize],
-        others: &[usize],
-        question: &Question,
-    ) -> Vec<Attempt<Answer>> {
+    fn answers(&self, base: &[usize], others: &[usize], question: &Question) -> Answers {
         self.all.at_both_precisions(others, &|open, precision| match precision {
             Precision::DOUBLE => self.by_parts(base, open, question),
             _ if self.measured.is_some() => self.by_own_passes(base, open, question),

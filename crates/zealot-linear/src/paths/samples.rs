@@ -47,13 +47,16 @@ pub(super) fn accuracy(mut task: Unfinished<'_>) -> Attempt<Accuracy> {
     Ok(task.certifier.accuracy)
 }
 
-/// Each path's input energies and its samples. So many are followed `in_all`.
+/// A path's input energies, and its samples if it has times.
+pub(super) type Followed<T> = (Vec<T>, Option<Result<Path, Limit>>);
+
+/// So many paths are followed `in_all`.
 pub(super) fn sample<T: Scalar>(
     propagator: &dyn Propagator<T>,
     paths: &[BoundaryValues<'_, T>],
     times: &[f64],
     in_all: usize,
-) -> Vec<(Vec<T>, Option<Result<Path, Limit>>)> {
+) -> Vec<Followed<T>> {
     let empty = Path { times: times.to_vec(), states: Vec::new(), signals: Vec::new() };
     let (mut sampled, is_discrete) = (vec![empty; paths.len()], paths[0].system.is_discrete());
     let mut step = 0.0;

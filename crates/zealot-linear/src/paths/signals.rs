@@ -46,7 +46,7 @@ pub(super) fn measure<T: Scalar>(
     let mut found = each_path(propagator, tasks, amplitudes, &follow).into_iter();
     let finish = |mut task: Unfinished<'_>| {
         let own = amplitudes.iter().zip(&mut found).collect_vec();
-        let signal = |(&z, (parts, path)): (_, (Vec<T>, Option<Result<_, _>>))| {
+        let signal = |(&z, (parts, path)): (_, samples::Followed<T>)| {
             let sum = parts.iter().fold(T::zero(), |sum, part| sum + part);
             let energy = certify(&mut task, z, sum.to_f64(), sum.size())?;
             // No part is more than the whole that the answer gives.
