@@ -16,7 +16,7 @@ use crate::{Allowance, Attempt, Failure, Method, Question, Settings, System, Tas
 /// With more outputs than this for each input, no factor in `f64` meets a target exactly.
 const OUTPUTS_PER_INPUT: usize = 12;
 /// Tasks whose responses are held at once.
-const AT_ONCE: usize = 64;
+pub(super) const AT_ONCE: usize = 64;
 /// The steps that Lanczos usually takes, and the passes of a path.
 const USUAL_STEPS: f64 = 50.0;
 const PATH_PASSES: f64 = 15.0;

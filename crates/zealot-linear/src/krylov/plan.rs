@@ -51,22 +51,32 @@ impl SeriesPlan {
             let may_try = |terms| terms * term_work(system) <= most;
             Some(Ellipse::around(matrix, duration, &may_try))
         };
-        Some(Self::of(system, ellipse, Precision::DOUBLE))
+        let is_function =
+            system.inputs.is_permutation() && matrix.is_symmetric && ellipse.is_some();
+        Some(Self::of(system, ellipse, is_function, Precision::DOUBLE))
     }
 
     /// The same series at another precision.
     pub(crate) fn at(self, system: &System, precision: Precision) -> Self {
-        Self::of(system, self.expansion.map(|expansion| expansion.ellipse), precision)
+        Self::of(
+            system,
+            self.expansion.map(|expansion| expansion.ellipse),
+            self.is_function,
+            precision,
+        )
     }
 
-    fn of(system: &System, ellipse: Option<Ellipse>, precision: Precision) -> Self {
+    fn of(
+        system: &System,
+        ellipse: Option<Ellipse>,
+        is_function: bool,
+        precision: Precision,
+    ) -> Self {
         // A residual does not need all the digits of double-double.
         let (depth, rounding) =
             if precision == Precision::DOUBLE { (1.0, ROUNDING) } else { (1.75, 1e-28) };
         let expansion = ellipse.map(|ellipse| Expansion::new(ellipse, depth));
         let terms = expansion.map_or(system.horizon + 1.0, |all| all.terms(system.horizon));
-        let is_function =
-            system.inputs.is_permutation() && system.matrix.is_symmetric && expansion.is_some();
         let pass_work = terms * term_work(system);
         Self { expansion, terms, is_function, pass_work, precision, rounding }
     }

@@ -5,7 +5,8 @@ use zealot_numbers::{Precision, Scalar, SingularVectors, Size};
 
 use super::factor::Factor;
 use super::subspace::Subspace;
-use crate::energy::{GramianError, OutputVector, SquareMatrix};
+use crate::System;
+use crate::energy::{GramianError, OutputVector, ReducedTask, SquareMatrix};
 use crate::polynomial::ROUNDING;
 
 /// M = U Σ² Uᵀ
@@ -57,6 +58,17 @@ impl SingularBasis {
         });
         let size = self.squares.len() + outside.frontier().len();
         ([0, 1].map(|at| vectors[at].in_basis(&found[at], size, ROUNDING)), outside)
+    }
+
+    /// The task in those coordinates, and that basis.
+    pub(super) fn task(
+        &self,
+        vectors: &[OutputVector<f64>; 2],
+        system: &System,
+    ) -> (ReducedTask<f64>, Subspace<f64>) {
+        let (vectors, outside) = self.reduced(vectors);
+        let gramian = self.gramian(outside.frontier().len());
+        (ReducedTask::new(gramian, self.error, vectors, system), outside)
     }
 
     /// The same basis, fit for other vectors than its own two. Where those are nearly parallel, its second

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use zealot_numbers::{DoubleDouble, Precision, Real, Scalar, Size, parallel};
 
 use super::factor::Depth;
+use super::method::AT_ONCE;
 use super::plan::SHARED_PASS;
 use super::responses::{Answers, Responses};
 use super::series_system::SeriesSystem;
@@ -25,8 +26,6 @@ use crate::{Amplitude, Attempt, Failure, Question, Task, random};
 /// with a chance under 1e-6.
 const CHECKS: usize = 7;
 const MARGIN: f64 = 8.0;
-/// Responses in double-double that are held at once.
-const AT_ONCE: usize = 64;
 
 pub(super) struct SingularResponses<'a> {
     all: Responses<'a, f64>,
@@ -194,9 +193,7 @@ impl SeriesSystem {
     ) -> Option<(NearbyMultiplier<f64>, Vec<DoubleDouble>)> {
         (self.settings.max_bits >= Precision::DOUBLE_DOUBLE.0).then_some(())?;
         let (operator, series) = (self.operator::<DoubleDouble>().ok()?, self.gap_series().ok()?);
-        let (vectors, outside) = basis.reduced(vectors);
-        let gramian = basis.gramian(outside.frontier().len());
-        let reduced = ReducedTask::new(gramian, basis.error, vectors, &self.system);
+        let (reduced, outside) = basis.task(vectors, &self.system);
         let level = Amplitude::Fixed(self.system.equilibrium);
         let solved = reduced.solve(task.allowance, &Question::energy(level), &self.settings);
         let Ok((optima, Ok(_))) = solved else { return None };

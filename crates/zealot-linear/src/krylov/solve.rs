@@ -139,13 +139,7 @@ impl SeriesSystem {
         vectors: &Vectors<f64>,
         then: impl FnOnce(&ReducedTask<f64>, Lift<'_, f64>) -> R,
     ) -> R {
-        let (vectors, outside) = basis.reduced(vectors);
-        let reduced = ReducedTask::new(
-            basis.gramian(outside.frontier().len()),
-            basis.error,
-            vectors,
-            &self.system,
-        );
+        let (reduced, outside) = basis.task(vectors, &self.system);
         then(&reduced, &|coordinates| basis.lifted(coordinates, &outside))
     }
 
