@@ -87,6 +87,9 @@ impl<T: Scalar> Flow<T> {
         let (first_error, before) = (earlier.unwrap_or(self).error, self.gramian_diagonal());
         let (coupling, condition) = self.coupling(earlier.unwrap_or(self))?.unzip();
         let is_settled = self.cost.is_none() && self.has_settled(&before, norm, precision);
+        // Products that underflow are lost anyway, and some processors take a hundred times as long for them.
+        let underflows =
+            earlier.is_none() && self.cost.is_none() && norm.squared() < precision.tiny();
         let Self { transition, gramian, response, cost, error } = self;
         let back = flipped.as_ref().unwrap_or(transition);
         let first = earlier.map_or(&*transition, |earlier| &earlier.transition);
@@ -115,6 +118,7 @@ impl<T: Scalar> Flow<T> {
             }
             let carried = coupled(&coupling, first);
             match &rank_one {
+                _ if underflows => {}
                 Some(rank_one) => rank_one.add_square(&mut product),
                 None => add(&mut product, &carried, is_symmetric),
             }

@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use zealot_numbers::{Matrix, Precision, Scalar, Sparse, inverse, parallel, vectorised};
+use zealot_numbers::{Matrix, Precision, Scalar, Sparse, vectorised};
 
-use super::flow::{Flow, RoundingError};
+use super::flow::Flow;
 use super::legendre::PowerSeries;
-use crate::{Attempt, Failure, System};
+use crate::System;
 
 /// What a reference or a defect adds to the last state and to the first costate of an interval: a and b.
 pub(super) type AffineTerms<T> = [Matrix<T>; 2];
@@ -33,9 +33,9 @@ pub(super) struct HamiltonianStep<T> {
     /// Its length h, in continuous time.
     pub(super) length: Option<T>,
     /// A, Aᵀ, B and Bᵀ
-    matrix: Arc<Sparse<T>>,
-    adjoint: Arc<Sparse<T>>,
-    input_columns: Sparse<T>,
+    pub(super) matrix: Arc<Sparse<T>>,
+    pub(super) adjoint: Arc<Sparse<T>>,
+    pub(super) input_columns: Sparse<T>,
     pub(super) inputs: Sparse<T>,
     /// S
     pub(super) costs: Option<Sparse<T>>,
@@ -73,25 +73,6 @@ impl<T: Scalar> HamiltonianStep<T> {
             costs: system.state_cost.as_ref().map(symmetric),
             precision,
         }
-    }
-
-    /// In continuous time and with a state cost.
-    pub(super) fn flow(&self) -> Attempt<Flow<T>> {
-        // Backwards, x₀ = E₁₁x₁ + E₁₂p₁ and p₀ = E₂₁x₁ + E₂₂p₁.
-        let size = self.matrix.row_count();
-        let (all, none) = (Matrix::identity(size), Matrix::zeros(size, size));
-        let ends = parallel::map([[&all, &none], [&none, &all]], |[states, costates]| {
-            self.back_from(Some(states.clone()), costates.clone(), None, &mut |_, _, _| {})
-        });
-        let [(Some(e11), e21), (Some(e12), _)] = &ends[..] else { return Err(Failure::Imprecise) };
-        let back = inverse(e11).ok_or(Failure::Imprecise)?;
-        let [mut gramian, mut cost] = [none.clone(), none];
-        gramian.add_symmetric_product(e12, &back);
-        cost.add_symmetric_product(&back, e21);
-        gramian.scale(&-T::one());
-        cost.scale(&-T::one());
-        let bare = Flow::only_transition(back.transposed(), RoundingError::new(32.0));
-        Ok(Flow { gramian, cost: Some(cost), ..bare })
     }
 
     /// For the rows `forces` = S r, given the leaf's own flow. They are the defects of a path that stays at 0.

@@ -2,6 +2,7 @@
 //! and a Cholesky factor of its Gramian.
 
 // From A to the flow over the horizon.
+mod costed_leaf;
 mod flow;
 mod hamiltonian;
 mod legendre;

@@ -42,10 +42,17 @@ impl Scalar for Big {
         sum.iter_mut().zip(term).for_each(|(sum, term)| sum.add_product(factor, term));
     }
 
-    fn gather(out: &mut [Self], starts: &[usize], entries: &[(usize, Self)], columns: &[Self]) {
+    fn gather(
+        out: &mut [Self],
+        starts: &[usize],
+        entries: &[(usize, Self)],
+        columns: &[Self],
+        diagonal: Option<usize>,
+    ) {
         let rows = out.len() / (starts.len() - 1);
-        for (out, ends) in out.chunks_mut(rows).zip(starts.windows(2)) {
-            for (row, out) in out.iter_mut().enumerate() {
+        for (column, (out, ends)) in out.chunks_mut(rows).zip(starts.windows(2)).enumerate() {
+            let above = diagonal.map_or(0, |first| first + column);
+            for (row, out) in out.iter_mut().enumerate().skip(above) {
                 let terms = entries[ends[0]..ends[1]]
                     .iter()
                     .map(|(index, value)| (value, &columns[index * rows + row]));

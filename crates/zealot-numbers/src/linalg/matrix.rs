@@ -111,7 +111,11 @@ impl<T: Scalar> Matrix<T> {
     }
 
     pub fn transposed(&self) -> Self {
-        Self::from_fn(self.columns(), self.rows, |row, column| self[(column, row)].clone())
+        let mut entries = Vec::with_capacity(self.entries.len());
+        for row in 0..self.rows {
+            entries.extend(self.entries.chunks_exact(self.rows).map(|column| column[row].clone()));
+        }
+        Self::from_entries(self.columns(), entries)
     }
 
     /// Each entry in another type.
@@ -195,7 +199,7 @@ impl<T: Scalar> Matrix<T> {
         self.for_each_mirrored(|lower, upper| *upper = lower.clone());
     }
 
-    fn add_part_of_product(&mut self, left: &Self, right: &Self, only_lower: bool) {
+    pub(super) fn add_part_of_product(&mut self, left: &Self, right: &Self, only_lower: bool) {
         self.in_blocks(left.columns(), T::PRODUCT_WIDTH, &|first, block| {
             let right =
                 &right.entries[first * right.rows..][..block.len() / left.rows * right.rows];

@@ -58,8 +58,15 @@ pub trait Scalar: Real {
     }
 
     /// Each column of `out` becomes Σ value·(that column of `columns`), over its own pairs of an
-    /// index and a value. `starts` says where those begin and end among the `entries`.
-    fn gather(out: &mut [Self], starts: &[usize], entries: &[(usize, Self)], columns: &[Self]);
+    /// index and a value. `starts` says where those begin and end among the `entries`. The `diagonal`
+    /// is as in [`Self::multiply_add`].
+    fn gather(
+        out: &mut [Self],
+        starts: &[usize],
+        entries: &[(usize, Self)],
+        columns: &[Self],
+        diagonal: Option<usize>,
+    );
 
     /// The sum of the magnitudes.
     fn absolute_sum(vector: &[Self]) -> Size;
@@ -167,18 +174,27 @@ macro_rules! vector_loops {
             );
         }
 
-        fn gather(out: &mut [Self], starts: &[usize], entries: &[(usize, Self)], columns: &[Self]) {
+        fn gather(
+            out: &mut [Self],
+            starts: &[usize],
+            entries: &[(usize, Self)],
+            columns: &[Self],
+            diagonal: Option<usize>,
+        ) {
             /// Fills the rows from `row` on in panels, which stay in the cache and are summed in
             /// registers. Returns the next row.
             #[inline(always)]
             fn panels<T: Scalar + Copy, const WIDTH: usize>(
                 (out, mut row): (&mut [T], usize),
                 (starts, entries): (&[usize], &[(usize, T)]),
-                columns: &[T],
+                (columns, diagonal): (&[T], Option<usize>),
             ) -> usize {
                 let rows = out.len() / (starts.len() - 1);
                 while row + WIDTH <= rows {
-                    for (out, ends) in out.chunks_exact_mut(rows).zip(starts.windows(2)) {
+                    let needed =
+                        diagonal.map_or(usize::MAX, |first| (row + WIDTH).saturating_sub(first));
+                    let pairs = out.chunks_exact_mut(rows).zip(starts.windows(2));
+                    for (out, ends) in pairs.take(needed) {
                         let mut sums = [[T::zero(); WIDTH]];
                         let terms = entries[ends[0]..ends[1]].iter().map(|&(index, value)| {
                             let source = &columns[index * rows + row..][..WIDTH];
@@ -194,6 +210,7 @@ macro_rules! vector_loops {
             vectorised(
                 #[inline(always)]
                 || {
+                    let columns = (columns, diagonal);
                     let row = panels::<Self, 32>((out, 0), (starts, entries), columns);
                     let row = panels::<Self, 8>((out, row), (starts, entries), columns);
                     let row = panels::<Self, 4>((out, row), (starts, entries), columns);

@@ -111,6 +111,11 @@ impl<T: Scalar> Sparse<T> {
     }
 
     pub fn on_rows_into(&self, images: &mut Matrix<T>, vectors: &Matrix<T>) {
+        self.on_rows_in_part(images, vectors, false);
+    }
+
+    /// With `only_lower`, the images are a square of which only the lower triangle need be right.
+    pub fn on_rows_in_part(&self, images: &mut Matrix<T>, vectors: &Matrix<T>, only_lower: bool) {
         let is_full =
             self.columns >= 32 && 4 * self.entries.len() > self.columns * self.row_count();
         // The longer side of a product is the one that fills the vector registers.
@@ -123,14 +128,21 @@ impl<T: Scalar> Sparse<T> {
             return;
         } else if is_full && self.row_count() >= 8 {
             images.entries_mut().fill(T::zero());
-            return images.add_product(vectors, cached(&self.filled.1, || self.dense_transpose()));
+            let filled = cached(&self.filled.1, || self.dense_transpose());
+            return images.add_part_of_product(vectors, filled, only_lower);
         }
         images.in_blocks(
             4 * self.entries.len() / self.row_count().max(1) + 1,
             T::BLOCK.1,
             &|first, block| {
                 let starts = &self.starts[first..=first + block.len() / vectors.rows()];
-                T::gather(block, starts, &self.entries, vectors.entries());
+                T::gather(
+                    block,
+                    starts,
+                    &self.entries,
+                    vectors.entries(),
+                    only_lower.then_some(first),
+                );
             },
         );
     }
