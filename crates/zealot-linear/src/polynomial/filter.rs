@@ -4,18 +4,19 @@
 //! The series is in L, or, where hubs make that long and L has a sparse Cholesky factor, in
 //! (L + shift)⁻¹.
 
+use itertools::{Itertools, izip};
 use zealot_numbers::{Matrix, Scalar, Sparse, SparseCholesky, parallel, vectorised};
 
-use super::{ROUNDING, chebyshev};
+use super::{Basis, ROUNDING, Recurrence, chebyshev};
 use crate::{Attempt, Settings, System};
 
-/// Vectors that go through the matrix together.
+/// Vectors that go through a factor together, and sums that are kept apart in a dot product.
 const LANES: usize = 32;
 
 /// A matrix X with its spectrum in [−1, 1].
 enum SeriesVariable {
     /// X = 2 L / bound − 1
-    Laplacian(Sparse<f64>),
+    Laplacian(Recurrence),
     /// X = 2 shift (L + shift)⁻¹ − 1
     Resolvent { factor: Box<SparseCholesky>, shift: f64 },
 }
@@ -39,7 +40,6 @@ impl Filter {
         allowed: f64,
     ) -> Option<Self> {
         let (size, (delta, diagonal)) = (matrix.own.len(), matrix.fading_and_laplacian_diagonal());
-        let scaled = |factor, shift| scaled_laplacian(&matrix.links, &diagonal, factor, shift);
         let filter = |variable, coefficients: Vec<f64>, product_work: f64| {
             let (terms, gross) =
                 (coefficients.len() as f64, coefficients.iter().map(|c| c.abs()).sum::<f64>());
@@ -49,68 +49,66 @@ impl Filter {
         let direct =
             chebyshev(|x| function(bound * (x + 1.0) / 2.0), allowed).map(|coefficients| {
                 let product_work = 5.0 * (matrix.links.entry_count() + size) as f64;
-                filter(
-                    SeriesVariable::Laplacian(scaled(2.0 / bound, -1.0)),
-                    coefficients,
-                    product_work,
-                )
+                let centred = Vec::from_iter(diagonal.iter().map(|own| bound / 2.0 - own));
+                let scales = vec![-2.0 / bound; size];
+                let links = Recurrence::new(&matrix.links, Basis::Faber(1.0), &centred, &scales);
+                filter(SeriesVariable::Laplacian(links), coefficients, product_work)
             });
         let inverse = || {
             let shift = delta.abs() + 16.0 / horizon;
             let coefficients = chebyshev(|x| function(shift * (1.0 - x) / (1.0 + x)), allowed)?;
             let too_many = direct.as_ref().map_or(1e11, |direct| direct.work)
                 / (8 * coefficients.len()) as f64;
-            let factor = Box::new(SparseCholesky::new(&scaled(1.0, shift), too_many)?);
+            let shifted = scaled_laplacian(&matrix.links, &diagonal, 1.0, shift);
+            let factor = Box::new(SparseCholesky::new(&shifted, too_many)?);
             let product_work = 8.0 * factor.entry_count() as f64;
             Some(filter(SeriesVariable::Resolvent { factor, shift }, coefficients, product_work))
         };
         inverse().or(direct)
     }
 
-    /// X applied to each row.
-    fn apply(&self, vectors: &Matrix<f64>) -> Matrix<f64> {
-        match &self.variable {
-            SeriesVariable::Laplacian(matrix) => matrix.on_rows(vectors),
-            SeriesVariable::Resolvent { factor, shift } => {
-                let mut solved = vectors.transposed();
-                factor.solve(&mut solved);
-                Matrix::from_fn(solved.columns(), solved.rows(), |lane, node| {
-                    2.0 * shift * solved[(node, lane)] - vectors[(lane, node)]
-                })
-            }
+    /// As [`Recurrence::step`].
+    fn step(&self, earlier: &mut [f64], latest: &[f64], (ahead, back): (f64, f64)) {
+        let (factor, shift) = match &self.variable {
+            SeriesVariable::Laplacian(links) => return links.step(earlier, latest, (ahead, back)),
+            SeriesVariable::Resolvent { factor, shift } => (factor, shift),
+        };
+        let lanes = latest.len() / (self.size + 1);
+        let mut solved =
+            Matrix::from_fn(self.size, lanes, |node, lane| latest[node * lanes + lane]);
+        factor.solve(&mut solved);
+        let solved = solved.transposed();
+        for (earlier, latest, solved) in izip!(earlier, latest, solved.entries()) {
+            *earlier = ahead * (2.0 * shift * solved - latest) - back * *earlier;
         }
     }
 
-    /// Calls `visit(k, Tₖ₋₁(X) v, Tₖ(X) v)` for k from 1 to `degree`.
+    /// Calls `visit(k, Tₖ₋₁(X) v, Tₖ(X) v)` for k from 1 to `degree`. Each lane of v is the indicator of a set.
     fn recur(
         &self,
-        vectors: Matrix<f64>,
+        sets: &[&[usize]],
         degree: usize,
-        mut visit: impl FnMut(usize, &Matrix<f64>, &Matrix<f64>),
+        visit: &mut dyn FnMut(usize, &[f64], &[f64]),
     ) {
-        let (mut current, mut previous) = (self.apply(&vectors), vectors);
+        let lanes = sets.len();
+        let [mut earlier, mut latest] = [(); 2].map(|()| Matrix::zeros(lanes, self.size + 1));
+        for (lane, set) in sets.iter().enumerate() {
+            set.iter().for_each(|&node| latest[(lane, node)] = 1.0);
+        }
         for k in 1..=degree {
-            visit(k, &previous, &current);
-            if k < degree {
-                let image = self.apply(&current);
-                previous
-                    .entries_mut()
-                    .iter_mut()
-                    .zip(image.entries())
-                    .for_each(|(old, image)| *old = 2.0 * image - *old);
-                std::mem::swap(&mut current, &mut previous);
-            }
+            let factors = if k == 1 { (1.0, 0.0) } else { (2.0, 1.0) };
+            self.step(earlier.entries_mut(), latest.entries(), factors);
+            std::mem::swap(&mut earlier, &mut latest);
+            visit(k, earlier.entries(), latest.entries());
         }
     }
 
     /// F b, for the indicator b of a set.
     pub(crate) fn image(&self, set: &[usize]) -> Vec<f64> {
-        let mut indicator = Matrix::zeros(1, self.size);
-        set.iter().for_each(|&node| indicator[(0, node)] = 1.0);
-        let mut image: Vec<f64> =
-            indicator.entries().iter().map(|entry| entry * self.coefficients[0]).collect();
-        self.recur(indicator, self.coefficients.len() - 1, |k, _, term| {
-            f64::add_scaled(&mut image, &self.coefficients[k], term.entries());
+        let mut image = vec![0.0; self.size];
+        set.iter().for_each(|&node| image[node] = self.coefficients[0]);
+        self.recur(&[set], self.coefficients.len() - 1, &mut |k, _, term| {
+            f64::add_scaled(&mut image, &self.coefficients[k], term);
         });
         image
     }
@@ -121,24 +119,26 @@ impl Filter {
         settings.afford(53, nodes as f64 * self.work / 2.0)?;
         let coefficient = |k: usize| self.coefficients.get(k).copied().unwrap_or(0.0);
         let tally = settings.tally("single nodes", 53, nodes);
-        let block = |first: usize| {
-            let units = Matrix::from_fn(LANES, nodes, |lane, node| f64::from(node == first + lane));
-            let (mut forms, mut linear) = ([coefficient(0); LANES], [0.0; LANES]);
-            self.recur(units, self.coefficients.len() / 2, |k, previous, current| {
-                let (odd, even) = (lane_dots(previous, current), lane_dots(current, current));
+        let lanes = match self.variable {
+            SeriesVariable::Laplacian(_) => Recurrence::<f64>::MAX_LANES,
+            SeriesVariable::Resolvent { .. } => LANES,
+        };
+        Ok(parallel::blocks(&Vec::from_iter(0..nodes), lanes, |block| {
+            let sets = Vec::from_iter(block.chunks(1).pad_using(lanes, |_| &[]));
+            let (mut forms, mut linear) = (vec![coefficient(0); block.len()], [0.0; LANES]);
+            self.recur(&sets, self.coefficients.len() / 2, &mut |k, earlier, latest| {
+                let [odd, even] = lane_dots(earlier, latest, lanes);
                 if k == 1 {
                     linear = odd;
                 }
-                for lane in 0..LANES {
-                    forms[lane] += coefficient(2 * k - 1) * (2.0 * odd[lane] - linear[lane])
-                        + coefficient(2 * k) * (2.0 * even[lane] - 1.0);
+                for (form, odd, even, linear) in izip!(&mut forms, odd, even, linear) {
+                    *form += coefficient(2 * k - 1) * (2.0 * odd - linear)
+                        + coefficient(2 * k) * (2.0 * even - 1.0);
                 }
             });
-            let count = LANES.min(nodes - first);
-            tally(count);
-            forms.into_iter().take(count)
-        };
-        Ok(parallel::map((0..nodes).step_by(LANES), block).into_iter().flatten().collect())
+            tally(block.len());
+            forms
+        }))
     }
 }
 
@@ -156,17 +156,25 @@ pub(crate) fn scaled_laplacian(
     Sparse::new(links.row_count(), (0..links.row_count()).map(row))
 }
 
-fn lane_dots(a: &Matrix<f64>, b: &Matrix<f64>) -> [f64; LANES] {
-    vectorised(
+/// aᵀb and bᵀb in each of so many `lanes`, which divide [`LANES`].
+fn lane_dots(a: &[f64], b: &[f64], lanes: usize) -> [[f64; LANES]; 2] {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = vectorised(
         #[inline(always)]
         || {
-            let mut sums = [0.0; LANES];
-            for (a, b) in
-                a.entries().as_chunks::<LANES>().0.iter().zip(b.entries().as_chunks::<LANES>().0)
-            {
-                (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+            let mut sums = [[0.0; LANES]; 2];
+            for (a, b) in a.iter().zip(b) {
+                for lane in 0..LANES {
+                    sums[0][lane] += a[lane] * b[lane];
+                    sums[1][lane] += b[lane] * b[lane];
+                }
             }
             sums
         },
-    )
+    );
+    for (sums, rest) in sums.iter_mut().zip([a_rest, b_rest]) {
+        izip!(&mut *sums, rest, b_rest).for_each(|(sum, one, other)| *sum += one * other);
+        (lanes..LANES).for_each(|lane| sums[lane % lanes] += sums[lane]);
+    }
+    sums
 }
