@@ -200,11 +200,11 @@ fn rankings_are_within_their_estimates() {
 }
 
 /// With hubs and few drivers, most of each response lies outside the factor, and some optimal beliefs
-/// are nearly 0. Each node's own task has more digits than the ranking.
+/// are nearly 0. Each node's own task has more digits than the ranking, and at a small miss it needs them.
 #[test]
 fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
     let seeds = std::env::var("ZEALOT_SEEDS").map_or(24, |count| count.parse().unwrap());
-    let (nodes, mut compared) = (300, 0);
+    let (nodes, mut compared, mut spared) = (300, 0, 0);
     for seed in 0..seeds {
         let random = &mut Random::new(seed, "ranking");
         let kind = Kind::new(seed % 2 == 0, seed % 8 > 5);
@@ -223,26 +223,40 @@ fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
         if seed % 5 == 4 {
             model.target = Target::Nodes(random.subset(nodes, 200));
         }
-        let [rough, fine] = [1e-8, 1e-11].map(|tolerance| {
+        let solver = |model: &Model, tolerance| {
             let mut settings = settings(tolerance, Method::Sparse);
             // That is too little for a dense ranking.
             (settings.max_bits, settings.max_work) = (106, 2e10);
             Solver::new(&network, model.clone(), settings).unwrap()
-        });
-        let Ok(ranker) = Ranker::new(&rough, Belief::Optimal, Goal::Help) else { continue };
+        };
+        let belief = if seed % 7 < 5 { Belief::Optimal } else { BELIEFS[0] };
+        let request = Request::default().energies([belief]);
+        let is_easy = |model: &Model| {
+            let own =
+                solver(model, 1e-8).solve(&[nodes - 1], &Request::default().energies([BELIEFS[0]]));
+            own.is_ok_and(|own| own.accuracy.precision_bits == 53)
+        };
+        while seed % 4 == 1 && is_easy(&model) {
+            model.within = model.within.map(|miss| 0.8 * miss);
+        }
+        let [rough, fine] = [1e-8, 1e-11].map(|tolerance| solver(&model, tolerance));
+        let Ok(ranker) = Ranker::new(&rough, belief, Goal::Help) else { continue };
         let mut all = ranker.nodes().to_vec();
         all.sort_by(|a, b| a.belief.abs().total_cmp(&b.belief.abs()));
         let ends = all[..4].iter().chain(&all[all.len() - 4..]);
         for one in ends.chain(all.iter().step_by(60)) {
-            let exact =
-                fine.solve(&one.nodes, &Request::default().energies([Belief::Optimal])).unwrap();
+            let exact = fine.solve(&one.nodes, &request).unwrap();
             let error = one.accuracy.relative_error + exact.accuracy.relative_error + 1e-15;
             assert_close(one.energy, exact.energies[0], error);
-            assert_close(one.belief, exact.optimal_belief, error);
+            if belief == Belief::Optimal {
+                assert_close(one.belief, exact.optimal_belief, error);
+            }
         }
         compared += 1;
+        spared += u64::from(!is_easy(&model) && all[nodes / 2].accuracy.precision_bits == 53);
     }
     assert!(4 * compared >= 3 * seeds, "only {compared} were ranked");
+    assert!(spared > 0, "no energy was spared its double-double");
 }
 
 #[test]

@@ -21,6 +21,8 @@ pub(crate) struct Optimum<T> {
     pub(crate) full_amplitude: T,
     pub(crate) amplitude: Estimate,
     pub(crate) multiplier: Multiplier<T>,
+    /// dᵀν, with all its digits.
+    pub(crate) full_energy: T,
     /// dᵀM⁻¹d, less what an allowed miss saves.
     pub(crate) energy: Estimate,
     /// μ, where the multiplier is that of M + μI.
@@ -78,7 +80,8 @@ impl<T: Scalar> AffineGap<'_, T> {
         let mut energy = factor.product(&multiplier, &multiplier);
         let of_amplitude = (amplitude.error * T::norm(&response.whitened)).squared();
         energy.error = energy.error + of_amplitude;
-        Optimum { full_amplitude: z, amplitude, multiplier, energy, shift: Size::ZERO, miss: None }
+        let (full_energy, shift) = (multiplier.dot(&multiplier), Size::ZERO);
+        Optimum { full_amplitude: z, amplitude, multiplier, full_energy, energy, shift, miss: None }
     }
 
     /// The coefficients of E(z), from the constant up.

@@ -1,13 +1,14 @@
-//! The optimal amplitude from a multiplier that is near the task's own, and whose residual is known.
+//! An optimum from a multiplier that is near the task's own, and whose residual is known.
 //!
-//! Most disturbances hardly change the energy, so the slope of E at 0 is what is left of a sum that
-//! cancels. Here that sum comes with more digits, and only the way from ν₀ to ν is solved for.
+//! Most disturbances hardly change the energy. So the sums that cancel come here with more digits,
+//! and only the way from ν₀ to ν is solved for.
 
 use itertools::izip;
 use zealot_numbers::{Scalar, Size};
 
 use super::affine::{AffineGap, Optimum};
 use super::errors::OutputVector;
+use crate::Amplitude;
 use crate::certify::Estimate;
 
 #[derive(Clone)]
@@ -17,15 +18,22 @@ pub(crate) struct NearbyMultiplier<T> {
     pub(crate) shift: T,
     /// r = d − (M + μ₀I) ν₀, with the true d and M.
     pub(crate) residual: OutputVector<T>,
-    /// gᵀν₀, with the true response g, and its error.
+    /// (d + r)ᵀν₀ and gᵀν₀, with the true response g, each with its error.
+    pub(crate) along_gap: (T, Size),
     pub(crate) along_response: (T, Size),
 }
 
 impl<T: Scalar> NearbyMultiplier<T> {
-    /// Replaces z* and ν at this shift, if that makes them more accurate. The energy stays.
+    /// Replaces the energy at this shift, and z* and ν, each where that makes it more accurate.
     ///
-    /// ν − ν₀ solves (M + μI) x = r + (μ₀ − μ) ν₀ − (z − equilibrium) g, and z* is where gᵀν = 0.
-    pub(super) fn improve(&self, optimum: &mut Optimum<T>, affine: &AffineGap<'_, T>, shift: &T) {
+    /// With z measured from the equilibrium, ν − ν₀ solves (M + μI) x = s = r + (μ₀ − μ) ν₀ − z g. z* is
+    /// where gᵀν = 0, and the energy is (d + r)ᵀν₀ + (μ₀ − μ) ‖ν₀‖² − 2 z gᵀν₀ + sᵀx.
+    pub(super) fn improve(
+        &self,
+        optimum: &mut Optimum<T>,
+        affine: &AffineGap<'_, T>,
+        (amplitude, shift): (Amplitude, &T),
+    ) {
         let AffineGap { factor, response, equilibrium, .. } = *affine;
         let (rounding, change) = (factor.error.precision.rounding(), self.shift.clone() - shift);
         let mut gap = self.residual.clone();
@@ -33,20 +41,49 @@ impl<T: Scalar> NearbyMultiplier<T> {
         gap.absolute = gap.absolute + rounding * T::norm(&gap.values);
         let (gap, e2) = (factor.solve_one(gap), factor.product(response, response));
         let (along, along_error) = &self.along_response;
-        let offset = (gap.dot(response) + along) / response.dot(response);
+        let is_free = amplitude == Amplitude::Optimal && !response.vanishes();
+        let offset = match is_free {
+            true => (gap.dot(response) + along) / response.dot(response),
+            false => optimum.full_amplitude.clone() - T::of(equilibrium),
+        };
         let mut step = factor.combine(&gap, &-offset.clone(), response);
-        let (slope, z) = (factor.product(&step, response), T::of(equilibrium) + &offset);
-        let of_sums = rounding * ((along.size() / e2.size + offset.size()) * 8.0 + z.size());
-        let error = (slope.error + *along_error) / e2.size + of_sums;
-        if e2.error < e2.size * 0.1 && error < optimum.amplitude.error {
-            // The sum has the errors of the step, and its norm those of a basis that is nearly orthonormal.
+        let (z, mut amplitude_error) = (T::of(equilibrium) + &offset, Size::ZERO);
+        if is_free {
+            if !e2.error.is_under(e2.size * 0.1) {
+                return;
+            }
+            let of_sums = rounding * ((along.size() / e2.size + offset.size()) * 8.0 + z.size());
+            let slope = factor.product(&step, response);
+            amplitude_error = (slope.error + *along_error) / e2.size + of_sums;
+        }
+
+        // The basis is only nearly orthonormal.
+        let of_norms = rounding * (32.0 + (step.values.len() as f64).sqrt());
+        let terms = [
+            self.along_gap.0.clone(),
+            change * T::dot(&self.values, &self.values),
+            T::of(-2.0) * &offset * along,
+            step.dot(&step),
+        ];
+        let known = self.along_gap.1 + offset.size() * *along_error * 2.0;
+        let solved = factor.product(&step, &step).error + amplitude_error.squared() * e2.size;
+        let error = terms.iter().fold(known + solved, |sum, term| sum + of_norms * term.size());
+        if error < optimum.energy.error {
+            optimum.full_energy = terms.into_iter().fold(T::zero(), |sum, term| sum + term);
+            optimum.energy = Estimate::new(&optimum.full_energy, error, optimum.energy.scale);
+        }
+
+        let is_better = match is_free {
+            true => amplitude_error < optimum.amplitude.error,
+            false => step.signal_error < optimum.multiplier.signal_error,
+        };
+        if is_better {
+            // The sum has the errors of the step.
             T::add_scaled(&mut step.values, &T::one(), &self.values);
-            let of_basis = rounding * (32.0 + (step.values.len() as f64).sqrt()) * shift.size();
-            step.of_products = step.of_products + of_basis.sqrt() * T::norm(&step.values);
-            // The energy is read from the whitened gap, which stays that of the plain solve.
-            std::mem::swap(&mut step.whitened, &mut optimum.multiplier.whitened);
+            let of_basis = (of_norms * shift.size()).sqrt() * T::norm(&step.values);
+            step.of_products = step.of_products + of_basis;
             optimum.multiplier = step;
-            optimum.amplitude = Estimate::new(&z, error, optimum.amplitude.scale);
+            optimum.amplitude = Estimate::new(&z, amplitude_error, optimum.amplitude.scale);
             optimum.full_amplitude = z;
         }
     }

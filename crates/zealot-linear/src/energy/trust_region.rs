@@ -58,16 +58,16 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
     }
 
     /// dᵀν − `part`
-    fn less(&self, Optimum { energy, multiplier, .. }: &Optimum<T>, part: &T) -> Estimate {
+    fn less(&self, Optimum { energy, full_energy, .. }: &Optimum<T>, part: &T) -> Estimate {
         let error = energy.error + self.task.error.precision.rounding() * 8.0 * part.size();
-        Estimate::new(&(multiplier.dot(multiplier) - part), error, energy.scale)
+        Estimate::new(&(full_energy.clone() - part), error, energy.scale)
     }
 
     fn trial(&self, shift: &T) -> Option<ShiftTrial<T>> {
         let trial = self.task.shifted(shift, |affine| {
             let (factor, mut optimum) = (affine.factor, affine.optimum(self.amplitude));
-            if let (Some(nearby), Amplitude::Optimal) = (&self.task.nearby, self.amplitude) {
-                nearby.improve(&mut optimum, affine, shift);
+            if let Some(nearby) = &self.task.nearby {
+                nearby.improve(&mut optimum, affine, (self.amplitude, shift));
             }
             let multiplier = &optimum.multiplier;
             let square = T::dot(&multiplier.values, &multiplier.values);
@@ -89,11 +89,11 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
                 (of_solve + of_amplitude + of_square) * 2.0 / square.size() + factor.error.entries;
             let saving = shift.clone() * &square;
             let mut ratio = shift.clone() * &saving / &self.bound;
-            let mut slope = T::one() - change.multiplier.dot(&change.multiplier) * shift / square;
+            let mut slope = T::one() - change.full_energy.clone() * shift / square;
             if let Allowance::Budget(_) = self.allowance {
                 // dE = −dρ²/μ
                 let spent =
-                    Some(multiplier.dot(multiplier) - &saving).filter(|e| *e > T::zero())?;
+                    Some(optimum.full_energy.clone() - &saving).filter(|e| *e > T::zero())?;
                 relative = (optimum.energy.error + relative * saving.size()) / spent.size();
                 (ratio, slope) = (self.bound.clone() / &spent, slope * saving / spent);
             }
@@ -116,7 +116,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         let identity = ReducedTask { error: plain, ..self.task.with_gramian(identity) };
         let idle = identity.shifted(&T::zero(), |affine| affine.optimum(self.amplitude));
         let idle = idle.ok_or(Failure::Imprecise)?;
-        let (gap, square) = (&idle.multiplier.values, idle.multiplier.dot(&idle.multiplier));
+        let (gap, square) = (&idle.multiplier.values, idle.full_energy.clone());
         let along = T::dot(gap, &gramian.times(gap));
         if let Allowance::Budget(budget) = self.allowance {
             let miss = idle.energy.root_mean(*outputs);
@@ -214,7 +214,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         rest.error = rest.error + part.size() * excess_error * log_error;
         (optimum.energy, optimum.shift) = (rest, shift.size());
         if is_budget {
-            let square = (optimum.multiplier.dot(&optimum.multiplier) - &part) * shift;
+            let square = (optimum.full_energy.clone() - &part) * shift;
             let square = Estimate::new(&square, rest.error * shift.size(), Size::ZERO);
             optimum.miss = Some(square.root_mean(self.task.outputs));
             optimum.energy = Estimate::new(&part, Size::ZERO, rest.scale);

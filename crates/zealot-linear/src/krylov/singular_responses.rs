@@ -183,7 +183,7 @@ fn measure(
 impl SeriesSystem {
     /// The optimum with no disturbance, in the singular vectors that are `inside` and the rest of the
     /// gap, and its multiplier at each output. Its residual is at each output too. There is none
-    /// where the factor itself is too rough.
+    /// where the factor finds no shift.
     fn undisturbed_optimum(
         &self,
         basis: &SingularBasis,
@@ -196,21 +196,27 @@ impl SeriesSystem {
         let (reduced, outside) = basis.task(vectors, &self.system);
         let level = Amplitude::Fixed(self.system.equilibrium);
         let solved = reduced.solve(task.allowance, &Question::energy(level), &self.settings);
-        let Ok((optima, Ok(_))) = solved else { return None };
+        let (optima, _) = solved.ok()?;
         let Optimum { multiplier, shift, .. } = optima.at(level);
         let (values, shift) = (multiplier.values.clone(), shift.to_f64());
         let multiplier = combination(inside.iter().chain(outside.frontier()), &values);
 
         let mut gap: OutputVector<DoubleDouble> = series.gap(task);
+        let of_gap = DoubleDouble::dot(&gap.values, &multiplier);
         let image = operator.times(std::slice::from_ref(&multiplier)).remove(0);
         DoubleDouble::add_scaled(&mut gap.values, &-DoubleDouble::one(), &image);
         DoubleDouble::add_scaled(&mut gap.values, &DoubleDouble::of(-shift), &multiplier);
         let (norm, error) =
             (f64::norm(&values), operator.plan.product_error(&self.system, basis.error.floor));
-        gap.absolute = gap.absolute + error.transitions * error.floor * norm * 2.0;
+        let of_image = error.transitions * error.floor * norm * 2.0;
+        let along_gap = (
+            (of_gap + DoubleDouble::dot(&gap.values, &multiplier)).to_f64(),
+            (gap.error() * 2.0 + of_image) * norm,
+        );
+        gap.absolute = gap.absolute + of_image;
         let residual = gap.rounded();
         let along_response = (0.0, series.response(vec![Real::zero()], norm).error());
-        Some((NearbyMultiplier { values, shift, residual, along_response }, multiplier))
+        Some((NearbyMultiplier { values, shift, residual, along_gap, along_response }, multiplier))
     }
 
     /// For each state, the squared norm of its whole response, and the error of that.
