@@ -230,22 +230,26 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
     let batch = (2 * first.system.states()).clamp(BATCH[0], BATCH[1]);
     let mut outcomes: Vec<Option<Attempt<Answer>>> = vec![None; all.len()];
     for (method, place, budget) in first.methods(&own_tasks.collect_vec(), question) {
-        let attempt = |open: &[&&(&Engine, Task<'_>)], precision| {
-            let tasks = open.iter().map(|one| one.1).collect_vec();
-            let mut rest = &tasks[..];
-            let batches = open.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).filter_map(|own| {
-                let tasks = rest.split_off(..own.len())?;
-                Some((&own[0].0.methods[place], Batch { tasks, question, precision, budget }))
-            });
-            let solved = parallel::map(batches, |(own, batch)| own.solve(batch));
-            paths::follow(
-                method,
-                solved.into_iter().flatten().collect(),
-                question,
-                precision,
-                settings,
-            )
-        };
+        let attempt =
+            |open: &[&&(&Engine, Task<'_>)], precision, tally: &(dyn Fn(usize) + Sync)| {
+                let tasks = open.iter().map(|one| one.1).collect_vec();
+                let mut rest = &tasks[..];
+                let batches = open.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).filter_map(|own| {
+                    let tasks = rest.split_off(..own.len())?;
+                    Some((
+                        &own[0].0.methods[place],
+                        Batch { tasks, question, precision, budget, tally },
+                    ))
+                });
+                let solved = parallel::map(batches, |(own, batch)| own.solve(batch));
+                paths::follow(
+                    method,
+                    solved.into_iter().flatten().collect(),
+                    question,
+                    precision,
+                    settings,
+                )
+            };
         let open = all.iter().zip(&mut outcomes).filter(|pair| !matches!(pair.1, Some(Ok(_))));
         let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
         let max_bits = settings.max_bits.min(method.highest_precision().0);
@@ -259,8 +263,9 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
             }
             // The first batch builds what all share, and has every thread for it.
             let (first, rest) = open.split_at(open.len().min(batch));
-            let mut found = attempt(first, precision);
-            found.extend(parallel::blocks(rest, batch, |some| attempt(some, precision)));
+            let tally = &settings.tally("tasks", precision.0, open.len());
+            let mut found = attempt(first, precision, tally);
+            found.extend(parallel::blocks(rest, batch, |some| attempt(some, precision, tally)));
             found
         });
         for (slot, outcome) in slots.into_iter().zip(found) {

@@ -9,6 +9,8 @@ use crate::{Accuracy, Amplitude, Answer, Attempt, Failure, Method, Question, Set
 
 /// What it costs to build and compare one set, in multiply-adds.
 const SET_WORK: f64 = 2e4;
+/// A method is chosen for so many states, as what they share may cost too much for one.
+const SAMPLE: usize = 64;
 
 /// A set of states or of inputs, and what control costs with it.
 #[derive(Debug, Clone)]
@@ -38,6 +40,11 @@ pub(crate) fn binomial(count: usize, size: usize) -> f64 {
     (0..size.min(count - size)).map(|k| (count - k) as f64 / (k + 1) as f64).product()
 }
 
+/// The task with each of these states disturbed.
+fn each_disturbed<'a>(task: Task<'a>, states: &'a [usize]) -> Vec<Task<'a>> {
+    states.chunks(1).map(|disturbed| Task { disturbed, ..task }).collect()
+}
+
 /// Ranks single states, and searches for sets.
 pub struct Ranking<'a> {
     engine: &'a Engine,
@@ -60,9 +67,11 @@ impl<'a> Ranking<'a> {
         seeks_most: bool,
     ) -> Attempt<Self> {
         let (question, states) = (Question::energy(amplitude), engine.system.states());
-        let offered = engine.methods(&[task], &question).find_map(|(method, ..)| {
-            Some(method.extensions(task)?.map(|extensions| (method.kind(), extensions)))
-        });
+        let sample = (0..states.min(SAMPLE)).collect_vec();
+        let offered =
+            engine.methods(&each_disturbed(task, &sample), &question).find_map(|(method, ..)| {
+                Some(method.extensions(task)?.map(|extensions| (method.kind(), extensions)))
+            });
         let extensions = offered.transpose()?;
         if !engine.can_be_sparse(task) {
             Settings::check_dense_size(states)?;
@@ -107,10 +116,9 @@ impl<'a> Ranking<'a> {
         match &self.extensions {
             Some((_, extensions)) => sets * SET_WORK + calls * extensions.work(),
             None => {
-                let (system, states) = (&self.engine.system, self.engine.system.states().min(64));
-                let states = (0..states).collect_vec();
-                let tasks =
-                    states.chunks(1).map(|disturbed| Task { disturbed, ..self.task }).collect_vec();
+                let system = &self.engine.system;
+                let sample = (0..system.states().min(SAMPLE)).collect_vec();
+                let tasks = each_disturbed(self.task, &sample);
                 let Work { shared, per_task } =
                     match self.engine.first_method(&tasks, &self.question) {
                         (first, work) if first.kind() == Method::Sparse => work,

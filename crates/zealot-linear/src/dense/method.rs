@@ -127,7 +127,7 @@ impl NumericalMethod for Dense {
         let is_futile = open.is_empty() || self.reachability.lacks_bits(precision);
         let mut rest =
             match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
-                Ok(any) => with_any!(any, map => map.solve_exactly(&open, question)),
+                Ok(any) => with_any!(any, map => map.solve_exactly(&open, batch)),
                 Err(failure) => open.iter().map(|_| Err(failure.clone())).collect(),
             }
             .into_iter();

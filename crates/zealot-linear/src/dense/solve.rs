@@ -51,10 +51,9 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn solve_exactly<'a>(
         &'a self,
         tasks: &[Task<'a>],
-        question: &Question,
+        Batch { question, tally, .. }: Batch<'_>,
     ) -> Vec<Attempt<Solved<'a>>> {
         let (independent, equilibrium) = (self.independent(), self.system().equilibrium);
-        let tally = self.reachability.settings.tally("tasks", self.error.precision.0, tasks.len());
         parallel::blocks(tasks, BLOCK, |tasks| {
             // Neighbours mostly have the same ends or the same disturbance, which is solved for once.
             let (ends, end_of) = runs(tasks, Task::shares_ends);
@@ -106,11 +105,10 @@ impl<T: Scalar> EndpointMap<T> {
 
     /// With an allowance.
     pub(super) fn solve_within<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
-        let Batch { tasks, question, precision, .. } = batch;
+        let Batch { tasks, question, precision, tally, .. } = batch;
         let (settings, all) =
             (&self.reachability.settings, Vec::from_iter(0..self.outputs.row_count()));
         let needed = tasks.len() as f64 * task_work(self.system(), &tasks[0], precision);
-        let tally = settings.tally("tasks", precision.0, tasks.len());
         parallel::map(tasks, |&task| {
             settings.afford(precision.0, needed)?;
             let (reduced, response_norm) = self.reduced(task);

@@ -126,10 +126,9 @@ impl NumericalMethod for Krylov {
             let whole = work.each_of(tasks.len()) * tasks.len() as f64;
             Ok(settings.afford(precision.0, whole * precision.product_cost())?)
         });
-        let tally = settings.tally("tasks", precision.0, tasks.len());
         let solve = |tasks: &'a [Task<'a>]| {
             let solved = afforded.clone().and_then(|()| self.solve_alike(Batch { tasks, ..batch }));
-            tally(tasks.len());
+            (batch.tally)(tasks.len());
             solved.unwrap_or_else(|failure| tasks.iter().map(|_| Err(failure.clone())).collect())
         };
         let alike = tasks.chunk_by(Task::shares_ends).flat_map(|alike| alike.chunks(AT_ONCE));
