@@ -324,6 +324,35 @@ def test_two_mode_links_stay_links_once_some_rows_are_dropped():
     assert (network.nodes, network.edges) == (7, 4)
 
 
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0.5, 0], [0, 0.25], [0.75, 0.1]],
+        [[2, 0, 0], [0, 0, 0], [0, 5, 2], [4, 0, 0]],
+        [[0, 4, 3], [0, 0, 0], [1, 5, 0]],
+    ],
+)
+def test_a_small_two_mode_matrix_is_not_taken_for_links(rows):
+    with pytest.warns(zealot.Assumption, match="read as a node"):
+        network = zealot.read(pd.DataFrame(rows), two_mode=True)
+    assert network.to_numpy()[: len(rows), len(rows) :].tolist() == rows
+
+
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+def test_two_mode_links_may_join_equal_numbers_now_and_then():
+    rows = [[1, 1, 7, 7], [4, 2, 4, 8], [7, 4, 6, 6], [4, 3, 4, 5], [4, 4, 4, 4], [6, 2, 2, 3]]
+    assert zealot.read(pd.DataFrame(rows), two_mode=True).edges == len(rows)
+
+
+@pytest.mark.filterwarnings("ignore::zealot.Notice")
+@pytest.mark.parametrize(
+    "rows", [[[1, 6, 6], [2, 3, 5]], [["a", "b", 2], ["b", "c", 1], ["c", "d", 4]]]
+)
+def test_a_few_links_are_no_matrix_by_their_default_labels(rows):
+    assert zealot.read(pd.DataFrame(rows)).to_frame().to_numpy().tolist() == rows
+
+
 def test_memberships_are_not_taken_for_links_between_0_and_1():
     clubs = pd.DataFrame({"chess": [1, 0, 1], "choir": [0, 1, 1]}, ["Ann", "Bo", "Cy"])
     for table in (clubs.reset_index(drop=True), clubs.assign(chess=[2, 1, 1])):

@@ -24,8 +24,10 @@ from ._report import Record
 # A table of links usually has no more.
 LINK_COLUMNS = 3
 SAMPLE = 5000
-# A matrix of small counts has this share of rows with a 0 or two equal ends, and links have fewer.
-ODD_ROWS = 1 / 6
+# As for files: a matrix of small counts has this share of rows with a 0 or two equal ends, or
+# half as many if it has both, and its zeros put more links at the node 0 than any hub has.
+ODD_ROWS = 1 / 3
+AT_NODE_0 = 2 / 3
 
 
 def of_frame(table: Any, options: dict[str, Any]) -> Links:  # noqa: ANN401
@@ -137,7 +139,13 @@ def with_row_names(table: Any) -> Any:  # noqa: ANN401
         whole = table.reset_index(allow_duplicates=True)
         table = whole if is_hollow(whole) else table
     are_numeric = is_numeric(table)
-    if table.shape[1] < LINK_COLUMNS or not all(are_numeric[1:]):
+    # The first ends of a few links may happen to be the numbers of the other columns.
+    may_be_links = table.shape[1] <= LINK_COLUMNS + 1 and is_counting(table.columns.tolist())
+    if (
+        table.shape[1] < LINK_COLUMNS
+        or not all(are_numeric[1:])
+        or (may_be_links and are_numeric[0])
+    ):
         return table
     first, others = table.iloc[:, 0], table.columns[1:].tolist()
     if len(first) == len(others) and are_r_names(others, first.tolist()):
@@ -148,24 +156,47 @@ def with_row_names(table: Any) -> Any:  # noqa: ANN401
     return table
 
 
-def makes_odd_links(table: Any) -> bool:  # noqa: ANN401
-    """Whether as links it has fractions or only 0 and 1 as nodes, or is full of zeros."""
+def is_full_of_zeros(numbers: Array) -> bool:
+    """Whether as links it has too many self-links and weights of 0."""
+    (height, width), ends = numbers.shape, numbers[:, :2]
+    is_loop, is_zero = ends[:, 0] == ends[:, 1], numbers[:, 2] == 0
+    odd = (is_loop | is_zero).sum()
+    share = ODD_ROWS / 2 if is_loop.any() and is_zero.any() else ODD_ROWS
+    # A list of all pairs has those too, but no pair twice and few at the node 0.
+    is_no_list = len(np.unique(ends, axis=0)) < height or (
+        is_loop.any() and (height == width or (ends == 0).any(axis=1).mean() > AT_NODE_0)
+    )
+    return bool(odd > 1 and odd >= share * height and is_no_list)
+
+
+def has_fractions_as_nodes(numbers: Array) -> bool:
+    """Names such as 1.1 and 1.2 would stand in both columns, and never in one row."""
+    sources, targets = ends = numbers.T[:2]
+    are_names = (
+        numbers.shape[1] <= LINK_COLUMNS
+        and (ends % 1).any(axis=1).all()
+        and ends.all()
+        and (sources != targets).all()
+        and np.isin(sources, targets).any()
+    )
+    return bool((ends % 1).any() and not are_names)
+
+
+def has_rows_of_nodes(table: Any) -> bool:  # noqa: ANN401
+    """For a narrow table of numbers, which could be a two-mode matrix or links. A guess is told."""
     rows = table.iloc[:SAMPLE].to_numpy(object).tolist()
     numbers = np.nan_to_num([[as_weight(value, {}) for value in row] for row in rows])
-    (height, width), ends = numbers.shape, numbers[:, :2]
-    if np.isin(ends, [0, 1]).all() and height + width > LINK_COLUMNS + 1:
+    ends, has_weights = numbers[:, :2], table.shape[1] >= LINK_COLUMNS
+    if np.isin(ends, [0, 1]).all() and sum(numbers.shape) > LINK_COLUMNS + 1:
         return True
-    if width < LINK_COLUMNS:
-        return False
-    is_odd = (ends[:, 0] == ends[:, 1]) | (numbers[:, 2:] == 0).any(axis=1)
-    # A list of all pairs has zeros too, but no pair twice, and no other column or index.
-    may_be_list = (
-        width == LINK_COLUMNS
-        and is_counting(table.index[:SAMPLE].tolist())
-        and len(np.unique(ends, axis=0)) == height
-    )
-    is_sparse = is_odd.sum() > 1 and is_odd.mean() >= ODD_ROWS
-    return bool((ends % 1).any() or (is_sparse and not may_be_list))
+    is_matrix = table.shape[1] > 1 and has_fractions_as_nodes(numbers)
+    is_matrix = is_matrix or (has_weights and is_full_of_zeros(numbers))
+    if has_weights or (ends % 1).any():
+        assumption(
+            f"each row of numbers was read as a {'node' if is_matrix else 'link'}; `columns` reads "
+            'a link on each row, and input_format="matrix" a node'
+        )
+    return is_matrix
 
 
 def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
@@ -178,15 +209,10 @@ def two_mode_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
         and all(is_numeric(table))
         and not names_its_ends(table)
     )
-    is_matrix = may_be_matrix and (has_labels or width > LINK_COLUMNS + 1 or makes_odd_links(table))
-    is_matrix = is_matrix or (has_labels and is_hollow(table))
-    if not (is_stated or is_pivot or is_matrix):
-        if may_be_matrix and width >= LINK_COLUMNS:
-            assumption(
-                "each row of numbers was read as a link; `columns` says so, and input_format="
-                '"matrix" reads a row for each node'
-            )
-        return None
+    if not (is_stated or is_pivot or (has_labels and is_hollow(table))):
+        is_plain = has_labels or width > LINK_COLUMNS + 1
+        if not (may_be_matrix and (is_plain or has_rows_of_nodes(table))):
+            return None
     if width <= LINK_COLUMNS and not is_pivot and is_counting(table.index.tolist()):
         # In so narrow a table default labels are none, and nodes count from 1 as in an array.
         table = table.rename(index=lambda at: str(at + 1))
@@ -202,7 +228,12 @@ def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
         return None
     rows, columns = table.index.tolist(), table.columns.tolist()
     if is_square and have_same_names(rows, columns):
-        return aligned("network", table, rows, rows)
+        has_names = is_counting(columns) and not is_stated and not all(is_numeric(table))
+        return (
+            None
+            if has_names and len(rows) <= LINK_COLUMNS + 1
+            else aligned("network", table, rows, rows)
+        )
     is_from_r = is_square and are_r_names(columns, rows) and all(is_numeric(table))
     if not (is_pivot or is_stated or is_from_r):
         # A few links may happen to be as many as the columns.
