@@ -2,6 +2,7 @@
 
 use super::ends::{Ends, is_index_or_time};
 use super::header::Header;
+use super::plan::Plan;
 use super::reading::Fit;
 use super::rows::Table;
 use super::survey::{Column, survey};
@@ -15,21 +16,6 @@ use crate::read::vocabulary::{couple_among, is_row_index, is_time, weight_among}
 
 /// The rows of a long file that are surveyed, unless they leave a doubt.
 const SURVEYED: usize = 5000;
-
-/// One way to take the columns.
-#[derive(Debug, Clone)]
-pub(super) struct Choice {
-    pub(super) ends: [usize; 2],
-    pub(super) weight: Option<usize>,
-    pub(super) fit: Fit,
-    pub(super) doubt: Option<ReadError>,
-}
-
-impl Choice {
-    pub(super) fn new(ends: [usize; 2], weight: Option<usize>, fit: Fit) -> Self {
-        Self { ends, weight, fit, doubt: None }
-    }
-}
 
 /// The column that a caller gives by its name, or by its number from 1.
 pub(super) fn look_up(table: &Table<'_>, header: &Header, wanted: &str) -> Result<usize> {
@@ -48,7 +34,7 @@ pub(super) fn look_up(table: &Table<'_>, header: &Header, wanted: &str) -> Resul
 }
 
 /// The ways to take the columns under this header.
-pub(super) fn choices(table: &Table<'_>, header: &Header) -> Result<Vec<Choice>> {
+pub(super) fn plans<'a>(table: &'a Table<'a>, header: &Header) -> Result<Vec<Plan<'a>>> {
     let named_weight = weight_among(&header.names);
     let given = match &table.options.columns {
         Some([from, to]) => Some([look_up(table, header, from)?, look_up(table, header, to)?]),
@@ -56,23 +42,19 @@ pub(super) fn choices(table: &Table<'_>, header: &Header) -> Result<Vec<Choice>>
     };
     if let Some(ends) = given {
         let weight = named_weight.filter(|weight| !ends.contains(weight));
-        return Ok(vec![Choice::new(ends, weight, Fit::Evident)]);
+        return Ok(vec![Plan::new(table, header, ends, weight, Fit::Evident)]);
     }
     let wanted =
         table.options.weight.as_ref().and_then(|wanted| look_up(table, header, wanted).ok());
-    let judge = |surveyed: &[Column]| {
-        Judge { table, header, surveyed, weight: wanted.or(named_weight) }.choices()
-    };
+    let weight = wanted.or(named_weight);
+    let judge = |surveyed: &[Column]| Judge { table, header, surveyed, weight }.plans();
     let first = survey(table, header.first_row, SURVEYED);
-    let choices = judge(&first);
-    let is_settled =
-        matches!(choices[..], [Choice { fit: Fit::Plain, .. }]) && !may_hide_ends(&first);
-    let is_whole_file = first.iter().all(|column| column.cells.len() < SURVEYED);
-    Ok(if is_settled || is_whole_file {
-        choices
-    } else {
-        judge(&survey(table, header.first_row, usize::MAX))
-    })
+    let plans = judge(&first);
+    let is_settled = matches!(plans[..], [Plan { fit: Fit::Plain, .. }]) && !may_hide_ends(&first);
+    if is_settled || first.iter().all(|column| column.cells.len() < SURVEYED) {
+        return Ok(plans);
+    }
+    Ok(judge(&survey(table, header.first_row, usize::MAX)))
 }
 
 /// Whether the second and third columns may be ends in a network so large that its first rows have
@@ -85,15 +67,15 @@ fn may_hide_ends(surveyed: &[Column]) -> bool {
     has_many_ids(b) && has_many_ids(c) && is_in_range(b, c) && is_in_range(c, b)
 }
 
-struct Judge<'a> {
+struct Judge<'a, 's> {
     table: &'a Table<'a>,
-    header: &'a Header,
-    surveyed: &'a [Column],
+    header: &'s Header,
+    surveyed: &'s [Column],
     /// The column that the header or the caller names as the weights.
     weight: Option<usize>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a, 's> Judge<'a, 's> {
     fn name(&self, column: &Column) -> Option<&str> {
         self.header.names.get(column.place).map(String::as_str)
     }
@@ -103,25 +85,26 @@ impl<'a> Judge<'a> {
         self.table.sample[self.header.first_row..].iter().map(move |row| row.get(place))
     }
 
-    fn absurdity(&self, ends: [&Column; 2]) -> Option<String> {
-        Ends::new(self.table, self.header, ends, self.surveyed).absurdity()
+    fn absurdity(&self, [from, to]: [&Column; 2]) -> Option<String> {
+        let later = self.surveyed.iter().filter(|column| column.place > from.place.max(to.place));
+        Ends { table: self.table, header: self.header, from, to, later: later.collect() }
+            .absurdity()
     }
 
     /// These ends, with the `next` column as the weights unless another is named so.
-    fn choice(&self, ends: [&Column; 2], next: Option<&&Column>, fit: Fit) -> Choice {
+    fn plan(&self, ends: [&Column; 2], next: Option<&&Column>, fit: Fit) -> Plan<'a> {
         let next = next.filter(|column| self.may_be_weights(column)).map(|column| column.place);
-        Choice::new(ends.map(|end| end.place), self.weight.or(next), fit)
+        Plan::new(self.table, self.header, ends.map(|end| end.place), self.weight.or(next), fit)
     }
 
-    fn doubted(&self, choice: Choice, fit: Fit, cause: String) -> Choice {
+    fn doubt(&self, plan: &mut Plan<'a>, fit: Fit, cause: String) {
         let error = self.table.sample[self.header.first_row].error(cause);
-        let doubt =
-            error.advise(Setting::Open("columns"), "names the two ends, if each row is a link");
-        Choice { fit, doubt: Some(doubt), ..choice }
+        let effect = "names the two ends, if each row is a link";
+        (plan.fit, plan.doubt) = (fit, Some(error.advise(Setting::Open("columns"), effect)));
     }
 
     /// The columns that may be ends, in order.
-    fn candidates(&self) -> Vec<&'a Column> {
+    fn candidates(&self) -> Vec<&'s Column> {
         let at = |place| self.surveyed.iter().find(|column| column.place == place);
         if let Some(ends) = self.header.ends {
             return ends.into_iter().filter_map(at).collect();
@@ -149,56 +132,59 @@ impl<'a> Judge<'a> {
             || is_before_couple && column.counts_rows()
     }
 
-    fn choices(&self) -> Vec<Choice> {
+    fn plans(&self) -> Vec<Plan<'a>> {
         let columns = self.candidates();
         let [a, b, rest @ ..] = &columns[..] else {
             return vec![self.without_two_columns(columns.first().map_or(0, |only| only.place))];
         };
-        let mut usual = self.choice([a, b], rest.first(), Fit::Plain);
+        let mut usual = self.plan([a, b], rest.first(), Fit::Plain);
         let mut others = Vec::new();
         if let [c, after @ ..] = rest {
             let are_later_names = b.is_text() && c.is_text() && a.shared(b) == 0;
             let may_be_shifted = are_later_names && b.is_end_with(c)
                 || is_index_or_time([a, b, c], after.first().copied());
             if are_later_names && self.stands_before_names([a, b, c]) {
-                return vec![self.choice([b, c], after.first(), Fit::Plain)];
+                return vec![self.plan([b, c], after.first(), Fit::Plain)];
             } else if may_be_shifted && self.absurdity([b, c]).is_none() {
-                others.push(self.choice([b, c], after.first(), Fit::Likely));
+                others.push(self.plan([b, c], after.first(), Fit::Likely));
                 let cause = format!(
                     "this is ambiguous: column {} may be a node, or an index or a time",
                     a.place + 1
                 );
-                usual = self.doubted(usual, Fit::Possible, cause);
+                self.doubt(&mut usual, Fit::Possible, cause);
             } else if self.is_third_name([a, b, c]) {
                 let is_split = self.table.delimiter == BLANKS;
                 if a.shared(b) == 0 && a.is_end_with(c) && (after.is_empty() || !is_split) {
-                    others.push(self.choice([a, c], after.first(), Fit::Possible));
+                    others.push(self.plan([a, c], after.first(), Fit::Possible));
                 }
                 let quotes = if is_split { "; a name that holds blanks needs quotes" } else { "" };
                 let cause = format!("these rows have more than two names each{quotes}");
-                usual = self.doubted(usual, Fit::Unlikely, cause);
+                self.doubt(&mut usual, Fit::Unlikely, cause);
             }
         }
         if let Some(absurdity) = self.absurdity([a, b]) {
             // Two traits in a table of nodes are no better ends.
             let are_kin = |c: &&Column| b.is_end_with(c) || a.is_end_with(c);
             others.retain(|_| self.header.names.is_empty() || rest.first().is_some_and(are_kin));
-            usual = self.doubted(usual, Fit::Unlikely, absurdity);
+            self.doubt(&mut usual, Fit::Unlikely, absurdity);
         }
         others.push(usual);
         others
     }
 
     /// The ends are past the surveyed columns, or there are too few. The rows themselves will tell.
-    fn without_two_columns(&self, first: usize) -> Choice {
+    fn without_two_columns(&self, first: usize) -> Plan<'a> {
         let ends = self.header.ends.unwrap_or([first, first + 1]);
+        let plan = |weight, fit| Plan::new(self.table, self.header, ends, weight, fit);
         if self.weight.is_some_and(|weight| ends.contains(&weight)) {
-            let doubt =
-                self.table.sample[0].error("expected two columns of nodes beside the weights");
-            return Choice { doubt: Some(doubt), ..Choice::new(ends, None, Fit::Unlikely) };
+            let cause = "expected two columns of nodes beside the weights";
+            return Plan {
+                doubt: Some(self.table.sample[0].error(cause)),
+                ..plan(None, Fit::Unlikely)
+            };
         }
         let is_wide = self.header.names.len() > LINK_HEADER_NAMES;
-        Choice::new(ends, self.weight, if is_wide { Fit::Possible } else { Fit::Plain })
+        plan(self.weight, if is_wide { Fit::Possible } else { Fit::Plain })
     }
 
     /// Whether the first column is surely an id, an index or a time, and the next two are names.

@@ -2,9 +2,9 @@
 
 use foldhash::HashSet;
 
-use super::columns::{self, Choice};
+use super::columns;
 use super::conventions::Conventions;
-use super::header::{self, Header};
+use super::header::Header;
 use super::names::Names;
 use super::plan::Plan;
 use super::reading::{Fit, Reading};
@@ -20,23 +20,17 @@ use crate::read::options::Setting;
 use crate::read::vocabulary::{are_placeholders, first_of, relation_among};
 
 /// The ways to read the table as links.
-pub(super) fn readings<'a>(table: &'a Table<'a>) -> Result<Vec<Reading<'a>>> {
-    let header = header::find(table);
-    let doubt = header.doubt.clone();
+pub(super) fn readings<'a>(table: &'a Table<'a>, header: &Header) -> Result<Vec<Reading<'a>>> {
     let is_konect = Conventions::of(table).is_konect() && table.options.columns.is_none();
-    let mut readings = Vec::new();
-    for header in [header].into_iter().chain(doubt.is_some().then(Header::default)) {
-        let choices = if is_konect {
-            let weight = (table.width_from(header.first_row) > 2).then_some(2);
-            vec![Choice::new([0, 1], weight, Fit::Evident)]
-        } else {
-            columns::choices(table, &header)?
-        };
-        readings.extend(
-            choices.into_iter().map(|choice| reading(table, &header, doubt.as_ref(), choice)),
-        );
+    let (doubt, mut plans) = (header.doubt.as_ref(), Vec::new());
+    for header in [header].into_iter().chain(doubt.and(Some(&Header::default()))) {
+        let weight = (table.width_from(header.first_row) > 2).then_some(2);
+        match is_konect {
+            true => plans.push(Plan::new(table, header, [0, 1], weight, Fit::Evident)),
+            false => plans.extend(columns::plans(table, header)?),
+        }
     }
-    Ok(readings)
+    Ok(plans.into_iter().map(|plan| reading(plan, doubt)).collect())
 }
 
 /// SIF's rows with a last column of numbers that are no nodes.
@@ -45,27 +39,21 @@ pub(super) fn with_scores<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
     let are_scores =
         scores.is_numeric() && (scores.has_fractions() || from.is_text() && to.is_text());
     let doubt = table.sample[0].error("the fourth column may be weights, which SIF does not have");
-    let choice = Choice { doubt: Some(doubt), ..Choice::new([0, 2], Some(3), Fit::Likely) };
-    are_scores.then(|| reading(table, &Header::default(), None, choice))
+    let plan = Plan::new(table, &Header::default(), [0, 2], Some(3), Fit::Likely);
+    are_scores.then(|| reading(Plan { doubt: Some(doubt), ..plan }, None))
 }
 
 /// `doubt` is that about the header.
-fn reading<'a>(
-    table: &'a Table<'a>,
-    header: &Header,
-    doubt: Option<&ReadError>,
-    choice: Choice,
-) -> Reading<'a> {
-    let Choice { ends, weight, mut fit, .. } = choice;
-    let plan = Plan { table, header: header.clone(), ends, weight, attribute: None };
+fn reading<'a>(mut plan: Plan<'a>, doubt: Option<&ReadError>) -> Reading<'a> {
+    let mut fit = plan.fit;
     let mut settings = if fit < Fit::Plain { plan.settings() } else { Vec::new() };
     if doubt.is_some() {
         fit = fit.min(Fit::Likely);
-        settings.push(Setting::Header(header.first_row > 0));
+        settings.push(Setting::Header(plan.header.first_row > 0));
     } else if settings.is_empty() {
-        settings.push(Setting::Format(table.edge_format()));
+        settings.push(Setting::Format(plan.table.edge_format()));
     }
-    let doubt = doubt.filter(|_| fit > Fit::Unlikely).cloned().or(choice.doubt);
+    let doubt = doubt.filter(|_| fit > Fit::Unlikely).cloned().or(plan.doubt.take());
     Reading { doubt, ..Reading::new(fit, &plan.summary(), settings, || read(plan)) }
 }
 

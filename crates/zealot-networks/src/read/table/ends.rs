@@ -8,29 +8,19 @@ use crate::read::vocabulary::{couple_among, describes_nodes, node_among};
 
 /// Two columns taken for the ends of links.
 pub(super) struct Ends<'a> {
-    table: &'a Table<'a>,
-    header: &'a Header,
-    from: &'a Column,
-    to: &'a Column,
+    pub(super) table: &'a Table<'a>,
+    pub(super) header: &'a Header,
+    pub(super) from: &'a Column,
+    pub(super) to: &'a Column,
     /// The surveyed columns after both.
-    later: Vec<&'a Column>,
+    pub(super) later: Vec<&'a Column>,
 }
 
 fn is_zero(cell: Cell) -> bool {
     matches!(cell, Cell::Whole(0) | Cell::Missing)
 }
 
-impl<'a> Ends<'a> {
-    pub(super) fn new(
-        table: &'a Table<'a>,
-        header: &'a Header,
-        [from, to]: [&'a Column; 2],
-        all: &'a [Column],
-    ) -> Self {
-        let later = all.iter().filter(|column| column.place > from.place.max(to.place)).collect();
-        Self { table, header, from, to, later }
-    }
-
+impl Ends<'_> {
     /// Why they can hardly be that.
     pub(super) fn absurdity(&self) -> Option<String> {
         let is_wide = self.width() > LINK_COLUMNS

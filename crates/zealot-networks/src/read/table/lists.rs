@@ -6,7 +6,7 @@ use super::names::Names;
 use super::reading::{Fit, Reading};
 use super::rows::Table;
 use super::thresholds::{FEW_ROWS, HALF};
-use super::{edges, header};
+use super::{edges, header::Header};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
@@ -14,7 +14,7 @@ use crate::read::message::Result;
 use crate::read::numbers::{is_missing, is_number, whole_number};
 use crate::read::options::Setting;
 
-pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
+pub(super) fn readings<'a>(table: &'a Table<'a>, header: &Header) -> Vec<Reading<'a>> {
     let sif = sif_fit(table);
     let scored = sif.and_then(|_| edges::with_scores(table));
     let sif = if scored.is_some() { Some(Fit::Likely) } else { sif };
@@ -22,15 +22,11 @@ pub(super) fn readings<'a>(table: &'a Table<'a>) -> Vec<Reading<'a>> {
     let adjacency = if sif >= Some(Fit::Likely) { None } else { adjacency_fit(table) };
     let layouts =
         [(Format::AdjacencyList, "an adjacency list", adjacency), (Format::Sif, "SIF", sif)];
-    let has_header = || {
-        Some(header::find(table))
-            .is_some_and(|header| header.first_row > 0 && header.doubt.is_none())
-    };
     let reading = |(format, what, fit): (Format, &str, Option<Fit>)| {
         let (mut fit, mut settings, mut first_row) =
             (fit?, vec![Setting::Format(format)], first_row(table));
         // A header would make an edge table look ragged. A single word is more likely a node.
-        if fit < Fit::Evident && has_header() {
+        if fit < Fit::Evident && header.first_row > 0 && header.doubt.is_none() {
             fit = Fit::Possible;
             if table.sample[0].width() > 1 && first_row == 0 {
                 settings.push(Setting::Header(true));

@@ -72,18 +72,19 @@ fn in_layout(table: &Table<'_>) -> Result<Listing> {
         }
         Some(Format::Matrix) => matrix::readings(table, false),
         None if options.columns.is_none() => {
-            let mut readings = edges::readings(table)?;
+            let header = &header::find(table);
+            let mut readings = edges::readings(table, header)?;
             let best = readings.iter().map(|reading| reading.fit).max();
             readings.extend(matrix::readings(table, best >= Some(Fit::Likely)));
             // A header or a pattern that proves a layout leaves no room for lists.
             if readings.iter().all(|reading| reading.fit < Fit::Evident) {
                 foreign::refuse(table)?;
-                readings.extend(nominations::reading(table));
-                readings.extend(lists::readings(table));
+                readings.extend(nominations::reading(table, header));
+                readings.extend(lists::readings(table, header));
             }
             readings
         }
-        _ => edges::readings(table)?,
+        _ => edges::readings(table, &header::find(table))?,
     };
     decide(readings, options)
 }

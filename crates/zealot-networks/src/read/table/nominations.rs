@@ -4,15 +4,14 @@ use super::reading::{Fit, Reading};
 use super::rows::Table;
 use super::survey::survey;
 use super::thresholds::HALF;
-use super::{header, lists};
+use super::{header::Header, lists};
 use crate::read::format::Format;
 use crate::read::message::quoted;
 use crate::read::options::Setting;
 use crate::read::vocabulary::{couple_among, is_row_index, series_among, weight_among};
 
 /// As links, such a table would lose its first column.
-pub(super) fn reading<'a>(table: &'a Table<'a>) -> Option<Reading<'a>> {
-    let header = header::find(table);
+pub(super) fn reading<'a>(table: &'a Table<'a>, header: &Header) -> Option<Reading<'a>> {
     let names = &header.names;
     let numbered = series_among(names);
     let named_series = numbered.clone().or_else(|| Some(couple_among(names)?..names.len()));

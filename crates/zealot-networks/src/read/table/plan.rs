@@ -2,6 +2,7 @@
 
 use super::columns::look_up;
 use super::header::Header;
+use super::reading::Fit;
 use super::rows::Table;
 use crate::read::attributes::{from_dictionary, weight_attribute};
 use crate::read::fields::Row;
@@ -21,9 +22,22 @@ pub(super) struct Plan<'a> {
     pub(super) weight: Option<usize>,
     /// The attribute with the weights, if that column holds NetworkX's dictionaries.
     pub(super) attribute: Option<String>,
+    pub(super) fit: Fit,
+    /// Why these columns fit no better.
+    pub(super) doubt: Option<ReadError>,
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
+    pub(super) fn new(
+        table: &'a Table<'a>,
+        header: &Header,
+        ends: [usize; 2],
+        weight: Option<usize>,
+        fit: Fit,
+    ) -> Self {
+        Self { table, header: header.clone(), ends, weight, attribute: None, fit, doubt: None }
+    }
+
     /// The sample's links.
     pub(super) fn body(&self) -> &[Row<'_>] {
         &self.table.sample[self.header.first_row..]
