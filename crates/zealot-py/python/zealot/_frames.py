@@ -228,12 +228,10 @@ def square_matrix(table: Any, is_stated: bool) -> Any:  # noqa: ANN401
         return None
     rows, columns = table.index.tolist(), table.columns.tolist()
     if is_square and have_same_names(rows, columns):
-        has_names = is_counting(columns) and not is_stated and not all(is_numeric(table))
-        return (
-            None
-            if has_names and len(rows) <= LINK_COLUMNS + 1
-            else aligned("network", table, rows, rows)
-        )
+        may_be_links = is_counting(columns) and len(rows) <= LINK_COLUMNS + 1 and not is_stated
+        if may_be_links and not all(is_numeric(table)):
+            return None
+        return aligned("network", table, rows, rows)
     is_from_r = is_square and are_r_names(columns, rows) and all(is_numeric(table))
     if not (is_pivot or is_stated or is_from_r):
         # A few links may happen to be as many as the columns.
