@@ -88,7 +88,7 @@ impl Filter {
         &self,
         sets: &[&[usize]],
         degree: usize,
-        visit: &mut dyn FnMut(usize, &[f64], &[f64]),
+        mut visit: impl FnMut(usize, &[f64], &[f64]),
     ) {
         let lanes = sets.len();
         let [mut earlier, mut latest] = [(); 2].map(|()| Matrix::zeros(lanes, self.size + 1));
@@ -107,7 +107,7 @@ impl Filter {
     pub(crate) fn image(&self, set: &[usize]) -> Vec<f64> {
         let mut image = vec![0.0; self.size];
         set.iter().for_each(|&node| image[node] = self.coefficients[0]);
-        self.recur(&[set], self.coefficients.len() - 1, &mut |k, _, term| {
+        self.recur(&[set], self.coefficients.len() - 1, |k, _, term| {
             f64::add_scaled(&mut image, &self.coefficients[k], term);
         });
         image
@@ -126,7 +126,7 @@ impl Filter {
         Ok(parallel::blocks(&Vec::from_iter(0..nodes), lanes, |block| {
             let sets = Vec::from_iter(block.chunks(1).pad_using(lanes, |_| &[]));
             let (mut forms, mut linear) = (vec![coefficient(0); block.len()], [0.0; LANES]);
-            self.recur(&sets, self.coefficients.len() / 2, &mut |k, earlier, latest| {
+            self.recur(&sets, self.coefficients.len() / 2, |k, earlier, latest| {
                 let [odd, even] = lane_dots(earlier, latest, lanes);
                 if k == 1 {
                     linear = odd;
