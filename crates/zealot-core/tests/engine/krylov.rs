@@ -205,7 +205,9 @@ fn rankings_are_within_their_estimates() {
 fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
     let seeds = std::env::var("ZEALOT_SEEDS").map_or(24, |count| count.parse().unwrap());
     let (nodes, mut compared, mut spared) = (300, 0, 0);
-    for seed in 0..seeds {
+    // Some come again, at a small miss or at a fixed belief.
+    let again = (0..seeds).filter(|seed| seed % 4 == 1 || seed % 7 >= 5).map(|seed| (seed, true));
+    for (seed, is_again) in (0..seeds).map(|seed| (seed, false)).chain(again) {
         let random = &mut Random::new(seed, "ranking");
         let kind = Kind::new(seed % 2 == 0, seed % 8 > 5);
         let mut links = Vec::new();
@@ -229,14 +231,14 @@ fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
             (settings.max_bits, settings.max_work) = (106, 2e10);
             Solver::new(&network, model.clone(), settings).unwrap()
         };
-        let belief = if seed % 7 < 5 { Belief::Optimal } else { BELIEFS[0] };
+        let belief = if is_again && seed % 7 >= 5 { BELIEFS[0] } else { Belief::Optimal };
         let request = Request::default().energies([belief]);
         let is_easy = |model: &Model| {
             let own =
                 solver(model, 1e-8).solve(&[nodes - 1], &Request::default().energies([BELIEFS[0]]));
             own.is_ok_and(|own| own.accuracy.precision_bits == 53)
         };
-        while seed % 4 == 1 && is_easy(&model) {
+        while is_again && seed % 4 == 1 && is_easy(&model) {
             model.within = model.within.map(|miss| 0.8 * miss);
         }
         let [rough, fine] = [1e-8, 1e-11].map(|tolerance| solver(&model, tolerance));
@@ -252,8 +254,9 @@ fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
                 assert_close(one.belief, exact.optimal_belief, error);
             }
         }
-        compared += 1;
-        spared += u64::from(!is_easy(&model) && all[nodes / 2].accuracy.precision_bits == 53);
+        compared += u64::from(!is_again);
+        let is_rough = all[nodes / 2].accuracy.precision_bits == 53;
+        spared += u64::from(is_again && is_rough && !is_easy(&model));
     }
     assert!(4 * compared >= 3 * seeds, "only {compared} were ranked");
     assert!(spared > 0, "no energy was spared its double-double");
