@@ -8,7 +8,7 @@ use zealot_numbers::{Precision, parallel};
 use crate::certify::each_at_rising_precision;
 use crate::dense::{Dense, GramianMeasure};
 use crate::krylov::Krylov;
-use crate::method::{Batch, NumericalMethod, Work};
+use crate::method::{Batch, NumericalMethod, Tally, Work};
 use crate::paths;
 use crate::spectral::Spectral;
 use crate::{
@@ -228,34 +228,31 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
     let Some(&(first @ Engine { settings, .. }, _)) = all.first() else { return Vec::new() };
     let own_tasks = all.iter().take_while(|one| std::ptr::eq(one.0, first)).map(|one| one.1);
     let batch = (2 * first.system.states()).clamp(BATCH[0], BATCH[1]);
-    let mut outcomes: Vec<Option<Attempt<Answer>>> = vec![None; all.len()];
+    let mut outcomes: Vec<Attempt<Answer>> = Vec::new();
     for (method, place, budget) in first.methods(&own_tasks.collect_vec(), question) {
-        let attempt =
-            |open: &[&&(&Engine, Task<'_>)], precision, tally: &(dyn Fn(usize) + Sync)| {
-                let tasks = open.iter().map(|one| one.1).collect_vec();
-                let mut rest = &tasks[..];
-                let batches = open.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).filter_map(|own| {
-                    let tasks = rest.split_off(..own.len())?;
-                    Some((
-                        &own[0].0.methods[place],
-                        Batch { tasks, question, precision, budget, tally },
-                    ))
-                });
-                let solved = parallel::map(batches, |(own, batch)| own.solve(batch));
-                paths::follow(
-                    method,
-                    solved.into_iter().flatten().collect(),
-                    question,
-                    precision,
-                    settings,
-                )
-            };
-        let open = all.iter().zip(&mut outcomes).filter(|pair| !matches!(pair.1, Some(Ok(_))));
-        let (open, slots): (Vec<_>, Vec<_>) = open.unzip();
+        let attempt = |open: &[&usize], precision, tally: Tally<'_>| {
+            let (engines, tasks): (Vec<_>, Vec<_>) = open.iter().map(|&&at| all[at]).unzip();
+            let mut rest = &tasks[..];
+            let batches = engines.chunk_by(|a, b| std::ptr::eq(*a, *b)).filter_map(|own| {
+                let tasks = rest.split_off(..own.len())?;
+                Some((&own[0].methods[place], Batch { tasks, question, precision, budget, tally }))
+            });
+            let solved = parallel::map(batches, |(own, batch)| own.solve(batch));
+            let solved = solved.into_iter().flatten().collect();
+            let mut found = paths::follow(method, solved, question, precision, settings);
+            found.iter_mut().flatten().for_each(|answer| answer.method = method.kind());
+            found
+        };
+        let is_open = |&at: &usize| outcomes.get(at).is_none_or(Result::is_err);
+        let open = (0..all.len()).filter(is_open).collect_vec();
+        if open.is_empty() {
+            break;
+        }
         let max_bits = settings.max_bits.min(method.highest_precision().0);
         let lacks_bits = method.kind() == Method::Dense
-            && slots.iter().all(|slot| {
-                matches!(slot, Some(Err(Failure::Limit(limit))) if limit.outruns_double_double())
+            && open.iter().all(|&at| match outcomes.get(at) {
+                Some(Err(Failure::Limit(limit))) => limit.outruns_double_double(),
+                _ => false,
             });
         let found = each_at_rising_precision(max_bits, &open, |open, precision| {
             if lacks_bits && precision <= Precision::DOUBLE_DOUBLE {
@@ -265,30 +262,34 @@ fn by_first_method(all: Vec<(&Engine, Task<'_>)>, question: &Question) -> Vec<At
             let (first, rest) = open.split_at(open.len().min(batch));
             let tally = &settings.tally("tasks", precision.0, open.len());
             let mut found = attempt(first, precision, tally);
-            found.extend(parallel::blocks(rest, batch, |some| attempt(some, precision, tally)));
+            found.reserve_exact(rest.len());
+            let later = parallel::map(rest.chunks(batch), |some| attempt(some, precision, tally));
+            later.into_iter().for_each(|mut some| found.append(&mut some));
             found
         });
-        for (slot, outcome) in slots.into_iter().zip(found) {
-            let outcome = outcome.map(|answer| Answer { method: method.kind(), ..answer });
-            let earlier = slot.take().and_then(Result::err);
-            *slot = Some(outcome.map_err(|last| more_telling(earlier, last, settings)));
+        if outcomes.is_empty() {
+            outcomes = found;
+            continue;
         }
-        if outcomes.iter().flatten().all(Result::is_ok) {
-            break;
+        for (at, outcome) in open.into_iter().zip(found) {
+            outcomes[at] = match (&outcomes[at], outcome) {
+                (Err(earlier), Err(last)) => Err(more_telling(earlier.clone(), last, settings)),
+                (_, outcome) => outcome,
+            };
         }
     }
-    outcomes.into_iter().map(|outcome| outcome.expect("the dense method takes any task")).collect()
+    outcomes
 }
 
 /// Where two methods fail at a limit, that of the earlier and more special one says more, unless the
 /// last has come nearer the target.
-fn more_telling(earlier: Option<Failure>, last: Failure, settings: &Settings) -> Failure {
+fn more_telling(earlier: Failure, last: Failure, settings: &Settings) -> Failure {
     match (earlier, last) {
-        (Some(Failure::Imprecise), Failure::Limit(Limit::DenseNodes { .. })) => {
+        (Failure::Imprecise, Failure::Limit(Limit::DenseNodes { .. })) => {
             Limit::SparseTolerance { tolerance: settings.tolerance }.into()
         }
         (_, nearer @ Failure::Limit(Limit::SparseMiss { .. })) => nearer,
-        (Some(limit @ Failure::Limit(_)), Failure::Limit(_) | Failure::Imprecise) => limit,
+        (limit @ Failure::Limit(_), Failure::Limit(_) | Failure::Imprecise) => limit,
         (_, last) => last,
     }
 }

@@ -52,9 +52,11 @@ pub(crate) struct Batch<'a> {
     pub(crate) precision: Precision,
     /// An iteration gives up once a task has cost this.
     pub(crate) budget: f64,
-    /// Counts the tasks that are done, over all the batches.
-    pub(crate) tally: &'a (dyn Fn(usize) + Sync),
+    pub(crate) tally: Tally<'a>,
 }
+
+/// Counts the tasks that are done, over all the batches.
+pub(crate) type Tally<'a> = &'a (dyn Fn(usize) + Sync);
 
 /// In multiply-adds of `f64`.
 #[derive(Clone, Copy)]

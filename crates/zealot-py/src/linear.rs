@@ -127,13 +127,15 @@ impl System {
         let accuracy = all.iter().fold(Accuracy::default(), |worst, one| worst.worst(one.accuracy));
         let (paths, answer) = (|| all.iter().flat_map(|one| &one.path), PyDict::new(py));
         answer.set_item("energy", flat(py, all.iter().map(|one| [one.energy])))?;
-        answer.set_item("input_energies", flat(py, all.iter().map(|one| &one.input_energies)))?;
         answer.set_item("times", flat(py, paths().take(1).map(|path| &path.times)))?;
         answer.set_item("states", flat(py, paths().flat_map(|path| &path.states)))?;
         answer.set_item("signals", flat(py, paths().flat_map(|path| &path.signals)))?;
         answer.set_item("rank", all.first().and_then(|one| one.rank))?;
         answer.set_item("relative_error", accuracy.relative_error)?;
         answer.set_item("precision_bits", accuracy.precision_bits)?;
+        // Each is freed while it is in the cache.
+        answer
+            .set_item("input_energies", flat(py, all.into_iter().map(|one| one.input_energies)))?;
         Ok((answer, notices))
     }
 

@@ -41,8 +41,11 @@ impl BroadcastRows {
 
 pub(crate) type Flat<'py> = Bound<'py, PyArray1<f64>>;
 
-/// The rows, one after another.
+/// Rows of one length, one after another.
 pub(crate) fn flat<R: AsRef<[f64]>>(py: Python<'_>, rows: impl IntoIterator<Item = R>) -> Flat<'_> {
     let rows = Vec::from_iter(rows);
-    PyArray1::from_vec(py, Vec::from_iter(rows.iter().map(R::as_ref)).concat())
+    let mut entries =
+        Vec::with_capacity(rows.len() * rows.first().map_or(0, |row| row.as_ref().len()));
+    rows.into_iter().for_each(|row| entries.extend_from_slice(row.as_ref()));
+    PyArray1::from_vec(py, entries)
 }

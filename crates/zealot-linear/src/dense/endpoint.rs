@@ -31,6 +31,8 @@ pub(super) struct EndpointMap<T> {
     pub(super) error: GramianError,
     /// G times the forcings.
     forced: Matrix<T>,
+    /// The norm of the gross one.
+    forced_norm: Size,
     /// The error of a gap against its envelope, and for each unit of the largest entry of the start.
     relative: Size,
     per_unit: Size,
@@ -40,6 +42,8 @@ pub(super) struct EndpointMap<T> {
     gramian_norm: Size,
     cost_norm: Size,
     reference_gain: Size,
+    /// ‖B‖ √T
+    input_gain: Size,
     is_positive: bool,
     // What is built on it when first needed.
     pub(super) of_all: OnceLock<Option<IndependentOutputs<T>>>,
@@ -103,6 +107,7 @@ impl<T: Scalar> EndpointMap<T> {
             },
             outputs,
             error,
+            forced_norm: T::norm(forced.column(GROSS)),
             forced,
             relative,
             per_unit: per_unit + precision.tiny() * gain,
@@ -110,6 +115,7 @@ impl<T: Scalar> EndpointMap<T> {
             gramian_norm,
             cost_norm: flow.cost.as_ref().map_or(Size::ZERO, Matrix::norm),
             reference_gain: Size::of(system.cost_norm()) * system.finite_horizon(),
+            input_gain: Size::of(system.inputs.spectral_norm() * system.finite_horizon().sqrt()),
             is_positive,
             of_all: OnceLock::new(),
             independent: OnceLock::new(),
@@ -161,7 +167,6 @@ impl<T: Scalar> EndpointMap<T> {
         let share = T::of((precision.rounding() * 2.0 / relative).to_f64());
         let (output_norm, outputs) = (system.outputs.norm(), system.outputs.count() as f64);
         let per_state = output_norm * (outputs / system.states() as f64).sqrt();
-        let forced = T::norm(self.forced.column(GROSS));
         let gap = |(at, task): (usize, &Task<'_>)| {
             let mut values = task.target.iter().map(centred).collect_vec();
             let mut envelope = values.iter().map(|value| value.magnitude() * &share).collect_vec();
@@ -173,7 +178,7 @@ impl<T: Scalar> EndpointMap<T> {
             // A product with a tiny start underflows too.
             let tiny = if causes > Size::ZERO { precision.tiny() } else { Size::ZERO };
             let absolute = self.per_unit * causes + tiny * (1.0 + output_norm);
-            let lasting = norm(task.target) + (forced + pulled) * per_state;
+            let lasting = norm(task.target) + (self.forced_norm + pulled) * per_state;
             let scale = natural_scale(lasting, norm(task.start) * per_state);
             OutputVector { envelope, relative, ..OutputVector::new(values, absolute, scale) }
         };
@@ -225,8 +230,7 @@ impl<T: Scalar> EndpointMap<T> {
         let of_settling = settling_roundings(system, &self.reachability.settings);
         let (start, reference) = (norm(task.start), self.reference_costate(task));
         let level = Size::of(system.equilibrium) * (system.states() as f64).sqrt();
-        let forced = T::norm(self.forced.column(GROSS)) + self.gramian_norm * reference;
-        let input_gain = system.inputs.spectral_norm() * system.finite_horizon().sqrt();
+        let forced = self.forced_norm + self.gramian_norm * reference;
         PathScales {
             signal_roundings: [of_flow + Size::of(of_costates), Size::of(of_settling)],
             state_roundings: (of_flow + Size::of(of_states)) * error.hump,
@@ -234,7 +238,7 @@ impl<T: Scalar> EndpointMap<T> {
             gain: self.gramian_norm.sqrt(),
             drift: start * error.hump + forced + level,
             response_norm,
-            cost_spread: (self.cost_norm * start + reference) * input_gain,
+            cost_spread: (self.cost_norm * start + reference) * self.input_gain,
         }
     }
 }

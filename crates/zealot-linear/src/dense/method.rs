@@ -108,7 +108,7 @@ impl NumericalMethod for Dense {
     }
 
     fn solve<'a>(&'a self, batch: Batch<'a>) -> Vec<Attempt<Solved<'a>>> {
-        let Batch { tasks, question, precision, .. } = batch;
+        let Batch { tasks, question, precision, tally, .. } = batch;
         if tasks[0].allowance.is_some() {
             return match self.endpoint_map(precision) {
                 Ok(any) => with_any!(any, map => map.solve_within(batch)),
@@ -124,10 +124,11 @@ impl NumericalMethod for Dense {
             known.into_iter().map(|one| one.map(|_| refined.next().flatten())).collect_vec();
         let open = tasks.iter().zip(&refined).filter(|pair| matches!(pair.1, Ok(None)));
         let open = open.map(|pair| *pair.0).collect_vec();
+        tally(tasks.len() - open.len());
         let is_futile = open.is_empty() || self.reachability.lacks_bits(precision);
         let mut rest =
             match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
-                Ok(any) => with_any!(any, map => map.solve_exactly(&open, batch)),
+                Ok(any) => with_any!(any, map => map.solve_exactly(&open, question, tally)),
                 Err(failure) => open.iter().map(|_| Err(failure.clone())).collect(),
             }
             .into_iter();

@@ -2,7 +2,6 @@
 //!
 //! A smooth signal needs hardly more of them over a long interval than over a leaf.
 
-use itertools::iproduct;
 use zealot_numbers::parallel::cached;
 use zealot_numbers::{Matrix, Scalar, Size};
 
@@ -83,8 +82,8 @@ impl<T: Scalar> FlowTree<T> {
         let size = self.root().transition.rows();
         let sizes = |degree: usize| {
             let mut sums = vec![T::zero(); size];
-            for (input, state) in iproduct!(0..moments.rows() / size, 0..size) {
-                sums[state] = moments[(input * size + state, degree)].magnitude() + &sums[state];
+            for of_input in moments.column(degree).chunks(size) {
+                sums.iter_mut().zip(of_input).for_each(|(sum, one)| *sum = one.magnitude() + &*sum);
             }
             sums.iter().map(T::size).collect::<Vec<Size>>()
         };

@@ -11,7 +11,7 @@ use super::plan::task_work;
 use crate::certify::Certifier;
 use crate::energy::{AffineGap, CholeskyFactor, Multiplier, Optima, OutputVector, TrustRegion};
 use crate::exact::Feasibility;
-use crate::method::{Batch, Solved};
+use crate::method::{Batch, Solved, Tally};
 use crate::paths::{Control, Controls, Superposition};
 use crate::{Allowance, Amplitude, Attempt, Failure, Limit, Question, Task};
 
@@ -51,7 +51,8 @@ impl<T: Scalar> EndpointMap<T> {
     pub(super) fn solve_exactly<'a>(
         &'a self,
         tasks: &[Task<'a>],
-        Batch { question, tally, .. }: Batch<'_>,
+        question: &Question,
+        tally: Tally<'_>,
     ) -> Vec<Attempt<Solved<'a>>> {
         let (independent, equilibrium) = (self.independent(), self.system().equilibrium);
         parallel::blocks(tasks, BLOCK, |tasks| {

@@ -77,10 +77,10 @@ impl<T: Scalar> AffineGap<'_, T> {
             let by_energy = factor.product(gap, response).scale / e2.size;
             amplitude.scale = by_energy.min(gap.scale / response.scale) + Size::of(equilibrium);
         }
-        let mut energy = factor.product(&multiplier, &multiplier);
+        let (full_energy, mut energy) = factor.full_product(&multiplier, &multiplier);
         let of_amplitude = (amplitude.error * T::norm(&response.whitened)).squared();
         energy.error = energy.error + of_amplitude;
-        let (full_energy, shift) = (multiplier.dot(&multiplier), Size::ZERO);
+        let shift = Size::ZERO;
         Optimum { full_amplitude: z, amplitude, multiplier, full_energy, energy, shift, miss: None }
     }
 

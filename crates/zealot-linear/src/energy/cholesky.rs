@@ -208,12 +208,19 @@ impl<T: Scalar> CholeskyFactor<T> {
     /// xᵀ M⁻¹ y. Its natural scale is its value if both lay along M's cheapest direction. For x = y
     /// its error is δE = η S² + 2 φ S √E + 2 S Δ + (δu)².
     pub(crate) fn product(&self, x: &Multiplier<T>, y: &Multiplier<T>) -> Estimate {
+        self.full_product(x, y).1
+    }
+
+    /// The same, after its value with all its digits.
+    pub(super) fn full_product(&self, x: &Multiplier<T>, y: &Multiplier<T>) -> (T, Estimate) {
         let of_entries = self.error.entries * x.spread * y.spread;
         let of_transitions =
             self.error.transitions * (x.spread * y.gross_norm + y.spread * x.gross_norm);
         let of_gaps = x.spread * y.gap_error + y.spread * x.gap_error;
         let of_squares = x.signal_error * y.signal_error + x.of_products * y.of_products;
         let error = of_entries + of_transitions + of_gaps + of_squares;
-        Estimate::new(&x.dot(y), error, x.scale * y.scale / self.norm)
+        let value = x.dot(y);
+        let estimate = Estimate::new(&value, error, x.scale * y.scale / self.norm);
+        (value, estimate)
     }
 }

@@ -39,11 +39,11 @@ impl<T: Scalar> NearbyMultiplier<T> {
         let mut gap = self.residual.clone();
         izip!(&mut gap.values, &self.values).for_each(|(sum, own)| sum.add_product(&change, own));
         gap.absolute = gap.absolute + rounding * T::norm(&gap.values);
-        let (gap, e2) = (factor.solve_one(gap), factor.product(response, response));
+        let (gap, (full_e2, e2)) = (factor.solve_one(gap), factor.full_product(response, response));
         let (along, along_error) = &self.along_response;
         let is_free = amplitude == Amplitude::Optimal && !response.vanishes();
         let offset = match is_free {
-            true => (gap.dot(response) + along) / response.dot(response),
+            true => (gap.dot(response) + along) / full_e2,
             false => optimum.full_amplitude.clone() - T::of(equilibrium),
         };
         let mut step = factor.combine(&gap, &-offset.clone(), response);
@@ -59,14 +59,15 @@ impl<T: Scalar> NearbyMultiplier<T> {
 
         // The basis is only nearly orthonormal.
         let of_norms = rounding * (32.0 + (step.values.len() as f64).sqrt());
+        let (of_step, Estimate { error: step_error, .. }) = factor.full_product(&step, &step);
         let terms = [
             self.along_gap.0.clone(),
             change * T::dot(&self.values, &self.values),
             T::of(-2.0) * &offset * along,
-            step.dot(&step),
+            of_step,
         ];
         let known = self.along_gap.1 + offset.size() * *along_error * 2.0;
-        let solved = factor.product(&step, &step).error + amplitude_error.squared() * e2.size;
+        let solved = step_error + amplitude_error.squared() * e2.size;
         let error = terms.iter().fold(known + solved, |sum, term| sum + of_norms * term.size());
         if error < optimum.energy.error {
             optimum.full_energy = terms.into_iter().fold(T::zero(), |sum, term| sum + term);

@@ -51,7 +51,7 @@ pub(super) fn measure<T: Scalar>(
             let energy = certify(&mut task, z, sum.to_f64(), sum.size())?;
             // No part is more than the whole that the answer gives.
             let whole = solved_energy(&task, z).unwrap_or(energy);
-            let input_energies = parts.into_iter().map(|part| part.to_f64().min(whole)).collect();
+            let input_energies = parts.iter().map(|part| part.to_f64().min(whole)).collect();
             let state_error =
                 path.as_ref().map_or(f64::INFINITY, |_| samples::state_error(&task, z).to_f64());
             Attempt::Ok(Signal { energy, input_energies, path: path.transpose()?, state_error })
