@@ -39,6 +39,7 @@ mod signature;
 mod strays;
 mod table;
 mod text;
+mod values;
 mod vocabulary;
 mod xml;
 
@@ -57,8 +58,8 @@ use self::message::Result;
 pub use self::message::{Advice, ReadError, Remark};
 pub use self::options::{Merge, Options, Setting};
 pub use self::parts::{Part, PartKind, Role};
-pub use self::table::values::{Purpose, Value, ValueOptions, Values};
 pub use self::text::{Text, decode, normalise};
+pub use self::values::{Purpose, Value, ValueOptions, Values};
 
 /// Reads a network from the bytes of a file, which may be gzipped or in a zip archive.
 pub fn read(input: impl Read, options: &Options) -> Result<Loaded> {

@@ -23,6 +23,7 @@ mod shape;
 mod survey;
 mod thresholds;
 mod top;
+mod value_columns;
 pub(super) mod values;
 
 pub(super) use self::grid::Grid;

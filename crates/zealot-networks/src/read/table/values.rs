@@ -2,93 +2,14 @@
 
 use super::grid::Grid;
 use super::rows::{HEADER_ROWS, Table};
-use super::survey::{Column, survey};
+use super::value_columns::{columns, is_header, value_column};
 use crate::read::fields::{BLANKS, Row, is_comment, is_hashtag};
 use crate::read::message::{ReadError, Remark, Result, quoted};
 use crate::read::numbers::{is_missing, is_number, whole_number};
 use crate::read::options::Options;
-use crate::read::parts::{Part, PartKind, Role, choose, unread};
-use crate::read::vocabulary::{are_placeholders, first_of, is_row_index, node_among, plain_name};
-
-/// The names of a column of values, the likeliest first.
-const VALUES: &str = "opinion opinions value values belief state start initial target final x x0 \
-                      stubborn stubbornness";
-/// Those that say nothing of their time.
-const TIMELESS: &str = "opinion opinions value values belief state x";
-
-/// What a table of values is read for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Purpose {
-    /// The first opinions.
-    Start,
-    /// Those to be reached.
-    Target,
-    /// How much each node holds on to its first opinion.
-    Stubborn,
-}
-
-impl Purpose {
-    const ALL: [Self; 3] = [Self::Start, Self::Target, Self::Stubborn];
-
-    /// Whether a column is named for it, as "start" and "Initial opinion" are.
-    fn is_named_by(self, name: &str) -> bool {
-        let words: &[&str] = match self {
-            Self::Start => &["start", "initial", "x0"],
-            Self::Target => &["target", "final", "xf"],
-            Self::Stubborn => &["stubborn", "stubbornness"],
-        };
-        name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
-    }
-}
-
-/// Settles which column of numbers is read.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct ValueOptions {
-    /// A column that is named for it is taken.
-    pub purpose: Option<Purpose>,
-    /// The column, by name or by number from 1.
-    pub column: Option<String>,
-}
-
-/// One row of a table of values.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Value {
-    /// The node's name.
-    pub node: String,
-    /// A finite number.
-    pub value: f64,
-    /// The line, counted from 1.
-    pub line: usize,
-}
-
-/// A table of values, and what reading it involved.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Values {
-    /// At least one row, in the file's order. A node may come more than once.
-    pub rows: Vec<Value>,
-    /// What was skipped or assumed.
-    pub notices: Vec<String>,
-    /// The same, each with the setting that would change it.
-    pub remarks: Vec<Remark>,
-    /// The sheet, file and column that were chosen, for people. It is empty if there was no choice.
-    pub layout: String,
-}
-
-impl Values {
-    /// As read from this `part` of a file, about which there are these `remarks`.
-    pub(in crate::read) fn within(mut self, part: Option<Part>, remarks: Vec<Remark>) -> Self {
-        let own = Some(self.layout).filter(|layout| !layout.is_empty());
-        self.layout =
-            Vec::from_iter(part.map(|part| part.title()).into_iter().chain(own)).join("; ");
-        self.remarks.extend(remarks.into_iter().map(|remark| Remark { advice: None, ..remark }));
-        self.notices = self.remarks.iter().map(|remark| remark.text.clone()).collect();
-        self
-    }
-}
+use crate::read::parts::Role;
+use crate::read::values::{Purpose, Value, ValueOptions, Values};
+use crate::read::vocabulary::{are_placeholders, node_among, plain_name};
 
 pub(in crate::read) fn from_text(text: &str, wanted: &ValueOptions) -> Result<Values> {
     let options = [None, Some(BLANKS), Some('\t')]
@@ -147,85 +68,6 @@ fn rows_above(table: &Table<'_>) -> usize {
         && top.get(1) == "0"
         || top.fields == ["0", "1"] && below.iter().all(|row| !is_number(row.get(0)));
     titles + usize::from(is_words(top) || is_generated && !below.is_empty())
-}
-
-fn is_header(names: &[String]) -> bool {
-    node_among(names).is_some() && first_of(VALUES, names).is_some()
-}
-
-/// The columns of the nodes and of the values, where a table has only those two and perhaps an index.
-fn pair(surveyed: &[Column], header: &[String]) -> Option<[usize; 2]> {
-    let name = |column: &Column| header.get(column.place).map(String::as_str);
-    let is_index = |column: &Column| {
-        name(column).map_or(column.counts_rows() && surveyed[1].is_text(), |name| {
-            is_row_index(name) && column.is_whole()
-        })
-    };
-    let skipped = usize::from(surveyed.len() == 3 && is_index(&surveyed[0]));
-    let [a, b] = &surveyed[skipped..] else { return None };
-    let is_swapped = match (node_among(header), first_of(VALUES, header)) {
-        (Some(node), _) => node == b.place,
-        (_, Some(value)) => value == a.place && header[value].len() > 2,
-        _ => {
-            a.is_numeric() && b.is_text() && (!header.is_empty() || a.has_fractions())
-                || !header.is_empty() && a.has_fractions() && b.is_whole()
-        }
-    };
-    Some(if is_swapped { [b.place, a.place] } else { [a.place, b.place] })
-}
-
-/// The column of the nodes, and all the columns. Those that could hold the values are `Role::Data`.
-fn columns(table: &Table<'_>, first_row: usize, header: &[String]) -> (usize, Vec<Part>) {
-    let (body, surveyed) = (&table.sample[first_row..], survey(table, first_row, usize::MAX));
-    let width = header.len().max(body[0].width()).max(2);
-    // The first row that differs from the first is refused.
-    let pair = pair(&surveyed, header).or((width == 2).then_some([0, 1]));
-    let name = |column: usize| header.get(column).map_or("", String::as_str);
-    let is_index = |column: usize| column == 0 && !header.is_empty() && is_row_index(name(0));
-    let has_words = surveyed.first().is_some_and(Column::is_text);
-    let node = pair
-        .map(|pair| pair[0])
-        .or(node_among(header))
-        .unwrap_or(usize::from(is_index(0) && !has_words));
-    let part = |column: usize| {
-        let has_numbers = body.iter().any(|row| is_number(row.get(column)));
-        let is_id =
-            column == node || is_index(column) || node_among(&[name(column).into()]).is_some();
-        let could_be = pair.map_or(has_numbers && !is_id, |pair| column == pair[1]);
-        let role = if could_be { Role::Data } else { Role::Other };
-        Part::new(PartKind::Column, name(column), column + 1, role).holding("that column")
-    };
-    (node, (0..width.max(pair.map_or(0, |[a, b]| a.max(b) + 1))).map(part).collect())
-}
-
-/// The column that is wanted, that is named for the purpose, or that alone could hold the values.
-fn value_column(parts: &[Part], wanted: &ValueOptions, remarks: &mut Vec<Remark>) -> Result<usize> {
-    let names: Vec<String> = parts.iter().map(|part| part.name.clone()).collect();
-    let named_for = |purposes: &[Purpose]| {
-        let is_named = |at: &usize| purposes.iter().any(|purpose| purpose.is_named_by(&names[*at]));
-        Vec::from_iter((0..parts.len()).filter(|&at| parts[at].role == Role::Data).filter(is_named))
-    };
-    // Beside y, x is a coordinate.
-    let is_coordinate =
-        |at: &usize| plain_name(&names[*at]) == "x" && first_of("y", &names).is_some();
-    let is_of_opinions = wanted.purpose != Some(Purpose::Stubborn);
-    let timeless = first_of(TIMELESS, &names).filter(|at| is_of_opinions && !is_coordinate(at));
-    let named = match (&named_for(wanted.purpose.as_slice())[..], timeless) {
-        _ if wanted.column.is_some() => None,
-        (&[at], _) => return Ok(at),
-        ([], None) if wanted.purpose.is_none() => {
-            Some(named_for(&[Purpose::Start, Purpose::Target]))
-                .filter(|all| all.len() == 1)
-                .map(|all| all[0])
-        }
-        ([], timeless) => timeless,
-        _ => None,
-    };
-    let Some(at) = named else { return choose(parts, Role::Data, wanted.column.as_deref()) };
-    let is_guess = !plain_name(&names[at]).starts_with("opinion");
-    remarks
-        .extend(unread(parts, |other| is_guess && other != at && parts[other].role == Role::Data));
-    Ok(at)
 }
 
 fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
