@@ -10,6 +10,16 @@ use super::flow::{Flow, RoundingError};
 use super::hamiltonian::HamiltonianStep;
 use crate::{Attempt, Failure};
 
+/// E₁₁, E₁₂ and E₂₁
+#[derive(Clone, Copy, PartialEq)]
+enum Block {
+    States,
+    StatesByCostates,
+    CostatesByStates,
+}
+
+const BLOCKS: [Block; 3] = [Block::States, Block::StatesByCostates, Block::CostatesByStates];
+
 impl<T: Scalar> HamiltonianStep<T> {
     pub(super) fn flow(&self) -> Attempt<Flow<T>> {
         let [e11, e12, e21] = &self.exponential().ok_or(Failure::Imprecise)?;
@@ -34,28 +44,29 @@ impl<T: Scalar> HamiltonianStep<T> {
         let (mut factor, mut mirror) = (T::at(1.0, self.precision), T::one());
         for order in 1.. {
             factor = factor / T::of(f64::from(order));
-            let ([e11, _, e21], blocks) = (&terms, izip!(0.., &mut sums, &mut nexts, &mut spares));
+            let ([e11, _, e21], blocks) =
+                (&terms, izip!(BLOCKS, &mut sums, &mut nexts, &mut spares));
             let changes = parallel::map(blocks, |(block, sum, next, spare)| {
-                let is_mirrored = block > 0;
+                let is_mirrored = block != Block::States;
                 let mut drive = |costates: &Matrix<T>| {
                     let signals = self.inputs.on_rows(costates);
                     self.input_columns.on_rows_in_part(spare, &signals, is_mirrored);
                 };
                 let (own, coupling, step) = match block {
-                    0 => {
+                    Block::States => {
                         drive(e21);
                         (&self.matrix, T::one(), -length.clone())
                     }
-                    1 => {
+                    Block::StatesByCostates => {
                         drive(&e11.transposed());
                         (&self.matrix, mirror.clone(), -length.clone())
                     }
-                    _ => {
+                    Block::CostatesByStates => {
                         costs.on_rows_in_part(spare, e11, is_mirrored);
                         (&self.adjoint, -T::one(), length.clone())
                     }
                 };
-                own.on_rows_in_part(next, &terms[block], is_mirrored);
+                own.on_rows_in_part(next, &terms[block as usize], is_mirrored);
                 next.add_scaled(&coupling, spare);
                 next.scale(&step);
                 if is_mirrored {

@@ -124,7 +124,9 @@ impl NumericalMethod for Dense {
             known.into_iter().map(|one| one.map(|_| refined.next().flatten())).collect_vec();
         let open = tasks.iter().zip(&refined).filter(|pair| matches!(pair.1, Ok(None)));
         let open = open.map(|pair| *pair.0).collect_vec();
-        tally(tasks.len() - open.len());
+        if let done @ 1.. = refined.iter().flatten().flatten().count() {
+            tally(done);
+        }
         let is_futile = open.is_empty() || self.reachability.lacks_bits(precision);
         let mut rest =
             match if is_futile { Err(Failure::Imprecise) } else { self.endpoint_map(precision) } {
