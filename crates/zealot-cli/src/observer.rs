@@ -13,7 +13,8 @@ const PAUSE: Duration = Duration::from_secs(2);
 
 /// Its bar is cleared when a step ends.
 pub(crate) fn on_standard_error() -> Observer {
-    let state = Mutex::new((Instant::now(), None, Stopwatch::default()));
+    let began = Instant::now();
+    let state = Mutex::new((began, None, Stopwatch::default()));
     let progress = move |progress| {
         let (last_line, bar, stopwatch) =
             &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
@@ -26,7 +27,8 @@ pub(crate) fn on_standard_error() -> Observer {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(title + &time_left);
-        } else if last_line.elapsed() >= PAUSE {
+        } else if if total == 1 { began } else { *last_line }.elapsed() >= PAUSE {
+            // A step of one part has no later chance to be named.
             *last_line = Instant::now();
             console::tell(format_args!("{title}: {done} of {total}{time_left}"));
         }

@@ -14,7 +14,7 @@ use super::{PROFILE, header, row, verdict};
 const GIGABYTE: Option<u64> = Some(1000);
 
 /// These run once each.
-const SLOW_COMMANDS: [&str; 27] = [
+const SLOW_COMMANDS: [&str; 29] = [
     "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
     "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
     "energy er:1000000 --drivers random:50000 --within 3.5",
@@ -32,6 +32,8 @@ const SLOW_COMMANDS: [&str; 27] = [
     "rank sf:4000 --drivers top:10 --within 1 --start 1 --stubborn 0.5",
     "rank sf:4000 --drivers top:10 --within 0.35",
     "rank sf:4000 --drivers random:100 --within 1",
+    "rank sf:4000 --drivers random:400 --within 1",
+    "rank sf:4000 --within 1",
     "drivers sf:4000 --drivers top:50 --size 10 --within 1",
     "drivers sf:4000 --drivers top:10",
     "drivers sf:4000 --drivers top:10 --weights unit",

@@ -193,10 +193,21 @@ fn rankings_are_within_their_estimates() {
         if let Dynamics::Conformity { .. } = model.dynamics {
             model.dynamics = Dynamics::continuous(2.0, 0.25);
         }
+    };
+    let with_few = |model: &mut Model| {
+        in_time(model);
         model.drivers.truncate(if model.within.is_some() { 9 } else { 90 });
         model.within = model.within.map(|_| 4.4);
     };
-    against_dense((40, 0.4), ask, in_time, candidates_agree);
+    against_dense((40, 0.4), ask, with_few, candidates_agree);
+    // M itself is decomposed, and at the smaller misses its factor too.
+    let with_many = |model: &mut Model| {
+        in_time(model);
+        let count = model.drivers.len();
+        model.drivers = (0..90).step_by(if count == 90 { 1 } else { 2 + count % 3 }).collect();
+        model.within = model.within.or(Some(1.0));
+    };
+    against_dense((30, 0.6), ask, with_many, candidates_agree);
 }
 
 /// With hubs and few drivers, most of each response lies outside the factor, and some optimal beliefs
@@ -260,6 +271,33 @@ fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
     }
     assert!(4 * compared >= 3 * seeds, "only {compared} were ranked");
     assert!(spared > 0, "no energy was spared its double-double");
+}
+
+/// The singular vectors of the factor would be past this work limit, and so would a solve for each node.
+#[test]
+fn a_ranking_with_many_drivers_and_a_miss_takes_one_decomposition() {
+    let nodes = 600;
+    for (network, step) in
+        [(weighted(SF, nodes), 1), (plain(Shape::Star, nodes), 1), (plain(ER, nodes), 2)]
+    {
+        let drivers = (0..nodes).step_by(step).collect();
+        let mut model = Model::new(Dynamics::continuous(5.0, 0.25), 5.0, drivers);
+        (model.within, model.rivals) = (Some(1.0), vec![Rival::new(vec![7], -3.0)]);
+        let [rough, fine] = [(1e-8, 2e10), (1e-11, 1e12)].map(|(tolerance, max_work)| {
+            let mut settings = settings(tolerance, Method::Sparse);
+            settings.max_work = max_work;
+            Solver::new(&network, model.clone(), settings).unwrap()
+        });
+        let ranker = Ranker::new(&rough, Belief::Optimal, Goal::Help).unwrap();
+        assert_eq!(ranker.nodes().len(), nodes);
+        for one in ranker.nodes().iter().step_by(199) {
+            let request = Request::default().energies([Belief::Optimal]);
+            let exact = fine.solve(&one.nodes, &request).unwrap();
+            let error = one.accuracy.relative_error + exact.accuracy.relative_error + 1e-15;
+            assert_close(one.energy, exact.energies[0], error);
+            assert_close(one.belief, exact.optimal_belief, error);
+        }
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use zealot_numbers::{Matrix, Precision, Scalar, SingularVectors, Size, parallel}
 
 use super::expansion::Table;
 use super::operator::GramianOperator;
-use super::plan::SeriesPlan;
+use super::plan::{SHARED_PASS, SeriesPlan};
 use super::readings::{Direction, lane_of};
 use crate::energy::GramianError;
 use crate::polynomial::{ROUNDING, Recurrence};
@@ -18,14 +18,20 @@ use crate::{System, random};
 const MAX_COLUMNS: [usize; 2] = [64, 320];
 /// The most numbers in Z, of which its decomposition holds two copies.
 const MAX_VALUES: f64 = 3e8;
+/// The eigenvectors of Z Zᵀ need twice so many matrices of its size.
+const SQUARED_COPIES: f64 = 3.0;
 /// The most series that one term has a part in.
 const SERIES_OF_A_TERM: f64 = 110.0;
 /// The inputs of one pass. A last lane checks them.
 const GROUP: usize = Recurrence::<f64>::MAX_LANES - 1;
+/// The inputs whose columns are handed on together.
+const AT_ONCE: usize = 16 * GROUP;
 
 /// How small the directions of Z are that are kept.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Depth {
+    /// Those that Z Zᵀ keeps, when it is formed in `f64` and decomposed in place of a wide Z.
+    Squared,
     /// All that can matter to an answer in `f64`.
     Shallow,
     /// For corrections in double-double at the smallest shifts.
@@ -36,6 +42,7 @@ impl Depth {
     /// Directions under this share of the bound on ‖Z‖ are dropped. M loses only their square.
     fn cut(self) -> f64 {
         match self {
+            Self::Squared => 3e-9,
             Self::Shallow => 3e-11,
             Self::Deep => 3e-13,
         }
@@ -56,6 +63,13 @@ pub(super) fn factor_work(system: &System, plan: SeriesPlan, depth: Depth) -> Op
     let own = passes * (3.0 * plan.pass_work + 8.0 * outputs * weighting)
         + inputs * outputs * compressing
         + 100.0 * weighting * series.min(SERIES_OF_A_TERM);
+    if depth == Depth::Squared {
+        let of_function = outputs * SHARED_PASS * plan.pass_work;
+        let whole =
+            if plan.is_function { of_function } else { own + outputs.powi(2) * columns / 2.0 };
+        return (SQUARED_COPIES * outputs.powi(2) <= MAX_VALUES)
+            .then_some([whole, 8.0 * outputs.powi(3)]);
+    }
     let rank = (columns / 2.0).min(outputs);
     (outputs * columns <= MAX_VALUES)
         .then_some([own, rank * (2.5 * outputs * columns + 20.0 * rank * rank)])
@@ -75,25 +89,31 @@ pub(super) struct Factor {
 }
 
 impl Factor {
-    pub(super) fn new(system: &System, operator: &GramianOperator, depth: Depth) -> Option<Self> {
+    /// `take` may remove the blocks as they come.
+    pub(super) fn new(
+        system: &System,
+        operator: &GramianOperator,
+        depth: Depth,
+        take: &mut dyn FnMut(&mut Vec<Matrix<f64>>),
+    ) -> Option<Self> {
         let (plan, inputs) = (operator.plan, system.inputs.count());
         let bound = plan.gramian_bound(system).sqrt();
         let (tables, lacking) =
             spanning_tables(plan, system.horizon, depth.cut() / plan.terms.sqrt())?;
-        let all = (0..inputs).collect_vec();
-        let groups = all.chunks(GROUP);
         let of_matrix =
             plan.expansion.map(|all| all.ellipse.matrix_error(&system.matrix) / ROUNDING);
         let lasting = of_matrix.unwrap_or(1.0) * plan.memory(system.horizon);
         let (blocks, cut) = (Vec::new(), depth.cut() * bound);
         let mut factor = Self { blocks, noise: 0.0, dropped: 0.0, bound, cut, lasting };
-        for part in
-            parallel::map(groups, |group| factor.of_group(operator, group, &tables, lacking))
-        {
-            let Self { blocks, noise, dropped, .. } = part?;
-            factor.blocks.extend(blocks);
-            (factor.noise, factor.dropped) =
-                (factor.noise.hypot(noise), factor.dropped.hypot(dropped));
+        for some in (0..inputs).collect_vec().chunks(AT_ONCE) {
+            let of_group = |group| factor.of_group(operator, group, &tables, lacking);
+            for part in parallel::map(some.chunks(GROUP), of_group) {
+                let Self { blocks, noise, dropped, .. } = part?;
+                factor.blocks.extend(blocks);
+                (factor.noise, factor.dropped) =
+                    (factor.noise.hypot(noise), factor.dropped.hypot(dropped));
+            }
+            take(&mut factor.blocks);
         }
         Some(factor)
     }

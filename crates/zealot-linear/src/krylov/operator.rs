@@ -14,6 +14,10 @@ use crate::{Settings, System};
 
 /// A pass of more work than this shows its progress. It is about half a second.
 const LONG_PASS: f64 = 1e10;
+/// So do the passes of more vectors than this, together.
+const MANY_VECTORS: usize = 64;
+
+type Pass<'a, T> = &'a (dyn Fn(&[Vec<T>], usize) -> Vec<T> + Sync);
 
 pub(crate) struct GramianOperator<T = f64> {
     pub(super) plan: SeriesPlan,
@@ -173,26 +177,37 @@ impl<T: Scalar + Copy> GramianOperator<T> {
 
     /// Gᵀ Cᵀ times each vector, in continuous time: what a unit forcing at each state does to it.
     pub(super) fn adjoint_responses(&self, vectors: &[Vec<T>]) -> Vec<Vec<T>> {
-        let of_few = |few: &[Vec<T>]| {
-            let lanes = Recurrence::<T>::lanes_for(few.len());
+        self.in_lanes(vectors, Recurrence::<T>::MAX_LANES, &|few, lanes| {
             let (costates, tally) = (self.costates(few, lanes), self.tally(self.terms()));
-            let images = self.adjoint().sum(costates.len(), self.terms(), &|k, sum| {
+            self.adjoint().sum(costates.len(), self.terms(), &|k, sum| {
                 tally();
                 T::add_scaled(sum, &self.series[1][k], &costates);
-            });
+            })
+        })
+    }
+
+    /// What `pass` makes of each vector, of which it takes at `most` so many, in the lanes that it is told.
+    fn in_lanes(&self, vectors: &[Vec<T>], most: usize, pass: Pass<'_, T>) -> Vec<Vec<T>> {
+        let tally = self.settings.tally("vectors", self.plan.precision.0, vectors.len());
+        parallel::blocks(vectors, most, |few| {
+            let lanes = Recurrence::<T>::lanes_for(few.len());
+            let images = pass(few, lanes);
+            if vectors.len() > MANY_VECTORS {
+                tally(few.len());
+            }
             apart(&images, lanes).take(few.len()).collect()
-        };
-        parallel::blocks(vectors, Recurrence::<T>::MAX_LANES, of_few)
+        })
     }
 
     /// M times each vector.
     pub(crate) fn times(&self, vectors: &[Vec<T>]) -> Vec<Vec<T>> {
-        parallel::blocks(vectors, 2, |few| apart(&self.times_lanes(few), few.len()).collect())
+        // The signals of more lanes would take much memory.
+        let most = if self.gramian_series.is_some() { Recurrence::<T>::MAX_LANES } else { 2 };
+        self.in_lanes(vectors, most, &|few, lanes| self.times_lanes(few, lanes))
     }
 
-    fn times_lanes(&self, vectors: &[Vec<T>]) -> Vec<T> {
-        let (lanes, rows) = (vectors.len(), vectors.len() * self.inputs.row_count());
-        let costates = self.costates(vectors, lanes);
+    fn times_lanes(&self, vectors: &[Vec<T>], lanes: usize) -> Vec<T> {
+        let (costates, rows) = (self.costates(vectors, lanes), lanes * self.inputs.row_count());
         if let Some(series) = &self.gramian_series {
             return self.outputs_of(&[(series, &costates)]);
         }

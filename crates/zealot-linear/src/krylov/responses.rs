@@ -15,6 +15,7 @@ use super::gaps::GapSeries;
 use super::method::Reduction;
 use super::series_system::{SeriesNumber, SeriesSystem};
 use super::singular_responses::SingularResponses;
+use super::squared_responses::SquaredResponses;
 use crate::certify::each_at_rising_precision;
 use crate::energy::{OutputVector, ReducedTask};
 use crate::method::Extensions;
@@ -120,24 +121,32 @@ impl SeriesSystem {
         task: Task<'a>,
     ) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         // Each disturbance gives an averaging system another Gramian.
-        if self.system.is_discrete()
-            || 2.0 * self.work_of(reduction, &task)?.shared > self.settings.max_work
-        {
+        if self.system.is_discrete() {
             return None;
         }
+        let is_affordable = self.affordable_work(reduction, &task).is_some();
         match reduction {
-            Reduction::FewOutputs => {
+            Reduction::FewOutputs if is_affordable => {
                 let boxed =
                     |rough| Box::new(FewOutputResponses { rough, fine: OnceLock::new() }) as _;
                 Some(self.to_few_outputs(task).map(boxed))
             }
-            Reduction::Factor(Depth::Shallow)
-                if self.work_of(Reduction::Whitening, &task).is_none() =>
-            {
-                Some(Ok(Box::new(SingularResponses::new(self, task)?)))
+            _ if self.work_of(Reduction::Whitening, &task).is_some() => None,
+            Reduction::Projection | Reduction::Factor(Depth::Shallow) => {
+                if let Some(squared) = SquaredResponses::new(self, task) {
+                    return Some(Ok(Box::new(squared)));
+                }
+                (reduction != Reduction::Projection && is_affordable).then_some(())?;
+                Some(Ok(Box::new(SingularResponses::new(self, task, Depth::Shallow)?)))
             }
             _ => None,
         }
+    }
+
+    /// What the tasks of a ranking would share, if the passes backwards can cost as much again.
+    pub(super) fn affordable_work(&self, reduction: Reduction, task: &Task<'_>) -> Option<f64> {
+        Some(self.work_of(reduction, task)?.shared)
+            .filter(|work| 2.0 * work <= self.settings.max_work)
     }
 
     fn to_few_outputs<'a, T: SeriesNumber>(&'a self, task: Task<'a>) -> Attempt<Responses<'a, T>> {

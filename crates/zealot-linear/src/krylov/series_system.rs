@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use zealot_numbers::parallel::cached;
-use zealot_numbers::{DoubleDouble, Matrix, Precision, Scalar};
+use zealot_numbers::{DoubleDouble, Matrix, Precision, Scalar, Size};
 
 use super::factor::{Depth, Factor};
 use super::few_outputs::whole_gramian;
@@ -11,6 +11,7 @@ use super::gaps::GapSeries;
 use super::operator::GramianOperator;
 use super::plan::SeriesPlan;
 use super::singular_basis::SingularBasis;
+use crate::energy::GramianError;
 use crate::{Attempt, Failure, Limit, Settings, System};
 
 /// The most numbers in a basis, and in the inputs' view of a series.
@@ -47,7 +48,7 @@ pub(super) struct SeriesSystem {
     double: Series<f64>,
     double_double: Series<DoubleDouble>,
     /// One for each [`Depth`].
-    bases: [OnceLock<Attempt<SingularBasis>>; 2],
+    bases: [OnceLock<Attempt<SingularBasis>>; 3],
 }
 
 impl<T> Series<T> {
@@ -105,18 +106,49 @@ impl SeriesSystem {
     }
 
     pub(super) fn factor(&self, depth: Depth) -> Attempt<Factor> {
-        Factor::new(&self.system, self.operator()?, depth).ok_or(Failure::Imprecise)
+        Factor::new(&self.system, self.operator()?, depth, &mut |_| {}).ok_or(Failure::Imprecise)
     }
 
     pub(super) fn basis(&self, depth: Depth) -> Attempt<&SingularBasis> {
-        let find = || {
-            let factor = self.factor(depth)?;
-            self.settings.report("singular vectors", 53, 0, 1);
-            let found = SingularBasis::new(&factor);
-            self.settings.report("singular vectors", 53, 1, 1);
-            found.ok_or(Failure::Imprecise)
+        let find = || match depth {
+            Depth::Squared => self.basis_of_gramian(),
+            _ => self.factor(depth).and_then(|all| self.shown(|| SingularBasis::of_factor(&all))),
         };
         cached(&self.bases[depth as usize], find).as_ref().map_err(Failure::clone)
+    }
+
+    fn basis_of_gramian(&self) -> Attempt<SingularBasis> {
+        let (system, operator) = (&*self.system, self.operator::<f64>()?);
+        let outputs = system.outputs.count();
+        if operator.plan.is_function {
+            let error = |norm| operator.plan.product_error(system, Size::of(norm));
+            let gramian = whole_gramian(operator, outputs);
+            return self.shown(|| SingularBasis::of_gramian(gramian, &error));
+        }
+        let tally = self.settings.tally("drivers", 53, system.inputs.count());
+        let (mut gramian, mut terms) = (Matrix::zeros(outputs, outputs), 0);
+        let factor = Factor::new(system, operator, Depth::Squared, &mut |blocks| {
+            let mut columns = Matrix::zeros(outputs, 0);
+            blocks.iter().for_each(|block| columns.extend(block.entries()));
+            gramian.add_symmetric_product(&columns, &columns.transposed());
+            terms += columns.columns();
+            tally(blocks.drain(..).len());
+        });
+        let factor = factor.ok_or(Failure::Imprecise)?;
+        let error = |norm: f64| {
+            let error = factor.error(norm.sqrt(), outputs, [0.0; 2]);
+            let of_sums = GramianError::of_factoring(terms, Precision::DOUBLE).entries;
+            GramianError { entries: error.entries + of_sums, ..error }
+        };
+        self.shown(|| SingularBasis::of_gramian(gramian, &error))
+    }
+
+    /// A decomposition is one long step.
+    fn shown(&self, find: impl FnOnce() -> Option<SingularBasis>) -> Attempt<SingularBasis> {
+        self.settings.report("singular vectors", 53, 0, 1);
+        let found = find();
+        self.settings.report("singular vectors", 53, 1, 1);
+        found.ok_or(Failure::Imprecise)
     }
 
     /// Whether there is an input at every state, and the outputs are states.

@@ -1,7 +1,7 @@
 //! The singular vectors of a factor, in which M is diagonal for every miss, budget and amplitude.
 
 use itertools::Itertools;
-use zealot_numbers::{Precision, Scalar, SingularVectors, Size};
+use zealot_numbers::{Matrix, Precision, Scalar, SingularVectors, Size};
 
 use super::factor::Factor;
 use super::subspace::Subspace;
@@ -18,15 +18,26 @@ pub(super) struct SingularBasis {
 }
 
 impl SingularBasis {
-    pub(super) fn new(factor: &Factor) -> Option<Self> {
+    fn new(vectors: SingularVectors, error: GramianError) -> Self {
+        Self { squares: vectors.values.iter().map(|value| value * value).collect(), vectors, error }
+    }
+
+    pub(super) fn of_factor(factor: &Factor) -> Option<Self> {
         let vectors = factor.singular_vectors()?;
         let SingularVectors { values, dropped, noise, .. } = &vectors;
-        let squares = values.iter().map(|value| value * value).collect();
-        Some(Self {
-            squares,
-            error: factor.error(values[0], values.len(), [*dropped, *noise]),
-            vectors,
-        })
+        let error = factor.error(values[0], values.len(), [*dropped, *noise]);
+        Some(Self::new(vectors, error))
+    }
+
+    /// From M itself, whose `error` goes by its norm.
+    pub(super) fn of_gramian(
+        gramian: Matrix<f64>,
+        error: &dyn Fn(f64) -> GramianError,
+    ) -> Option<Self> {
+        let (vectors, change) = SingularVectors::of_gramian(gramian)?;
+        let mut error = error(vectors.values[0].powi(2));
+        error.entries = error.entries + Size::of(change) / error.floor;
+        Some(Self::new(vectors, error))
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -35,9 +46,9 @@ impl SingularBasis {
 
     /// A lower bound on the eigenvalues of M.
     pub(super) fn least_eigenvalue(&self) -> Size {
-        let GramianError { transitions, floor, .. } = self.error;
+        let GramianError { entries, transitions, floor, .. } = self.error;
         let least = Size::of(self.squares[self.squares.len() - 1] / 4.0);
-        let is_known = self.is_complete() && transitions.squared() * floor < least;
+        let is_known = self.is_complete() && (entries + transitions.squared()) * floor < least;
         if is_known { least } else { Size::ZERO }
     }
 

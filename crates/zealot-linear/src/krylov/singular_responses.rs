@@ -45,8 +45,8 @@ struct Measured {
 }
 
 impl<'a> SingularResponses<'a> {
-    pub(super) fn new(of: &'a SeriesSystem, task: Task<'a>) -> Option<Self> {
-        let basis = of.basis(Depth::Shallow).ok()?;
+    pub(super) fn new(of: &'a SeriesSystem, task: Task<'a>, depth: Depth) -> Option<Self> {
+        let basis = of.basis(depth).ok()?;
         let squares = if basis.is_complete() { None } else { Some(of.squares()?) };
         let (mut vectors, singular) =
             (of.gap_series().ok()?.gap_and_response(&task), basis.vectors.vectors());
@@ -101,7 +101,12 @@ impl<'a> SingularResponses<'a> {
         response
     }
 
-    fn by_parts(&self, base: &[usize], others: &[usize], question: &Question) -> Attempt<Answers> {
+    pub(super) fn by_parts(
+        &self,
+        base: &[usize],
+        others: &[usize],
+        question: &Question,
+    ) -> Attempt<Answers> {
         let Self { all, squares, .. } = self;
         let Some(squares) = squares else {
             return Ok(all.answers((base, others), question, &|_, felt| {

@@ -8,13 +8,61 @@ use faer::{Auto, MatMut, MatRef, Par};
 use super::matrix::Matrix;
 use super::scalar::Scalar;
 use crate::interrupt::checkpoint;
-use crate::number::Precision;
+use crate::number::{Precision, Size};
+
+/// faer divides and conquers down to blocks of this size.
+pub(super) const LEAST_BLOCK: usize = 32;
+/// With a larger backward error than this against the norm, its eigenvectors are wrong.
+const MAX_CHANGE: f64 = 1e-12;
+/// From a generic vector of 10⁴ entries, so many come within a half of a norm.
+const POWER_STEPS: usize = 10;
 
 /// The eigenvalues in rising order, and the eigenvectors as columns.
 pub fn symmetric_eigen(matrix: &Matrix<f64>) -> Option<(Vec<f64>, Matrix<f64>)> {
-    let size = matrix.rows();
     // faer's divide-and-conquer step is silently wrong when the entries are far from 1.
-    let params = SelfAdjointEvdParams { recursion_threshold: usize::MAX, ..Auto::<f64>::auto() };
+    in_blocks_of(usize::MAX, matrix)
+}
+
+/// The same for a large matrix, and the change of the matrix that they were measured to be exact for.
+pub(super) fn measured_eigen(mut matrix: Matrix<f64>) -> Option<(Vec<f64>, Matrix<f64>, f64)> {
+    let norm = Some(matrix.norm().log2()).filter(|norm| norm.is_finite())?;
+    let unit = norm.round().max(-500.0).exp2();
+    matrix.scale(&unit.recip());
+    let measured = |least_block| {
+        let (values, vectors) = in_blocks_of(least_block, &matrix)?;
+        let change = backward_error(&matrix, &values, &vectors);
+        (change <= MAX_CHANGE).then_some((values, vectors, change))
+    };
+    let (values, vectors, change) = measured(LEAST_BLOCK).or_else(|| measured(usize::MAX))?;
+    Some((values.into_iter().map(|value| value * unit).collect(), vectors, change * unit))
+}
+
+/// ‖M − U Λ Uᵀ‖ + ‖Λ‖ ‖I − U Uᵀ‖, each as twice what the power method finds.
+fn backward_error(matrix: &Matrix<f64>, values: &[f64], vectors: &Matrix<f64>) -> f64 {
+    let size = values.len();
+    let norm = |exact: &dyn Fn(&[f64]) -> Vec<f64>, values: &[f64]| {
+        let mut vector = Vec::from_iter((0..size).map(|at| ((at * at + 3) as f64).sin()));
+        let mut largest = 0.0;
+        for _ in 0..POWER_STEPS {
+            let length = f64::dot(&vector, &vector).sqrt().max(f64::MIN_POSITIVE);
+            vector.iter_mut().for_each(|entry| *entry /= length);
+            let part = |at: usize| values[at] * f64::dot(vectors.column(at), &vector);
+            let rebuilt = vectors.times_vector(&Vec::from_iter((0..size).map(part)));
+            vector = exact(&vector);
+            f64::add_scaled(&mut vector, &-1.0, &rebuilt);
+            largest = f64::norm(&vector).max(Size::of(largest)).to_f64();
+        }
+        2.0 * largest
+    };
+    norm(&|vector| matrix.times_vector(vector), values)
+        + Size::of_largest(values).to_f64() * norm(&<[f64]>::to_vec, &vec![1.0; size])
+}
+
+/// Divides and conquers down to blocks of this size.
+fn in_blocks_of(least_block: usize, matrix: &Matrix<f64>) -> Option<(Vec<f64>, Matrix<f64>)> {
+    checkpoint();
+    let size = matrix.rows();
+    let params = SelfAdjointEvdParams { recursion_threshold: least_block, ..Auto::<f64>::auto() };
     let scratch = evd::self_adjoint_evd_scratch::<f64>(
         size,
         ComputeEigenvectors::Yes,
@@ -104,6 +152,31 @@ mod tests {
             let residual = relative_residual(&matrix, symmetric_eigen(&matrix).unwrap());
             assert!(residual < 1e-12, "{scale}: {residual}");
         }
+    }
+
+    /// Copies of one block have equal eigenvalues, as the leaves of a hub do.
+    #[test]
+    fn the_measured_change_is_over_the_residual_at_any_scale() {
+        for (scale, block) in itertools::iproduct!([1e-60, 1.0, 1e40], [1, 5, 200]) {
+            let full = sample::<f64>(block, scale);
+            let matrix = Matrix::from_fn(200, 200, |i, j| match i / block == j / block {
+                true => full[(i % block, j % block)] + scale,
+                false => 0.0,
+            });
+            let (values, vectors, change) = measured_eigen(matrix.clone()).unwrap();
+            let mut residual = matrix.times(&vectors);
+            residual.add_scaled(&-1.0, &vectors.times(&Matrix::diagonal(&values)));
+            let worst = residual.entries().chunks(200).map(f64::norm).fold(Size::ZERO, Size::max);
+            assert!(worst.to_f64() <= change && change < 1e-12 * matrix.norm().to_f64());
+        }
+    }
+
+    #[test]
+    fn wrong_eigenvectors_have_a_large_backward_error() {
+        let matrix = sample::<f64>(200, 1.0);
+        let (values, mut vectors) = symmetric_eigen(&matrix).unwrap();
+        vectors[(3, 199)] += 1e-9;
+        assert!(backward_error(&matrix, &values, &vectors) > 1e-9 * values[199]);
     }
 
     #[test]

@@ -6,15 +6,14 @@ use faer::linalg::svd::{self, ComputeSvdVectors};
 use faer::{Par, Spec};
 
 use super::double::{view, view_mut};
+use super::eigen::{LEAST_BLOCK, measured_eigen};
 use super::matrix::Matrix;
 use super::qr::{Bands, PANEL, PartialQr, Reflections};
 use super::scalar::Scalar;
 use crate::interrupt::checkpoint;
 use crate::parallel;
 
-/// faer divides and conquers down to blocks of this size.
-const LEAST_BLOCK: usize = 32;
-/// With more noise than this against the norm, its vectors are wrong.
+/// With more noise than this against the norm, faer's vectors are wrong.
 const MAX_NOISE: f64 = 64.0 * f64::EPSILON;
 
 /// Z Zᵀ = U Σ² Uᵀ, where U = Q·`rotation` and Q is kept as its reflections.
@@ -44,6 +43,18 @@ impl SingularVectors {
         Self::of_short(columns, cut)
     }
 
+    /// All of them from Z Zᵀ itself, which is quicker for a wide Z but has half the digits. They come with
+    /// the change of Z Zᵀ that they were measured to be exact for.
+    pub fn of_gramian(gramian: Matrix<f64>) -> Option<(Self, f64)> {
+        let (squares, vectors, change) = measured_eigen(gramian)?;
+        let values = squares.iter().rev().map(|square| square.max(0.0).sqrt()).collect();
+        let columns = Vec::from_iter(vectors.entries().chunks(vectors.rows()).rev());
+        let rotation = Matrix::from_entries(vectors.rows(), columns.concat());
+        let (dropped, noise, bands, reflections) = Default::default();
+        let found = Self { values, dropped, noise, bands, reflections, rotation };
+        Some((found, change - squares[0].min(0.0)))
+    }
+
     fn of_short(columns: &[&[f64]], cut: f64) -> Option<Self> {
         let is_rounding = |later: f64, rest: f64| rest <= 4.0 * f64::EPSILON * later;
         let PartialQr { reflections, rows, later, rest } =
@@ -71,7 +82,7 @@ impl SingularVectors {
     }
 
     fn short_rows(&self) -> usize {
-        self.reflections[0].rows()
+        self.reflections.first().map_or(self.rotation.rows(), Reflections::rows)
     }
 
     /// Short columns at their full length.
