@@ -57,6 +57,7 @@ impl SeriesSystem {
             Reduction::NoInputs => (pass_work, SHARED_PASS),
             Reduction::FewOutputs => ((outputs.count() + 1) as f64 * pass_work, SHARED_PASS),
             Reduction::Whitening => (0.0, plan.is_function.then_some(4.0)?),
+            Reduction::Factor(depth) if self.has_basis(depth) => (pass_work, SHARED_PASS),
             Reduction::Factor(depth) => (
                 factor_work(&self.system, plan, depth)?.iter().sum::<f64>() + pass_work,
                 SHARED_PASS,

@@ -117,6 +117,11 @@ impl SeriesSystem {
         cached(&self.bases[depth as usize], find).as_ref().map_err(Failure::clone)
     }
 
+    /// Whether an earlier question has paid for it.
+    pub(super) fn has_basis(&self, depth: Depth) -> bool {
+        self.bases[depth as usize].get().is_some_and(Result::is_ok)
+    }
+
     fn basis_of_gramian(&self) -> Attempt<SingularBasis> {
         let (system, operator) = (&*self.system, self.operator::<f64>()?);
         let outputs = system.outputs.count();
