@@ -46,7 +46,7 @@ fn a_budget_that_meets_the_target_gives_the_energy_that_is_needed() {
 fn a_refusal_suggests_no_option_that_was_given() {
     let sandbox = Sandbox::new();
     for command in [
-        "rank er:7000 --drivers random:3000 --within 2",
+        "rank er:11000 --drivers random:5000 --within 2",
         "energy er:7000 --drivers top:3 --within 0.001",
         "energy er:7000 --drivers top:3 --steered top:100",
         "energy chain:8 --drivers 1 --max-work 10",

@@ -27,7 +27,7 @@ pub(crate) fn on_standard_error() -> Observer {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(title + &time_left);
-        } else if if total == 1 { began } else { *last_line }.elapsed() >= PAUSE {
+        } else if last_line.elapsed() >= PAUSE || total == 1 && began.elapsed() >= PAUSE {
             // A step of one part has no later chance to be named.
             *last_line = Instant::now();
             console::tell(format_args!("{title}: {done} of {total}{time_left}"));
