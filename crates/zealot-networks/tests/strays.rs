@@ -6,7 +6,7 @@ use std::io::{Cursor, Write};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use zealot_networks::read::{Loaded, Options, read};
+use zealot_networks::read::{Loaded, Options, Purpose, ValueOptions, read, read_values_with};
 
 const NAMES: [&str; 9] = ["oak", "elm", "ash", "fir", "yew", "pine", "birch", "larch", "beech"];
 
@@ -35,7 +35,12 @@ fn links(matrix: &Matrix) -> Vec<[usize; 3]> {
 }
 
 fn npy(shape: &str, data: Vec<u8>) -> Vec<u8> {
-    let description = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({shape}), }}");
+    npy_of("|u1", shape, data)
+}
+
+fn npy_of(kind: &str, shape: &str, data: Vec<u8>) -> Vec<u8> {
+    let description =
+        format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape}), }}");
     [
         b"\x93NUMPY\x01\x00",
         &(description.len() as u16).to_le_bytes()[..],
@@ -123,6 +128,11 @@ fn files(
             ];
             (text(plain), zipped(files), "citation_stray")
         }
+        9 => (
+            text(plain.clone()),
+            below([vec!["Stray".into()], plain[..3].to_vec()].concat()),
+            "Stray",
+        ),
         _ => {
             let mut totals: Matrix =
                 matrix.iter().map(|row| [&row[..], &[row.iter().sum()]].concat()).collect();
@@ -149,7 +159,7 @@ proptest! {
     #[test]
     fn a_stray_part_is_named_and_never_read_unasked(
         matrix in matrices(),
-        kind in 0..10_usize,
+        kind in 0..11_usize,
         noise in prop::collection::vec(0..40_u8, 30),
         delimiter in select(vec![",", ";", "\t"]),
     ) {
@@ -170,6 +180,98 @@ proptest! {
                 prop_assert!(error.cause.contains(word) && error.advice.iter().any(gives_it), "{error}");
             }
         }
+    }
+}
+
+/// The network that the first advice gives, of an error that has this `word`.
+fn as_advised(file: &[u8], mut options: Options, word: &str) -> Loaded {
+    let error = read(file, &options).unwrap_err();
+    assert!(error.cause.contains(word), "{error}");
+    error.advice[0].settings.iter().for_each(|setting| options.set(setting));
+    read(file, &options).unwrap()
+}
+
+#[test]
+fn totals_on_any_side_are_asked_about_and_left_out_alone() {
+    let cells = |row: &str| Vec::from_iter(row.split(',').map(String::from));
+    let body = ["oak,0,1,2,0", "elm,1,0,1,0", "ash,2,1,0,4", "fir,0,0,4,0"];
+    let text =
+        |rows: &[Vec<String>]| Vec::from_iter(rows.iter().map(|row| row.join(","))).join("\n");
+    for (header, two_mode, [row_name, column_name]) in [
+        (",oak,elm,ash,fir", false, ["Sum", "Row total"]),
+        (",fair,dance,mass,hunt", true, ["Total", "Total"]),
+        (",fair,dance,mass,hunt", true, ["Guests", "Visits"]),
+    ] {
+        let plain = Vec::from_iter([header].into_iter().chain(body).map(cells));
+        let mut options = Options::default();
+        options.two_mode = two_mode;
+        let expected = by_name(&read(text(&plain).as_bytes(), &options).unwrap());
+        let places = [None, Some(1), Some(5)];
+        for (row, column) in
+            places.into_iter().flat_map(|row| places.map(|column| (row, column))).skip(1)
+        {
+            let mut rows = plain.clone();
+            if let Some(at) = column {
+                let sums = [column_name, "3", "2", "7", "4"];
+                rows.iter_mut().zip(sums).for_each(|(row, sum)| row.insert(at, sum.into()));
+            }
+            if let Some(at) = row {
+                let sum = |column: usize| {
+                    rows[1..]
+                        .iter()
+                        .map(|row| row[column].parse::<u8>().unwrap())
+                        .sum::<u8>()
+                        .to_string()
+                };
+                rows.insert(
+                    at,
+                    [row_name.into()].into_iter().chain((1..rows[0].len()).map(sum)).collect(),
+                );
+            }
+            let word = if row.is_some() { row_name } else { column_name };
+            let loaded = as_advised(text(&rows).as_bytes(), options.clone(), word);
+            assert_eq!(by_name(&loaded), expected, "{}", text(&rows));
+        }
+    }
+}
+
+#[test]
+fn a_second_column_of_totals_is_named() {
+    let file = ",fair,dance,mass,Total,Mean\noak,0,3,3,6,2\nelm,1,0,2,3,1\nash,3,6,0,9,3\n";
+    let mut options = Options::default();
+    options.two_mode = true;
+    let notices = as_advised(file.as_bytes(), options, "Mean").notices;
+    assert!(
+        notices.iter().any(|notice| notice.contains("\"Total\" were read as links")),
+        "{notices:?}"
+    );
+}
+
+#[test]
+fn a_cell_with_a_node_on_each_line_is_asked_about() {
+    let rows = [["from", "to"], ["oak", "old elm\nash"], ["old elm", "ash"], ["fir", "oak"]];
+    let csv = rows.map(|[a, b]| format!("{a},\"{b}\"\n")).concat();
+    // An array of texts is read as a sheet is.
+    let padded = |cell: &&str| {
+        Vec::from_iter(format!("{cell:\0<12}").chars().flat_map(|c| u32::from(c).to_le_bytes()))
+    };
+    let array = npy_of("<U12", "4, 2", rows.as_flattened().iter().flat_map(padded).collect());
+    let expected =
+        read(&b"from,to\noak,old elm\noak,ash\nold elm,ash\nfir,oak\n"[..], &Options::default());
+    let expected = by_name(&expected.unwrap());
+    for file in [csv.replace('\n', "\r\n").into_bytes(), csv.into_bytes(), array] {
+        assert_eq!(by_name(&as_advised(&file, Options::default(), "old elm")), expected);
+    }
+}
+
+#[test]
+fn a_comment_names_the_columns_of_opinions() {
+    let mut options = ValueOptions::default();
+    options.purpose = Some(Purpose::Target);
+    for file in ["# node start target\n1 7 2\n2 8 3\n", "# opinion node\n2 1\n3 2\n"] {
+        let rows = read_values_with(file.as_bytes(), &options).unwrap().rows;
+        let values = Vec::from_iter(rows.iter().map(|row| (&*row.node, row.value)));
+        assert_eq!(values, [("1", 2.0), ("2", 3.0)]);
     }
 }
 

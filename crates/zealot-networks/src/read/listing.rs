@@ -93,6 +93,8 @@ pub(super) struct Listing {
     /// Empty if the nodes are numbered from 1.
     pub(super) names: Vec<String>,
     pub(super) aliases: Vec<String>,
+    /// The cells of a sheet that have line breaks, by their text with blanks for those.
+    pub(super) line_breaks: HashMap<String, String>,
     pub(super) entries: Vec<Entry>,
     pub(super) remarks: Vec<Remark>,
     /// That of the links added next.
@@ -121,6 +123,7 @@ impl Listing {
             node_count: 0,
             names: Vec::new(),
             aliases: Vec::new(),
+            line_breaks: HashMap::default(),
             entries: Vec::new(),
             remarks: Vec::new(),
             direction: Direction::Unstated,

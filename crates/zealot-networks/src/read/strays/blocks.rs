@@ -1,6 +1,8 @@
 //! Rows that blank ones set off from the links, such as a note, a table of the nodes, or
 //! a second table under the same header.
 
+use std::ops::RangeInclusive;
+
 use foldhash::HashSet;
 
 use crate::read::listing::{Entry, Listing};
@@ -23,7 +25,6 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
     if skips.is_empty() {
         return Ok(());
     }
-    let is_blank = |line: &str| line.trim_matches([' ', '\t', '\r', ',', ';', '|', '"']).is_empty();
     let blanks: Vec<u32> =
         (1..).zip(text.lines()).filter(|line| is_blank(line.1)).map(|line| line.0).collect();
     let blank_before = |at: usize| {
@@ -51,6 +52,27 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
         .advise(Setting::Lines(1..=blank - 1), "reads the rows above them")
         .advise(Setting::Lines(blank + 1..=last), "reads only them")
         .advise(Setting::Lines(1..=last), "reads all as links"))
+}
+
+/// Adds to an error just under a blank row the blocks above and below that, where they can be read.
+pub(in crate::read) fn offer(
+    text: &str,
+    mut error: ReadError,
+    is_readable: impl Fn(&RangeInclusive<usize>) -> bool,
+) -> ReadError {
+    let follows_blank =
+        |&line: &usize| line > 2 && text.lines().nth(line - 2).is_some_and(is_blank);
+    let Some(line) = error.line.filter(follows_blank) else { return error };
+    let blocks =
+        [(1..=line - 2, "above the blank one"), (line..=text.lines().count(), "from there on")];
+    for (lines, place) in blocks.into_iter().filter(|block| is_readable(&block.0)) {
+        error = error.advise(Setting::Lines(lines), format!("reads only the rows {place}"));
+    }
+    error
+}
+
+fn is_blank(line: &str) -> bool {
+    line.trim_matches([' ', '\t', '\r', ',', ';', '|', '"']).is_empty()
 }
 
 /// Whether the row of this entry has words that come in no other, as a header or a note does.

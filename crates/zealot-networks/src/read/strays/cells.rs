@@ -8,30 +8,37 @@ use crate::read::message::{ReadError, Result, quoted};
 use crate::read::options::Setting;
 use crate::read::table::Names;
 
-const SEPARATORS: [char; 5] = [',', ';', '|', '/', ' '];
+const SEPARATORS: [char; 6] = [',', ';', '|', '/', '\n', ' '];
+
+/// A name's text, which has the line breaks of a sheet's cell only where they may part it.
+fn text<'a>(listing: &'a Listing, name: &'a String, separator: char) -> &'a str {
+    listing.line_breaks.get(name).filter(|_| separator == '\n').unwrap_or(name)
+}
 
 /// Without the brackets and quotes of a list in Python.
-fn pieces(name: &str, separator: char) -> impl Iterator<Item = &str> {
-    let pieces = name.split(separator).map(|piece| piece.trim_matches([' ', '[', ']', '\'', '"']));
+fn pieces(text: &str, separator: char) -> impl Iterator<Item = &str> {
+    let pieces =
+        text.split(separator).map(|piece| piece.trim_matches([' ', '\r', '[', ']', '\'', '"']));
     pieces.filter(|piece| !piece.is_empty())
 }
 
 /// The first separator between names of other nodes, and a name that shows it.
-fn separator(names: &[String]) -> Option<(char, &String)> {
+fn separator(listing: &Listing) -> Option<(char, &str)> {
+    let names = &listing.names;
     let compound: Vec<&String> = names.iter().filter(|name| name.contains(SEPARATORS)).collect();
     let known: HashSet<&str> =
         compound.first().map(|_| names.iter().map(String::as_str).collect())?;
     SEPARATORS.into_iter().find_map(|separator| {
-        let parted: Vec<&String> =
-            compound.iter().copied().filter(|name| name.contains(separator)).collect();
-        let lists_nodes = |name: &&&String| {
+        let texts = compound.iter().map(|name| text(listing, name, separator));
+        let parted: Vec<&str> = texts.filter(|text| text.contains(separator)).collect();
+        let lists_nodes = |name: &&&str| {
             pieces(name, separator)
                 .filter(|piece| known.contains(piece))
                 .collect::<HashSet<_>>()
                 .len()
                 > 1
         };
-        let lists: Vec<&&String> = parted.iter().filter(lists_nodes).collect();
+        let lists: Vec<&&str> = parted.iter().filter(lists_nodes).collect();
         // "Lee, Kim" may be one person beside a Lee and a Kim, and so may a lone "Mary Ann".
         let is_usual =
             2 * lists.len() >= parted.len() && lists.len() > usize::from(separator == ' ');
@@ -43,8 +50,9 @@ pub(in crate::read) fn settle(listing: &mut Listing, splits: Option<bool>) -> Re
     if !listing.is_table || listing.matrix.is_some() || splits == Some(false) {
         return Ok(());
     }
-    let is_there = |separator: &char| listing.names.iter().any(|name| name.contains(*separator));
-    let separator = match (separator(&listing.names), splits) {
+    let is_there =
+        |&mark: &char| listing.names.iter().any(|name| text(listing, name, mark).contains(mark));
+    let separator = match (separator(listing), splits) {
         (Some((_, name)), None) => {
             return Err(ReadError::new(format!(
                 "{} may be one node, or a list of others",
@@ -61,7 +69,10 @@ pub(in crate::read) fn settle(listing: &mut Listing, splits: Option<bool>) -> Re
     let Some(separator) = separator else { return Ok(()) };
     let mut names = Names::default();
     let nodes_of = |name: &String| {
-        Vec::from_iter(pieces(name, separator).map(|piece| names.index(piece) as u32))
+        Vec::from_iter(
+            pieces(text(listing, name, separator), separator)
+                .map(|piece| names.index(piece) as u32),
+        )
     };
     let nodes: Vec<Vec<u32>> = listing.names.iter().map(nodes_of).collect();
     let mut entries = Vec::new();

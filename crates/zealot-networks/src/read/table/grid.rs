@@ -2,12 +2,16 @@
 
 use std::iter::repeat_n;
 
+use foldhash::HashMap;
+
 use crate::read::limits::check_bytes;
 use crate::read::message::Result;
 
 #[derive(Debug, Default)]
 pub(in crate::read) struct Grid {
     pub(super) text: String,
+    /// The cells that have line breaks, by their text with blanks for those.
+    pub(super) line_breaks: HashMap<String, String>,
     /// The row and column of the last cell.
     last: [usize; 2],
     /// Whether some row has two cells, without which these are only notes.
@@ -45,7 +49,8 @@ impl Grid {
         self.text.extend(repeat_n('\n', lines).chain(repeat_n('\t', tabs)));
         self.last = [row, column];
         // Each row stays on its line, and only "# text" with nothing after it is a comment.
-        let cell = cell.trim().replace(['\n', '\r'], " ");
+        let (whole, cell) = (cell.trim(), cell.trim().replace(['\n', '\r'], " "));
+        self.line_breaks.extend((whole != cell).then(|| (cell.clone(), whole.into())));
         let is_comment = cell.starts_with("# ") && !has_next;
         if cell.starts_with(['#', '%', '/', '(', '{']) && !is_comment || cell.contains(['"', '\t'])
         {

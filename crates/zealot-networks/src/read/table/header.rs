@@ -2,7 +2,7 @@
 
 use super::rows::{HEADER_ROWS, Table};
 use super::top::{Placeholders, Top, unlike_rows};
-use crate::read::fields::{BLANKS, Rows};
+use crate::read::fields::BLANKS;
 use crate::read::message::{ReadError, Remark};
 use crate::read::numbers::is_number;
 use crate::read::options::Setting;
@@ -133,15 +133,10 @@ fn named_at(table: &Table<'_>, index: usize) -> Option<Header> {
 
 /// A header such as SNAP's or STRING's, in the last comment above the links.
 fn commented(table: &Table<'_>) -> Option<Header> {
-    if table.options.header.is_some() || table.has_hashtags() {
-        return None;
-    }
-    let comment = table.preamble().last()?.trim_start_matches(['#', '%', '/', ' ']);
-    let names = Rows::new(comment, table.delimiter).next()?.ok()?.names();
+    let names = table.commented_names().filter(|_| table.options.header.is_none())?;
     // Prose such as "links from A to B" has the words, but not side by side.
     let of_string = || weight_among(&names).and(likely_ends_among(&names));
     let ends =
         ends_among(&names).or_else(of_string).filter(|ends| ends[0].abs_diff(ends[1]) == 1)?;
-    let is_as_wide = names.len() == table.sample[0].width();
-    is_as_wide.then(|| Header { names, ends: Some(ends), is_explicit: true, ..Header::default() })
+    Some(Header { names, ends: Some(ends), is_explicit: true, ..Header::default() })
 }

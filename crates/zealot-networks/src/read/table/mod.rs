@@ -26,13 +26,15 @@ mod top;
 mod value_columns;
 pub(super) mod values;
 
+use std::ops::RangeInclusive;
+
 pub(super) use self::grid::Grid;
 pub(super) use self::names::{Names, remark_on_look_alikes};
 use self::reading::{Fit, decide};
 use self::rows::Table;
 use super::format::Format;
 use super::listing::Listing;
-use super::message::Result;
+use super::message::{ReadError, Result};
 use super::options::Options;
 use super::strays::blocks;
 
@@ -45,7 +47,8 @@ pub(super) fn from_grid(grid: &Grid, format: Format, options: &Options) -> Resul
     let options =
         Options { format: options.format.filter(|&given| given != format), ..options.clone() };
     let text = excerpt::within(&grid.text, options.lines.as_ref())?;
-    Ok(Listing { format, ..read(&Table::from_grid(&text, &options)?)? })
+    let line_breaks = grid.line_breaks.clone();
+    Ok(Listing { format, line_breaks, ..read(&Table::from_grid(&text, &options)?)? })
 }
 
 fn read(table: &Table<'_>) -> Result<Listing> {
@@ -56,13 +59,26 @@ fn read(table: &Table<'_>) -> Result<Listing> {
     let filled = may_be_matrix.then(|| excerpt::with_zeros(table)).flatten();
     let mut listing = match &filled {
         Some(text) => in_layout(&table.with_text(text)?)?,
-        None => in_layout(table)?,
+        None => in_layout(table).map_err(|error| with_blocks_offered(table, error))?,
     };
     match &options.lines {
         Some(lines) => listing.layout.push(format!("lines {} to {}", lines.start(), lines.end())),
         None => blocks::check(table.text, &listing)?,
     }
     Ok(Listing { is_table: true, ..listing })
+}
+
+/// A fault just under a blank row may be a note, or another table's title.
+fn with_blocks_offered(table: &Table<'_>, error: ReadError) -> ReadError {
+    let is_readable = |lines: &RangeInclusive<usize>| {
+        let text = excerpt::within(table.text, Some(lines));
+        text.is_ok_and(|text| table.with_text(&text).and_then(|block| in_layout(&block)).is_ok())
+    };
+    if table.options.lines.is_some() {
+        error
+    } else {
+        blocks::offer(table.text, error, is_readable)
+    }
 }
 
 fn in_layout(table: &Table<'_>) -> Result<Listing> {

@@ -79,6 +79,13 @@ impl<'a> Table<'a> {
         lines.map(str::trim).filter(|line| is_comment(line))
     }
 
+    /// The fields of the last of those, if it has one for each column.
+    pub(super) fn commented_names(&self) -> Option<Vec<String>> {
+        let comment = self.preamble().last()?.trim_start_matches(['#', '%', '/', ' ']);
+        let names = Rows::new(comment, self.delimiter).next()?.ok()?.names();
+        (names.len() == self.sample[0].width() && !self.has_hashtags()).then_some(names)
+    }
+
     pub(super) fn has_hashtags(&self) -> bool {
         self.rows.comments == Comments::BesideHashtags
     }

@@ -9,7 +9,7 @@ use crate::read::listing::{Direction, Listing, cell_value, numbers_to, repeated}
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::numbers::{is_missing, is_number};
 use crate::read::parts::{Part, PartKind, Role, unread};
-use crate::read::vocabulary::are_placeholders;
+use crate::read::vocabulary::{are_placeholders, is_total};
 
 pub(super) fn is_cell(field: &str) -> bool {
     cell_value(field).is_some() || is_missing(field)
@@ -191,6 +191,38 @@ impl<'a> Shape<'a> {
         Ok(listing)
     }
 
+    /// The row of each column's name. Totals need no partner, and are a node until they are settled.
+    fn nodes_of_columns(
+        &self,
+        names: &mut Vec<String>,
+        lines: &[usize],
+    ) -> Result<Vec<Option<usize>>> {
+        let (mut nodes, mut totals) = (vec![None; self.columns.len()], None);
+        for (node, position) in self.positions(names).into_iter().enumerate() {
+            let (name, is_outermost) = (&names[node], node == 0 || node + 1 == names.len());
+            let cause = match position {
+                Some(position) if nodes[position].replace(node).is_none() => continue,
+                Some(_) => format!("the name {} comes twice", quoted(name)),
+                None if is_outermost && is_total(name) && totals.replace(node).is_none() => {
+                    continue;
+                }
+                None => format!("no column is named {}", quoted(name)),
+            };
+            return Err(ReadError::at(lines[node], cause));
+        }
+        let above = self.above.as_deref().unwrap_or_default();
+        let has_sums = |&at: &usize| {
+            nodes[at].is_none() && is_total(&above[at]) && self.cells(&[at]).any(is_number)
+        };
+        // Only one set of totals can be left out.
+        let is_alone = names.iter().filter(|name| is_total(name)).count() == totals.iter().len();
+        if let Some(at) = (0..above.len()).find(has_sums).filter(|_| is_alone) {
+            nodes[at] = totals.or(Some(names.len()));
+            names.extend(totals.is_none().then(|| above[at].clone()));
+        }
+        Ok(nodes)
+    }
+
     /// Reads each row against the column of its name, in any order, beside any columns of notes.
     pub(super) fn read_by_name(&self) -> Result<Listing> {
         let (mut names, mut lines) = (Vec::new(), Vec::new());
@@ -199,15 +231,7 @@ impl<'a> Shape<'a> {
             lines.push(row.line);
             Ok(())
         })?;
-        let mut nodes = vec![None; self.columns.len()];
-        for (node, position) in self.positions(&names).into_iter().enumerate() {
-            let refuse = |cause: String| ReadError::at(lines[node], cause);
-            let position = position
-                .ok_or_else(|| refuse(format!("no column is named {}", quoted(&names[node]))))?;
-            if nodes[position].replace(node).is_some() {
-                return Err(refuse(format!("the name {} comes twice", quoted(&names[node]))));
-            }
-        }
+        let nodes = self.nodes_of_columns(&mut names, &lines)?;
         let mut listing = self.listing("a matrix");
         (listing.direction, listing.matrix) = (Direction::Cell, Some([names.len(); 2]));
         listing.name_nodes(names);
@@ -219,8 +243,7 @@ impl<'a> Shape<'a> {
                     Some(to) => listing.add_cell([from, *to], row.get(column), row.line)?,
                     // Numbers in a column with no row may mean that the file was cut short.
                     None if is_number(row.get(column)) => {
-                        let rows =
-                            format!("the matrix is not square: it has {} rows", listing.node_count);
+                        let rows = format!("the matrix is not square: it has {} rows", lines.len());
                         let column = format!("the column {} has numbers but no row", quoted(name));
                         return Err(header.error(format!("{rows}, and {column}")));
                     }

@@ -79,7 +79,10 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
             last.quoted()
         )));
     };
-    let mut header = first_row.checked_sub(1).map_or(Vec::new(), |last| table.sample[last].names());
+    let mut header = match first_row {
+        0 => table.commented_names().filter(|names| is_header(names)).unwrap_or_default(),
+        _ => table.sample[first_row - 1].names(),
+    };
     // R puts nothing above its row names.
     let is_quoted =
         first.starts_quoted && first_row > 0 && table.sample[first_row - 1].starts_quoted;
