@@ -147,10 +147,12 @@ fn files(
 }
 
 fn by_name(Loaded { network, .. }: &Loaded) -> BTreeMap<[String; 2], f64> {
-    network
-        .links()
-        .map(|(a, b, weight)| ([a, b].map(|end| network.name(end).into()), weight))
-        .collect()
+    let link = |(a, b, weight)| {
+        let mut ends: [String; 2] = [a, b].map(|end| network.name(end).into());
+        ends.sort();
+        (ends, weight)
+    };
+    network.links().map(link).collect()
 }
 
 proptest! {
@@ -262,6 +264,57 @@ fn a_cell_with_a_node_on_each_line_is_asked_about() {
     for file in [csv.replace('\n', "\r\n").into_bytes(), csv.into_bytes(), array] {
         assert_eq!(by_name(&as_advised(&file, Options::default(), "old elm")), expected);
     }
+}
+
+#[test]
+fn a_list_in_a_cell_is_asked_about_however_it_is_written() {
+    let file = |cell: &str| format!("from\tto\nelm\tash\nM & S\tfir\nyew\toak\noak\t{cell}\n");
+    let expected =
+        by_name(&read(file("elm\noak\tash\noak\tfir").as_bytes(), &Options::default()).unwrap());
+    for cell in [
+        "elm, ash and fir",
+        "elm and ash and fir",
+        "elm+ash+fir",
+        "elm、ash、fir",
+        "elm;ash\noak\tash|fir",
+        "('elm', 'ash', 'fir')",
+        "{'elm', 'ash', 'fir'}",
+        "c(\"elm\", \"ash\", \"fir\")",
+    ] {
+        assert_eq!(
+            by_name(&as_advised(file(cell).as_bytes(), Options::default(), "elm")),
+            expected,
+            "{cell}"
+        );
+    }
+}
+
+#[test]
+fn subtotals_among_links_are_asked_about_and_left_out() {
+    let links = "oak,elm,2\noak,ash,3\nelm,ash,4\nash,fir,1\n";
+    let by_source = "oak,All,5\nelm,All,4\nash,All,1\n";
+    let by_target = "All,elm,2\nAll,ash,7\nAll,fir,1\n";
+    let file = |rows: &[&str]| format!("from,to,weight\n{}", rows.concat()).into_bytes();
+    for two_mode in [false, true] {
+        let mut options = Options::default();
+        options.two_mode = two_mode;
+        let expected = by_name(&read(&file(&[links])[..], &options).unwrap());
+        for rows in [
+            &[links, by_source][..],
+            &[by_target, links],
+            &[links, by_source, by_target, "All,All,10"],
+        ] {
+            assert_eq!(by_name(&as_advised(&file(rows), options.clone(), "All")), expected);
+        }
+    }
+    let star = read(&file(&[by_target])[..], &Options::default()).unwrap();
+    assert_eq!(star.network.link_count(), 3);
+}
+
+#[test]
+fn rounded_totals_are_asked_about_under_any_name() {
+    let file = ",oak,elm,ash,Celkem\noak,0,.33,.33,.67\nelm,.33,0,.17,.5\nash,.33,.17,0,.5\nCelkem,.67,.5,.5,1.67\n";
+    assert_eq!(as_advised(file.as_bytes(), Options::default(), "Celkem").network.link_count(), 3);
 }
 
 #[test]

@@ -123,7 +123,7 @@ fn from_bytes(bytes: Vec<u8>, options: &Options) -> Result<Loaded> {
 
 /// Unless an option is for another kind of file.
 fn assembled(listing: Listing, options: &Options) -> Result<Loaded> {
-    let Listing { format, is_member, is_table, matrix, .. } = listing;
+    let Listing { format, is_member, is_table, .. } = listing;
     let misplaced = [
         (options.sheet.is_some() && !format.has_sheets(), "workbook, so it has no sheets"),
         (
@@ -133,7 +133,6 @@ fn assembled(listing: Listing, options: &Options) -> Result<Loaded> {
         (options.member.is_some() && !is_member, "archive of files, so it has no members"),
         (options.lines.is_some() && !is_table, "table, so it has no lines"),
         (options.split == Some(true) && !is_table, "table, so it has no cells"),
-        (options.totals == Some(true) && matrix.is_none(), "matrix, so it has no totals"),
     ];
     if let Some((_, lack)) = misplaced.into_iter().find(|option| option.0) {
         return Err(ReadError::new(format!("this file is no {lack} to choose from")));

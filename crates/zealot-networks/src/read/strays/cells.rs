@@ -1,5 +1,7 @@
 //! A cell that lists several nodes, as "Elm, Oak" does.
 
+use std::cell::LazyCell;
+
 use foldhash::HashSet;
 
 use crate::read::limits::check_entries;
@@ -8,71 +10,86 @@ use crate::read::message::{ReadError, Result, quoted};
 use crate::read::options::Setting;
 use crate::read::table::Names;
 
-const SEPARATORS: [char; 6] = [',', ';', '|', '/', '\n', ' '];
+/// Blanks part a cell only where none of these does.
+const SEPARATORS: [&str; 11] = [",", ";", "|", "/", "，", "；", "、", "\n", " and ", "&", "+"];
+/// Those of a tuple or a set in Python, and of a vector in R.
+const BRACKETS: [(&str, char); 3] = [("(", ')'), ("{", '}'), ("c(", ')')];
 
 /// A name's text, which has the line breaks of a sheet's cell only where they may part it.
-fn text<'a>(listing: &'a Listing, name: &'a String, separator: char) -> &'a str {
-    listing.line_breaks.get(name).filter(|_| separator == '\n').unwrap_or(name)
+fn text<'a>(listing: &'a Listing, name: &'a String, separators: &[&str]) -> &'a str {
+    listing.line_breaks.get(name).filter(|_| separators.contains(&"\n")).unwrap_or(name)
 }
 
-/// Without the brackets and quotes of a list in Python.
-fn pieces(text: &str, separator: char) -> impl Iterator<Item = &str> {
+/// Without the brackets and quotes of a list.
+fn pieces<'a>(text: &'a str, separators: &[&str]) -> Vec<&'a str> {
+    let inside = BRACKETS.into_iter().find_map(|(open, close)| {
+        text.strip_prefix(open)?.strip_suffix(close).filter(|inside| !inside.contains(close))
+    });
+    let mut pieces = vec![inside.unwrap_or(text)];
+    for &separator in separators.iter().filter(|&separator| text.contains(separator)) {
+        pieces = pieces.into_iter().flat_map(|piece| piece.split(separator)).collect();
+    }
     let pieces =
-        text.split(separator).map(|piece| piece.trim_matches([' ', '\r', '[', ']', '\'', '"']));
-    pieces.filter(|piece| !piece.is_empty())
+        pieces.into_iter().map(|piece| piece.trim_matches([' ', '\r', '\n', '[', ']', '\'', '"']));
+    pieces.filter(|piece| !piece.is_empty()).collect()
 }
 
-/// The first separator between names of other nodes, and a name that shows it.
-fn separator(listing: &Listing) -> Option<(char, &str)> {
-    let names = &listing.names;
-    let compound: Vec<&String> = names.iter().filter(|name| name.contains(SEPARATORS)).collect();
-    let known: HashSet<&str> =
-        compound.first().map(|_| names.iter().map(String::as_str).collect())?;
-    SEPARATORS.into_iter().find_map(|separator| {
-        let texts = compound.iter().map(|name| text(listing, name, separator));
-        let parted: Vec<&str> = texts.filter(|text| text.contains(separator)).collect();
-        let lists_nodes = |name: &&&str| {
-            pieces(name, separator)
-                .filter(|piece| known.contains(piece))
-                .collect::<HashSet<_>>()
-                .len()
-                > 1
+/// The separators that stand between names of other nodes, each with a cell that shows it.
+fn separators(listing: &Listing) -> Vec<(&'static str, &str)> {
+    let is_compound = |name: &&String| !name.chars().all(char::is_alphanumeric);
+    let compound = Vec::from_iter(listing.names.iter().filter(is_compound));
+    let known = LazyCell::new(|| HashSet::from_iter(listing.names.iter().map(String::as_str)));
+    let are_known = |pieces: &[&str]| pieces.iter().all(|piece| known.contains(piece));
+    let example = |separator: &'static str| {
+        let others = Vec::from_iter(SEPARATORS.into_iter().filter(|&other| other != separator));
+        let lists_nodes = |text: &&str| {
+            let mut nodes = pieces(text, &[separator]);
+            nodes.retain(|piece| known.contains(piece));
+            // "Elm, Ash and Oak" needs both of its separators.
+            let is_needed =
+                || are_known(&pieces(text, &SEPARATORS)) && !are_known(&pieces(text, &others));
+            nodes.iter().any(|node| *node != nodes[0])
+                || others.iter().any(|other| text.contains(other)) && is_needed()
         };
-        let lists: Vec<&&str> = parted.iter().filter(lists_nodes).collect();
+        let texts = compound.iter().map(|name| text(listing, name, &[separator]));
+        let parted = Vec::from_iter(texts.filter(|text| text.contains(separator)));
+        let lists = Vec::from_iter(parted.iter().copied().filter(lists_nodes));
         // "Lee, Kim" may be one person beside a Lee and a Kim, and so may a lone "Mary Ann".
         let is_usual =
-            2 * lists.len() >= parted.len() && lists.len() > usize::from(separator == ' ');
-        is_usual.then(|| (separator, *lists[0]))
-    })
+            2 * lists.len() >= parted.len() && lists.len() > usize::from(separator == " ");
+        is_usual.then(|| (separator, lists[0]))
+    };
+    let found = Vec::from_iter(SEPARATORS.into_iter().filter_map(example));
+    if found.is_empty() { Vec::from_iter(example(" ")) } else { found }
 }
 
 pub(in crate::read) fn settle(listing: &mut Listing, splits: Option<bool>) -> Result<()> {
     if !listing.is_table || listing.matrix.is_some() || splits == Some(false) {
         return Ok(());
     }
-    let is_there =
-        |&mark: &char| listing.names.iter().any(|name| text(listing, name, mark).contains(mark));
-    let separator = match (separator(listing), splits) {
-        (Some((_, name)), None) => {
-            return Err(ReadError::new(format!(
-                "{} may be one node, or a list of others",
-                quoted(name)
-            ))
-            .advise(Setting::Split(true), "reads a link for each in such a cell")
-            .advise(Setting::Split(false), "reads it as one name"));
-        }
-        (Some((separator, _)), _) => Some(separator),
-        (None, _) => {
-            splits.and_then(|_| SEPARATORS.into_iter().filter(|&mark| mark != ' ').find(is_there))
-        }
-    };
-    let Some(separator) = separator else { return Ok(()) };
+    let found = separators(listing);
+    if let (Some((_, cell)), None) = (found.first(), splits) {
+        return Err(ReadError::new(format!(
+            "{} may be one node, or a list of others",
+            quoted(cell)
+        ))
+        .advise(Setting::Split(true), "reads a link for each in such a cell")
+        .advise(Setting::Split(false), "reads it as one name"));
+    }
+    let mut separators = Vec::from_iter(found.iter().map(|found| found.0));
+    if separators.is_empty() && splits.is_some() {
+        let is_there = |&mark: &&str| {
+            listing.names.iter().any(|name| text(listing, name, &[mark]).contains(mark))
+        };
+        separators.extend(SEPARATORS.into_iter().find(is_there));
+    }
+    if separators.is_empty() {
+        return Ok(());
+    }
     let mut names = Names::default();
     let nodes_of = |name: &String| {
-        Vec::from_iter(
-            pieces(text(listing, name, separator), separator)
-                .map(|piece| names.index(piece) as u32),
-        )
+        let pieces = pieces(text(listing, name, &separators), &separators);
+        Vec::from_iter(pieces.into_iter().map(|piece| names.index(piece) as u32))
     };
     let nodes: Vec<Vec<u32>> = listing.names.iter().map(nodes_of).collect();
     let mut entries = Vec::new();
@@ -84,7 +101,10 @@ pub(in crate::read) fn settle(listing: &mut Listing, splits: Option<bool>) -> Re
         );
     }
     listing.entries = entries;
-    listing.layout.push(format!("cells split at {}", quoted(&separator.to_string())));
+    listing.layout.push(format!(
+        "cells split at {}",
+        Vec::from_iter(separators.into_iter().map(quoted)).join(", ")
+    ));
     names.finish(listing);
     Ok(())
 }

@@ -1,4 +1,6 @@
-//! A matrix's outermost rows and columns, and a table's last link, where they sum up the others.
+//! Totals round a matrix, and subtotals or a last total among links.
+
+use foldhash::HashSet;
 
 use crate::read::listing::{Entry, Listing, SIDES_REMARK, numbers_to};
 use crate::read::message::{ReadError, Result, quoted};
@@ -6,25 +8,29 @@ use crate::read::numbers::SINGLE_ROUNDING;
 use crate::read::options::{Options, Setting};
 use crate::read::vocabulary::is_total;
 
-/// The nodes of a row and of a column. A two-mode matrix may have totals on one side alone.
+/// The share of their terms by which sums of fractions may be off, once a sheet has rounded all.
+const DISPLAY_ROUNDING: f64 = 0.02;
+
+/// The nodes of a row and of a column, or of a source and a target. Totals may be on one side alone.
 type Margin = [Option<u32>; 2];
 
 pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Result<()> {
-    let Some(shape) = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1) else {
-        return if options.totals.is_none() { check_last_link(listing, options) } else { Ok(()) };
-    };
-    let found = find(listing, shape);
-    let margin = found.unwrap_or(margins(listing, shape)[0]);
-    let names = names_of(listing, margin);
+    let shape = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1);
+    let found = shape.map_or_else(|| subtotals(listing), |shape| find(listing, shape));
     match (options.totals, found) {
-        (None, Some(_)) => {
-            return Err(ReadError::new(format!(
-                "the entries of {names} seem to sum up the others"
-            ))
-            .advise(Setting::Totals(true), "leaves them out")
-            .advise(Setting::Totals(false), "reads them as links"));
+        (None, Some(margin)) => {
+            let names = names_of(listing, margin);
+            Err(ReadError::new(format!("the entries of {names} seem to sum up the others"))
+                .advise(Setting::Totals(true), "leaves them out")
+                .advise(Setting::Totals(false), "reads them as links"))
         }
+        (None, None) if shape.is_none() => check_last_link(listing, options),
         (Some(true), _) => {
+            let margin = found.or(shape.map(|shape| margins(listing, shape)[0]));
+            let margin = margin.ok_or_else(|| {
+                ReadError::new("this file is no matrix and has no subtotals to leave out")
+            })?;
+            let names = names_of(listing, margin);
             if found.is_none() {
                 listing.remark(format!(
                     "the entries of {names} were left out as totals, but are not the sum of the others"
@@ -32,16 +38,36 @@ pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Resul
             }
             leave_out(listing, margin);
             listing.layout.push(format!("without the totals {names}"));
-            let shape = [0, 1].map(|side| shape[side] - usize::from(margin[side].is_some()));
-            if let Some(names) = find(listing, shape).map(|more| names_of(listing, more)) {
+            let rest =
+                |shape: [usize; 2]| [0, 1].map(|side| shape[side] - margin[side].iter().len());
+            if let Some(more) = shape.and_then(|shape| find(listing, rest(shape))) {
+                let names = names_of(listing, more);
                 listing.remark(format!(
                     "the entries of {names} were read as links, and may be totals too"
                 ));
             }
+            Ok(())
         }
-        _ => {}
+        _ => Ok(()),
     }
-    Ok(())
+}
+
+/// A target such as "Total" that every source has beside its own links, or such a source.
+fn subtotals(listing: &Listing) -> Option<Margin> {
+    let entries = &listing.entries;
+    let sums_up = |node: u32, side: usize| {
+        let partners = |of_node: bool| -> HashSet<u32> {
+            let links = entries.iter().filter(|link| (link.ends[side] == node) == of_node);
+            links.map(|link| link.ends[1 - side]).collect()
+        };
+        is_total(&bare_name(listing, node))
+            && partners(true).len() > 1
+            && partners(true) == partners(false)
+    };
+    let outermost = entries.last().into_iter().chain(entries.first()).filter(|_| listing.is_table);
+    outermost
+        .map(|link| [0, 1].map(|side| Some(link.ends[side]).filter(|&node| sums_up(node, side))))
+        .find(|margin| *margin != [None; 2])
 }
 
 fn find(listing: &Listing, shape: [usize; 2]) -> Option<Margin> {
@@ -111,7 +137,8 @@ fn most_terms(listing: &Listing, margin: Margin, side: usize) -> Option<usize> {
         }
     }
     let agrees = |&(sum, gross, _, total): &(f64, f64, _, f64)| {
-        (sum - total).abs() <= SINGLE_ROUNDING * gross
+        let are_whole = sum.fract() == 0.0 && total.fract() == 0.0;
+        (sum - total).abs() <= gross * if are_whole { SINGLE_ROUNDING } else { DISPLAY_ROUNDING }
     };
     lines.iter().map(|line| line.2).max().filter(|_| lines.iter().all(agrees))
 }
@@ -119,13 +146,16 @@ fn most_terms(listing: &Listing, margin: Margin, side: usize) -> Option<usize> {
 /// In ascending order, and each once.
 fn nodes_of(margin: Margin) -> Vec<u32> {
     let mut nodes = Vec::from_iter(margin.into_iter().flatten());
+    nodes.sort_unstable();
     nodes.dedup();
     nodes
 }
 
 fn names_of(listing: &Listing, margin: Margin) -> String {
     let names = nodes_of(margin).into_iter().map(|node| quoted(&bare_name(listing, node)));
-    Vec::from_iter(names).join(" and ")
+    let mut names = Vec::from_iter(names);
+    names.dedup();
+    names.join(" and ")
 }
 
 fn leave_out(listing: &mut Listing, margin: Margin) {
