@@ -329,15 +329,17 @@ fn a_comment_names_the_columns_of_opinions() {
 }
 
 #[test]
-fn a_last_row_of_totals_under_links_is_asked_about() {
+fn a_row_of_totals_above_or_under_links_is_asked_about() {
+    let links = "oak,elm,2\nelm,ash,3\nash,oak,4\n";
+    let file = |rows: [&str; 2]| format!("from,to,weight\n{}", rows.concat()).into_bytes();
+    let expected = by_name(&read(&file([links, ""])[..], &Options::default()).unwrap());
     for (name, weight) in [("Total", 7), ("Together", 9)] {
-        let file = format!("from,to,weight\noak,elm,2\nelm,ash,3\nash,oak,4\n{name},3,{weight}\n");
-        let error = read(file.as_bytes(), &Options::default()).unwrap_err();
-        assert!(error.cause.contains(name));
-        for (advice, links) in error.advice.iter().zip([3, 4]) {
+        let total = format!("{name},3,{weight}\n");
+        for file in [[links, &total], [&total, links]].map(file) {
             let mut options = Options::default();
-            options.set(&advice.settings[0]);
-            assert_eq!(read(file.as_bytes(), &options).unwrap().network.link_count(), links);
+            assert_eq!(by_name(&as_advised(&file, options.clone(), name)), expected);
+            options.totals = Some(false);
+            assert_eq!(read(&file[..], &options).unwrap().network.link_count(), 4);
         }
     }
 }

@@ -48,7 +48,7 @@ options! {
         member: Option<String>;
         /// Read only these lines of a table
         lines: Option<RangeInclusive<usize>>, shown "FIRST-LAST";
-        /// Whether there are totals round a matrix or subtotals among links, to be left out
+        /// Whether there are totals round a matrix or among links, to be left out
         totals: Option<Answer>, shown "ANSWER";
         /// Whether a cell may list several nodes, as in "Elm, Oak"
         split: Option<Answer>, shown "ANSWER";

@@ -63,7 +63,7 @@ pub struct Options {
     pub member: Option<String>,
     /// The only lines of a table that are read, counted from 1.
     pub lines: Option<RangeInclusive<usize>>,
-    /// Whether there are totals round a matrix or subtotals among links, which are left out.
+    /// Whether there are totals round a matrix or among links, which are left out.
     pub totals: Option<bool>,
     /// Whether a cell of a table may list several nodes, as in "Elm, Oak".
     pub split: Option<bool>,

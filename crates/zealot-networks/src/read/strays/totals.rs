@@ -1,4 +1,4 @@
-//! Totals round a matrix, and subtotals or a last total among links.
+//! Totals round a matrix, and subtotals or a grand total among links.
 
 use foldhash::HashSet;
 
@@ -16,7 +16,7 @@ type Margin = [Option<u32>; 2];
 
 pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Result<()> {
     let shape = listing.matrix.filter(|&[rows, columns]| rows.min(columns) > 1);
-    let found = shape.map_or_else(|| subtotals(listing), |shape| find(listing, shape));
+    let found = find(listing, shape);
     match (options.totals, found) {
         (None, Some(margin)) => {
             let names = names_of(listing, margin);
@@ -24,11 +24,10 @@ pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Resul
                 .advise(Setting::Totals(true), "leaves them out")
                 .advise(Setting::Totals(false), "reads them as links"))
         }
-        (None, None) if shape.is_none() => check_last_link(listing, options),
         (Some(true), _) => {
             let margin = found.or(shape.map(|shape| margins(listing, shape)[0]));
             let margin = margin.ok_or_else(|| {
-                ReadError::new("this file is no matrix and has no subtotals to leave out")
+                ReadError::new("this file is no matrix and has no totals to leave out")
             })?;
             let names = names_of(listing, margin);
             if found.is_none() {
@@ -40,7 +39,7 @@ pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Resul
             listing.layout.push(format!("without the totals {names}"));
             let rest =
                 |shape: [usize; 2]| [0, 1].map(|side| shape[side] - margin[side].iter().len());
-            if let Some(more) = shape.and_then(|shape| find(listing, rest(shape))) {
+            if let Some(more) = find(listing, shape.map(rest)) {
                 let names = names_of(listing, more);
                 listing.remark(format!(
                     "the entries of {names} were read as links, and may be totals too"
@@ -52,8 +51,17 @@ pub(in crate::read) fn settle(listing: &mut Listing, options: &Options) -> Resul
     }
 }
 
-/// A target such as "Total" that every source has beside its own links, or such a source.
-fn subtotals(listing: &Listing) -> Option<Margin> {
+/// The totals of a matrix of this `shape`, or else those that begin or end a table of links.
+fn find(listing: &Listing, shape: Option<[usize; 2]>) -> Option<Margin> {
+    if let Some(shape) = shape {
+        return margins(listing, shape).into_iter().find(|&margin| has_totals(listing, margin));
+    }
+    let last = listing.entries.len().checked_sub(1).filter(|_| listing.is_table)?;
+    [last, 0].into_iter().find_map(|at| subtotals(listing, at).or_else(|| grand_total(listing, at)))
+}
+
+/// The link's target, if that is a "Total" which every source has beside its own links, or such a source.
+fn subtotals(listing: &Listing, at: usize) -> Option<Margin> {
     let entries = &listing.entries;
     let sums_up = |node: u32, side: usize| {
         let partners = |of_node: bool| -> HashSet<u32> {
@@ -64,14 +72,22 @@ fn subtotals(listing: &Listing) -> Option<Margin> {
             && partners(true).len() > 1
             && partners(true) == partners(false)
     };
-    let outermost = entries.last().into_iter().chain(entries.first()).filter(|_| listing.is_table);
-    outermost
-        .map(|link| [0, 1].map(|side| Some(link.ends[side]).filter(|&node| sums_up(node, side))))
-        .find(|margin| *margin != [None; 2])
+    let margin = [0, 1].map(|side| Some(entries[at].ends[side]).filter(|&end| sums_up(end, side)));
+    (margin != [None; 2]).then_some(margin)
 }
 
-fn find(listing: &Listing, shape: [usize; 2]) -> Option<Margin> {
-    margins(listing, shape).into_iter().find(|&margin| has_totals(listing, margin))
+/// The link's ends, if it is a row such as "Total,11,30", whose two nodes no other row has.
+fn grand_total(listing: &Listing, at: usize) -> Option<Margin> {
+    let Entry { ends, weight, .. } = listing.entries[at];
+    let others = || listing.entries[..at].iter().chain(&listing.entries[at + 1..]);
+    let name = bare_name(listing, ends[0]);
+    let is_apart = !others().flat_map(|link| link.ends).any(|end| ends.contains(&end));
+    let is_sum = || {
+        let sum: f64 = others().map(|link| link.weight).sum();
+        !name.starts_with(|c: char| c.is_ascii_digit())
+            && (sum - weight).abs() <= SINGLE_ROUNDING * sum.abs()
+    };
+    (listing.entries.len() > 2 && is_apart && (is_total(&name) || is_sum())).then(|| ends.map(Some))
 }
 
 /// Where totals may stand, the likeliest first. Both sides come before one alone.
@@ -95,26 +111,6 @@ fn has_totals(listing: &Listing, margin: Margin) -> bool {
     };
     is_evident(0) && is_evident(1)
         || terms(0).is_some_and(|down| terms(1).is_some_and(|across| down.max(across) > 1))
-}
-
-/// A row such as "Total,11,30" joins two nodes that no other row has.
-fn check_last_link(listing: &Listing, options: &Options) -> Result<()> {
-    let [others @ .., last] = &listing.entries[..] else { return Ok(()) };
-    let is_apart = || !others.iter().flat_map(|link| link.ends).any(|end| last.ends.contains(&end));
-    if !(listing.is_table && last.line > 1 && others.len() > 1 && is_apart()) {
-        return Ok(());
-    }
-    let (name, line) = (bare_name(listing, last.ends[0]), last.line as usize);
-    let sum: f64 = others.iter().map(|link| link.weight).sum();
-    let is_sum = !name.starts_with(|c: char| c.is_ascii_digit())
-        && (sum - last.weight).abs() <= SINGLE_ROUNDING * sum.abs();
-    if !(is_total(&name) || is_sum) {
-        return Ok(());
-    }
-    let first = options.lines.as_ref().map_or(1, |lines| *lines.start());
-    Err(ReadError::at(line, format!("the row {} seems to sum up the others", quoted(&name)))
-        .advise(Setting::Lines(first..=line - 1), "leaves it out")
-        .advise(Setting::Totals(false), "reads it as a link"))
 }
 
 fn bare_name(listing: &Listing, node: u32) -> String {
