@@ -274,6 +274,8 @@ fn a_list_in_a_cell_is_asked_about_however_it_is_written() {
     for cell in [
         "elm, ash and fir",
         "elm and ash and fir",
+        "elm,\u{a0}ash\u{a0}and fir",
+        "elm，\u{3000}ash，\u{3000}fir",
         "elm+ash+fir",
         "elm、ash、fir",
         "elm;ash\noak\tash|fir",

@@ -20,17 +20,40 @@ fn text<'a>(listing: &'a Listing, name: &'a String, separators: &[&str]) -> &'a 
     listing.line_breaks.get(name).filter(|_| separators.contains(&"\n")).unwrap_or(name)
 }
 
+/// The text before and after the first `separator`, in which a blank stands for any, such as U+00A0.
+fn split_once<'a>(text: &'a str, separator: &str) -> Option<(&'a str, &'a str)> {
+    let is_blank = char::is_whitespace;
+    match separator.trim_matches(' ') {
+        "" => text.split_once(is_blank),
+        mark if mark == separator => text.split_once(mark),
+        word => text
+            .match_indices(word)
+            .map(|(at, _)| (&text[..at], &text[at + word.len()..]))
+            .find(|(before, after)| before.ends_with(is_blank) && after.starts_with(is_blank)),
+    }
+}
+
+fn has(text: &str, separator: &str) -> bool {
+    split_once(text, separator).is_some()
+}
+
 /// Without the brackets and quotes of a list.
 fn pieces<'a>(text: &'a str, separators: &[&str]) -> Vec<&'a str> {
     let inside = BRACKETS.into_iter().find_map(|(open, close)| {
         text.strip_prefix(open)?.strip_suffix(close).filter(|inside| !inside.contains(close))
     });
     let mut pieces = vec![inside.unwrap_or(text)];
-    for &separator in separators.iter().filter(|&separator| text.contains(separator)) {
-        pieces = pieces.into_iter().flat_map(|piece| piece.split(separator)).collect();
+    for separator in separators.iter().filter(|separator| has(text, separator)) {
+        for mut rest in std::mem::take(&mut pieces) {
+            while let Some((piece, after)) = split_once(rest, separator) {
+                pieces.push(piece);
+                rest = after;
+            }
+            pieces.push(rest);
+        }
     }
-    let pieces =
-        pieces.into_iter().map(|piece| piece.trim_matches([' ', '\r', '\n', '[', ']', '\'', '"']));
+    let is_padding = |c: char| c.is_whitespace() || "[]'\"".contains(c);
+    let pieces = pieces.into_iter().map(|piece| piece.trim_matches(is_padding));
     pieces.filter(|piece| !piece.is_empty()).collect()
 }
 
@@ -49,10 +72,10 @@ fn separators(listing: &Listing) -> Vec<(&'static str, &str)> {
             let is_needed =
                 || are_known(&pieces(text, &SEPARATORS)) && !are_known(&pieces(text, &others));
             nodes.iter().any(|node| *node != nodes[0])
-                || others.iter().any(|other| text.contains(other)) && is_needed()
+                || others.iter().any(|other| has(text, other)) && is_needed()
         };
         let texts = compound.iter().map(|name| text(listing, name, &[separator]));
-        let parted = Vec::from_iter(texts.filter(|text| text.contains(separator)));
+        let parted = Vec::from_iter(texts.filter(|text| has(text, separator)));
         let lists = Vec::from_iter(parted.iter().copied().filter(lists_nodes));
         // "Lee, Kim" may be one person beside a Lee and a Kim, and so may a lone "Mary Ann".
         let is_usual =
@@ -78,9 +101,8 @@ pub(in crate::read) fn settle(listing: &mut Listing, splits: Option<bool>) -> Re
     }
     let mut separators = Vec::from_iter(found.iter().map(|found| found.0));
     if separators.is_empty() && splits.is_some() {
-        let is_there = |&mark: &&str| {
-            listing.names.iter().any(|name| text(listing, name, &[mark]).contains(mark))
-        };
+        let is_there =
+            |&mark: &&str| listing.names.iter().any(|name| has(text(listing, name, &[mark]), mark));
         separators.extend(SEPARATORS.into_iter().find(is_there));
     }
     if separators.is_empty() {
