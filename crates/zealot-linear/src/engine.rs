@@ -146,6 +146,14 @@ impl Engine {
         tasks: &[Task<'_>],
         question: &Question,
     ) -> impl Iterator<Item = (&dyn NumericalMethod, usize, f64)> {
+        self.methods_by(|method| Some(method.work(tasks, question)?.each_of(tasks.len())))
+    }
+
+    /// The same, by what `cost` says that each takes for a task.
+    pub(crate) fn methods_by(
+        &self,
+        cost: impl Fn(&dyn NumericalMethod) -> Option<f64> + Copy,
+    ) -> impl Iterator<Item = (&dyn NumericalMethod, usize, f64)> {
         let (max_work, states, last) =
             (self.settings.max_work, self.system.states(), self.methods.len() - 1);
         let work = move |place: usize| {
@@ -156,7 +164,7 @@ impl Engine {
                 (_, Method::Sparse) => states > Settings::SMALL_SYSTEM,
                 _ => states <= Settings::MAX_DENSE_NODES,
             };
-            Some(is_allowed.then(|| method.work(tasks, question))??.each_of(tasks.len()))
+            is_allowed.then(|| cost(&**method))?
         };
         let budget = move |place: usize| {
             let (own, first_later) =

@@ -38,6 +38,11 @@ pub(crate) trait NumericalMethod: Send + Sync {
         None
     }
 
+    /// As [`Self::work`], for tasks that [`Self::extensions`] would answer.
+    fn ranking_work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
+        self.work(tasks, question)
+    }
+
     /// A quicker way than [`Self::solve`] to the tasks that disturb one more state than another.
     fn extensions<'a>(&'a self, _: Task<'a>) -> Option<Attempt<Box<dyn Extensions + 'a>>> {
         None

@@ -68,8 +68,10 @@ impl<'a> Ranking<'a> {
     ) -> Attempt<Self> {
         let (question, states) = (Question::energy(amplitude), engine.system.states());
         let sample = (0..states.min(SAMPLE)).collect_vec();
-        let offered =
-            engine.methods(&each_disturbed(task, &sample), &question).find_map(|(method, ..)| {
+        let tasks = &each_disturbed(task, &sample);
+        let offered = engine
+            .methods_by(|method| Some(method.ranking_work(tasks, &question)?.each_of(tasks.len())))
+            .find_map(|(method, ..)| {
                 Some(method.extensions(task)?.map(|extensions| (method.kind(), extensions)))
             });
         let extensions = offered.transpose()?;

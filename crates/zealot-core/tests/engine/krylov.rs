@@ -208,6 +208,17 @@ fn rankings_are_within_their_estimates() {
         model.within = model.within.or(Some(1.0));
     };
     against_dense((30, 0.6), ask, with_many, candidates_agree);
+    // On undirected links the moments of each node serve. Opinions of both signs put some z* near 0.
+    let with_all = |model: &mut Model| {
+        in_time(model);
+        let start = model.start.clone().unwrap();
+        let draw = |place: usize, count: usize| (start[place] * count as f64) as usize;
+        let opinions = start.iter().rev().map(|one| 10.0 * one - 5.0).enumerate().collect();
+        model.drivers = (0..90).collect();
+        model.target = if draw(0, 2) == 0 { Target::Everyone } else { Target::Opinions(opinions) };
+        model.within = [None, Some(1e-4), Some(0.1), Some(2.0), Some(4.9), Some(20.0)][draw(1, 6)];
+    };
+    against_dense((40, 0.6), ask, with_all, candidates_agree);
 }
 
 /// With hubs and few drivers, most of each response lies outside the factor, and some optimal beliefs
@@ -273,29 +284,51 @@ fn a_ranking_beyond_the_factor_agrees_with_each_own_task() {
     assert!(spared > 0, "no energy was spared its double-double");
 }
 
+/// Ranks all nodes within this much work, and compares some with their own tasks.
+fn assert_ranked(network: &Network, model: &Model, max_work: f64) {
+    let [rough, fine] = [(1e-8, max_work), (1e-11, 1e12)].map(|(tolerance, max_work)| {
+        let mut settings = settings(tolerance, Method::Sparse);
+        settings.max_work = max_work;
+        Solver::new(network, model.clone(), settings).unwrap()
+    });
+    let ranker = Ranker::new(&rough, Belief::Optimal, Goal::Help).unwrap();
+    assert_eq!(ranker.nodes().len(), network.node_count());
+    for one in ranker.nodes().iter().step_by(network.node_count() / 3 - 1) {
+        let exact =
+            fine.solve(&one.nodes, &Request::default().energies([Belief::Optimal])).unwrap();
+        let error = one.accuracy.relative_error + exact.accuracy.relative_error + 1e-15;
+        assert_close(one.energy, exact.energies[0], error);
+        assert_close(one.belief, exact.optimal_belief, error);
+    }
+}
+
 /// The singular vectors of the factor would be past this work limit, and so would a solve for each node.
 #[test]
 fn a_ranking_with_many_drivers_and_a_miss_takes_one_decomposition() {
     let nodes = 600;
-    for (network, step) in
-        [(weighted(SF, nodes), 1), (plain(Shape::Star, nodes), 1), (plain(ER, nodes), 2)]
-    {
+    // With all nodes steered and driven, moments would serve.
+    for (network, step, steered) in [
+        (weighted(SF, nodes), 1, nodes - 1),
+        (plain(Shape::Star, nodes), 1, nodes - 1),
+        (plain(ER, nodes), 2, nodes),
+    ] {
         let drivers = (0..nodes).step_by(step).collect();
         let mut model = Model::new(Dynamics::continuous(5.0, 0.25), 5.0, drivers);
         (model.within, model.rivals) = (Some(1.0), vec![Rival::new(vec![7], -3.0)]);
-        let [rough, fine] = [(1e-8, 2e10), (1e-11, 1e12)].map(|(tolerance, max_work)| {
-            let mut settings = settings(tolerance, Method::Sparse);
-            settings.max_work = max_work;
-            Solver::new(&network, model.clone(), settings).unwrap()
-        });
-        let ranker = Ranker::new(&rough, Belief::Optimal, Goal::Help).unwrap();
-        assert_eq!(ranker.nodes().len(), nodes);
-        for one in ranker.nodes().iter().step_by(199) {
-            let request = Request::default().energies([Belief::Optimal]);
-            let exact = fine.solve(&one.nodes, &request).unwrap();
-            let error = one.accuracy.relative_error + exact.accuracy.relative_error + 1e-15;
-            assert_close(one.energy, exact.energies[0], error);
-            assert_close(one.belief, exact.optimal_belief, error);
+        model.target = Target::Nodes((0..steered).collect());
+        assert_ranked(&network, &model, 2e10);
+    }
+}
+
+/// Any decomposition would be past this work limit, and so would a solve for each node.
+#[test]
+fn a_ranking_with_all_drivers_takes_only_moments() {
+    let nodes = 1500;
+    for network in [weighted(SF, nodes), plain(Shape::Star, nodes), plain(Shape::Ring, nodes)] {
+        for (within, delta) in [(None, 0.25), (Some(1.0), 0.0), (Some(0.01), 0.25)] {
+            let mut model = Model::new(Dynamics::continuous(5.0, delta), 5.0, all(&network));
+            (model.within, model.start) = (within, Some(vec![1.0; nodes]));
+            assert_ranked(&network, &model, 2e10);
         }
     }
 }
@@ -303,11 +336,18 @@ fn a_ranking_with_many_drivers_and_a_miss_takes_one_decomposition() {
 #[test]
 fn the_best_pair_to_influence_is_that_of_the_dense_method() {
     let ring = weighted(Shape::Ring, 24);
-    for (target, within) in [(Target::Everyone, Some(3.0)), (Target::Nodes(vec![3, 9]), None)] {
-        let mut model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, vec![0, 11]);
-        (model.target, model.within) = (target, within);
+    let larger = weighted(SF, 70);
+    for (network, drivers, target, within) in [
+        (&ring, vec![0, 11], Target::Everyone, Some(3.0)),
+        (&ring, vec![0, 11], Target::Nodes(vec![3, 9]), None),
+        (&larger, all(&larger), Target::Everyone, Some(3.0)),
+        (&larger, all(&larger), Target::Everyone, None),
+    ] {
+        let mut model = Model::new(Dynamics::continuous(20.0, 0.25), 5.0, drivers);
+        (model.target, model.within, model.rivals) =
+            (target, within, vec![Rival::new(vec![7], 1.0)]);
         let [rough, fine] = [Method::Sparse, Method::Dense].map(|method| {
-            let solver = Solver::new(&ring, model.clone(), settings(1e-8, method)).unwrap();
+            let solver = Solver::new(network, model.clone(), settings(1e-8, method)).unwrap();
             vec![Ranker::new(&solver, BELIEFS[0], Goal::Hinder).unwrap().best_set(2).unwrap().0]
         });
         assert!(candidates_agree(rough, fine));

@@ -7,16 +7,19 @@
 mod affine;
 mod cholesky;
 mod errors;
+mod forms;
 mod nearby;
 mod optima;
 mod reduced;
 mod refined;
+mod shift_search;
 mod square;
 mod trust_region;
 
 pub(crate) use affine::{AffineGap, Optimum};
 pub(crate) use cholesky::{CholeskyFactor, Multiplier};
 pub(crate) use errors::{GramianError, OutputVector, SubspaceResidual, natural_scale};
+pub(crate) use forms::{FormTask, Forms};
 pub(crate) use nearby::NearbyMultiplier;
 pub(crate) use optima::{Optima, certified_answer};
 pub(crate) use reduced::ReducedTask;

@@ -12,12 +12,10 @@ use zealot_numbers::{Scalar, Size};
 use super::affine::{AffineGap, Optimum};
 use super::errors::{GramianError, OutputVector};
 use super::reduced::ReducedTask;
+use super::shift_search::{ShiftTrial, converge};
 use super::square::SquareMatrix;
 use crate::certify::Estimate;
 use crate::{Allowance, Amplitude, Attempt, Failure};
-
-/// Far more than the bisection needs to cross the range of any precision.
-const MAX_TRIALS: usize = 200;
 
 pub(crate) struct TrustRegion<'a, T> {
     task: &'a ReducedTask<T>,
@@ -27,18 +25,8 @@ pub(crate) struct TrustRegion<'a, T> {
     amplitude: Amplitude,
 }
 
-/// What one shift gives.
-struct ShiftTrial<T> {
-    /// That of an exact target with M + μI, whose energy is dᵀν.
-    optimum: Optimum<T>,
-    /// (μ‖ν‖/ρ)² − 1, or the budget over the energy less 1, and its error.
-    excess: (T, Size),
-    /// Half of d ln(1 + excess) / d ln μ, which lies between 0 and 1.
-    slope: T,
-    /// How the signal and the optimal amplitude change with ln μ.
-    signal_rate: Size,
-    amplitude_rate: Size,
-}
+/// With the optimum of an exact target under M + μI, whose energy is dᵀν, and how its signal changes with ln μ.
+type Trial<T> = ShiftTrial<T, (Optimum<T>, Size)>;
 
 impl<'a, T: Scalar> TrustRegion<'a, T> {
     pub(crate) fn new(task: &'a ReducedTask<T>, allowance: Allowance, z: Amplitude) -> Self {
@@ -63,7 +51,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         Estimate::new(&(full_energy.clone() - part), error, energy.scale)
     }
 
-    fn trial(&self, shift: &T) -> Option<ShiftTrial<T>> {
+    fn trial(&self, shift: &T) -> Option<Trial<T>> {
         let trial = self.task.shifted(shift, |affine| {
             let (factor, mut optimum) = (affine.factor, affine.optimum(self.amplitude));
             if let Some(nearby) = &self.task.nearby {
@@ -100,9 +88,8 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
             Some(ShiftTrial {
                 excess: (ratio.clone() - T::one(), relative * ratio.size()),
                 slope,
-                signal_rate: shift.size() * change.energy.size.sqrt(),
                 amplitude_rate: shift.size() * change.amplitude.size,
-                optimum,
+                found: (optimum, shift.size() * change.energy.size.sqrt()),
             })
         });
         trial.flatten()
@@ -157,57 +144,19 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
     /// it counts only there.
     fn search(&self, first: T) -> Attempt<Optimum<T>> {
         if self.task.residual.is_none() {
-            return self
-                .converge(first)
-                .and_then(|(trial, shift)| self.with_shift_error(trial, &shift));
+            let (trial, shift) = converge(first, &|shift| self.trial(shift))?;
+            return self.with_shift_error(trial, &shift);
         }
         let inside = &self.task.without_residual();
-        let (_, shift) =
-            TrustRegion::new(inside, self.allowance, self.amplitude).converge(first)?;
+        let inside = TrustRegion::new(inside, self.allowance, self.amplitude);
+        let (_, shift) = converge(first, &|shift| inside.trial(shift))?;
         self.with_shift_error(self.trial(&shift).ok_or(Failure::Imprecise)?, &shift)
     }
 
-    /// Newton's method on the logarithms of the shift and the miss, kept in a bracket.
-    fn converge(&self, mut shift: T) -> Attempt<(ShiftTrial<T>, T)> {
-        let (mut low, mut high, mut stride) = (f64::NEG_INFINITY, f64::INFINITY, 12.0_f64);
-        for _ in 0..MAX_TRIALS {
-            let place = shift.size().log2();
-            let step = match self.trial(&shift).filter(|_| shift > T::zero()) {
-                // This precision cannot follow the shift so far down.
-                None if high - place < 2.0 || !(high - place).is_finite() => break,
-                None => {
-                    low = place;
-                    f64::NAN
-                }
-                Some(trial) if trial.excess.0.size() <= trial.excess.1 => {
-                    return Ok((trial, shift));
-                }
-                Some(ShiftTrial { excess: (excess, _), slope, .. }) => {
-                    *(if excess > T::zero() { &mut high } else { &mut low }) = place;
-                    let step =
-                        -(T::one() + &excess).size().log2() / 2.0 / slope.to_f64().max(1e-300);
-                    if step.abs() < 0.01 && slope > T::zero() {
-                        shift = (T::one() - excess / (slope * T::of(2.0))) * shift;
-                        continue;
-                    }
-                    step.clamp(-stride, stride)
-                }
-            };
-            stride = if step.abs() == stride { (2.0 * stride).min(800.0) } else { stride };
-            let is_inside = low < place + step && place + step < high;
-            let step = if is_inside { step } else { low.midpoint(high) - place };
-            shift = shift * T::of(step.exp2());
-        }
-        Err(Failure::Imprecise)
-    }
-
-    /// δ ln μ = δ(excess) / (2·slope). It enters E or ρ² squared, and z* and u through their rates.
-    fn with_shift_error(&self, trial: ShiftTrial<T>, shift: &T) -> Attempt<Optimum<T>> {
-        let (mut optimum, excess_error) = (trial.optimum, trial.excess.0.size() + trial.excess.1);
-        let log_error = excess_error / trial.slope.size() * 0.5;
-        if !(trial.slope > T::zero() && log_error < Size::of(0.01)) {
-            return Err(Failure::Imprecise);
-        }
+    /// That enters E or ρ² squared, and z* and u through their rates.
+    fn with_shift_error(&self, trial: Trial<T>, shift: &T) -> Attempt<Optimum<T>> {
+        let ([excess_error, log_error], (mut optimum, signal_rate)) =
+            (trial.errors()?, trial.found);
         let is_budget = matches!(self.allowance, Allowance::Budget(_));
         let part = if is_budget { self.bound.clone() } else { self.bound.clone() / shift };
         let mut rest = self.less(&optimum, &part);
@@ -220,8 +169,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
             optimum.energy = Estimate::new(&part, Size::ZERO, rest.scale);
         }
         optimum.amplitude.error = optimum.amplitude.error + trial.amplitude_rate * log_error;
-        optimum.multiplier.signal_error =
-            optimum.multiplier.signal_error + trial.signal_rate * log_error;
+        optimum.multiplier.signal_error = optimum.multiplier.signal_error + signal_rate * log_error;
         Ok(optimum)
     }
 }

@@ -27,10 +27,19 @@ pub(super) enum Reduction {
     /// M = 0
     NoInputs,
     FewOutputs,
+    /// W is a function of A, so a ranking needs only the moments of each state.
+    Moments,
     /// W is a function of A, so L⁻¹d is one series.
     Whitening,
     Projection,
     Factor(Depth),
+}
+
+impl Reduction {
+    /// Whether it pays only for the many tasks of a ranking, and so solves none on its own.
+    fn only_ranks(self) -> bool {
+        matches!(self, Self::Moments | Self::Factor(Depth::Squared))
+    }
 }
 
 impl SeriesSystem {
@@ -46,6 +55,7 @@ impl SeriesSystem {
             Reduction::NoInputs => false,
             Reduction::FewOutputs => has_few,
             _ if has_few => false,
+            Reduction::Moments => outputs.is_identity() && self.steers_each_output(),
             Reduction::Whitening => is_exact && outputs.is_identity() && self.steers_each_output(),
             Reduction::Factor(_) => {
                 !is_exact || outputs.count() <= OUTPUTS_PER_INPUT * inputs.count()
@@ -56,6 +66,7 @@ impl SeriesSystem {
         let (shared, passes) = match reduction {
             Reduction::NoInputs => (pass_work, SHARED_PASS),
             Reduction::FewOutputs => ((outputs.count() + 1) as f64 * pass_work, SHARED_PASS),
+            Reduction::Moments => (pass_work, plan.is_function.then_some(SHARED_PASS)?),
             Reduction::Whitening => (0.0, plan.is_function.then_some(4.0)?),
             Reduction::Factor(depth) if self.has_basis(depth) => (pass_work, SHARED_PASS),
             Reduction::Factor(depth) => (
@@ -75,10 +86,11 @@ pub(crate) struct Krylov {
 
 impl Krylov {
     /// One for each reduction, in the order in which to try them. They share their series.
-    pub(crate) fn all(system: &Arc<System>, settings: &Settings) -> [Self; 6] {
-        use Reduction::{Factor, FewOutputs, NoInputs, Projection, Whitening};
+    pub(crate) fn all(system: &Arc<System>, settings: &Settings) -> [Self; 8] {
+        use Reduction::{Factor, FewOutputs, Moments, NoInputs, Projection, Whitening};
         let series = Arc::new(SeriesSystem::new(system.clone(), settings.clone()));
-        [NoInputs, FewOutputs, Whitening, Projection, Factor(Depth::Shallow), Factor(Depth::Deep)]
+        let [squared, shallow, deep] = [Depth::Squared, Depth::Shallow, Depth::Deep].map(Factor);
+        [NoInputs, FewOutputs, Moments, Whitening, Projection, squared, shallow, deep]
             .map(|reduction| Self { series: series.clone(), reduction })
     }
 
@@ -94,7 +106,9 @@ impl Krylov {
             (Reduction::Projection, Precision::DOUBLE) => series.by_lanczos::<f64>(batch),
             (Reduction::Projection, _) => series.by_lanczos::<DoubleDouble>(batch),
             (Reduction::Factor(Depth::Shallow), Precision::DOUBLE) => series.by_factor(batch),
-            (Reduction::Factor(Depth::Deep), Precision::DOUBLE) => Err(Failure::Imprecise),
+            (Reduction::Factor(_), Precision::DOUBLE) | (Reduction::Moments, _) => {
+                Err(Failure::Imprecise)
+            }
             (Reduction::Factor(depth), _) => series.by_corrections(batch, depth),
         }
     }
@@ -113,6 +127,10 @@ impl NumericalMethod for Krylov {
     }
 
     fn work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
+        (!self.reduction.only_ranks()).then(|| self.ranking_work(tasks, question))?
+    }
+
+    fn ranking_work(&self, tasks: &[Task<'_>], question: &Question) -> Option<Work> {
         let Work { shared, per_task } = self.series.work_of(self.reduction, &tasks[0])?;
         let paths = (question.lengths.len() + question.signals.len()) as f64;
         let of_paths = paths * PATH_PASSES * self.series.plan::<f64>()?.pass_work;

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | Series for Φ, G and W | `plan`, `ellipse`, `expansion`, `operator`, `readings`, `gaps` |
 //! | A small Gramian | `few_outputs`, `factor` and its `singular_basis`, `projection` with its `subspace`, `corrections` |
-//! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses`, `singular_responses`, `squared_responses`, `input_sets` |
+//! | The trait's parts | `method` on a shared `series_system`, `solve`, `propagator`, `responses`, `singular_responses`, `moment_responses`, `staged_responses`, `input_sets` |
 
 mod corrections;
 mod ellipse;
@@ -16,6 +16,7 @@ mod few_outputs;
 mod gaps;
 mod input_sets;
 mod method;
+mod moment_responses;
 mod operator;
 mod plan;
 mod projection;
@@ -26,7 +27,7 @@ mod series_system;
 mod singular_basis;
 mod singular_responses;
 mod solve;
-mod squared_responses;
+mod staged_responses;
 mod subspace;
 
 pub(crate) use gaps::GapSeries;

@@ -13,9 +13,8 @@ use super::factor::Depth;
 use super::few_outputs::units;
 use super::gaps::GapSeries;
 use super::method::Reduction;
+use super::moment_responses::MomentResponses;
 use super::series_system::{SeriesNumber, SeriesSystem};
-use super::singular_responses::SingularResponses;
-use super::squared_responses::SquaredResponses;
 use crate::certify::each_at_rising_precision;
 use crate::energy::{OutputVector, ReducedTask};
 use crate::method::Extensions;
@@ -131,13 +130,18 @@ impl SeriesSystem {
                     |rough| Box::new(FewOutputResponses { rough, fine: OnceLock::new() }) as _;
                 Some(self.to_few_outputs(task).map(boxed))
             }
+            Reduction::Moments => {
+                let staged = |moments| match task.allowance {
+                    Some(_) => self.staged(Box::new(moments), self.quickest_depth(&task), task),
+                    None => Box::new(moments),
+                };
+                Some(MomentResponses::new(self, task)?.map(staged))
+            }
             _ if self.work_of(Reduction::Whitening, &task).is_some() => None,
-            Reduction::Projection | Reduction::Factor(Depth::Shallow) => {
-                if let Some(squared) = SquaredResponses::new(self, task) {
-                    return Some(Ok(Box::new(squared)));
-                }
-                (reduction != Reduction::Projection && is_affordable).then_some(())?;
-                Some(Ok(Box::new(SingularResponses::new(self, task, Depth::Shallow)?)))
+            Reduction::Factor(depth)
+                if [self.quickest_depth(&task), Depth::Shallow].contains(&depth) =>
+            {
+                self.responses_at(depth, task).map(Ok)
             }
             _ => None,
         }

@@ -29,6 +29,7 @@ const MARGIN: f64 = 8.0;
 
 pub(super) struct SingularResponses<'a> {
     all: Responses<'a, f64>,
+    depth: Depth,
     basis: &'a SingularBasis,
     outside: Subspace<f64>,
     /// Each state's squared response and the error of that, unless the basis is complete.
@@ -68,7 +69,7 @@ impl<'a> SingularResponses<'a> {
             all.reduced.nearby = Some(NearbyMultiplier { residual, ..nearby });
             Some(measured)
         });
-        Some(Self { all, basis, outside, squares, measured })
+        Some(Self { all, depth, basis, outside, squares, measured })
     }
 
     /// With this response to a disturbance at these states.
@@ -101,12 +102,7 @@ impl<'a> SingularResponses<'a> {
         response
     }
 
-    pub(super) fn by_parts(
-        &self,
-        base: &[usize],
-        others: &[usize],
-        question: &Question,
-    ) -> Attempt<Answers> {
+    fn by_parts(&self, base: &[usize], others: &[usize], question: &Question) -> Attempt<Answers> {
         let Self { all, squares, .. } = self;
         let Some(squares) = squares else {
             return Ok(all.answers((base, others), question, &|_, felt| {
@@ -163,7 +159,9 @@ impl Extensions for SingularResponses<'_> {
     fn answers(&self, base: &[usize], others: &[usize], question: &Question) -> Answers {
         self.all.at_both_precisions(others, &|open, precision| match precision {
             Precision::DOUBLE => self.by_parts(base, open, question),
-            _ if self.measured.is_some() => self.by_own_passes(base, open, question),
+            _ if self.measured.is_some() && self.depth != Depth::Squared => {
+                self.by_own_passes(base, open, question)
+            }
             _ => Err(Failure::Imprecise),
         })
     }

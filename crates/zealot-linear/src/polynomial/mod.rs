@@ -2,11 +2,13 @@
 
 mod chebyshev;
 mod filter;
+mod moment_rule;
 mod quadrature;
 mod recurrence;
 
 pub(crate) use chebyshev::chebyshev;
 pub(crate) use filter::{Filter, scaled_laplacian};
+pub(crate) use moment_rule::MomentRule;
 pub(crate) use quadrature::{gauss_rule, legendre_rule};
 pub(crate) use recurrence::{Basis, Recurrence};
 
