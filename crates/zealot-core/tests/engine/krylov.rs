@@ -213,7 +213,7 @@ fn rankings_are_within_their_estimates() {
         in_time(model);
         let start = model.start.clone().unwrap();
         let draw = |place: usize, count: usize| (start[place] * count as f64) as usize;
-        let opinions = start.iter().rev().map(|one| 10.0 * one - 5.0).enumerate().collect();
+        let opinions = (0..90).rev().zip(start.iter().map(|one| 10.0 * one - 5.0)).collect();
         model.drivers = (0..90).collect();
         model.target = if draw(0, 2) == 0 { Target::Everyone } else { Target::Opinions(opinions) };
         model.within = [None, Some(1e-4), Some(0.1), Some(2.0), Some(4.9), Some(20.0)][draw(1, 6)];

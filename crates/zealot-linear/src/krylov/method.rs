@@ -55,7 +55,7 @@ impl SeriesSystem {
             Reduction::NoInputs => false,
             Reduction::FewOutputs => has_few,
             _ if has_few => false,
-            Reduction::Moments => outputs.is_identity() && self.steers_each_output(),
+            Reduction::Moments => outputs.is_permutation(),
             Reduction::Whitening => is_exact && outputs.is_identity() && self.steers_each_output(),
             Reduction::Factor(_) => {
                 !is_exact || outputs.count() <= OUTPUTS_PER_INPUT * inputs.count()

@@ -134,8 +134,9 @@ impl<'a> MomentResponses<'a> {
         let sizes = [mode(highest).gramian(horizon), largest, norm + error];
         sizes.iter().all(|size| *size == 0.0 || SAFE_SIZES.contains(size)).then_some(())?;
         let modes = Modes::new(filter, &mode, states);
-        let with_states = modes.rule.weights_with(&gap.values);
-        let (own, of_modes) = (with_states.times_vector(&gap.values), 2.0 * plan.error(horizon));
+        let on_states = of.operator().ok()?.costates(&[gap.values], 1);
+        let with_states = modes.rule.weights_with(&on_states);
+        let (own, of_modes) = (with_states.times_vector(&on_states), 2.0 * plan.error(horizon));
         let gap = GapWeights { modes, with_states, own, norm, error, of_modes };
 
         let (forms, equilibrium) = (&|shift, k| gap.forms(None, (shift, k)), system.equilibrium);
