@@ -14,7 +14,7 @@ use super::{PROFILE, header, row, verdict};
 const GIGABYTE: Option<u64> = Some(1000);
 
 /// These run once each.
-const SLOW_COMMANDS: [&str; 29] = [
+const SLOW_COMMANDS: [&str; 30] = [
     "energy er:1000000 --influenced 1,34 --start 1 --rival 7=-5",
     "energy er:1000000 --drivers random:50000 --steered mean --influenced 1,34",
     "energy er:1000000 --drivers random:50000 --within 3.5",
@@ -34,6 +34,7 @@ const SLOW_COMMANDS: [&str; 29] = [
     "rank sf:4000 --drivers random:100 --within 1",
     "rank sf:4000 --drivers random:400 --within 1",
     "rank sf:4000 --within 1",
+    "rank sf:4000 --start 1 --stubborn 0.5",
     "drivers sf:4000 --drivers top:50 --size 10 --within 1",
     "drivers sf:4000 --drivers top:10",
     "drivers sf:4000 --drivers top:10 --weights unit",
@@ -178,6 +179,7 @@ pub(super) fn scale(
         let name = network.file_name().unwrap_or_default().display();
         measure(&format!("energy, {name}"), "energy", network, "--influenced top:2", runs)?;
         measure(&format!("rank, {name}"), "rank", network, "--size 1", runs)?;
+        measure(&format!("rank, {name}, within 1"), "rank", network, "--within 1", 1)?;
         let undirected = ("", "--largest-component", 1.0);
         let arcs = (" as arcs", "--directed", 4.5);
         for (command, (kind, flag, miss)) in
