@@ -153,7 +153,7 @@ impl<'a, T: Scalar> TrustRegion<'a, T> {
         self.with_shift_error(self.trial(&shift).ok_or(Failure::Imprecise)?, &shift)
     }
 
-    /// That enters E or ρ² squared, and z* and u through their rates.
+    /// The error of ln μ enters E or ρ² squared, and z* and u through their rates.
     fn with_shift_error(&self, trial: Trial<T>, shift: &T) -> Attempt<Optimum<T>> {
         let ([excess_error, log_error], (mut optimum, signal_rate)) =
             (trial.errors()?, trial.found);

@@ -27,16 +27,15 @@ struct Modes {
     rule: MomentRule,
     gramians: Vec<f64>,
     responses: Vec<f64>,
-    states: usize,
 }
 
 impl Modes {
-    fn new(filter: Filter, mode: &dyn Fn(f64) -> Mode, states: usize) -> Self {
+    fn new(filter: Filter, mode: &dyn Fn(f64) -> Mode) -> Self {
         let rule = MomentRule::new(filter);
         let modes = rule.eigenvalues.iter().map(|&eigenvalue| mode(eigenvalue));
         let (gramians, responses) =
             modes.map(|mode| (mode.gramian(mode.horizon), mode.response(mode.horizon))).unzip();
-        Self { rule, gramians, responses, states }
+        Self { rule, gramians, responses }
     }
 
     /// The form of Gᵐ (M + μI)⁻ᵏ, its error for unit vectors, and the norm of that matrix.
@@ -45,8 +44,8 @@ impl Modes {
             [1.0, response, response * response][m] / (gramian + shift).powi(k)
         };
         let values = izip!(&self.gramians, &self.responses).map(value).collect_vec();
-        let norm = values.iter().copied().fold(0.0, f64::max);
-        [f64::dot(weights, &values), self.rule.error(&values, self.states), norm]
+        let [error, norm] = self.rule.error_and_norm(&values);
+        [f64::dot(weights, &values), error, norm]
     }
 }
 
@@ -133,7 +132,7 @@ impl<'a> MomentResponses<'a> {
         let (norm, error) = (f64::norm(&gap.values).to_f64(), gap.error().to_f64());
         let sizes = [mode(highest).gramian(horizon), largest, norm + error];
         sizes.iter().all(|size| *size == 0.0 || SAFE_SIZES.contains(size)).then_some(())?;
-        let modes = Modes::new(filter, &mode, states);
+        let modes = Modes::new(filter, &mode);
         let on_states = of.operator().ok()?.costates(&[gap.values], 1);
         let with_states = modes.rule.weights_with(&on_states);
         let (own, of_modes) = (with_states.times_vector(&on_states), 2.0 * plan.error(horizon));
@@ -146,7 +145,7 @@ impl<'a> MomentResponses<'a> {
             _ => largest,
         };
         let shortest = steepest(LEAST_SHIFT * usual_shift.min(largest));
-        let modes = Modes::new(Filter::new(system, highest, &shortest, ROUNDING)?, &mode, states);
+        let modes = Modes::new(Filter::new(system, highest, &shortest, ROUNDING)?, &mode);
         let own = modes.rule.own_weights(&of.settings);
         Some(own.map(|own| Self { of, gap, modes, own, bound, usual_shift }))
     }
@@ -154,14 +153,14 @@ impl<'a> MomentResponses<'a> {
 
 impl Extensions for MomentResponses<'_> {
     fn work(&self) -> f64 {
-        let (states, trials) = (self.modes.states, self.bound.map_or(1.0, |_| 3.0 * USUAL_TRIALS));
-        self.modes.rule.work(states) + trials * FORM_WORK * (self.gap.own.len() * states) as f64
+        let trials = self.bound.map_or(1.0, |_| 3.0 * USUAL_TRIALS);
+        self.modes.rule.work() + trials * FORM_WORK * self.gap.with_states.entries().len() as f64
     }
 
     /// With one more state i, the weights of b with itself grow by twice those of b with eᵢ, and by eᵢ's own.
     fn answers(&self, base: &[usize], others: &[usize], question: &Question) -> Answers {
         let Self { of, gap, modes, bound, usual_shift, .. } = self;
-        let mut pull = vec![0.0; modes.states];
+        let mut pull = vec![0.0; of.system.states()];
         base.iter().for_each(|&state| pull[state] = 1.0);
         let with_base = (!base.is_empty()).then(|| modes.rule.weights_with(&pull));
         let of_base = with_base.as_ref().map(|all| (all, all.times_vector(&pull)));

@@ -16,7 +16,7 @@ use super::singular_responses::SingularResponses;
 use crate::method::Extensions;
 use crate::{Question, Task};
 
-pub(super) type Boxed<'a> = Box<dyn Extensions + 'a>;
+type Boxed<'a> = Box<dyn Extensions + 'a>;
 
 struct StagedResponses<'a> {
     of: &'a SeriesSystem,

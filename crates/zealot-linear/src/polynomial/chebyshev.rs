@@ -4,19 +4,22 @@ use std::f64::consts::PI;
 
 const MAX_DEGREE: usize = 4096;
 
+/// Tₖ(xⱼ), from j and k, at so many of Chebyshev's nodes xⱼ.
+pub(super) fn polynomials_at_nodes(count: usize) -> impl Fn(usize, usize) -> f64 {
+    let cosines: Vec<f64> =
+        (0..4 * count).map(|k| (PI * k as f64 / (2 * count) as f64).cos()).collect();
+    move |j, k| cosines[k * (2 * j + 1) % (4 * count)]
+}
+
 /// The Chebyshev series of `function` on [−1, 1], cut where its tail is under `allowed`.
 pub(crate) fn chebyshev(function: impl Fn(f64) -> f64, allowed: f64) -> Option<Vec<f64>> {
     let mut count = 32;
     while count <= 2 * MAX_DEGREE {
-        let cosines: Vec<f64> =
-            (0..4 * count).map(|k| (PI * k as f64 / (2 * count) as f64).cos()).collect();
-        let values: Vec<f64> = (0..count).map(|j| function(cosines[2 * j + 1])).collect();
+        let polynomial = polynomials_at_nodes(count);
+        let values: Vec<f64> = (0..count).map(|j| function(polynomial(j, 1))).collect();
         let coefficient = |k: usize| {
-            let sum: f64 = values
-                .iter()
-                .enumerate()
-                .map(|(j, value)| value * cosines[k * (2 * j + 1) % (4 * count)])
-                .sum();
+            let sum: f64 =
+                values.iter().enumerate().map(|(j, value)| value * polynomial(j, k)).sum();
             sum * if k == 0 { 1.0 } else { 2.0 } / count as f64
         };
         let mut coefficients: Vec<f64> = (0..count).map(coefficient).collect();

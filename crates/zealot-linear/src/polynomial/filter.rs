@@ -22,7 +22,7 @@ enum SeriesVariable {
 }
 
 pub(crate) struct Filter {
-    size: usize,
+    pub(super) size: usize,
     variable: SeriesVariable,
     coefficients: Vec<f64>,
     /// The error of bᵀFb for a unit vector b.

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 use zealot_numbers::{Matrix, Scalar};
 
+use super::chebyshev::polynomials_at_nodes;
 use super::{Filter, ROUNDING};
 use crate::{Attempt, Settings};
 
@@ -22,13 +23,12 @@ pub(crate) struct MomentRule {
 impl MomentRule {
     pub(crate) fn new(filter: Filter) -> Self {
         let count = filter.terms();
-        let angle = |steps: usize| PI * steps as f64 / (2 * count) as f64;
-        let cosines = (0..4 * count).map(|steps| angle(steps).cos()).collect_vec();
+        let polynomial = polynomials_at_nodes(count);
         let transform = Matrix::from_fn(count, count, |j, k| {
-            cosines[k * (2 * j + 1) % (4 * count)] * if k == 0 { 1.0 } else { 2.0 } / count as f64
+            polynomial(j, k) * if k == 0 { 1.0 } else { 2.0 } / count as f64
         });
         // A sine keeps its relative accuracy where a cosine would not.
-        let half_sine = |j: usize| (angle(2 * j + 1) / 2.0).sin().powi(2);
+        let half_sine = |j: usize| (PI * (2 * j + 1) as f64 / (4 * count) as f64).sin().powi(2);
         let eigenvalue = |j: usize| filter.eigenvalue([j, count - 1 - j].map(half_sine));
         Self { eigenvalues: (0..count).map(eigenvalue).collect(), transform, filter }
     }
@@ -38,9 +38,9 @@ impl MomentRule {
         self.transform.times(&self.filter.moments_with(vector))
     }
 
-    /// What that costs on so many states.
-    pub(crate) fn work(&self, states: usize) -> f64 {
-        self.filter.work + (self.transform.entries().len() * states) as f64
+    /// What that costs.
+    pub(crate) fn work(&self) -> f64 {
+        self.filter.work + (self.transform.entries().len() * self.filter.size) as f64
     }
 
     /// Those of each eᵢ with itself.
@@ -49,18 +49,19 @@ impl MomentRule {
         Ok(self.transform.times(&Matrix::from_entries(self.transform.rows(), moments)))
     }
 
-    /// For unit vectors over so many states, and an f that has these `values` and no negative one.
+    /// The error for unit vectors, and the norm of f(L), for an f that has these `values` and no negative one.
     ///
     /// The K coefficients fall by about e³², so those cut off add up to K/32 times the last, and
     /// count twice as they alias. One may be near 0 by chance, so another is read a factor e earlier.
     /// Moment k has 4 k roundings, and Σ k |cₖ| is bounded by the slope of f along θ (Parseval).
-    pub(crate) fn error(&self, values: &[f64], states: usize) -> f64 {
+    pub(crate) fn error_and_norm(&self, values: &[f64]) -> [f64; 2] {
         let (count, last) = (values.len() as f64, values.len() - 1);
         let coefficient = |k: usize| f64::dot(self.transform.column(k), values).abs();
         let tail = (coefficient(last) + coefficient(last - 1 - last / 32)) * (2.0 + count / 8.0);
         let steps = values.windows(2).map(|pair| pair[1] - pair[0]).collect_vec();
         let of_moments = 4.0 * count * (2.0 * f64::dot(&steps, &steps)).sqrt() / PI;
         let largest = values.iter().copied().fold(0.0, f64::max);
-        tail + ROUNDING * (of_moments + 2.0 * largest * (count.sqrt() + (states as f64).sqrt()))
+        let of_sums = 2.0 * largest * (count.sqrt() + (self.filter.size as f64).sqrt());
+        [tail + ROUNDING * (of_moments + of_sums), largest]
     }
 }
