@@ -39,6 +39,10 @@ pub(super) fn weight_attribute<'a>(
     Ok(chosen.map(|chosen| names.swap_remove(chosen)))
 }
 
+pub(super) fn is_dictionary(field: &str) -> bool {
+    field.starts_with('{')
+}
+
 /// The names and values in a Python dictionary, such as {'weight': 2.5, 'at': (1, 2)}.
 pub(super) fn from_dictionary(field: &str) -> Vec<(&str, &str)> {
     let inside = field.trim_start_matches('{');

@@ -31,8 +31,12 @@ impl Row<'_> {
         self.fields.len()
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+        self.fields.iter().map(Cow::as_ref)
+    }
+
     pub(super) fn names(&self) -> Vec<String> {
-        self.fields.iter().map(|field| field.to_string()).collect()
+        self.iter().map(String::from).collect()
     }
 
     /// The row for a message.

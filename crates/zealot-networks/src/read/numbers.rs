@@ -79,8 +79,20 @@ pub(super) fn is_number(field: &str) -> bool {
 /// The value of a whole number, also one spelt 2.0 or 2.000e+00, as NumPy and pandas write ids.
 pub(super) fn whole_number(field: &str) -> Option<i64> {
     let float = || field.contains('.').then(|| field.parse::<f64>().ok())?;
-    let is_whole = |value: &f64| value.fract() == 0.0 && value.abs() < 1e15;
-    field.parse().ok().or_else(|| Some(float().filter(is_whole)? as i64))
+    field.parse().ok().or_else(|| Some(float().filter(|&value| is_whole(value))? as i64))
+}
+
+pub(super) fn is_fraction(field: &str) -> bool {
+    is_number(field) && whole_number(field).is_none()
+}
+
+pub(super) fn starts_with_digit(field: &str) -> bool {
+    field.starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Whether it is a whole number, and so small that `f64` has kept all its digits.
+pub(super) fn is_whole(value: f64) -> bool {
+    value.fract() == 0.0 && value.abs() < 1e15
 }
 
 /// Whether the field is one of the ways to say that there is no value.

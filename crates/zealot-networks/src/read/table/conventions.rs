@@ -14,7 +14,7 @@ pub(super) struct Conventions<'a> {
 }
 
 impl<'a> Conventions<'a> {
-    pub(super) fn of(table: &Table<'a>) -> Self {
+    pub(super) fn of(table: Table<'a>) -> Self {
         let words = |line: &'a str| line.strip_prefix('%').unwrap_or_default().split_whitespace();
         let kind =
             |line: &'a str| words(line).next().filter(|kind| ["sym", "asym", "bip"].contains(kind));

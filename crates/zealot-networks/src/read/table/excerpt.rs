@@ -1,11 +1,13 @@
 //! The text that the layouts are judged on.
 
 use std::borrow::Cow;
+use std::iter::repeat;
 use std::ops::RangeInclusive;
 
 use super::rows::Table;
 use super::shape::is_cell;
 use crate::read::fields::BLANKS;
+use crate::read::format::Format;
 use crate::read::limits::check_entries;
 use crate::read::message::{ReadError, Result};
 
@@ -27,41 +29,35 @@ pub(super) fn within<'a>(
 }
 
 /// A square of numbers with no names, with 0 in its empty cells. Rows would lose those at their ends.
-pub(super) fn with_zeros(
-    Table { text, delimiter, sample, is_grid, .. }: &Table<'_>,
-) -> Option<String> {
+pub(super) fn with_zeros(table: Table<'_>) -> Option<String> {
+    let Table { text, delimiter, options, .. } = table;
+    let is_free = options.columns.is_none() && options.header != Some(true) && delimiter != BLANKS;
+    (is_free && matches!(options.format, None | Some(Format::Matrix))).then_some(())?;
     // A sheet's blank row has no delimiters, and is a node with no link.
-    let is_row = |line: &&str| *is_grid || line.contains(*delimiter);
-    let cells = |line| {
-        Vec::from_iter(str::split(line, *delimiter).map(|cell| cell.trim_matches([' ', '"'])))
-    };
+    let is_row = |line: &&str| table.is_grid || line.contains(delimiter);
     let lines = || text.lines().filter(is_row);
-    // Only a diagonal starts so, or the corner of names.
-    (*delimiter != BLANKS && matches!(cells(lines().next()?)[0], "" | "0")).then_some(())?;
-    let size = lines().take(sample.len()).map(|line| line.split(*delimiter).count()).max()?;
-    (size > 2 && lines().take(size + 1).count() == size).then_some(())?;
-    // A full matrix is not held as cells only to find that out.
-    let has_gap = |row: Vec<&str>| row.len() < size || row.contains(&"");
-    lines().map(cells).any(has_gap).then_some(())?;
-    check_entries(size * size).ok()?;
-    let mut rows: Vec<Vec<&str>> = lines().map(cells).collect();
-    rows.iter().all(|row| row.len() <= size).then_some(())?;
-    rows.iter_mut().for_each(|row| row.resize(size, ""));
-    let has_names = (1..size).all(|at| !rows[0][at].is_empty() && !rows[at][0].is_empty());
-    // A list of neighbours may start with the node 0, and be as wide as it is long.
-    let counts = (0..size).all(|at| rows[at][0].parse() == Ok(at));
-    let is_hollow = (0..size).all(|at| matches!(rows[at][at], "" | "0"));
-    let is_one = is_hollow
-        && !has_names
-        && !counts
-        && (1..size).any(|at| !rows[0][at].is_empty() || !rows[at][0].is_empty());
-    (is_one && rows.iter().flatten().all(|cell| is_cell(cell))).then_some(())?;
-    let mut filled = rows.iter().map(|row| {
-        Vec::from_iter(row.iter().map(|&cell| if cell.is_empty() { "0" } else { cell }))
-            .join(&delimiter.to_string())
-    });
-    let line = |line: &str| {
-        if is_row(&line) { filled.next().unwrap_or_default() + "\n" } else { format!("{line}\n") }
+    let cells = |line| str::split(line, delimiter).map(|cell| cell.trim_matches([' ', '"']));
+    let size = lines().take(table.sample.len()).map(|line| cells(line).count()).max()?;
+    let padded = |line| cells(line).chain(repeat("")).take(size);
+    let first_column = || lines().flat_map(|line| cells(line).next());
+    // Names would fill the first row and column, and a sheet's margin would leave them empty.
+    let margin = || lines().take(1).flat_map(padded).skip(1).chain(first_column().skip(1));
+    let has_entries = |(at, line)| {
+        let is_hollow = matches!(padded(line).nth(at), Some("" | "0"));
+        is_hollow && cells(line).count() <= size && cells(line).all(is_cell)
     };
-    Some(text.lines().map(line).collect())
+    let is_one = size > 2
+        && lines().take(size + 1).count() == size
+        && check_entries(size * size).is_ok()
+        && margin().any(str::is_empty)
+        && !margin().all(str::is_empty)
+        && lines().enumerate().all(has_entries)
+        // A list of neighbours may start with the node 0, and be as wide as it is long.
+        && !first_column().zip(0..).all(|(cell, at)| cell.parse() == Ok(at));
+    let filled = |line| {
+        let cells = padded(line).map(|cell| if cell.is_empty() { "0" } else { cell });
+        Vec::from_iter(cells).join(&delimiter.to_string())
+    };
+    let line = |line| if is_row(&line) { filled(line) } else { line.into() } + "\n";
+    is_one.then(|| text.lines().map(line).collect())
 }

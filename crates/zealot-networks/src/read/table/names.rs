@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::read::listing::Listing;
 use crate::read::message::{Remark, quoted};
-use crate::read::numbers::whole_number;
+use crate::read::numbers::{starts_with_digit, whole_number};
 
 /// Whole numbers under this go through a table, which is several times faster than hashing.
 const TABLE_SIZE: usize = 1 << 24;
@@ -24,8 +24,7 @@ impl Names {
     }
 
     pub(in crate::read) fn index(&mut self, name: &str) -> usize {
-        let is_plain =
-            name.starts_with(|c: char| c.is_ascii_digit() && (c != '0' || name.len() == 1));
+        let is_plain = starts_with_digit(name) && !name.starts_with('0') || name == "0";
         let next = self.names.len();
         let index = match name.parse::<usize>() {
             Ok(number) if is_plain && number < TABLE_SIZE => {
@@ -37,11 +36,8 @@ impl Names {
                 }
                 self.by_number[number] as usize - 1
             }
-            _ => self
-                .by_text
-                .get(name)
-                .copied()
-                .unwrap_or_else(|| *self.by_text.entry(name.to_owned()).or_insert(next)),
+            _ if let Some(&known) = self.by_text.get(name) => known,
+            _ => *self.by_text.entry(name.to_owned()).or_insert(next),
         };
         if index == next {
             self.names.push(name.to_owned());
@@ -51,22 +47,17 @@ impl Names {
 
     /// Hands the names over, in numeric order if all are whole numbers.
     pub(in crate::read) fn finish(mut self, listing: &mut Listing) {
-        let numbers =
-            self.names.iter().enumerate().map(|(index, name)| Some((whole_number(name)?, index)));
+        let numbers = self.names.iter().zip(0..).map(|(name, at)| Some((whole_number(name)?, at)));
         let order = numbers.collect::<Option<Vec<_>>>();
         // NumPy and pandas write ids as 1.0 or 1.000e+00, in one column or in both.
         let has_floats = order.is_some() && self.by_text.keys().any(|name| name.contains('.'));
         if !self.by_text.is_empty() && !has_floats {
             listing.remarks.extend(remark_on_look_alikes(&self.names));
         }
-        if let Some(name) = ["NA", "NaN", "nan", "#N/A", "NULL"]
-            .iter()
-            .find(|name| self.by_text.contains_key(**name))
-        {
-            listing.remark(format!(
-                "{} is read as a node, though it may stand for a missing one",
-                quoted(name)
-            ));
+        let marks = ["NA", "NaN", "nan", "#N/A", "NULL"];
+        if let Some(na) = marks.into_iter().find(|&mark| self.by_text.contains_key(mark)) {
+            listing
+                .remark(quoted(na) + " is read as a node, though it may stand for a missing one");
         }
         listing.is_by_appearance = order.is_none();
         let Some(mut order) = order else { return listing.name_nodes(self.names) };
@@ -75,11 +66,8 @@ impl Names {
         for spellings in order.chunk_by(|a, b| has_floats && a.0 == b.0) {
             spellings.iter().for_each(|&(_, old)| new_index[old] = names.len() as u32);
             let (number, old) = spellings[0];
-            names.push(if has_floats {
-                number.to_string()
-            } else {
-                std::mem::take(&mut self.names[old])
-            });
+            let spelling = std::mem::take(&mut self.names[old]);
+            names.push(if has_floats { number.to_string() } else { spelling });
         }
         for entry in &mut listing.entries {
             entry.ends = entry.ends.map(|end| new_index[end as usize]);

@@ -42,14 +42,18 @@ impl<'a> Reading<'a> {
     }
 }
 
+pub(super) fn best_fit(readings: &[Reading<'_>]) -> Fit {
+    readings.iter().map(|reading| reading.fit).max().unwrap_or(Fit::Unlikely)
+}
+
 /// Reads the one clear fit, or else fails with the readings that there are.
 pub(super) fn decide(mut readings: Vec<Reading<'_>>, options: &Options) -> Result<Listing> {
     readings.sort_by_key(|reading| std::cmp::Reverse(reading.fit));
-    let fit = |place: usize| readings.get(place).map_or(Fit::Unlikely, |reading| reading.fit);
-    let is_clear = fit(0) == Fit::Evident && fit(1) < Fit::Evident
-        || fit(0) == Fit::Plain && fit(1) < Fit::Likely;
+    let (best, rival) = (best_fit(&readings), best_fit(readings.get(1..).unwrap_or_default()));
+    let is_clear =
+        best == Fit::Evident && rival < best || best == Fit::Plain && rival < Fit::Likely;
     // The error of a reading that would have been taken says more than a doubt about another.
-    let least_to_blame = fit(0).max(Fit::Plain);
+    let least_to_blame = best.max(Fit::Plain);
     let (mut doubt, mut failure, mut offers) = (None, None, Vec::new());
     for (place, reading) in readings.into_iter().enumerate() {
         doubt = doubt.or(reading.doubt);
@@ -57,8 +61,7 @@ pub(super) fn decide(mut readings: Vec<Reading<'_>>, options: &Options) -> Resul
             continue;
         }
         // A bad weight counts against a layout, but not against one column of weights among others.
-        let names_weights =
-            reading.settings.iter().any(|setting| matches!(setting, Setting::Weight(_)));
+        let names_weights = reading.settings.iter().any(|own| matches!(own, Setting::Weight(_)));
         let error = match (reading.read)() {
             Ok(listing) if is_clear && place == 0 => return Ok(listing),
             Ok(mut listing) => match listing.bad_weights.pop_first() {

@@ -1,106 +1,101 @@
 //! A table's rows, as every layout sees them.
 
 use super::delimiter;
+use super::thresholds::SAMPLE;
 use crate::read::fields::{BLANKS, Comments, Row, Rows, is_comment, is_hashtag};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
 use crate::read::message::{ReadError, Result};
+use crate::read::numbers::whole_number;
 use crate::read::options::Options;
 
-/// The rows that suggest a layout, which the whole file must then bear out.
-const SAMPLE: usize = 200;
-/// The rows among which a header may stand, under titles.
-pub(super) const HEADER_ROWS: usize = 20;
-
+/// The rows of a text: all of them, or those [`below`](Self::below) its titles and header.
+#[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
     pub(super) text: &'a str,
     pub(super) delimiter: char,
-    /// The first rows, of which there is at least one.
-    pub(super) sample: Vec<Row<'a>>,
     pub(super) options: &'a Options,
-    rows: Rows<'a>,
+    /// Whether the text is that of a [`Grid`](super::Grid).
     pub(super) is_grid: bool,
+    pub(super) has_hashtags: bool,
+    /// The text's first rows, of which there is at least one.
+    first_rows: &'a [Row<'a>],
+    /// Those of them that are in this table.
+    pub(super) sample: &'a [Row<'a>],
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn from_text(text: &'a str, options: &'a Options) -> Result<Self> {
-        // Excel names the delimiter on a line of its own.
-        let first_line = text.lines().next().unwrap_or_default();
-        let named =
-            first_line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
-        let text = if named.is_some() { &text[first_line.len()..] } else { text };
-        let is_sif =
-            options.format.map_or(options.extension() == "sif", |format| format == Format::Sif);
-        let by_sif = (is_sif && text.contains('\t')).then_some('\t');
-        let delimiter = options
-            .delimiter
-            .or(named)
-            .or(by_sif)
-            .unwrap_or_else(|| delimiter::detect(text, SAMPLE));
-        Self::new(text, delimiter, false, options)
+    /// Lends the whole table to `read`.
+    pub(super) fn open<T>(
+        text: &str,
+        is_grid: bool,
+        options: &Options,
+        read: impl FnOnce(Table<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (text, delimiter) = if is_grid { (text, '\t') } else { delimiter::find(text, options) };
+        let has_hashtags = has_hashtags(text, delimiter);
+        let table =
+            Table { text, delimiter, options, is_grid, has_hashtags, first_rows: &[], sample: &[] };
+        match &table.rows().take(SAMPLE).collect::<Result<Vec<_>>>()?[..] {
+            [] if text.trim().is_empty() => Err(ReadError::new("the file is empty")),
+            [] => Err(ReadError::new("the file has only comments")),
+            sample => read(Table { first_rows: sample, sample, ..table }),
+        }
     }
 
-    /// From the text of a [`Grid`](super::Grid).
-    pub(super) fn from_grid(text: &'a str, options: &'a Options) -> Result<Self> {
-        Self::new(text, '\t', true, options)
+    /// Without its first `count` rows.
+    pub(super) fn below(self, count: usize) -> Self {
+        Self { sample: &self.sample[count..], ..self }
     }
 
-    pub(super) fn with_text(&self, text: &'a str) -> Result<Self> {
-        Self::new(text, self.delimiter, self.is_grid, self.options)
+    /// The rows that were left out so.
+    pub(super) fn above(self) -> &'a [Row<'a>] {
+        &self.first_rows[..self.first_rows.len() - self.sample.len()]
     }
 
-    fn new(text: &'a str, delimiter: char, is_grid: bool, options: &'a Options) -> Result<Self> {
-        let mut rows = Rows::new(text, delimiter);
-        if has_hashtags(text, delimiter) {
+    /// Down to the end of the file.
+    pub(super) fn rows(self) -> Rows<'a> {
+        let mut rows = Rows::new(self.text, self.delimiter);
+        if self.has_hashtags {
             rows.comments = Comments::BesideHashtags;
         }
-        let sample: Vec<Row<'_>> = rows.clone().take(SAMPLE).collect::<Result<_>>()?;
-        if sample.is_empty() {
-            let cause = if text.trim().is_empty() {
-                "the file is empty"
-            } else {
-                "the file has only comments"
-            };
-            return Err(ReadError::new(cause));
-        }
-        Ok(Self { text, delimiter, sample, options, rows, is_grid })
-    }
-
-    /// The rows from the sample's row `first` on.
-    pub(super) fn rows_from(&self, first: usize) -> Rows<'a> {
-        let mut rows = self.rows.clone();
-        rows.by_ref().take(first).for_each(drop);
+        rows.by_ref().take(self.above().len()).for_each(drop);
         rows
     }
 
-    /// The comments above the first row.
-    pub(super) fn preamble(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let lines = self.text.lines().take(self.sample[0].line - 1);
+    /// A column of the sample.
+    pub(super) fn fields(self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.sample.iter().map(move |row| row.get(column))
+    }
+
+    /// The most fields that a row of the sample has.
+    pub(super) fn width(self) -> usize {
+        self.sample.iter().map(Row::width).max().unwrap_or(0)
+    }
+
+    pub(super) fn is_filled(self, column: usize) -> bool {
+        !self.fields(column).all(str::is_empty)
+    }
+
+    /// The comments above the text's first row.
+    pub(super) fn preamble(self) -> impl Iterator<Item = &'a str> {
+        let lines = self.text.lines().take(self.first_rows[0].line - 1);
         lines.map(str::trim).filter(|line| is_comment(line))
     }
 
     /// The fields of the last of those, if it has one for each column.
-    pub(super) fn commented_names(&self) -> Option<Vec<String>> {
+    pub(super) fn commented_names(self) -> Option<Vec<String>> {
         let comment = self.preamble().last()?.trim_start_matches(['#', '%', '/', ' ']);
         let names = Rows::new(comment, self.delimiter).next()?.ok()?.names();
-        (names.len() == self.sample[0].width() && !self.has_hashtags()).then_some(names)
-    }
-
-    pub(super) fn has_hashtags(&self) -> bool {
-        self.rows.comments == Comments::BesideHashtags
-    }
-
-    /// The most fields that a row of the sample has, from the row `first` on.
-    pub(super) fn width_from(&self, first: usize) -> usize {
-        self.sample[first..].iter().map(Row::width).max().unwrap_or(0)
+        (names.len() == self.sample[0].width() && !self.has_hashtags).then_some(names)
     }
 
     /// The format of this table if it lists links.
-    pub(super) fn edge_format(&self) -> Format {
+    pub(super) fn edge_format(self) -> Format {
         if [BLANKS, '\t'].contains(&self.delimiter) { Format::EdgeList } else { Format::Csv }
     }
 
-    pub(super) fn listing(&self, format: Format) -> Listing {
+    pub(super) fn listing(self, format: Format) -> Listing {
         let mut listing = Listing::new(format);
         listing.numbers.has_semicolons = self.delimiter == ';';
         listing.numbers.has_sure_points = self.is_grid;
@@ -108,17 +103,24 @@ impl<'a> Table<'a> {
     }
 }
 
+/// The row's numbers, if all are whole and none is negative.
+pub(super) fn counts(row: &Row<'_>) -> Option<Vec<usize>> {
+    row.iter().map(|field| whole_number(field)?.try_into().ok()).collect()
+}
+
+/// The lines down to the last with this mark, which in a long file is mostly near the top.
+pub(super) fn lines_to_last(text: &str, mark: char) -> std::str::Lines<'_> {
+    let line_end = |at| text[at..].find('\n').map_or(text.len(), |end| at + end);
+    text[..text.rfind(mark).map_or(0, line_end)].lines()
+}
+
 /// Whether a `#tag` stands where only a link's second end can, and so is no comment.
 fn has_hashtags(text: &str, delimiter: char) -> bool {
-    let has_tag = |line: &str| {
+    lines_to_last(text, '#').filter(|line| !is_comment(line) || is_hashtag(line)).any(|line| {
         let is_gap = |c: char| if delimiter == BLANKS { c.is_whitespace() } else { c == delimiter };
         let fields = line.split(is_gap).map(str::trim).filter(|field| !field.is_empty());
         // After an index, the second end is the third field.
         let mut ends = fields.skip(1).take(if delimiter == BLANKS { 1 } else { 2 });
-        (!is_comment(line) || is_hashtag(line))
-            && ends.any(|field| is_hashtag(field) && !field.contains(' '))
-    };
-    let last_mark =
-        text.rfind('#').map_or(0, |at| text[at..].find('\n').map_or(text.len(), |end| at + end));
-    text[..last_mark].lines().any(has_tag)
+        ends.any(|field| is_hashtag(field) && !field.contains(' '))
+    })
 }

@@ -1,17 +1,12 @@
 //! What a table's first columns hold, and whether two of them look like the ends of links.
 
-use std::borrow::Cow;
-
 use foldhash::{HashMap, HashSet};
 
 use super::rows::Table;
-use super::thresholds::{SELF_LINKS, SHARED_BY_ENDS};
+use super::thresholds::{HALF, SELF_LINKS, SHARED_BY_ENDS, SURVEYED_COLUMNS};
 use crate::read::fields::Row;
 use crate::read::listing::cell_value;
-use crate::read::numbers::{is_missing, whole_number};
-
-/// How many of the columns that are not empty are surveyed.
-const COLUMNS: usize = 6;
+use crate::read::numbers::{is_missing, is_whole, whole_number};
 
 /// A field, such that 2 and 2.0 are the same.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,7 +20,18 @@ pub(super) enum Cell {
 }
 
 impl Cell {
-    fn whole(self) -> Option<i64> {
+    fn unless_text(field: &str) -> Option<Self> {
+        match whole_number(field).ok_or_else(|| cell_value(field)) {
+            Ok(number) => Some(Self::Whole(number)),
+            _ if is_missing(field) => Some(Self::Missing),
+            Err(Some(number)) if is_whole(number) => Some(Self::Whole(number as i64)),
+            // Ids may have too many digits for a number.
+            _ if field.bytes().all(|byte| byte.is_ascii_digit()) => None,
+            Err(number) => Some(Self::Fraction(number?.to_bits())),
+        }
+    }
+
+    pub(super) fn whole(self) -> Option<i64> {
         if let Self::Whole(number) = self { Some(number) } else { None }
     }
 }
@@ -38,36 +44,20 @@ pub(super) struct Column {
     counts: HashMap<Cell, usize>,
 }
 
-/// The first columns that are not empty, in up to `most` rows from the sample's row `first` on.
-pub(super) fn survey(table: &Table<'_>, first: usize, most: usize) -> Vec<Column> {
-    let is_filled =
-        |&place: &usize| table.sample[first..].iter().any(|row| !row.get(place).is_empty());
+/// The first columns that are not empty, in up to `most` rows.
+pub(super) fn survey(table: Table<'_>, most: usize) -> Vec<Column> {
+    let places = (0..table.width()).filter(|&place| table.is_filled(place)).take(SURVEYED_COLUMNS);
     let new = |place| Column { place, cells: Vec::new(), counts: HashMap::default() };
-    let mut columns: Vec<Column> =
-        (0..table.width_from(first)).filter(is_filled).take(COLUMNS).map(new).collect();
-    let (mut rows, mut row, mut texts) =
-        (table.rows_from(first), Row::default(), HashMap::<Cow<'_, str>, u32>::default());
+    let (mut columns, mut texts) = (Vec::from_iter(places.map(new)), HashMap::default());
+    let (mut rows, mut row) = (table.rows(), Row::default());
+    // Whichever layout is read reports a row that does not parse.
     for _ in 0..most {
-        // Whichever layout is read reports a row that does not parse.
-        if rows.advance(&mut row) != Ok(true) {
-            break;
-        }
+        let Ok(true) = rows.advance(&mut row) else { break };
         for column in &mut columns {
-            let (field, next) = (row.get(column.place), texts.len() as u32);
-            let cell = match whole_number(field).ok_or_else(|| cell_value(field)) {
-                Ok(number) => Cell::Whole(number),
-                _ if is_missing(field) => Cell::Missing,
-                Err(Some(number)) if number.fract() == 0.0 && number.abs() < 1e15 => {
-                    Cell::Whole(number as i64)
-                }
-                // Ids may have too many digits for a number.
-                Err(Some(number)) if !field.bytes().all(|byte| byte.is_ascii_digit()) => {
-                    Cell::Fraction(number.to_bits())
-                }
-                Err(_) => {
-                    Cell::Text(*texts.entry(row.fields[column.place].clone()).or_insert(next))
-                }
-            };
+            let cell = Cell::unless_text(row.get(column.place)).unwrap_or_else(|| {
+                let next = Cell::Text(texts.len() as u32);
+                *texts.entry(row.fields[column.place].clone()).or_insert(next)
+            });
             column.cells.push(cell);
             *column.counts.entry(cell).or_default() += 1;
         }
@@ -102,9 +92,8 @@ impl Column {
 
     /// Whether most of it is text. Names may be numbers here and there.
     pub(super) fn is_text(&self) -> bool {
-        let count = |test: fn(&Cell) -> bool| self.cells.iter().filter(|cell| test(cell)).count();
-        count(|cell| matches!(cell, Cell::Text(_)))
-            > count(|cell| matches!(cell, Cell::Whole(_) | Cell::Fraction(_)))
+        let texts = self.cells.iter().filter(|cell| matches!(cell, Cell::Text(_))).count();
+        HALF.is_passed(texts, self.cells.len() - self.count(Cell::Missing))
     }
 
     pub(super) fn has_fractions(&self) -> bool {
@@ -117,9 +106,7 @@ impl Column {
 
     /// Whether it runs 0, 1, 2, … or 1, 2, 3, ….
     pub(super) fn counts_rows(&self) -> bool {
-        [0, 1].into_iter().any(|first| {
-            (first..).zip(&self.cells).all(|(number, &cell)| cell == Cell::Whole(number))
-        })
+        (0..2).any(|first| (first..).zip(&self.cells).all(|(row, &cell)| cell == Cell::Whole(row)))
     }
 
     /// Whether it is whole numbers that never fall.
@@ -129,9 +116,8 @@ impl Column {
 
     /// Whether the other column has the next number in every row but at most one, as in a ring.
     pub(super) fn is_followed_by(&self, other: &Self) -> bool {
-        let is_break =
-            |(a, b): &(Cell, Cell)| a.whole().and_then(|a| a.checked_add(1)) != b.whole();
-        self.beside(other).filter(is_break).count() <= 1
+        let next = |cell: &Cell| cell.whole()?.checked_add(1);
+        self.beside(other).filter(|(a, b)| next(a) != b.whole()).count() <= 1
     }
 
     /// The number of values that either column has.
@@ -141,10 +127,7 @@ impl Column {
 
     /// The number of values that both columns have.
     pub(super) fn shared(&self, other: &Self) -> usize {
-        self.counts
-            .keys()
-            .filter(|&cell| *cell != Cell::Missing && other.counts.contains_key(cell))
-            .count()
+        self.counts.keys().filter(|&&cell| cell != Cell::Missing && other.count(cell) > 0).count()
     }
 
     pub(super) fn beside<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (Cell, Cell)> + 'a {

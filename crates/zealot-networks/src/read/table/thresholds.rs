@@ -19,6 +19,17 @@ impl Share {
     }
 }
 
+/// The rows that suggest a layout, which the whole file must then bear out.
+pub(super) const SAMPLE: usize = 200;
+/// The rows among which a header may stand, under titles.
+pub(super) const HEADER_ROWS: usize = 20;
+/// The rows of a long file that are surveyed, unless they leave a doubt.
+pub(super) const SURVEYED_ROWS: usize = 5000;
+/// The links whose attributes are searched for the name of the weights, which not all need have.
+pub(super) const SEARCHED_LINKS: usize = 1000;
+/// Enough for an index, a time, two ends, a weight and one column too many.
+pub(super) const SURVEYED_COLUMNS: usize = 6;
+
 pub(super) const HALF: Share = Share(1, 2);
 /// Of a matrix's names and entries, this many are in order even with totals and misspellings.
 pub(super) const NEARLY_ALL: Share = Share(3, 4);
@@ -49,8 +60,10 @@ pub(super) const LINK_HEADER_NAMES: usize = 8;
 /// Weights would equal the second node now and then. Where none does, chance must have called for
 /// so many such rows, or for fewer if the first two columns would have one or two self-links.
 pub(super) const MISSING_MATCHES: [usize; 3] = [7, 2, 1];
-/// Unix time since 1985.
-pub(super) const FIRST_TIMESTAMP: i64 = 500_000_000;
+/// A square of numbers up to this size may as well be a few links.
+pub(super) const SMALL_SQUARE: usize = 4;
+/// Unix time from 1985 to 2065.
+pub(super) const TIMESTAMPS: std::ops::Range<i64> = 500_000_000..3_000_000_000;
 /// A person types no more characters for a weight, and no link takes more bytes.
 pub(super) const TYPED_LENGTH: usize = 8;
 pub(super) const LINK_BYTES: usize = 200;

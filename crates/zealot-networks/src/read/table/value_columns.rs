@@ -40,24 +40,18 @@ fn pair(surveyed: &[Column], header: &[String]) -> Option<[usize; 2]> {
 }
 
 /// The column of the nodes, and all the columns. Those that could hold the values are `Role::Data`.
-pub(super) fn columns(
-    table: &Table<'_>,
-    first_row: usize,
-    header: &[String],
-) -> (usize, Vec<Part>) {
-    let (body, surveyed) = (&table.sample[first_row..], survey(table, first_row, usize::MAX));
-    let width = header.len().max(body[0].width()).max(2);
+pub(super) fn columns(body: Table<'_>, header: &[String]) -> (usize, Vec<Part>) {
+    let surveyed = survey(body, usize::MAX);
+    let width = header.len().max(body.sample[0].width()).max(2);
     // The first row that differs from the first is refused.
     let pair = pair(&surveyed, header).or((width == 2).then_some([0, 1]));
     let name = |column: usize| header.get(column).map_or("", String::as_str);
     let is_index = |column: usize| column == 0 && !header.is_empty() && is_row_index(name(0));
     let has_words = surveyed.first().is_some_and(Column::is_text);
-    let node = pair
-        .map(|pair| pair[0])
-        .or(node_among(header))
-        .unwrap_or(usize::from(is_index(0) && !has_words));
+    let first = usize::from(is_index(0) && !has_words);
+    let node = pair.map_or(node_among(header).unwrap_or(first), |[node, _]| node);
     let part = |column: usize| {
-        let has_numbers = body.iter().any(|row| is_number(row.get(column)));
+        let has_numbers = body.fields(column).any(is_number);
         let is_id =
             column == node || is_index(column) || node_among(&[name(column).into()]).is_some();
         let could_be = pair.map_or(has_numbers && !is_id, |pair| column == pair[1]);
@@ -83,20 +77,21 @@ pub(super) fn value_column(
         |at: &usize| plain_name(&names[*at]) == "x" && first_of("y", &names).is_some();
     let is_of_opinions = wanted.purpose != Some(Purpose::Stubborn);
     let timeless = first_of(TIMELESS, &names).filter(|at| is_of_opinions && !is_coordinate(at));
+    let of_a_time = named_for(&[Purpose::Start, Purpose::Target]);
     let named = match (&named_for(wanted.purpose.as_slice())[..], timeless) {
         _ if wanted.column.is_some() => None,
         (&[at], _) => return Ok(at),
-        ([], None) if wanted.purpose.is_none() => {
-            Some(named_for(&[Purpose::Start, Purpose::Target]))
-                .filter(|all| all.len() == 1)
-                .map(|all| all[0])
+        ([], None)
+            if wanted.purpose.is_none()
+                && let [at] = of_a_time[..] =>
+        {
+            Some(at)
         }
         ([], timeless) => timeless,
         _ => None,
     };
     let Some(at) = named else { return choose(parts, Role::Data, wanted.column.as_deref()) };
     let is_guess = !plain_name(&names[at]).starts_with("opinion");
-    remarks
-        .extend(unread(parts, |other| is_guess && other != at && parts[other].role == Role::Data));
+    remarks.extend(unread(parts, |own| is_guess && own != at && parts[own].role == Role::Data));
     Ok(at)
 }

@@ -1,9 +1,11 @@
 //! A table with a number for each node, such as its opinion.
 
+use super::delimiter;
 use super::grid::Grid;
-use super::rows::{HEADER_ROWS, Table};
+use super::rows::Table;
+use super::thresholds::HEADER_ROWS;
 use super::value_columns::{columns, is_header, value_column};
-use crate::read::fields::{BLANKS, Row, is_comment, is_hashtag};
+use crate::read::fields::{BLANKS, Row, is_hashtag};
 use crate::read::message::{ReadError, Remark, Result, quoted};
 use crate::read::numbers::{is_missing, is_number, whole_number};
 use crate::read::options::Options;
@@ -12,51 +14,50 @@ use crate::read::values::{Purpose, Value, ValueOptions, Values};
 use crate::read::vocabulary::{are_placeholders, node_among, plain_name};
 
 pub(in crate::read) fn from_text(text: &str, wanted: &ValueOptions) -> Result<Values> {
-    let options = [None, Some(BLANKS), Some('\t')]
-        .map(|delimiter| Options { delimiter, ..Options::default() });
-    let [detected, by_blanks, by_tabs] =
-        options.each_ref().map(|options| Table::from_text(text, options));
-    let detected = detected?;
-    // The delimiter is detected as for links, and "Old Mill 5" looks like one.
-    let better = match detected.delimiter {
-        ',' => by_blanks.ok().filter(has_decimal_commas),
-        BLANKS => by_tabs.ok().filter(|table| {
-            table.sample[1..].iter().all(|row| row.width() > 1) && text.contains('\t')
-        }),
-        _ => None,
+    let with = |delimiter| Options { delimiter: Some(delimiter), ..Options::default() };
+    let has_tabs = |table: Table<'_>| {
+        text.contains('\t') && table.sample[1..].iter().all(|row| row.width() > 1)
     };
-    read(&better.unwrap_or(detected), wanted)
+    let fits = |delimiter, test: &dyn Fn(Table<'_>) -> bool| {
+        Table::open(text, false, &with(delimiter), |table| Ok(test(table))) == Ok(true)
+    };
+    // The delimiter is detected as for links, and "Old Mill 5" looks like one.
+    let delimiter = match delimiter::find(text, &Options::default()).1 {
+        ',' if fits(BLANKS, &has_decimal_commas) => BLANKS,
+        BLANKS if fits('\t', &has_tabs) => '\t',
+        detected => detected,
+    };
+    Table::open(text, false, &with(delimiter), |table| read(table, wanted))
 }
 
 pub(in crate::read) fn from_grid(grid: &Grid, wanted: &ValueOptions) -> Result<Values> {
-    read(&Table::from_grid(&grid.text, &Options::default())?, wanted)
+    Table::open(&grid.text, true, &Options::default(), |table| read(table, wanted))
 }
 
 /// Whether "Oak 0,5" is Oak at 0.5. It is not under "node,opinion", or beside "Oak 1,7".
-fn has_decimal_commas(table: &Table<'_>) -> bool {
+fn has_decimal_commas(table: Table<'_>) -> bool {
     let is_value = |row: &&Row<'_>| row.width() == 2 && is_number(row.get(1));
     let values: Vec<&Row<'_>> = table.sample.iter().skip_while(|row| !is_value(row)).collect();
-    table.sample.iter().all(|row| !row.get(0).contains(','))
+    !table.fields(0).any(|node| node.contains(','))
         && values.iter().all(is_value)
         && values.len() > 1
         && values[1..].iter().all(|row| row.get(0) != values[0].get(0))
 }
 
 /// The number of titles and headers. A row with a bad value is neither, and will be refused.
-fn rows_above(table: &Table<'_>) -> usize {
+fn rows_above(table: Table<'_>) -> usize {
     let sample = &table.sample[..table.sample.len().min(HEADER_ROWS)];
-    if let Some(header) = sample.iter().position(|row| is_header(&row.names())) {
-        // A row that starts with a number is no title.
-        if sample[..header].iter().all(|title| !is_number(title.get(0))) {
-            return header + 1;
-        }
+    // A row that starts with a number is no title.
+    let header = sample.iter().position(|row| is_header(&row.names()));
+    if let Some(header) = header.filter(|&at| !table.fields(0).take(at).any(is_number)) {
+        return header + 1;
     }
     let is_like_a_value = |field: &str| {
         let digits = field.trim_start_matches(['-', '+', '.', '−', '(']);
         !field.is_empty()
             && (is_missing(field) || field.starts_with('#') || digits.starts_with(char::is_numeric))
     };
-    let is_words = |row: &Row<'_>| !row.fields.iter().any(|field| is_like_a_value(field));
+    let is_words = |row: &Row<'_>| !row.iter().any(is_like_a_value);
     let is_title = |row: &&Row<'_>| {
         row.width() == 1 && !is_number(row.get(0)) || table.delimiter == BLANKS && is_words(row)
     };
@@ -70,77 +71,60 @@ fn rows_above(table: &Table<'_>) -> usize {
     titles + usize::from(is_words(top) || is_generated && !below.is_empty())
 }
 
-fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
-    let first_row = rows_above(table);
-    let Some(first) = table.sample.get(first_row) else {
-        let last = &table.sample[first_row - 1];
-        return Err(last.error(format!(
-            "the table has no values: expected a node and a number, got {}",
-            last.quoted()
-        )));
-    };
-    let mut header = match first_row {
-        0 => table.commented_names().filter(|names| is_header(names)).unwrap_or_default(),
-        _ => table.sample[first_row - 1].names(),
-    };
+/// The names above the `body`, if it has any.
+fn header(table: Table<'_>, body: Table<'_>) -> Vec<String> {
+    let (top, first) = (body.above().last(), &body.sample[0]);
+    let commented = table.commented_names().filter(|names| is_header(names));
+    let mut header = top.map(Row::names).or(commented).unwrap_or_default();
     // R puts nothing above its row names.
-    let is_quoted =
-        first.starts_quoted && first_row > 0 && table.sample[first_row - 1].starts_quoted;
+    let is_quoted = first.starts_quoted && top.is_some_and(|top| top.starts_quoted);
     if header.len() + 1 == first.width() && (is_quoted || header.len() > 1) {
         header.insert(0, String::new());
     } else if header.len() < first.width() && !is_header(&header) {
         header.clear();
     }
-    if table.width_from(first_row) == 1 && is_number(first.get(0)) && !first.get(0).contains(',') {
-        return Err(
-            first.error("the values have no names; expected two columns, a node and its value")
-        );
-    }
-    let ((node_column, parts), mut remarks) = (columns(table, first_row, &header), Vec::new());
-    let (value_column, width) = (value_column(&parts, wanted, &mut remarks)?, parts.len());
-    if value_column == node_column {
-        return Err(ReadError::new(format!("{} has the nodes", parts[node_column].title())));
-    }
-    let has_choice = parts.iter().filter(|part| part.role == Role::Data).count() > 1;
-    let is_named_for = |purpose: Purpose| purpose.is_named_by(&parts[value_column].name);
-    let layout = if has_choice || Purpose::ALL.into_iter().any(is_named_for) {
-        parts[value_column].title()
-    } else {
-        String::new()
-    };
+    header
+}
 
-    let mut notices = Vec::new();
-    // Friedkin and Johnsen's own number, the susceptibility, falls as the stubbornness rises.
-    let name = plain_name(&parts[value_column].name);
-    let is_other = ["suscept", "opinion"].iter().any(|other| name.starts_with(other));
-    if is_other && wanted.purpose == Some(Purpose::Stubborn) {
-        let column = parts[value_column].title();
-        notices.push(format!("{column} was taken for the weight of each node's own first opinion"));
-    }
-    for (index, row) in table.sample[..first_row].iter().enumerate() {
-        let is_sure = index + 1 == first_row
-            && (is_header(&header)
-                || wanted.column.as_ref().is_some_and(|name| header.contains(name))
-                || header.first().is_some_and(String::is_empty));
-        notices.extend((!is_sure).then(|| {
-            format!("{} on line {} was taken for a header or title", row.quoted(), row.line)
-        }));
-    }
-    let is_like_a_row = |line: &&str| {
-        is_hashtag(line)
-            && line.split(table.delimiter).nth(1).is_some_and(|value| is_number(value.trim()))
+fn read(table: Table<'_>, wanted: &ValueOptions) -> Result<Values> {
+    let body = table.below(rows_above(table));
+    let Some(first) = body.sample.first() else {
+        let last = &table.sample[table.sample.len() - 1];
+        let cause = "the table has no values: expected a node and a number";
+        return Err(last.error(format!("{cause}, got {}", last.quoted())));
     };
-    let skipped = table
-        .text
-        .lines()
-        .filter(|line| is_comment(line) && !table.has_hashtags())
-        .filter(is_like_a_row);
-    notices.extend(skipped.take(1).map(|line| {
-        format!("{} was skipped as a comment; quote a name that starts with #", quoted(line))
-    }));
+    if body.width() == 1 && is_number(first.get(0)) && !first.get(0).contains(',') {
+        let cause = "the values have no names; expected two columns, a node and its value";
+        return Err(first.error(cause));
+    }
+    let (header, mut remarks) = (header(table, body), Vec::new());
+    let (node_column, parts) = columns(body, &header);
+    let (value_column, width) = (value_column(&parts, wanted, &mut remarks)?, parts.len());
+    let (name, title) = (&parts[value_column].name, parts[value_column].title());
+    if value_column == node_column {
+        return Err(ReadError::new(format!("{title} has the nodes")));
+    }
+    let mut remark = |text: String| remarks.push(Remark::new(text));
+    // Friedkin and Johnsen's own number, the susceptibility, falls as the stubbornness rises.
+    let is_other = ["suscept", "opinion"].iter().any(|other| plain_name(name).starts_with(other));
+    if is_other && wanted.purpose == Some(Purpose::Stubborn) {
+        remark(format!("{title} was taken for the weight of each node's own first opinion"));
+    }
+    let is_sure = is_header(&header)
+        || wanted.column.as_ref().is_some_and(|name| header.contains(name))
+        || header.first().is_some_and(String::is_empty);
+    for row in &body.above()[..body.above().len().saturating_sub(is_sure.into())] {
+        remark(format!("{} on line {} was taken for a header or title", row.quoted(), row.line));
+    }
+    let has_value =
+        |line: &str| line.split(table.delimiter).nth(1).map(str::trim).is_some_and(is_number);
+    let is_like_a_row = |line: &&str| !table.has_hashtags && is_hashtag(line) && has_value(line);
+    if let Some(line) = table.text.lines().find(is_like_a_row) {
+        remark(quoted(line) + " was skipped as a comment; quote a name that starts with #");
+    }
 
     let (mut numbers, mut rows) = (table.listing(table.edge_format()).numbers, Vec::new());
-    for row in table.rows_from(first_row) {
+    for row in body.rows() {
         let row = row?;
         if row.fields == header && !is_number(row.get(value_column)) {
             continue;
@@ -158,13 +142,12 @@ fn read(table: &Table<'_>, wanted: &ValueOptions) -> Result<Values> {
         rows[place].value = value;
     }
     // NumPy and pandas write ids beside fractions as 1.0, and the network's reader has made them 1.
-    if let Some(ids) = rows
-        .iter()
-        .map(|row| whole_number(&row.node).filter(|_| row.node.contains('.')))
-        .collect::<Option<Vec<_>>>()
-    {
+    let ids = rows.iter().map(|row| whole_number(&row.node).filter(|_| row.node.contains('.')));
+    if let Some(ids) = ids.collect::<Option<Vec<_>>>() {
         rows.iter_mut().zip(ids).for_each(|(row, id)| row.node = id.to_string());
     }
-    remarks.extend(notices.into_iter().map(Remark::new));
+    let has_choice = parts.iter().filter(|part| part.role == Role::Data).count() > 1;
+    let is_named = Purpose::ALL.iter().any(|purpose| purpose.is_named_by(name));
+    let layout = if has_choice || is_named { title } else { String::new() };
     Ok(Values { rows, notices: Vec::new(), remarks, layout })
 }
