@@ -98,6 +98,58 @@ fn a_row_influences_its_column_however_the_array_is_stored() {
     assert_eq!(list.links().collect::<Vec<_>>(), [(0, 1, 1.0), (1, 2, 1.0), (3, 2, 1.0)]);
 }
 
+/// A workbook whose one sheet has these cells, each by its row and column from 0.
+fn sheet(size: usize, cell: impl Fn(usize, usize) -> Option<f64>) -> Vec<u8> {
+    let letter = |column: usize| char::from(b'A' + (column % 26) as u8);
+    let place = |row: usize, column: usize| match column / 26 {
+        0 => format!("{}{}", letter(column), row + 1),
+        round => format!("{}{}{}", letter(round - 1), letter(column), row + 1),
+    };
+    let row = |row: usize| {
+        let cells = (0..size).filter_map(|column| {
+            Some(format!("<c r=\"{}\"><v>{}</v></c>", place(row, column), cell(row, column)?))
+        });
+        format!("<row r=\"{}\">{}</row>", row + 1, String::from_iter(cells))
+    };
+    let rows = String::from_iter((0..size).map(row));
+    let mut book = unzipped(&sample("arcs-matrix.xlsx")).unwrap();
+    let part = book.iter_mut().find(|part| part.0.ends_with("sheet1.xml")).unwrap();
+    part.1 = format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").into();
+    zipped(&book)
+}
+
+#[test]
+fn a_triangle_in_a_sheet_keeps_all_its_nodes() {
+    let weight = |a: usize, b: usize| (a + b) as f64 + 0.5;
+    let is_remarked = |file: Vec<u8>, size: usize| {
+        let loaded = read(&file[..], &Options::default()).unwrap();
+        assert_eq!(loaded.network.link_count(), size * (size - 1) / 2);
+        assert!(loaded.network.links().all(|(a, b, own)| own == weight(a, b)));
+        loaded.notices.iter().any(|notice| notice.contains("lack its diagonal"))
+    };
+    for size in [5, 8, 230] {
+        assert!(is_remarked(sheet(size, |a, b| (a < b).then(|| weight(a, b))), size));
+        assert!(is_remarked(sheet(size, |a, b| (a > b).then(|| weight(a, b))), size));
+        let with = |diagonal, a, b| if a == b { diagonal } else { weight(a, b) };
+        assert!(!is_remarked(sheet(size, |a, b| (a >= b).then(|| with(0.0, a, b))), size));
+        // With a diagonal, and an empty column before it.
+        for diagonal in [0.0, 1.0] {
+            let file = sheet(size + 1, |a, b| (a < b).then(|| with(diagonal, a, b - 1)));
+            assert!(!is_remarked(file, size));
+        }
+    }
+}
+
+#[test]
+fn lines_that_are_left_out_of_a_sheet_are_no_nodes() {
+    // A chain of five under two rows of other numbers.
+    let cell = |a: usize, b: usize| (a < 2 || b < 5 && (a - 2).abs_diff(b) == 1).then_some(2.0);
+    let mut options = Options::default();
+    options.lines = Some(3..=7);
+    let network = read(&sheet(7, cell)[..], &options).unwrap().network;
+    assert_eq!(Vec::from_iter(network.links()), [0, 1, 2, 3].map(|node| (node, node + 1, 2.0)));
+}
+
 #[test]
 fn what_is_not_read_is_refused_by_name() {
     let version_7_3 = [&[b' '; 124][..], b"\x00\x02IM", &[0; 384], b"\x89HDF"].concat();

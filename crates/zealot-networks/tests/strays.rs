@@ -347,6 +347,26 @@ fn a_row_of_totals_above_or_under_links_is_asked_about() {
 }
 
 #[test]
+fn a_last_row_of_totals_that_is_no_link_can_be_left_out() {
+    let links = "from,to,weight\noak,elm,2\nelm,ash,3\nash,oak,4\n";
+    for total in ["Total,,9\n", "Grand total: 9\n,,\n", "Total,,9.0"] {
+        let loaded = as_advised(format!("{links}{total}").as_bytes(), Options::default(), "otal");
+        assert_eq!(loaded.network.link_count(), 3);
+    }
+    // Links would be lost below the first, and the second may be half of one.
+    for rest in ["Total,,9\nfir,oak,1\n", "fir,,9\n"] {
+        let error = read(format!("{links}{rest}").as_bytes(), &Options::default()).unwrap_err();
+        assert_eq!(error.advice, []);
+    }
+}
+
+#[test]
+fn a_table_of_opinions_with_no_numbers_says_so() {
+    let error = read_values_with(&b"node,town,side\noak,Ely,left\n"[..], &ValueOptions::default());
+    assert!(error.unwrap_err().cause.starts_with("no column holds a number for each node"));
+}
+
+#[test]
 fn leaving_out_totals_keeps_the_first_line_that_was_asked_for() {
     let (file, mut options) = ("yew,fir,8\noak,elm,2\nelm,ash,3\nTotal,2,5\n", Options::default());
     (options.lines, options.header) = (Some(2..=4), Some(false));

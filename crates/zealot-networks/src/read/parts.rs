@@ -148,7 +148,9 @@ pub(super) fn choose(parts: &[Part], role: Role, wanted: Option<&str>) -> Result
             format!("no {noun} is named {}; there are {}", quoted(wanted), listed(&names(parts)))
         }
         (None, []) => {
-            format!("no {noun} holds a table or a matrix: {}", described(parts.iter(), true))
+            let is_column = parts[0].kind == PartKind::Column;
+            let wanted = if is_column { "a number for each node" } else { "a table or a matrix" };
+            format!("no {noun} holds {wanted}: {}", described(parts.iter(), true))
         }
         (None, _) => {
             let all = described(candidates.iter().map(|&at| &parts[at]), true);

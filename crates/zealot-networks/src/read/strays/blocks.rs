@@ -9,6 +9,8 @@ use crate::read::listing::{Entry, Listing};
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::numbers::is_number;
 use crate::read::options::Setting;
+use crate::read::table::HALF;
+use crate::read::vocabulary::is_total;
 
 /// With more blank rows than this, they only space the links out.
 const MAX_GAPS: usize = 8;
@@ -32,7 +34,7 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
         (*next < entries[at].line).then_some((at, *next as usize))
     };
     let gaps: Vec<(usize, usize)> = skips.into_iter().filter_map(blank_before).collect();
-    if gaps.len() > MAX_GAPS || 2 * gaps.len() >= entries.len() {
+    if gaps.len() > MAX_GAPS || HALF.is_met(gaps.len(), entries.len()) {
         return Ok(());
     }
     let ends = gaps.iter().map(|gap| gap.0).skip(1).chain([entries.len()]);
@@ -54,17 +56,23 @@ pub(in crate::read) fn check(text: &str, listing: &Listing) -> Result<()> {
         .advise(Setting::Lines(1..=last), "reads all as links"))
 }
 
-/// Adds to an error just under a blank row the blocks above and below that, where they can be read.
+/// Adds to an error just under a blank row the blocks above and below that, where they can be read,
+/// and to an error in a last row such as "Total,,10" the rows above.
 pub(in crate::read) fn offer(
     text: &str,
     mut error: ReadError,
     is_readable: impl Fn(&RangeInclusive<usize>) -> bool,
 ) -> ReadError {
-    let follows_blank =
-        |&line: &usize| line > 2 && text.lines().nth(line - 2).is_some_and(is_blank);
-    let Some(line) = error.line.filter(follows_blank) else { return error };
-    let blocks =
-        [(1..=line - 2, "above the blank one"), (line..=text.lines().count(), "from there on")];
+    let Some(line @ 2..) = error.line else { return error };
+    let row = |line: usize| text.lines().nth(line - 1).unwrap_or_default();
+    let label = row(line).split(char::is_numeric).next().unwrap_or_default();
+    let blocks = if line > 2 && is_blank(row(line - 1)) {
+        vec![(1..=line - 2, "above the blank one"), (line..=text.lines().count(), "from there on")]
+    } else if is_total(label) && text.lines().skip(line).all(is_blank) {
+        vec![(1..=line - 1, "above that one")]
+    } else {
+        return error;
+    };
     for (lines, place) in blocks.into_iter().filter(|block| is_readable(&block.0)) {
         error = error.advise(Setting::Lines(lines), format!("reads only the rows {place}"));
     }
@@ -96,7 +104,7 @@ fn gives_traits(earlier: &[Entry], block: &[Entry]) -> bool {
     let known = described.intersection(&nodes).count();
     block.len() >= LEAST_TRAITS
         && described.len() == block.len()
-        && 2 * known > described.len()
-        && (traits.len() < block.len() || 2 * known > nodes.len())
+        && HALF.is_passed(known, described.len())
+        && (traits.len() < block.len() || HALF.is_passed(known, nodes.len()))
         && traits.is_disjoint(&(&nodes | &described))
 }

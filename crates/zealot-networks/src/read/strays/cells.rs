@@ -8,7 +8,7 @@ use crate::read::limits::check_entries;
 use crate::read::listing::{Entry, Listing};
 use crate::read::message::{ReadError, Result, quoted};
 use crate::read::options::Setting;
-use crate::read::table::Names;
+use crate::read::table::{HALF, Names};
 
 /// Blanks part a cell only where none of these does.
 const SEPARATORS: [&str; 11] = [",", ";", "|", "/", "，", "；", "、", "\n", " and ", "&", "+"];
@@ -79,7 +79,7 @@ fn separators(listing: &Listing) -> Vec<(&'static str, &str)> {
         let lists = Vec::from_iter(parted.iter().copied().filter(lists_nodes));
         // "Lee, Kim" may be one person beside a Lee and a Kim, and so may a lone "Mary Ann".
         let is_usual =
-            2 * lists.len() >= parted.len() && lists.len() > usize::from(separator == " ");
+            HALF.is_met(lists.len(), parted.len()) && lists.len() > usize::from(separator == " ");
         is_usual.then(|| (separator, lists[0]))
     };
     let found = Vec::from_iter(SEPARATORS.into_iter().filter_map(example));

@@ -4,12 +4,14 @@ use foldhash::HashSet;
 
 use crate::read::listing::{Entry, Listing, SIDES_REMARK, numbers_to};
 use crate::read::message::{ReadError, Result, quoted};
-use crate::read::numbers::SINGLE_ROUNDING;
+use crate::read::numbers::{SINGLE_ROUNDING, starts_with_digit};
 use crate::read::options::{Options, Setting};
 use crate::read::vocabulary::is_total;
 
 /// The share of their terms by which sums of fractions may be off, once a sheet has rounded all.
 const DISPLAY_ROUNDING: f64 = 0.02;
+/// Any link is the sum of one other that has its weight.
+const LEAST_TERMS: usize = 2;
 
 /// The nodes of a row and of a column, or of a source and a target. Totals may be on one side alone.
 type Margin = [Option<u32>; 2];
@@ -84,10 +86,10 @@ fn grand_total(listing: &Listing, at: usize) -> Option<Margin> {
     let is_apart = !others().flat_map(|link| link.ends).any(|end| ends.contains(&end));
     let is_sum = || {
         let sum: f64 = others().map(|link| link.weight).sum();
-        !name.starts_with(|c: char| c.is_ascii_digit())
-            && (sum - weight).abs() <= SINGLE_ROUNDING * sum.abs()
+        !starts_with_digit(&name) && (sum - weight).abs() <= SINGLE_ROUNDING * sum.abs()
     };
-    (listing.entries.len() > 2 && is_apart && (is_total(&name) || is_sum())).then(|| ends.map(Some))
+    (listing.entries.len() > LEAST_TERMS && is_apart && (is_total(&name) || is_sum()))
+        .then(|| ends.map(Some))
 }
 
 /// Where totals may stand, the likeliest first. Both sides come before one alone.
@@ -107,10 +109,13 @@ fn has_totals(listing: &Listing, margin: Margin) -> bool {
     let terms = |side| most_terms(listing, margin, side);
     // In a triangle, each link to the last node equals a sum of one term.
     let is_evident = |side: usize| {
-        margin[side].is_none_or(|node| is_total(&bare_name(listing, node)) || terms(side) > Some(1))
+        margin[side].is_none_or(|node| {
+            is_total(&bare_name(listing, node)) || terms(side) >= Some(LEAST_TERMS)
+        })
     };
     is_evident(0) && is_evident(1)
-        || terms(0).is_some_and(|down| terms(1).is_some_and(|across| down.max(across) > 1))
+        || terms(0)
+            .is_some_and(|down| terms(1).is_some_and(|across| down.max(across) >= LEAST_TERMS))
 }
 
 fn bare_name(listing: &Listing, node: u32) -> String {

@@ -6,7 +6,7 @@ use super::header::Header;
 use super::plan::Plan;
 use super::reading::Fit;
 use super::survey::{Column, survey};
-use super::thresholds::{LINK_HEADER_NAMES, MANY_IDS, SURVEYED_ROWS};
+use super::thresholds::{ID_RANGE_FACTOR, LINK_HEADER_NAMES, MANY_IDS, NUMBER_LEAD, SURVEYED_ROWS};
 use crate::read::attributes::is_dictionary;
 use crate::read::fields::BLANKS;
 use crate::read::message::Result;
@@ -41,7 +41,7 @@ pub(super) fn plans<'a>(header: &Header<'a>) -> Result<Vec<Plan<'a>>> {
 fn may_hide_ends(surveyed: &[Column]) -> bool {
     let [_, b, c, ..] = surveyed else { return false };
     [(b, c), (c, b)].into_iter().all(|(own, other)| {
-        let is_in_range = own.greatest() / 2 < other.greatest();
+        let is_in_range = own.greatest() / ID_RANGE_FACTOR < other.greatest();
         own.is_whole() && MANY_IDS.is_passed(own.distinct(), SURVEYED_ROWS) && is_in_range
     })
 }
@@ -149,7 +149,8 @@ fn is_third_name(header: &Header<'_>, [a, b, c]: [&Column; 3]) -> bool {
 /// Words are labels, but "12%" is a weight that is badly spelt.
 fn may_be_weights(header: &Header<'_>, column: usize) -> bool {
     let fields = || header.links.fields(column);
-    let is_like_a_number = |field: &str| field.chars().take(2).any(|c| c.is_ascii_digit());
+    let is_like_a_number =
+        |field: &str| field.chars().take(NUMBER_LEAD).any(|c| c.is_ascii_digit());
     let is_label = !fields().any(is_like_a_number) && !fields().all(is_missing);
     fields().any(is_dictionary) || !is_label && !is_time(header.name(column))
 }

@@ -2,10 +2,11 @@
 
 use foldhash::HashSet;
 
-use super::rows::{Table, counts};
+use super::rows::Table;
 use super::thresholds::{FEW_ROWS, HALF, LINK_COLUMNS};
 use crate::read::fields::{BLANKS, Row, Rows};
 use crate::read::message::{CONVERT, ReadError, Result};
+use crate::read::numbers::whole_number;
 
 pub(super) fn refuse(table: Table<'_>) -> Result<()> {
     let extension = table.options.extension();
@@ -68,8 +69,8 @@ fn is_metis(table: Table<'_>) -> bool {
             && row.len().saturating_sub(skipped) % step == 0
             && neighbours.all(|node| (1..=nodes).contains(node))
     };
-    let is_whole = table.below(1).rows().flatten().all(fits);
-    is_whole && links > 1 && links.checked_mul(2) == Some(listed) && HALF.is_passed(rows, nodes)
+    let all_fit = table.below(1).rows().flatten().all(fits);
+    all_fit && links > 1 && links.checked_mul(2) == Some(listed) && HALF.is_passed(rows, nodes)
 }
 
 /// "# node" above the node's neighbours, one on each line.
@@ -107,7 +108,9 @@ fn is_bracketed(row: &Row<'_>) -> bool {
 /// Two long rows of the same ids, as PyTorch Geometric keeps them.
 fn has_links_in_columns(table: Table<'_>) -> bool {
     let [from, to] = table.sample else { return false };
-    let (Some(from), Some(to)) = (counts(from), counts(to)) else { return false };
+    let ids = |row: &Row<'_>| row.iter().map(whole_number).collect::<Option<Vec<_>>>();
+    let (Some(from), Some(to)) = (ids(from), ids(to)) else { return false };
+    // Ids come again, and are more than the 0 and 1 of a matrix.
     let distinct = HashSet::from_iter(from.iter().chain(&to));
     !table.options.two_mode
         && from.len() == to.len()

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::names::Names;
 use super::reading::{Fit, Reading};
 use super::rows::Table;
-use super::thresholds::{FEW_ROWS, HALF};
+use super::thresholds::{CODES_FOR_NO_ONE, FEW_ROWS, HALF};
 use super::{edges, header::Header};
 use crate::read::attributes::is_dictionary;
 use crate::read::fields::{BLANKS, Row};
@@ -171,8 +171,11 @@ pub(super) fn read(table: Table<'_>, format: Format, has_header: bool) -> Result
         let neighbours = neighbours.iter().filter(|other| !has_header || !is_missing(other));
         neighbours.for_each(|other| listing.push([node, names.index(other)], 1.0, row.line));
     }
-    // Surveys code "no one" so, and such a node would be the best connected.
-    let is_code = |name| has_header && matches!(whole_number(name), Some(..=0 | 99 | 999));
+    // A code for "no one" would be the best connected node.
+    let is_code = |name| {
+        has_header
+            && whole_number(name).is_some_and(|own| own <= 0 || CODES_FOR_NO_ONE.contains(&own))
+    };
     let mut all = names.all().iter().zip(0..);
     if let Some((code, _)) = all.find(|(name, node)| is_code(name) && !heads.contains(node)) {
         let remark = "has no row, and is read as a node; if it means no one, empty its cells";

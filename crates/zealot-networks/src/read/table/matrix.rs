@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::reading::{Fit, Reading, best_fit};
 use super::rows::Table;
 use super::shape::{Shape, is_cell};
-use super::thresholds::{HALF, HEADER_ROWS, NEARLY_ALL, SMALL_SQUARE};
+use super::thresholds::{HALF, HEADER_ROWS, LEAST_SQUARE, NEARLY_ALL, SMALL_SQUARE};
 use crate::read::fields::{BLANKS, Row};
 use crate::read::format::Format;
 use crate::read::listing::{Listing, cell_value, repeated};
@@ -50,8 +50,8 @@ fn titles(table: Table<'_>) -> usize {
     let filled = |row: &Row<'_>| row.iter().filter(|field| !field.is_empty()).count();
     let fullest = table.sample.iter().map(filled).max().unwrap_or(0);
     let is_title = |row: &&Row<'_>| {
-        row.width() == 1 && fullest > 2
-            || !row.iter().all(is_cell) && filled(row) + 1 < fullest.max(3)
+        row.width() == 1 && fullest >= LEAST_SQUARE
+            || !row.iter().all(is_cell) && filled(row) + 1 < fullest.max(LEAST_SQUARE)
     };
     table.sample.iter().take_while(is_title).count()
 }
@@ -71,7 +71,7 @@ fn has_words(names: &[String]) -> bool {
 
 /// Whether these can hardly be a row or a column of entries.
 fn are_evident(names: &[String]) -> bool {
-    has_words(names) || names.len() > 2 && are_placeholders(names)
+    has_words(names) || names.len() >= LEAST_SQUARE && are_placeholders(names)
 }
 
 /// Whether it has nothing on its diagonal, and whether it is symmetric. An adjacency matrix tends to
@@ -201,13 +201,15 @@ impl<'a> Judge<'a> {
         let has_zero =
             shape.cells([0, 1, size - 1]).iter().any(|cell| cell_value(cell) == Some(0.0));
         let fit = match (is_hollow, is_symmetric) {
-            (true, true) if size > 2 && !are_unlike => Fit::Evident,
-            (true, true) if size > 2 || has_both_sides || !self.is_contested => Fit::Plain,
+            (true, true) if size >= LEAST_SQUARE && !are_unlike => Fit::Evident,
+            (true, true) if size >= LEAST_SQUARE || has_both_sides || !self.is_contested => {
+                Fit::Plain
+            }
             _ if is_large => Fit::Plain,
             (false, false) if !has_clear_margins => return None,
             _ if options.format == Some(Format::Matrix) => Fit::Plain,
             (false, false) if are_unlike || !has_zero => return None,
-            _ if !has_clear_margins || are_unlike || size == 2 => Fit::Possible,
+            _ if !has_clear_margins || are_unlike || size < LEAST_SQUARE => Fit::Possible,
             _ if is_hollow || is_symmetric && !self.is_contested => Fit::Plain,
             _ => Fit::Possible,
         };
@@ -221,7 +223,7 @@ impl<'a> Judge<'a> {
             self.below.sample.iter().flat_map(|row| row.iter().skip(self.first_column + 1));
         let greatest = entries.filter_map(cell_value).fold(0.0, f64::max);
         let are_beyond = ids.iter().all(|id| cell_value(id) > Some(greatest));
-        ids.len() > 2 && are_names(&ids) && (are_placeholders(&ids) || are_beyond)
+        ids.len() >= LEAST_SQUARE && are_names(&ids) && (are_placeholders(&ids) || are_beyond)
     }
 
     /// The shape that words and gaps suggest, whether or not it is square.
@@ -245,7 +247,7 @@ impl<'a> Judge<'a> {
         let has_gaps = shape.cells(0..width).into_iter().filter(is_gap).count() > 1;
         let has_bare_corner = !shape.above.is_empty()
             && shape.name_column.is_some_and(|column| self.top.get(column).is_empty());
-        let is_typical = has_gaps && (width > 2 || !self.is_contested)
+        let is_typical = has_gaps && (width >= LEAST_SQUARE || !self.is_contested)
             || width > SMALL_SQUARE
             || has_bare_corner && !self.is_contested;
         let fit = match is_asked {

@@ -7,6 +7,7 @@ mod columns;
 mod conventions;
 mod delimiter;
 mod edges;
+mod empty_cells;
 mod ends;
 mod excerpt;
 mod foreign;
@@ -30,6 +31,7 @@ pub(super) use self::grid::Grid;
 pub(super) use self::names::{Names, remark_on_look_alikes};
 use self::reading::{Fit, best_fit, decide};
 use self::rows::Table;
+pub(super) use self::thresholds::HALF;
 use super::format::Format;
 use super::listing::Listing;
 use super::message::Result;
@@ -55,8 +57,12 @@ fn read(table: Table<'_>) -> Result<Listing> {
     let is_readable = |lines: &_| {
         excerpt::within(table.text, Some(lines)).and_then(|block| instead(&block)).is_ok()
     };
-    let mut listing = match excerpt::with_zeros(table) {
-        Some(filled) => instead(&filled)?,
+    let mut listing = match empty_cells::with_zeros(table) {
+        Some((filled, assumed)) => {
+            let mut listing = instead(&filled)?;
+            listing.remarks.extend(assumed);
+            listing
+        }
         None if options.lines.is_some() => in_layout(table)?,
         None => in_layout(table).map_err(|error| blocks::offer(table.text, error, is_readable))?,
     };

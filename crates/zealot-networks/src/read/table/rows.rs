@@ -6,7 +6,6 @@ use crate::read::fields::{BLANKS, Comments, Row, Rows, is_comment, is_hashtag};
 use crate::read::format::Format;
 use crate::read::listing::Listing;
 use crate::read::message::{ReadError, Result};
-use crate::read::numbers::whole_number;
 use crate::read::options::Options;
 
 /// The rows of a text: all of them, or those [`below`](Self::below) its titles and header.
@@ -101,11 +100,6 @@ impl<'a> Table<'a> {
         listing.numbers.has_sure_points = self.is_grid;
         listing
     }
-}
-
-/// The row's numbers, if all are whole and none is negative.
-pub(super) fn counts(row: &Row<'_>) -> Option<Vec<usize>> {
-    row.iter().map(|field| whole_number(field)?.try_into().ok()).collect()
 }
 
 /// The lines down to the last with this mark, which in a long file is mostly near the top.

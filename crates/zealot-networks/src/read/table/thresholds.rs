@@ -2,14 +2,14 @@
 
 /// A numerator and a denominator.
 #[derive(Clone, Copy)]
-pub(super) struct Share(usize, usize);
+pub(in crate::read) struct Share(usize, usize);
 
 impl Share {
-    pub(super) fn is_met(self, part: usize, whole: usize) -> bool {
+    pub(in crate::read) fn is_met(self, part: usize, whole: usize) -> bool {
         self.1 * part >= self.0 * whole
     }
 
-    pub(super) fn is_passed(self, part: usize, whole: usize) -> bool {
+    pub(in crate::read) fn is_passed(self, part: usize, whole: usize) -> bool {
         self.1 * part > self.0 * whole
     }
 
@@ -30,7 +30,7 @@ pub(super) const SEARCHED_LINKS: usize = 1000;
 /// Enough for an index, a time, two ends, a weight and one column too many.
 pub(super) const SURVEYED_COLUMNS: usize = 6;
 
-pub(super) const HALF: Share = Share(1, 2);
+pub(in crate::read) const HALF: Share = Share(1, 2);
 /// Of a matrix's names and entries, this many are in order even with totals and misspellings.
 pub(super) const NEARLY_ALL: Share = Share(3, 4);
 /// The two ends of links have this many of their names in common, as only leaves stand on one side.
@@ -49,6 +49,8 @@ pub(super) const AT_NODE_0: Share = Share(2, 3);
 pub(super) const PAST_THE_IDS: Share = Share(3, 2);
 /// Weights seldom take so many different values as ids do among the surveyed rows.
 pub(super) const MANY_IDS: Share = Share(1, 10);
+/// The greatest ids of two ends differ by less than this factor, even among the first rows.
+pub(super) const ID_RANGE_FACTOR: i64 = 2;
 /// Up to so many rows show a pattern by chance, and up to so many the lack of one.
 pub(super) const FEW_ROWS: usize = 3;
 pub(super) const FEW_ROWS_FOR_A_LACK: usize = 4;
@@ -60,8 +62,16 @@ pub(super) const LINK_HEADER_NAMES: usize = 8;
 /// Weights would equal the second node now and then. Where none does, chance must have called for
 /// so many such rows, or for fewer if the first two columns would have one or two self-links.
 pub(super) const MISSING_MATCHES: [usize; 3] = [7, 2, 1];
+/// With fewer rows or columns, a matrix is symmetric and its first numbers count up by chance.
+pub(super) const LEAST_SQUARE: usize = 3;
 /// A square of numbers up to this size may as well be a few links.
 pub(super) const SMALL_SQUARE: usize = 4;
+/// Surveys code "no one" so, or with a number that is not positive.
+pub(super) const CODES_FOR_NO_ONE: [i64; 2] = [99, 999];
+/// A name as short as "x" or "x0" is too vague to put the values before their nodes.
+pub(super) const VAGUE_NAME_LENGTH: usize = 2;
+/// A badly spelt number has a digit within so many characters, after at most a sign or a currency.
+pub(super) const NUMBER_LEAD: usize = 2;
 /// Unix time from 1985 to 2065.
 pub(super) const TIMESTAMPS: std::ops::Range<i64> = 500_000_000..3_000_000_000;
 /// A person types no more characters for a weight, and no link takes more bytes.

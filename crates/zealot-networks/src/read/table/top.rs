@@ -1,11 +1,11 @@
 //! What sets a row at the top of an edge table apart from the links below it.
 
-use super::rows::{Table, counts};
+use super::rows::Table;
 use super::survey::survey;
 use super::thresholds::{FEW_ROWS, FEW_ROWS_FOR_A_LACK, LINK_BYTES, TYPED_LENGTH};
 use crate::read::attributes::is_dictionary;
 use crate::read::fields::{BLANKS, Row};
-use crate::read::numbers::{is_missing, is_number, starts_with_digit};
+use crate::read::numbers::{is_missing, is_number, starts_with_digit, whole_number};
 use crate::read::vocabulary::are_placeholders;
 
 /// A row of the sample, and those below it.
@@ -170,7 +170,9 @@ impl<'a> Top<'a> {
     /// Some programs put the number of nodes on the first line, with or without that of links.
     pub(super) fn has_counts(self) -> bool {
         let Self { row, below } = self;
-        let (nodes, links) = match counts(row).as_deref() {
+        let count = |field| whole_number(field)?.try_into().ok();
+        let counts: Option<Vec<usize>> = row.iter().map(count).collect();
+        let (nodes, links) = match counts.as_deref() {
             Some([_]) => return below.sample.iter().map(Row::width).min() > Some(1),
             Some(&[nodes, links]) => (nodes, links),
             Some(&[nodes, again, links]) if nodes == again => (nodes, links),

@@ -2,6 +2,7 @@
 
 use super::rows::Table;
 use super::survey::{Column, survey};
+use super::thresholds::VAGUE_NAME_LENGTH;
 use crate::read::message::{Remark, Result};
 use crate::read::numbers::is_number;
 use crate::read::parts::{Part, PartKind, Role, choose, unread};
@@ -30,7 +31,7 @@ fn pair(surveyed: &[Column], header: &[String]) -> Option<[usize; 2]> {
     let [a, b] = &surveyed[skipped..] else { return None };
     let is_swapped = match (node_among(header), first_of(VALUES, header)) {
         (Some(node), _) => node == b.place,
-        (_, Some(value)) => value == a.place && header[value].len() > 2,
+        (_, Some(value)) => value == a.place && header[value].len() > VAGUE_NAME_LENGTH,
         _ => {
             a.is_numeric() && b.is_text() && (!header.is_empty() || a.has_fractions())
                 || !header.is_empty() && a.has_fractions() && b.is_whole()
