@@ -361,6 +361,20 @@ fn a_last_row_of_totals_that_is_no_link_can_be_left_out() {
 }
 
 #[test]
+fn an_empty_column_after_a_matrix_with_empty_cells_is_no_node() {
+    let file = ",2,3,,\n,,1,,\n,,,4,\n,,,,5\n,,,,\n";
+    for file in [file.to_owned(), file.replace('\n', ",\n")] {
+        let network = read(file.as_bytes(), &Options::default()).unwrap().network;
+        let links = [(0, 1, 2.0), (0, 2, 3.0), (1, 2, 1.0), (2, 3, 4.0), (3, 4, 5.0)];
+        assert_eq!(Vec::from_iter(network.links()), links);
+        assert_eq!(network.node_count(), 5);
+    }
+    // R's names, with one stray comma.
+    let ring = "0,1,2,3,4\n0,0,1,0,0,1,\n1,1,0,1,0,0\n2,0,1,0,1,0\n3,0,0,1,0,1\n4,1,0,0,1,0\n";
+    assert_eq!(read(ring.as_bytes(), &Options::default()).unwrap().network.link_count(), 5);
+}
+
+#[test]
 fn a_table_of_opinions_with_no_numbers_says_so() {
     let error = read_values_with(&b"node,town,side\noak,Ely,left\n"[..], &ValueOptions::default());
     assert!(error.unwrap_err().cause.starts_with("no column holds a number for each node"));

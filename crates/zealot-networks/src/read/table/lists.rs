@@ -47,9 +47,11 @@ fn has_colons(table: Table<'_>) -> bool {
 
 /// A row's node, and then its neighbours.
 fn members<'r>(row: &'r Row<'_>, has_colons: bool) -> Vec<&'r str> {
-    let (marks, padding) = if has_colons { (":,", " []'") } else { ("", "") };
-    let parts = row.iter().flat_map(|field| field.split(|c| marks.contains(c)));
-    let names = parts.map(|part| part.trim_matches(|c| padding.contains(c)));
+    if !has_colons {
+        return row.iter().filter(|name| !name.is_empty()).collect();
+    }
+    let parts = row.iter().flat_map(|field| field.split([':', ',']));
+    let names = parts.map(|part| part.trim_matches([' ', '[', ']', '\'']));
     names.filter(|name| !name.is_empty()).collect()
 }
 
