@@ -98,6 +98,13 @@ fn a_row_influences_its_column_however_the_array_is_stored() {
     assert_eq!(list.links().collect::<Vec<_>>(), [(0, 1, 1.0), (1, 2, 1.0), (3, 2, 1.0)]);
 }
 
+/// A workbook whose one sheet has this XML.
+fn sheet_with(xml: String) -> Vec<u8> {
+    let mut book = unzipped(&sample("arcs-matrix.xlsx")).unwrap();
+    book.iter_mut().find(|member| member.0.ends_with("sheet1.xml")).unwrap().1 = xml.into_bytes();
+    zipped(&book)
+}
+
 /// A workbook whose one sheet has these cells, each by its row and column from 0.
 fn sheet(size: usize, cell: impl Fn(usize, usize) -> Option<f64>) -> Vec<u8> {
     let letter = |column: usize| char::from(b'A' + (column % 26) as u8);
@@ -112,10 +119,7 @@ fn sheet(size: usize, cell: impl Fn(usize, usize) -> Option<f64>) -> Vec<u8> {
         format!("<row r=\"{}\">{}</row>", row + 1, String::from_iter(cells))
     };
     let rows = String::from_iter((0..size).map(row));
-    let mut book = unzipped(&sample("arcs-matrix.xlsx")).unwrap();
-    let part = book.iter_mut().find(|part| part.0.ends_with("sheet1.xml")).unwrap();
-    part.1 = format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").into();
-    zipped(&book)
+    sheet_with(format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"))
 }
 
 #[test]
@@ -182,12 +186,6 @@ fn declared_sizes_and_nesting_have_their_limits() {
     let directory = vast.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
     vast[directory + 27] = 0x7f;
 
-    let sheet_with = |cells: String| {
-        let mut book = unzipped(&sample("arcs-matrix.xlsx")).unwrap();
-        book.iter_mut().find(|member| member.0.ends_with("sheet1.xml")).unwrap().1 =
-            cells.into_bytes();
-        zipped(&book)
-    };
     for file in [
         zipped(&sparse),
         vast,

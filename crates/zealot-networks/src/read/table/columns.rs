@@ -19,7 +19,9 @@ pub(super) fn plans<'a>(header: &Header<'a>) -> Result<Vec<Plan<'a>>> {
     let (links, named) = (header.links, weight_among(&header.names));
     let given = match &links.options.columns {
         Some([from, to]) => Some(([header.column(from)?, header.column(to)?], named)),
-        None if Conventions::of(links).is_konect() => Some(([0, 1], (2..links.width()).next())),
+        None if Conventions::of(links).is_konect() => {
+            Some(([0, 1], (links.width() > 2).then_some(2)))
+        }
         None => header.ends.filter(|_| header.is_explicit).map(|ends| (ends, named)),
     };
     if let Some((ends, weight)) = given {

@@ -1,6 +1,7 @@
 //! Which character parts the fields.
 
 use super::thresholds::{HALF, SAMPLE, WEIGHTED_COLUMNS};
+use crate::read::attributes::is_dictionary;
 use crate::read::fields::{BLANKS, Row, Rows, is_comment, is_hashtag};
 use crate::read::format::Format;
 use crate::read::numbers::is_number;
@@ -60,7 +61,7 @@ fn is_part_of_a_list(delimiter: char, rows: &[Row<'_>], by_blanks: &[Row<'_>]) -
         let has_whole_ends = row.starts_quoted || row.iter().take(2).all(is_whole);
         let has_fitting_rest = row.width() == 2
             || row.width() == WEIGHTED_COLUMNS && is_number(row.get(2))
-            || row.get(2).starts_with('{')
+            || is_dictionary(row.get(2))
             || row.iter().skip(2).all(is_whole) && row.iter().any(|own| own.contains(delimiter));
         row.width() > 2 && row.iter().all(is_number)
             || row.width() > 1 && has_whole_ends && has_fitting_rest

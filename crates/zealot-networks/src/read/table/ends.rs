@@ -96,10 +96,10 @@ impl Ends<'_> {
         let is_star = to.distinct() == 1 && (to.is_text() || width == 2);
         if !from.is_unique() || self.header.ends.is_some() || is_couple && to.is_text() {
             false
-        } else if is_star || rows + usize::from(!names.is_empty()) < FEW_ROWS {
-            describes_nodes(names)
         } else if describes_nodes(names) {
             true
+        } else if is_star || rows + usize::from(!names.is_empty()) < FEW_ROWS {
+            false
         } else if from.shared(to) == 0 {
             is_headed
                 || has_numeric_traits

@@ -50,15 +50,14 @@ fn is_metis(table: Table<'_>) -> bool {
     let numbers =
         |row: &Row<'_>| row.iter().map(|own| own.parse().ok()).collect::<Option<Vec<_>>>();
     let top = numbers(&table.sample[0]).unwrap_or_default();
-    let [nodes @ (FEW_ROWS..), links, ref code @ ..] = top[..] else { return false };
+    let [nodes, links, ..] = top[..] else { return false };
+    let code = top.get(2).copied().unwrap_or(0);
+    if top.len() > 4 || ![0, 1, 10, 11].contains(&code) || nodes < FEW_ROWS {
+        return false;
+    }
     // The weights of a node come first, and that of a link after each neighbour.
-    let (skipped, step) = match *code {
-        [] => (0, 1),
-        [code @ (0 | 1)] | [code @ (0 | 1), _] => (0, 1 + code),
-        [code @ (10 | 11)] => (1, 1 + code % 10),
-        [code @ (10 | 11), weights] => (weights, 1 + code % 10),
-        _ => return false,
-    };
+    let skipped = if code < 10 { 0 } else { top.get(3).copied().unwrap_or(1) };
+    let step = 1 + code % 10;
     let (mut rows, mut listed) = (0, 0);
     let fits = |row: Row<'_>| {
         let Some(row) = numbers(&row) else { return false };

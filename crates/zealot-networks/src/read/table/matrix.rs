@@ -34,12 +34,13 @@ pub(super) fn readings(table: Table<'_>, is_contested: bool) -> Vec<Reading<'_>>
     let Some(judge) = Judge::new(table, is_contested) else { return Vec::new() };
     let options = table.options;
     let mut readings = if options.two_mode { Vec::new() } else { judge.squares() };
-    let (best, shape) = (best_fit(&readings), judge.apparent_shape());
+    let best = best_fit(&readings);
     // A misspelt name or a row of totals is not made right by taking the matrix for two modes.
     if best < Fit::Evident {
-        readings.extend(judge.two_mode(shape.clone()));
+        readings.extend(judge.two_mode());
     }
     if options.format == Some(Format::Matrix) && !options.two_mode && best < Fit::Plain {
+        let shape = judge.apparent_shape();
         readings.push(reading(Fit::Plain, move || shape.read_in_order(false)));
     }
     readings
@@ -157,8 +158,8 @@ impl<'a> Judge<'a> {
             && cells.iter().any(|cell| !cell.is_empty() && cell_value(cell).is_some())
             && NEARLY_ALL.is_met(count, beside.len())
             && NEARLY_ALL.is_met(cells.iter().filter(is_entry).count(), cells.len());
-        let shape = shape.clone();
-        is_matrix.then(|| reading(Fit::Evident, move || shape.read_by_name()))
+        let shape = is_matrix.then(|| shape.clone())?;
+        Some(reading(Fit::Evident, move || shape.read_by_name()))
     }
 
     /// Whether the shape is a square of entries, with only names round it.
@@ -240,7 +241,8 @@ impl<'a> Judge<'a> {
         Shape::new(self.table, has_header, words.or(is_indexed.then_some(self.first_column)))
     }
 
-    fn two_mode(&self, shape: Shape<'a>) -> Option<Reading<'a>> {
+    fn two_mode(&self) -> Option<Reading<'a>> {
+        let shape = self.apparent_shape();
         let (width, is_asked) = (shape.columns.len(), self.table.options.two_mode);
         // A table of the nodes' attributes is full, and has a name for its first column.
         let is_gap = |cell: &&str| cell_value(cell) == Some(0.0) || is_missing(cell);

@@ -92,14 +92,16 @@ impl<'a> Shape<'a> {
         })
     }
 
-    /// The names beside those rows, and their lines.
-    fn row_names(&self) -> Result<(Vec<String>, Vec<usize>)> {
-        let Some(column) = self.name_column else { return Ok(Default::default()) };
-        self.rows().map(|row| row.map(|row| (row.get(column).to_owned(), row.line))).collect()
+    fn name_of(&self, row: &Row<'_>) -> String {
+        self.name_column.map_or("", |column| row.get(column)).into()
     }
 
-    /// The entries of the columns that have `nodes`, and the number of rows.
-    fn entries(&self, nodes: &[Option<usize>], is_two_mode: bool) -> Result<(Listing, usize)> {
+    /// The entries of the columns that have `nodes`, and each row's name, which may be empty.
+    fn entries(
+        &self,
+        nodes: &[Option<usize>],
+        is_two_mode: bool,
+    ) -> Result<(Listing, Vec<String>)> {
         let mut listing = self.body.listing(Format::Matrix);
         listing.direction = if is_two_mode { Direction::Unstated } else { Direction::Cell };
         let what = if is_two_mode { "a two-mode matrix" } else { "a matrix" };
@@ -110,19 +112,19 @@ impl<'a> Shape<'a> {
             (false, Some(column)) => format!("names in column {}", column + 1),
             (false, None) => "no names".into(),
         });
-        let mut height = 0;
+        let mut names = Vec::new();
         for row in self.rows() {
             let row = row?;
             for (at, cell) in self.columns.iter().map(|&column| row.get(column)).enumerate() {
                 if let Some(to) = nodes[at] {
-                    listing.add_cell([height, to], cell, row.line)?;
+                    listing.add_cell([names.len(), to], cell, row.line)?;
                 } else if is_number(cell) {
                     return Err(self.lacks_a_row(at));
                 }
             }
-            height += 1;
+            names.push(self.name_of(&row));
         }
-        Ok((listing, height))
+        Ok((listing, names))
     }
 
     /// The file may have been cut short.
@@ -138,8 +140,9 @@ impl<'a> Shape<'a> {
         let first = if is_two_mode { self.body.rows().count() } else { 0 };
         let (width, above) = (self.columns.len(), self.above.clone());
         let nodes = Vec::from_iter((first..first + width).map(Some));
-        let ((mut listing, height), (beside, _)) =
-            (self.entries(&nodes, is_two_mode)?, self.row_names()?);
+        let (mut listing, names) = self.entries(&nodes, is_two_mode)?;
+        let height = names.len();
+        let beside = if self.name_column.is_some() { names } else { Vec::new() };
         for names in [&beside, &above] {
             if let Some(name) = repeated(names).or(names.contains(&String::new()).then_some("")) {
                 let cause = format!("the name {} is empty or comes twice", quoted(name));
@@ -200,7 +203,8 @@ impl<'a> Shape<'a> {
 
     /// Reads each row against the column of its name, in any order, beside any columns of notes.
     pub(super) fn read_by_name(&self) -> Result<Listing> {
-        let (mut names, lines) = self.row_names()?;
+        let rows = self.rows().map(|row| row.map(|row| (self.name_of(&row), row.line)));
+        let (mut names, lines): (Vec<_>, Vec<_>) = rows.collect::<Result<_>>()?;
         let nodes = self.nodes_of_columns(&mut names, &lines)?;
         let (mut listing, _) = self.entries(&nodes, false)?;
         listing.matrix = Some([names.len(); 2]);

@@ -72,10 +72,10 @@ fn rows_above(table: Table<'_>) -> usize {
 }
 
 /// The names above the `body`, if it has any.
-fn header(table: Table<'_>, body: Table<'_>) -> Vec<String> {
+fn header(body: Table<'_>) -> Vec<String> {
     let (top, first) = (body.above().last(), &body.sample[0]);
-    let commented = table.commented_names().filter(|names| is_header(names));
-    let mut header = top.map(Row::names).or(commented).unwrap_or_default();
+    let commented = || body.commented_names().filter(|names| is_header(names));
+    let mut header = top.map(Row::names).or_else(commented).unwrap_or_default();
     // R puts nothing above its row names.
     let is_quoted = first.starts_quoted && top.is_some_and(|top| top.starts_quoted);
     if header.len() + 1 == first.width() && (is_quoted || header.len() > 1) {
@@ -97,7 +97,7 @@ fn read(table: Table<'_>, wanted: &ValueOptions) -> Result<Values> {
         let cause = "the values have no names; expected two columns, a node and its value";
         return Err(first.error(cause));
     }
-    let (header, mut remarks) = (header(table, body), Vec::new());
+    let (header, mut remarks) = (header(body), Vec::new());
     let (node_column, parts) = columns(body, &header);
     let (value_column, width) = (value_column(&parts, wanted, &mut remarks)?, parts.len());
     let (name, title) = (&parts[value_column].name, parts[value_column].title());
